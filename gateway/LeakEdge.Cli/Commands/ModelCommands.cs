@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace LeakEdge.Cli.Commands;
+
+internal static class ModelCommands
+{
+    public static IEnumerable<Command> Create(Terminal terminal) => [];
+}
