@@ -1,0 +1,150 @@
+namespace LeakEdge.Protocol
+{
+    internal enum ChannelType
+    {
+        Off,
+        CurrentLoop,
+        Voltage,
+        Modbus,
+        Totaliser,
+    }
+
+    /// <summary>How one channel's sensor is wired, scaled and calibrated.</summary>
+    internal sealed class ChannelSettings : SettingGroup
+    {
+        // The properties below read this table by position.
+        private static readonly Setting[] Settings =
+        {
+            Setting.Choice("type", "off", "off 4-20ma 0.5-4.5v modbus totaliser"),
+            Setting.Text("name", SettingAccess.Remote, 1, 31),
+            Setting.Choice("unit", "bar", "bar kpa psi m l/s l/min m3/h gpm l m3"),
+            Setting.Choice("input", "1", "1 2 3"),
+            Setting.Number("low", "0", 3, -100_000_000, 100_000_000),
+            Setting.Number("high", "10", 3, -100_000_000, 100_000_000),
+            Setting.Choice("ratiometric", "yes", "yes no"),
+            Setting.Number("address", "1", 0, 1, 247),
+            Setting.Choice("function", "3", "3 4"),
+            Setting.Number("register", "0", 0, 0, 65535),
+            Setting.Choice("format", "f32", "u16 i16 u32 i32 f32"),
+            Setting.Choice("order", "abcd", "abcd cdab badc dcba"),
+            Setting.Number("scale", "1", 6, -1_000_000_000_000, 1_000_000_000_000),
+            Setting.Number("rollover", "0", 0, 0, 4_294_967_296),
+            Setting.Number("limit", "1000", 3, 1, 8_000_000),
+            Setting.Number("zero", "0", 3, -100_000, 100_000),
+            Setting.Number("span", "1", 6, 800_000, 1_250_000),
+            Setting.Number("height", "0", 3, -100_000, 100_000),
+            Setting.Number("alarm", "2", 3, 0, 8_000_000),
+        };
+
+        /// <param name="number">Counts from 1.</param>
+        public ChannelSettings(int number)
+            : base("ch" + number + ".", Settings)
+        {
+            Number = number;
+        }
+
+        public int Number { get; }
+
+        public ChannelType Type => TextAt(0) switch
+        {
+            "off" => ChannelType.Off,
+            "4-20ma" => ChannelType.CurrentLoop,
+            "0.5-4.5v" => ChannelType.Voltage,
+            "modbus" => ChannelType.Modbus,
+            _ => ChannelType.Totaliser,
+        };
+
+        /// <summary>A label for the technician. The gateway's enrolment decides which sensor the channel feeds.</summary>
+        public string Name => TextAt(1);
+
+        /// <summary>The sensor's own unit, which also says whether it measures head or flow.</summary>
+        public string Unit => TextAt(2);
+
+        /// <summary>The analogue terminal, from 1. Until it is set, it is the channel's own number.</summary>
+        public int Input => WasSet(3) ? (int)NumberAt(3) : Number;
+
+        /// <summary>Thousandths of <see cref="Unit"/> at 4 mA or 0.5 V.</summary>
+        public long Low => NumberAt(4);
+
+        /// <summary>Thousandths of <see cref="Unit"/> at 20 mA or 4.5 V.</summary>
+        public long High => NumberAt(5);
+
+        public bool IsRatiometric => TextAt(6) == "yes";
+
+        public int Address => (int)NumberAt(7);
+
+        public int Function => (int)NumberAt(8);
+
+        /// <summary>As sent on the wire, from 0: a manual's 40001 is register 0 of function 3.</summary>
+        public int Register => (int)NumberAt(9);
+
+        public string Format => TextAt(10);
+
+        public string Order => TextAt(11);
+
+        /// <summary>Millionths of <see cref="Unit"/> for each count.</summary>
+        public long Scale => NumberAt(12);
+
+        /// <summary>The count at which a total returns to 0; 0 for the format's own range.</summary>
+        public long Rollover => NumberAt(13);
+
+        /// <summary>The largest plausible magnitude, in mm or mL/s.</summary>
+        public int Limit => (int)NumberAt(14);
+
+        /// <summary>The reading, in mm or mL/s, that stands for a true zero.</summary>
+        public int Zero => (int)NumberAt(15);
+
+        /// <summary>The gain, in millionths.</summary>
+        public int Span => (int)NumberAt(16);
+
+        /// <summary>The transducer's height above the main.</summary>
+        public int HeightMillimetres => (int)NumberAt(17);
+
+        /// <summary>How far outside the expected band, in mm or mL/s, a residual is large. 0 turns the alarm off.</summary>
+        public int AlarmMargin => (int)NumberAt(18);
+
+        public bool IsAnalogue => Type is ChannelType.CurrentLoop or ChannelType.Voltage;
+
+        public int RegisterCount => Format is "u16" or "i16" ? 1 : 2;
+
+        public Quantity Quantity => Unit is "bar" or "kpa" or "psi" or "m" ? Quantity.Head : Quantity.Flow;
+
+        /// <summary>Millimetres of water (at 1000 kg/m³), mL/s or mL in one <see cref="Unit"/>.</summary>
+        public double UnitSize => Unit switch
+        {
+            "bar" => 100_000 / 9.80665,
+            "kpa" => 1000 / 9.80665,
+            "psi" => 6894.757293 / 9.80665,
+            "l/min" => 1000 / 60.0,
+            "m3/h" => 1000 / 3.6,
+            "gpm" => 3785.411784 / 60,
+            "m3" => 1_000_000,
+            _ => 1000,
+        };
+
+        /// <summary>Returns why the settings do not fit together, or null.</summary>
+        public string? FindConflict()
+        {
+            if (Type == ChannelType.Off)
+            {
+                return null;
+            }
+
+            if (Type == ChannelType.Totaliser != (Unit is "l" or "m3"))
+            {
+                return Prefix + "unit: a totaliser, and nothing else, counts in l or m3";
+            }
+
+            if (IsAnalogue)
+            {
+                return Input > 3 ? Prefix + "input: choose terminal 1, 2 or 3"
+                    : Low == High ? Prefix + "high: must differ from " + Prefix + "low"
+                    : null;
+            }
+
+            return Scale == 0 ? Prefix + "scale: must not be 0"
+                : Register + RegisterCount > 65536 ? Prefix + "register: the value would end beyond register 65535"
+                : null;
+        }
+    }
+}

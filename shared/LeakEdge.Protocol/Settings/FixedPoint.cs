@@ -1,0 +1,67 @@
+namespace LeakEdge.Protocol
+{
+    /// <summary>Decimal numbers held as scaled integers, which print and compare alike on every runtime.</summary>
+    internal static class FixedPoint
+    {
+        private const int MaxDigits = 18;
+
+        /// <summary>Reads "-1.25" with 3 decimals as -1250. Refuses a comma, an exponent and excess decimals.</summary>
+        public static bool TryParse(string text, int decimals, out long value)
+        {
+            value = 0;
+            int digits = 0, places = -1;
+            bool negative = text.Length > 0 && text[0] == '-';
+            for (int i = negative || (text.Length > 0 && text[0] == '+') ? 1 : 0; i < text.Length; i++)
+            {
+                char c = text[i];
+                if (c == '.' && places < 0)
+                {
+                    places = 0;
+                }
+                else if (Ascii.IsDigit(c) && places < decimals && digits < MaxDigits - decimals + (places < 0 ? 0 : places + 1))
+                {
+                    value = value * 10 + (c - '0');
+                    digits++;
+                    places += places < 0 ? 0 : 1;
+                }
+                else
+                {
+                    return false;
+                }
+            }
+
+            for (int i = places < 0 ? 0 : places; i < decimals; i++)
+            {
+                value *= 10;
+            }
+
+            value = negative ? -value : value;
+            return digits > 0;
+        }
+
+        /// <summary>Writes -1250 with 3 decimals as "-1.250".</summary>
+        public static string Format(long value, int decimals)
+        {
+            string digits = (value < 0 ? -value : value).ToString().PadLeft(decimals + 1, '0');
+            int whole = digits.Length - decimals;
+            return (value < 0 ? "-" : "") + (decimals == 0 ? digits : digits.Substring(0, whole) + "." + digits.Substring(whole));
+        }
+
+        /// <summary>Writes -1250 with 3 decimals as "-1.25".</summary>
+        public static string FormatShort(long value, int decimals)
+        {
+            for (; decimals > 0 && value % 10 == 0; decimals--)
+            {
+                value /= 10;
+            }
+
+            return Format(value, decimals);
+        }
+
+        /// <summary>Divides by a positive number, rounding halves away from zero.</summary>
+        public static long Divide(long dividend, long divisor) =>
+            dividend < 0 ? -((divisor / 2 - dividend) / divisor) : (dividend + divisor / 2) / divisor;
+
+        public static long Abs(long value) => value < 0 ? -value : value;
+    }
+}

@@ -1,0 +1,273 @@
+using System;
+
+namespace LeakEdge.Protocol
+{
+    /// <summary>
+    /// Everything that a technician or the gateway can set. To change settings whole, change a <see cref="Copy"/>,
+    /// ask it to <see cref="FindConflict"/>, and only then store it.
+    /// </summary>
+    internal sealed class LoggerSettings : SettingGroup
+    {
+        public const int DefaultPort = 8883;
+        public const int MaxCertificateBytes = 1200;
+
+        // The properties below read this table by position.
+        private static readonly Setting[] Settings =
+        {
+            Setting.Text("id", SettingAccess.Local, 1, Topics.MaxLoggerIdLength),
+            Setting.Text("key", SettingAccess.Secret, 8, 64),
+            Setting.Text("gateway", SettingAccess.Local, 1, 64),
+            Setting.Text("cert", SettingAccess.Local, 1, MaxCertificateBytes / 3 * 4),
+            Setting.Text("wifi.ssid", SettingAccess.Local, 1, 32),
+            Setting.Text("wifi.password", SettingAccess.Secret, 8, 63),
+            Setting.Text("pin", SettingAccess.Secret, 4, 12),
+            Setting.Choice("sample.minutes", "10", "1 2 3 4 5 6 10 12 15 20 30 60"),
+            Setting.Number("call.minutes", "240", 0, 10, 1440),
+            Setting.Number("settle.ms", "100", 0, 1, 20_000),
+            Setting.Number("oversample", "8", 0, 1, 64),
+            Setting.Number("alarm.count", "3", 0, 1, 16),
+            Setting.Number("alarm.window", "4", 0, 1, 16),
+            Setting.Choice("modbus.baud", "9600", "1200 2400 4800 9600 19200 38400 57600 115200"),
+            Setting.Choice("modbus.framing", "8e1", "8e1 8o1 8n1 8n2"),
+            Setting.Number("modbus.timeout", "300", 0, 20, 2000),
+            Setting.Number("battery.low", "3.2", 3, 0, 5000),
+            Setting.Number("console.seconds", "120", 0, 30, 900),
+        };
+
+        public LoggerSettings()
+            : base("", Settings)
+        {
+            Channels = new ChannelSettings[Frame.MaxChannels];
+            for (int i = 0; i < Channels.Length; i++)
+            {
+                Channels[i] = new ChannelSettings(i + 1);
+            }
+        }
+
+        public ChannelSettings[] Channels { get; }
+
+        public string Id => TextAt(0);
+
+        public string Key => TextAt(1);
+
+        /// <summary>host or host:port.</summary>
+        public string Gateway => TextAt(2);
+
+        /// <summary>The gateway's certificate, DER in Base64.</summary>
+        public string Certificate => TextAt(3);
+
+        public string WifiSsid => TextAt(4);
+
+        public string WifiPassword => TextAt(5);
+
+        public string Pin => TextAt(6);
+
+        public int SampleSeconds => 60 * (int)NumberAt(7);
+
+        public int CallMinutes => (int)NumberAt(8);
+
+        public int SettleMilliseconds => (int)NumberAt(9);
+
+        public int Oversample => (int)NumberAt(10);
+
+        public int AlarmCount => (int)NumberAt(11);
+
+        public int AlarmWindow => (int)NumberAt(12);
+
+        public int ModbusBaud => (int)NumberAt(13);
+
+        public string ModbusFraming => TextAt(14);
+
+        public int ModbusTimeoutMilliseconds => (int)NumberAt(15);
+
+        public int BatteryLowMillivolts => (int)NumberAt(16);
+
+        public int ConsoleSeconds => (int)NumberAt(17);
+
+        public bool IsEnrolled => Id.Length > 0 && Key.Length > 0 && Gateway.Length > 0;
+
+        public string GatewayHost => Gateway.IndexOf(':') < 0 ? Gateway : Gateway.Substring(0, Gateway.IndexOf(':'));
+
+        /// <summary>0 if what follows the colon is no port.</summary>
+        public int GatewayPort =>
+            Gateway.IndexOf(':') < 0 ? DefaultPort
+            : FixedPoint.TryParse(Gateway.Substring(Gateway.IndexOf(':') + 1), 0, out long port) && port > 0 && port < 65536 ? (int)port
+            : 0;
+
+        /// <summary>The number of the last channel that is on.</summary>
+        public int ChannelCount
+        {
+            get
+            {
+                int count = Channels.Length;
+                while (count > 0 && Channels[count - 1].Type == ChannelType.Off)
+                {
+                    count--;
+                }
+
+                return count;
+            }
+        }
+
+        /// <summary>Reads what <see cref="ToText"/> wrote, without checking it again.</summary>
+        public static LoggerSettings FromText(string text)
+        {
+            var settings = new LoggerSettings();
+            foreach (string line in text.Split('\n'))
+            {
+                int equals = line.IndexOf('=');
+                if (equals > 0 && settings.Find(line.Substring(0, equals), out SettingGroup group, out int index))
+                {
+                    group.Store(index, line.Substring(equals + 1));
+                }
+            }
+
+            return settings;
+        }
+
+        /// <summary>The settings that were ever set, secrets included, as lines of <c>name=value</c>.</summary>
+        public string ToText()
+        {
+            string text = TextOf(this);
+            foreach (ChannelSettings channel in Channels)
+            {
+                text += TextOf(channel);
+            }
+
+            return text;
+        }
+
+        public LoggerSettings Copy() => FromText(ToText());
+
+        /// <param name="name">In lower case, such as <c>ch1.type</c>.</param>
+        public bool Find(string name, out SettingGroup group, out int index)
+        {
+            bool ofChannel = name.Length > 4 && name[0] == 'c' && name[1] == 'h' && name[3] == '.' && name[2] >= '1' && name[2] < '1' + Channels.Length;
+            group = ofChannel ? Channels[name[2] - '1'] : this;
+            index = group.IndexOf(ofChannel ? name.Substring(4) : name);
+            return index >= 0;
+        }
+
+        /// <summary>Sets one value and returns null, or returns the name and why it was refused.</summary>
+        public string? Set(string name, string text, bool fromGateway = false)
+        {
+            name = name.ToLower();
+            if (!Find(name, out SettingGroup group, out int index))
+            {
+                return name + ": no such setting";
+            }
+
+            Setting setting = group.Table[index];
+            if (fromGateway && setting.Access != SettingAccess.Remote)
+            {
+                return name + ": can be set only at the console";
+            }
+
+            string? problem = setting.Check(text, out string value);
+            if (problem != null)
+            {
+                return name + ": " + problem;
+            }
+
+            group.Store(index, value);
+            return null;
+        }
+
+        /// <summary>Sets lines of <c>name=value</c>, stopping at the first that is refused. Blank lines and # comments are skipped.</summary>
+        public string? SetLines(string lines, bool fromGateway)
+        {
+            foreach (string untrimmed in lines.Split('\n'))
+            {
+                string line = untrimmed.Trim();
+                if (line.Length == 0 || line[0] == '#')
+                {
+                    continue;
+                }
+
+                int equals = line.IndexOf('=');
+                string? problem = equals <= 0
+                    ? "each line must be name=value"
+                    : Set(line.Substring(0, equals).Trim(), line.Substring(equals + 1).Trim(), fromGateway);
+                if (problem != null)
+                {
+                    return problem;
+                }
+            }
+
+            return null;
+        }
+
+        /// <summary>Returns why the settings do not fit together, or null.</summary>
+        public string? FindConflict()
+        {
+            string? problem =
+                Id.Length > 0 && !Topics.IsLoggerId(Id) ? "id: use letters, digits and . - _, starting with a letter or digit"
+                : Gateway.Length > 0 && (GatewayPort == 0 || !IsMadeOf(GatewayHost, true, ".-_")) ? "gateway: must be host or host:port"
+                : Pin.Length > 0 && !IsMadeOf(Pin, false, "") ? "pin: must be digits"
+                : Certificate.Length > 0 && CertificateBytes() == null ? "cert: not a whole certificate in Base64"
+                : AlarmCount > AlarmWindow ? "alarm.count: must not exceed alarm.window"
+                : null;
+            for (int i = 0; i < Channels.Length && problem == null; i++)
+            {
+                problem = Channels[i].FindConflict();
+                for (int other = 0; other < i && problem == null; other++)
+                {
+                    if (Channels[i].IsAnalogue && Channels[other].IsAnalogue && Channels[i].Input == Channels[other].Input)
+                    {
+                        problem = Channels[i].Prefix + "input: channel " + (other + 1) + " already uses terminal " + Channels[i].Input;
+                    }
+                }
+            }
+
+            return problem;
+        }
+
+        /// <summary>The certificate in DER; null if there is none, or it is not one whole ASN.1 sequence.</summary>
+        public byte[]? CertificateBytes()
+        {
+            if (Certificate.Length < 8 || Certificate.Length % 4 != 0 || !IsMadeOf(Certificate, true, "+/="))
+            {
+                return null;
+            }
+
+            try
+            {
+                byte[] der = Convert.FromBase64String(Certificate);
+                int length = der[1] == 0x82 ? 4 + (der[2] << 8) + der[3] : der[1] == 0x81 ? 3 + der[2] : 0;
+                return der[0] == 0x30 && length == der.Length ? der : null;
+            }
+            catch (Exception)
+            {
+                // The two runtimes throw different types for misplaced padding.
+                return null;
+            }
+        }
+
+        private static bool IsMadeOf(string text, bool allowLetters, string others)
+        {
+            foreach (char c in text.ToCharArray())
+            {
+                if (!(allowLetters ? Ascii.IsLetterOrDigit(c) : Ascii.IsDigit(c)) && others.IndexOf(c) < 0)
+                {
+                    return false;
+                }
+            }
+
+            return text.Length > 0;
+        }
+
+        private static string TextOf(SettingGroup group)
+        {
+            string text = "";
+            for (int i = 0; i < group.Table.Length; i++)
+            {
+                if (group.WasSet(i))
+                {
+                    text += group.Prefix + group.Table[i].Name + "=" + group.TextAt(i) + "\n";
+                }
+            }
+
+            return text;
+        }
+    }
+}
