@@ -4,6 +4,7 @@ namespace LeakEdge.Analysis.Readings;
 internal sealed class HourlyReadings
 {
     private readonly double[] _values;
+    private ushort[]? _sampleCounts;
 
     /// <summary>Makes a table in which every value is missing.</summary>
     public HourlyReadings(IReadOnlyList<Sensor> sensors, DateTimeOffset start, int hourCount)
@@ -26,4 +27,14 @@ internal sealed class HourlyReadings
     public Span<double> this[int hour] => _values.AsSpan(hour * Sensors.Count, Sensors.Count);
 
     public DateTimeOffset TimeOf(int hour) => Start.AddHours(hour);
+
+    /// <summary>How many samples made a mean: 0 if it is missing, 1 if it was written through the indexer.</summary>
+    public int SampleCount(int hour, int sensor) =>
+        double.IsNaN(this[hour][sensor]) ? 0 : Math.Max(1, (int)(_sampleCounts?[(hour * Sensors.Count) + sensor] ?? 0));
+
+    public void Set(int hour, int sensor, double mean, int sampleCount)
+    {
+        this[hour][sensor] = mean;
+        (_sampleCounts ??= new ushort[_values.Length])[(hour * Sensors.Count) + sensor] = ushort.CreateSaturating(sampleCount);
+    }
 }
