@@ -1,0 +1,206 @@
+using System.Globalization;
+
+namespace LeakEdge.Hydraulics.Inp;
+
+/// <summary>Reads [PIPES], [PUMPS], [VALVES], [STATUS] and [LEAKAGE].</summary>
+internal static class LinkReader
+{
+    private const int MaximumStatusRanges = 1000;
+
+    public static void Read(ModelDraft model)
+    {
+        foreach (InpRow row in model.Document.Rows(Section.Pipes))
+        {
+            model.Links.Add(row, ReadPipe(model, row));
+        }
+
+        foreach (InpRow row in model.Document.Rows(Section.Pumps))
+        {
+            model.Links.Add(row, ReadPump(model, row));
+        }
+
+        foreach (InpRow row in model.Document.Rows(Section.Valves))
+        {
+            model.Links.Add(row, ReadValve(model, row));
+        }
+
+        ReadStatuses(model);
+        foreach (InpRow row in model.Document.Rows(Section.Leakage))
+        {
+            // mm², and mm² for each metre of head, in every 100 length units of pipe.
+            double perMetre = 1e-6 / (100 * model.Units.Length);
+            int link = model.Links.Require(row, 0);
+            model.Links[link] = model.Links[link] with
+            {
+                LeakAreaPerMetre = row.NotNegative(1, "the leak area") * perMetre,
+                LeakExpansionPerMetre = row.NotNegative(2, "the leak expansion") * perMetre,
+            };
+        }
+    }
+
+    /// <summary>Reads OPEN, CLOSED or a setting for a link, as [STATUS], [CONTROLS] and [RULES] give them.</summary>
+    public static LinkAction ReadAction(ModelDraft model, InpRow row, int link, int word)
+    {
+        Link target = model.Links[link];
+        if (target.HasCheckValve)
+        {
+            throw row.Error($"pipe '{target.Id}' has a check valve, so only the flow can open or close it");
+        }
+
+        if (row.Is(word, "OPEN") || row.Is(word, "CLOSED"))
+        {
+            return new LinkAction(link, row.Is(word, "OPEN") ? LinkStatus.Open : LinkStatus.Closed);
+        }
+
+        if (row.Is(word, "ACTIVE") && target.IsValve)
+        {
+            return new LinkAction(link, LinkStatus.Active);
+        }
+
+        const string What = "the status (OPEN, CLOSED or a setting)";
+        double setting = target.RegulatedNode >= 0 ? row.Number(word, What) : row.NotNegative(word, What);
+        return target.Kind switch
+        {
+            LinkKind.GeneralPurposeValve => throw row.Error($"'{target.Id}' is a GPV, which can be OPEN or CLOSED but has no setting"),
+            LinkKind.Pipe => new LinkAction(link, setting > 0 ? LinkStatus.Open : LinkStatus.Closed),
+            _ => new LinkAction(link, LinkStatus.Active, setting * model.Units.Setting(target.Kind)),
+        };
+    }
+
+    private static Link Declared(ModelDraft model, InpRow row, LinkKind kind)
+    {
+        int from = model.Nodes.Require(row, 1), to = model.Nodes.Require(row, 2);
+        return from != to
+            ? new Link(row[0], kind, from, to) { Comment = row.Comment, Line = row.Line }
+            : throw row.Error($"link {row.Quote(0)} starts and ends at the same node");
+    }
+
+    private static Link ReadPipe(ModelDraft model, InpRow row)
+    {
+        // The minor loss and the status are both optional.
+        int statusWord = row.Count == 7 && row[6] is [var first, ..] && char.IsLetter(first) ? 6 : 7;
+        string status = row.Count > statusWord ? row.Choice(statusWord, "the pipe's status", ("OPEN", "OPEN"), ("CLOSED", "CLOSED"), ("CV", "CV")) : "OPEN";
+        return Declared(model, row, LinkKind.Pipe) with
+        {
+            Length = row.Positive(3, "the pipe's length") * model.Units.Length,
+            Diameter = row.Positive(4, "the pipe's diameter") * model.Units.Diameter,
+            Roughness = model.Options.Formula == HeadLossFormula.DarcyWeisbach
+                ? row.NotNegative(5, "the pipe's roughness") * model.Units.RoughnessHeight
+                : row.Positive(5, "the pipe's roughness"),
+            MinorLoss = row.Count > 6 && statusWord == 7 ? row.NotNegative(6, "the pipe's minor loss") : 0,
+            HasCheckValve = status == "CV",
+            InitialStatus = status == "CLOSED" ? LinkStatus.Closed : LinkStatus.Open,
+        };
+    }
+
+    private static Link ReadPump(ModelDraft model, InpRow row)
+    {
+        Link pump = Declared(model, row, LinkKind.Pump) with { InitialSetting = 1 };
+        if (row.TryNumber(3, out _))
+        {
+            return pump with { Pump = ReadInlineCurve(model, row) };
+        }
+
+        for (int word = 3; word < row.Count; word += 2)
+        {
+            pump = row.Choice(word, "the pump's keyword", ("HEAD", "HEAD"), ("POWER", "POWER"), ("SPEED", "SPEED"), ("PATTERN", "PATTERN")) switch
+            {
+                "HEAD" => pump with { Pump = Fit(row, model.CurveAt(row, word + 1, model.Units.Flow, model.Units.Length)) },
+                "POWER" => pump with { Pump = pump.Pump ?? ReadPower(model, row, word + 1) },
+                "SPEED" => pump with { InitialSetting = row.NotNegative(word + 1, "the pump's speed") },
+                _ => pump with { SpeedPattern = model.PatternAt(row, word + 1) },
+            };
+        }
+
+        return pump.Pump is null
+            ? throw row.Error($"pump {row.Quote(0)} has neither a HEAD curve nor a POWER")
+            : pump with { InitialStatus = pump.InitialSetting > 0 ? LinkStatus.Open : LinkStatus.Closed };
+    }
+
+    private static PumpCurve.ConstantPower ReadPower(ModelDraft model, InpRow row, int word) => new(row.Positive(word, "the pump's power") * model.Units.Power);
+
+    // EPANET 2.0 and 2.2 accept bare numbers: a power; head and flow; or shut-off head and two pairs of head and flow.
+    private static PumpCurve ReadInlineCurve(ModelDraft model, InpRow row)
+    {
+        double Head(int word) => row.Number(word, "the pump's head") * model.Units.Length;
+        double Flow(int word) => row.Number(word, "the pump's flow") * model.Units.Flow;
+        return row.Count switch
+        {
+            4 => ReadPower(model, row, 3),
+            5 => Fit(row, new Curve([Flow(4)], [Head(3)])),
+            _ => Fit(row, new Curve([0, Flow(5), Flow(7)], [Head(3), Head(4), Head(6)])),
+        };
+    }
+
+    private static PumpCurve Fit(InpRow row, Curve points) =>
+        PumpCurve.Through(points) ?? throw row.Error($"the curve of pump {row.Quote(0)} is not valid: its head must fall as its flow rises");
+
+    private static Link ReadValve(ModelDraft model, InpRow row)
+    {
+        LinkKind kind = row.Choice(
+            4,
+            "the valve's type",
+            ("PRV", LinkKind.PressureReducingValve),
+            ("PSV", LinkKind.PressureSustainingValve),
+            ("PBV", LinkKind.PressureBreakerValve),
+            ("FCV", LinkKind.FlowControlValve),
+            ("TCV", LinkKind.ThrottleControlValve),
+            ("GPV", LinkKind.GeneralPurposeValve),
+            ("PCV", LinkKind.PositionalControlValve));
+        Link valve = Declared(model, row, kind) with
+        {
+            Diameter = row.Positive(3, "the valve's diameter") * model.Units.Diameter,
+            MinorLoss = row.Count > 6 ? row.NotNegative(6, "the valve's minor loss") : 0,
+        };
+        if (kind == LinkKind.GeneralPurposeValve)
+        {
+            Curve losses = model.CurveAt(row, 5, model.Units.Flow, model.Units.Length);
+            return losses.X.Length > 1 ? valve with { ValveCurve = losses } : throw row.Error($"the head loss curve {row.Quote(5)} needs at least two points");
+        }
+
+        return valve with
+        {
+            InitialStatus = LinkStatus.Active,
+            InitialSetting = row.Number(5, "the valve's setting") * model.Units.Setting(kind),
+            ValveCurve = kind == LinkKind.PositionalControlValve && row.Count > 7 ? model.CurveAt(row, 7, 1, 1) : null,
+        };
+    }
+
+    private static void ReadStatuses(ModelDraft model)
+    {
+        int ranges = 0;
+        foreach (InpRow row in model.Document.Rows(Section.Status))
+        {
+            if (row.Count > 2 && ++ranges > MaximumStatusRanges)
+            {
+                throw row.Error($"[STATUS] has more than {MaximumStatusRanges} ranges of links, which is the limit");
+            }
+
+            foreach (int index in row.Count > 2 ? LinksBetween(model, row[0], row[1]) : [model.Links.Require(row, 0)])
+            {
+                Link link = model.Links[index];
+                LinkAction action = ReadAction(model, row, index, Math.Max(1, row.Count - 1));
+                if (link.Kind == LinkKind.Pump)
+                {
+                    double speed = action.Status switch { LinkStatus.Open => 1, LinkStatus.Closed => 0, _ => action.Setting };
+                    model.Links[index] = link with { InitialSetting = speed, InitialStatus = speed > 0 ? LinkStatus.Open : LinkStatus.Closed };
+                }
+                else if (link.IsPipe ? !row.TryNumber(row.Count - 1, out _) : action is not { Status: LinkStatus.Active, Setting: double.NaN })
+                {
+                    model.Links[index] = link with { InitialSetting = action.Setting, InitialStatus = action.Status };
+                }
+            }
+        }
+    }
+
+    // A range of ids is numeric if both ends are numbers, else alphabetical.
+    private static List<int> LinksBetween(ModelDraft model, string first, string last)
+    {
+        static long Numeric(string id) => long.TryParse(id, CultureInfo.InvariantCulture, out long number) ? number : 0;
+        long low = Numeric(first), high = Numeric(last);
+        bool InRange(string id) => low > 0 && high > 0
+            ? Numeric(id) >= low && Numeric(id) <= high
+            : string.CompareOrdinal(first, id) <= 0 && string.CompareOrdinal(id, last) <= 0;
+        return [.. model.Links.Items.Index().Where(link => !link.Item.HasCheckValve && InRange(link.Item.Id)).Select(link => link.Index)];
+    }
+}

@@ -1,0 +1,73 @@
+using LeakEdge.Input;
+
+namespace LeakEdge.Hydraulics.Inp;
+
+/// <summary>Refuses networks whose equations have no solution however they are operated.</summary>
+internal static class TopologyCheck
+{
+    public static void Run(ModelDraft model)
+    {
+        if (model.Nodes.Items.All(node => node.IsJunction))
+        {
+            throw new InputException(model.Document.Name, "the model has no reservoir or tank, so nothing supplies it");
+        }
+
+        if (model.Links.Items.Count == 0)
+        {
+            throw new InputException(model.Document.Name, "the model has no pipes, pumps or valves; is the file complete?");
+        }
+
+        CheckValves(model);
+        CheckIslands(model);
+    }
+
+    private static void CheckValves(ModelDraft model)
+    {
+        Dictionary<int, Link> regulatorOf = [];
+        foreach (Link valve in model.Links.Items.Where(link => link.RegulatedNode >= 0 || link.Kind == LinkKind.FlowControlValve))
+        {
+            if (new[] { model.Nodes[valve.From], model.Nodes[valve.To] }.FirstOrDefault(node => !node.IsJunction) is { } source)
+            {
+                throw model.Document.Error(valve.Line, $"valve '{valve.Id}' is joined directly to '{source.Id}'; a PRV, PSV or FCV needs a pipe between it and a tank or reservoir");
+            }
+
+            if (valve.RegulatedNode >= 0 && !regulatorOf.TryAdd(valve.RegulatedNode, valve))
+            {
+                throw model.Document.Error(valve.Line, $"valves '{regulatorOf[valve.RegulatedNode].Id}' and '{valve.Id}' both set the pressure at '{model.Nodes[valve.RegulatedNode].Id}'; put a pipe between them");
+            }
+        }
+    }
+
+    private static void CheckIslands(ModelDraft model)
+    {
+        int[] parent = [.. Enumerable.Range(0, model.Nodes.Items.Count)];
+        int Root(int node)
+        {
+            while (parent[node] != node)
+            {
+                node = parent[node] = parent[parent[node]];
+            }
+
+            return node;
+        }
+
+        foreach (Link link in model.Links.Items)
+        {
+            parent[Root(link.From)] = Root(link.To);
+        }
+
+        foreach (Node[] island in model.Nodes.Items.Index().GroupBy(node => Root(node.Index), node => node.Item).Select(group => group.ToArray()))
+        {
+            if (island.All(node => node.IsJunction))
+            {
+                string fact = $"no reservoir or tank is connected to the island of {Wording.List("junction", [.. island.Select(node => node.Id)])}";
+                if (island.FirstOrDefault(node => node.Demands.Any(demand => demand.BaseFlow != 0)) is { } customer)
+                {
+                    throw model.Document.Error(customer.Line, $"{fact}, so the demand at '{customer.Id}' cannot be met");
+                }
+
+                model.Document.Warn(island[0].Line, $"{fact}; it has no demand, and is left out");
+            }
+        }
+    }
+}

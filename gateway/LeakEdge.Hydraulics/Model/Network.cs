@@ -1,0 +1,133 @@
+using System.Collections.Immutable;
+using LeakEdge.Hydraulics.Inp;
+using LeakEdge.Input;
+
+namespace LeakEdge.Hydraulics;
+
+/// <summary>A water network in SI units. It never changes, so solvers on several threads can share it.</summary>
+internal sealed class Network
+{
+    public const long MaximumFileBytes = 256L << 20;
+    public const int MaximumNodes = 500_000;
+    public const int MaximumLinks = 1_000_000;
+
+    private readonly Dictionary<string, int> _nodeById;
+    private readonly Dictionary<string, int> _linkById;
+    private readonly int[] _firstLinkAt;
+    private readonly int[] _linksAt;
+    private readonly bool[] _hasSource;
+
+    public Network(string name, IEnumerable<Node> nodes, IEnumerable<Link> links, HydraulicOptions options, TimeOptions times)
+    {
+        Name = name;
+        Nodes = [.. nodes];
+        Links = [.. links];
+        Options = options;
+        Times = times;
+        _nodeById = Nodes.Index().ToDictionary(node => node.Item.Id, node => node.Index, StringComparer.Ordinal);
+        _linkById = Links.Index().ToDictionary(link => link.Item.Id, link => link.Index, StringComparer.Ordinal);
+        Sources = [.. Enumerable.Range(0, Nodes.Length).Where(node => !Nodes[node].IsJunction)];
+
+        _firstLinkAt = new int[Nodes.Length + 1];
+        foreach (Link link in Links)
+        {
+            _firstLinkAt[link.From]++;
+            _firstLinkAt[link.To]++;
+        }
+
+        for (int node = 1; node <= Nodes.Length; node++)
+        {
+            _firstLinkAt[node] += _firstLinkAt[node - 1];
+        }
+
+        _linksAt = new int[2 * Links.Length];
+        for (int link = Links.Length - 1; link >= 0; link--)
+        {
+            _linksAt[--_firstLinkAt[Links[link].From]] = link;
+            _linksAt[--_firstLinkAt[Links[link].To]] = link;
+        }
+
+        _hasSource = new bool[Nodes.Length];
+        MarkSupplied(new LinkStatus[Links.Length], _hasSource, new int[Nodes.Length]);
+    }
+
+    /// <summary>The file's name, for messages.</summary>
+    public string Name { get; }
+
+    public string Title { get; init; } = "";
+
+    public ImmutableArray<Node> Nodes { get; }
+
+    public ImmutableArray<Link> Links { get; }
+
+    /// <summary>The reservoirs and tanks: the nodes whose head is given.</summary>
+    public ImmutableArray<int> Sources { get; }
+
+    public HydraulicOptions Options { get; }
+
+    public TimeOptions Times { get; }
+
+    public ImmutableArray<Pattern> Patterns { get; init; } = [];
+
+    public ImmutableArray<Control> Controls { get; init; } = [];
+
+    public ImmutableArray<Rule> Rules { get; init; } = [];
+
+    /// <summary>What the user should know about the file, each with its name and line.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Reads an EPANET input file.</summary>
+    /// <exception cref="InputException">The model is broken.</exception>
+    public static Network Load(string path, string? codePage = null) => Parse(ReadText(path, codePage), path);
+
+    /// <summary>Decodes a model's file, for those who keep its text.</summary>
+    public static string ReadText(string path, string? codePage = null) => TextFile.ReadAll(path, MaximumFileBytes, codePage);
+
+    /// <summary>Reads the text of an EPANET input file; <paramref name="name"/> stands for it in messages.</summary>
+    /// <exception cref="InputException">The model is broken.</exception>
+    public static Network Parse(string text, string name) => InpReader.Read(text, name);
+
+    /// <summary>The node's index, or -1. Ids are case-sensitive.</summary>
+    public int FindNode(string id) => _nodeById.GetValueOrDefault(id, -1);
+
+    /// <summary>The link's index, or -1. Ids are case-sensitive.</summary>
+    public int FindLink(string id) => _linkById.GetValueOrDefault(id, -1);
+
+    public ReadOnlySpan<int> LinksAt(int node) => _linksAt.AsSpan(_firstLinkAt[node].._firstLinkAt[node + 1]);
+
+    /// <summary>False on an island: no links, open or closed, join the node to a reservoir or tank. Islands are left out of every solution.</summary>
+    public bool HasSource(int node) => _hasSource[node];
+
+    /// <summary>A link's course on the map, from its first node to its second; empty if either has no coordinates.</summary>
+    public MapPoint[] PathOf(int link) =>
+        Nodes[Links[link].From].Position is { } start && Nodes[Links[link].To].Position is { } end ? [start, .. Links[link].Vertices, end] : [];
+
+    /// <summary>A copy with other nodes and links. Controls and rules refer to indices, so those that exist must keep theirs.</summary>
+    public Network With(IEnumerable<Node> nodes, IEnumerable<Link> links, HydraulicOptions? options = null, TimeOptions? times = null) =>
+        new(Name, nodes, links, options ?? Options, times ?? Times) { Title = Title, Patterns = Patterns, Controls = Controls, Rules = Rules, Warnings = Warnings };
+
+    /// <summary>Marks the nodes that links which are not closed join to a source. <paramref name="queue"/> is room for every node.</summary>
+    public void MarkSupplied(ReadOnlySpan<LinkStatus> statuses, Span<bool> supplied, Span<int> queue)
+    {
+        supplied.Clear();
+        int count = 0;
+        foreach (int source in Sources)
+        {
+            supplied[source] = true;
+            queue[count++] = source;
+        }
+
+        for (int next = 0; next < count; next++)
+        {
+            foreach (int link in LinksAt(queue[next]))
+            {
+                int neighbour = Links[link].OtherEnd(queue[next]);
+                if (!supplied[neighbour] && statuses[link] != LinkStatus.Closed)
+                {
+                    supplied[neighbour] = true;
+                    queue[count++] = neighbour;
+                }
+            }
+        }
+    }
+}
