@@ -1,0 +1,105 @@
+using System.Text.Json.Serialization;
+
+namespace LeakEdge.Analysis.Monitoring.Tracking;
+
+internal enum CauseKind
+{
+    /// <summary>More water leaves at some pipe; the amount is in m³/s.</summary>
+    Leak,
+
+    /// <summary>Less does: a leak older than the baseline was mended, or a customer left. The amount is negative.</summary>
+    Saving,
+
+    /// <summary>One sensor reads high or low by the amount.</summary>
+    SensorOffset,
+
+    /// <summary>A valve's setting or a reservoir's level moved by the amount, in metres.</summary>
+    HeadChange,
+
+    /// <summary>Nothing in the pack fits, or the operator declared it. Its whole effect is learned; the amount is 1.</summary>
+    Unexplained,
+}
+
+/// <summary>A rise from nothing just before <paramref name="Start"/> to <paramref name="Amount"/> in the hour <paramref name="Peak"/>.</summary>
+/// <param name="KeepsGrowing">Whether the line goes on beyond the peak.</param>
+internal readonly record struct Rise(int Start, int Peak, double Amount, bool KeepsGrowing = false)
+{
+    public double ShareAt(int hour) =>
+        hour < Start ? 0 : hour >= Peak && !KeepsGrowing ? 1 : (hour - Start + 1.0) / (Peak - Start + 1.0);
+}
+
+/// <summary>A change in the network or a sensor that the monitor knows of, follows, and takes off the residuals.</summary>
+internal sealed class Cause
+{
+    public required CauseKind Kind { get; set; }
+
+    /// <summary>The id of the sensor, valve or reservoir.</summary>
+    public string? Element { get; set; }
+
+    /// <summary>For a leak or a saving, the probability of each likely pipe.</summary>
+    public Dictionary<string, double> Pipes { get; set; } = [];
+
+    /// <summary>The leak size at which the signature is taken.</summary>
+    public double SignatureFlowM3s { get; set; }
+
+    /// <summary>The onset, then each later growth or decline.</summary>
+    public required List<Rise> Rises { get; init; }
+
+    /// <summary>The first hour without it.</summary>
+    public int? End { get; set; }
+
+    public required int NoticedHour { get; init; }
+
+    /// <summary>When its last growth or its end was noticed.</summary>
+    public int RevisedHour { get; set; }
+
+    public int NextReviewHour { get; set; }
+
+    /// <summary>What the pack's signature gets wrong, for a unit amount: coarse feature by response.</summary>
+    public double[]? Correction { get; set; }
+
+    /// <summary>Its kind and place are no longer questioned.</summary>
+    public bool IsSettled { get; set; }
+
+    /// <summary>A faulty sensor's readings are ignored from the start to the end.</summary>
+    public bool IsLeftOut { get; set; }
+
+    public bool IsStuck { get; set; }
+
+    public double LargestError { get; set; }
+
+    public string? EventId { get; set; }
+
+    [JsonIgnore]
+    public int Start => Rises[0].Start;
+
+    [JsonIgnore]
+    public bool IsGrowing => End is null && Rises.Sum(rise => rise.KeepsGrowing ? rise.Amount / (rise.Peak - rise.Start + 1) : 0) != 0;
+
+    /// <summary>The pack's signature for a unit amount, point by response. Derived, as is what follows.</summary>
+    [JsonIgnore]
+    public double[]? Pattern { get; set; }
+
+    /// <summary>How much of the amount passes the inflow meters.</summary>
+    [JsonIgnore]
+    public double InflowShare { get; set; }
+
+    /// <summary>The amount in each row of the history.</summary>
+    [JsonIgnore]
+    public double[] Amounts { get; } = new double[History.Capacity];
+
+    public double AmountAt(int hour) => hour >= End ? 0 : UnendedAmountAt(hour);
+
+    public double UnendedAmountAt(int hour)
+    {
+        double amount = 0;
+        foreach (Rise rise in Rises)
+        {
+            amount += rise.Amount * rise.ShareAt(hour);
+        }
+
+        return Kind == CauseKind.Leak ? Math.Max(0, amount) : amount;
+    }
+
+    public bool IsActiveAt(int hour) => hour >= Start && !(hour >= End);
+}

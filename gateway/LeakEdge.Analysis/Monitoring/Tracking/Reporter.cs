@@ -1,0 +1,181 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Locating;
+using LeakEdge.Analysis.Monitoring.Evidence;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+
+namespace LeakEdge.Analysis.Monitoring.Tracking;
+
+/// <summary>Decides which causes are worth telling, and when a leak is worth a crew. Small or doubtful causes are followed in silence.</summary>
+internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMethod)
+{
+    private const int LeastLeakHours = 6;
+    private const int LeastFaultHours = 8;
+    private const int LeastOperationHours = 12;
+    private const double LeastSensorErrorM = 0.1;
+    private const double LeastHeadChangeM = 0.2;
+
+    private static readonly double SureLogOdds = Tuning.Get("sure", 12);
+
+    public bool HasAdvised(Cause cause) => book.Find(cause.EventId) is LeakEvent { LocatedAt: not null };
+
+    /// <summary>After a fresh diagnosis, which the watch's contrast still describes.</summary>
+    public void Update(Cause cause, Diagnosis diagnosis, Watch watch, int now)
+    {
+        MonitorEvent? told = book.Find(cause.EventId);
+        if (told is not null && (told is LeakEvent) != (cause.Kind == CauseKind.Leak))
+        {
+            Withdraw(cause, "later readings point to " + Words.Describe(diagnosis.Best), now);
+            told = null;
+        }
+
+        bool isSure = diagnosis.LogOdds >= SureLogOdds && now > cause.NoticedHour;
+        int age = now + 1 - cause.Start;
+        if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= LeastLeakHours - 2)))
+        {
+            UpdateLeak(cause, (LeakEvent?)told, diagnosis, watch, isSure, now);
+        }
+        else if (cause.Kind == CauseKind.SensorOffset && isSure && diagnosis.Best.Probability > 0.95 && age >= LeastFaultHours && IsLarge(cause, watch, now))
+        {
+            (cause.IsLeftOut, cause.LargestError) = (true, cause.AmountAt(now));
+            Update(cause, now);
+        }
+        else if (isSure && age >= LeastOperationHours && (cause.Kind == CauseKind.Unexplained || (cause.Kind == CauseKind.HeadChange && Math.Abs(cause.AmountAt(now)) >= LeastHeadChangeM)))
+        {
+            double? change = cause.Kind == CauseKind.HeadChange ? Math.Round(cause.AmountAt(now), 2) : null;
+            Put(cause, told is null, new OperationEvent
+            {
+                Id = cause.EventId ?? book.NewId("operation", now),
+                Revision = told?.Revision ?? 0,
+                Summary = Words.Operation(cause.Element, change),
+                StartedAt = Hours.TimeOf(cause.Start),
+                DetectedAt = told?.DetectedAt ?? Hours.TimeOf(now + 1),
+                Element = cause.Element,
+                ChangeM = change,
+                Reasons = Explainer.Explain(pack, watch, diagnosis, null),
+            });
+        }
+    }
+
+    /// <summary>After a change in a cause's size alone, or when a sensor is first left out.</summary>
+    public void Update(Cause cause, int now)
+    {
+        if (book.Find(cause.EventId) is LeakEvent leak)
+        {
+            book.Put(Words.Summarised(Current(leak, cause, now), pack), Math.Abs((1000 * cause.AmountAt(now)) - leak.Latest.FlowLps) > 0.25 * leak.Latest.FlowLps);
+        }
+        else if (cause.IsLeftOut)
+        {
+            Withdraw(cause, "it was a faulty sensor", now);
+            (string unit, double perSi) = pack.Plan.DisplayUnitOf(pack.IndexOfSensor(cause.Element));
+            SensorFaultMode mode = cause.IsStuck ? SensorFaultMode.Stuck : cause.Rises[0].Peak - cause.Start > 4 ? SensorFaultMode.Drift : SensorFaultMode.Jump;
+            double error = Math.Round(cause.LargestError * perSi, 2);
+            Put(cause, true, new SensorFaultEvent
+            {
+                Id = book.NewId("fault", now),
+                Summary = Words.Fault(cause.Element!, mode, error, unit),
+                StartedAt = Hours.TimeOf(cause.Start),
+                DetectedAt = Hours.TimeOf(now + 1),
+                Sensor = cause.Element!,
+                Fault = mode,
+                Error = error,
+            });
+        }
+    }
+
+    public void Close(Cause cause, int now)
+    {
+        if (book.Find(cause.EventId) is { EndedAt: null } told)
+        {
+            DateTimeOffset end = Hours.TimeOf(cause.End!.Value);
+            book.Put(told is LeakEvent leak ? Words.Summarised(Current(leak, cause, now) with { EndedAt = end, Status = LeakStatus.Repaired }, pack) : told with { EndedAt = end }, true);
+        }
+    }
+
+    public void Withdraw(Cause cause, string why, int now)
+    {
+        if (book.Find(cause.EventId) is { EndedAt: null } told)
+        {
+            told = told with { EndedAt = Hours.TimeOf(now + 1), Summary = $"Withdrawn: {why}." };
+            book.Put(told is LeakEvent leak ? leak with { Status = LeakStatus.Dismissed, WaterLostM3 = 0, Growing = false } : told, true);
+        }
+
+        cause.EventId = null;
+    }
+
+    /// <summary>The event with the figures that change by the hour brought up to date.</summary>
+    public static LeakEvent Current(LeakEvent leak, Cause cause, int now)
+    {
+        int last = Math.Min(now, (cause.End ?? int.MaxValue) - 1);
+        double lostM3 = 0, flowLps = Math.Round(1000 * cause.AmountAt(last), 2);
+        for (int hour = cause.Start; hour <= last; hour++)
+        {
+            lostM3 += cause.AmountAt(hour) * Hours.Seconds;
+        }
+
+        return leak with
+        {
+            StartedAt = Hours.TimeOf(cause.Start),
+            FlowLps = leak.LocatedAt is null ? flowLps : leak.FlowLps,
+            Latest = leak.Latest with { FlowLps = flowLps },
+            WaterLostM3 = Math.Round(lostM3),
+            Growing = cause.IsGrowing && cause.AmountAt(now + 1) > cause.AmountAt(now),
+        };
+    }
+
+    /// <summary>How likely the leak must be to lie within a walk of the named pipe. Waiting sharpens the answer at first, and then hardly at all.</summary>
+    private static double NeededProbability(Cause cause, int now)
+    {
+        double waitedHours = (now - cause.NoticedHour) / (cause.IsGrowing ? Math.Max(1, (cause.NoticedHour - cause.Start) / Tuning.Get("slow", 48)) : 1);
+        double last = Tuning.Get("last", 0.45);
+        return last + ((Tuning.Get("first", 0.97) - last) * Math.Exp(-waitedHours / Tuning.Get("wait", 48)));
+    }
+
+    private void UpdateLeak(Cause cause, LeakEvent? told, Diagnosis diagnosis, Watch watch, bool isSure, int now)
+    {
+        LeakLocation own = pack.Pipes.Locate(pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s));
+        LeakLocation location = otherMethod?.Invoke(Explainer.Observe(pack, watch)) is { Count: > 0 } ranking ? pack.Pipes.Locate(ranking) : own;
+        Reasons reasons = Explainer.Explain(pack, watch, diagnosis, location);
+        LeakEvent leak = told is not null ? told with { Latest = location, Reasons = reasons } : new LeakEvent
+        {
+            Id = book.NewId("leak", now),
+            Summary = "",
+            StartedAt = Hours.TimeOf(cause.Start),
+            DetectedAt = Hours.TimeOf(now + 1),
+            Status = LeakStatus.Suspected,
+            FlowLps = 0,
+            Latest = location,
+            Reasons = reasons,
+        };
+        leak = Current(leak, cause, now);
+        bool advises = leak.LocatedAt is null && isSure && now + 1 - cause.Start >= LeastLeakHours
+            && diagnosis.NewLeak.Probability > 0.9 && own.NearbyProbability >= NeededProbability(cause, now);
+        if (advises)
+        {
+            leak = leak with
+            {
+                Status = LeakStatus.Located,
+                LocatedAt = Hours.TimeOf(now + 1),
+                Pipe = location.Pipe,
+                SearchArea = location.SearchArea,
+                SearchLengthM = location.SearchLengthM,
+            };
+        }
+
+        bool hasMoved = told is not null && (now % Hours.Day == 0 || leak.LocatedAt is not null) && !pack.Pipes.AreNear(told.Latest.Pipe, location.Pipe);
+        Put(cause, told is null || advises || hasMoved || now % Hours.Week == 0, Words.Summarised(leak, pack));
+    }
+
+    private bool IsLarge(Cause offset, Watch watch, int now)
+    {
+        int sensor = pack.IndexOfSensor(offset.Element);
+        double least = pack.Sensors[sensor].Kind == SensorKind.Flow ? 0.02 * Math.Abs(watch.Residuals.Learned.Baseline.Features.InflowMean) : LeastSensorErrorM;
+        return Math.Abs(offset.AmountAt(now)) >= least;
+    }
+
+    private void Put(Cause cause, bool isNews, MonitorEvent changed)
+    {
+        cause.EventId = changed.Id;
+        book.Put(changed, isNews);
+    }
+}

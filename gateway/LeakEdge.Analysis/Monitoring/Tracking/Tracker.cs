@@ -1,0 +1,323 @@
+using LeakEdge.Analysis.Monitoring.Evidence;
+using LeakEdge.Analysis.Monitoring.Learning;
+using LeakEdge.Analysis.Pack;
+
+namespace LeakEdge.Analysis.Monitoring.Tracking;
+
+/// <summary>
+/// Keeps the list of known causes true to the readings. Each hour it looks again at the causes that are due, then
+/// searches what they leave unexplained for a new step or ramp.
+/// </summary>
+internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Learner learner, Reporter reporter)
+{
+    /// <summary>Beyond this many running causes, the model no longer describes the district and no more are taken on.</summary>
+    public const int MostRunningCauses = 48;
+
+    private const int MostRises = 24;
+    private const int EndIsOpenHours = 2 * Hours.Day;
+    private const int PassingHours = 4;
+
+    /// <summary>After a change that must be learned from scratch, only its undoing is looked for, for so long.</summary>
+    private const int SettlingHours = 2 * Hours.Day;
+
+    private static readonly double NoticeLogOdds = Tuning.Get("notice", 8);
+    private static readonly double KeepLogOdds = Tuning.Get("keep", 3);
+
+    private static readonly (int AgeHours, int EveryHours, bool IsRamp)[] Looks =
+    [
+        (3, 1, false), (6, 2, false), (12, 3, false), (24, 6, false), (48, 8, false), (96, 12, false), (192, 24, false), (384, 24, false),
+        (48, 6, true), (96, 12, true), (192, 24, true), (384, 24, true), (768, 24, true),
+    ];
+
+    private Residuals Residuals => watch.Residuals;
+
+    private int Now => Residuals.History.End - 1;
+
+    public void Step()
+    {
+        Cause[] due = [.. state.Causes.Where(cause => !cause.IsLeftOut && Now >= cause.NextReviewHour)];
+        Array.ForEach(due, Review);
+        bool isSettling = state.Causes.Exists(cause => cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange && cause.IsActiveAt(Now) && Now - cause.Start < SettlingHours);
+        bool isRefitted = Now % (isSettling ? 3 : Hours.Day) == 0;
+        if (isRefitted)
+        {
+            Refit();
+        }
+
+        if (Search(everything: false) is null)
+        {
+            return;
+        }
+
+        // What stands out may be no more than a known cause that is out of date.
+        Cause[] stale = [.. state.Causes.Except(due).Where(cause => !cause.IsLeftOut && cause.NextReviewHour != int.MaxValue)];
+        Array.ForEach(stale, Review);
+        if (stale.Length > 0 || !isRefitted)
+        {
+            Refit();
+        }
+
+        if (Search(everything: true) is var (shape, diagnosis) && (diagnosis.Best.IsEnd || !isSettling))
+        {
+            Adopt(shape, diagnosis);
+        }
+    }
+
+    private void Refit()
+    {
+        learner.Refit();
+        Residuals.Recompute(Residuals.History.First);
+    }
+
+    private (Rise Shape, Diagnosis Diagnosis)? Search(bool everything)
+    {
+        (Rise Shape, Diagnosis Diagnosis)? best = null;
+        foreach ((int age, int every, bool isRamp) in Looks)
+        {
+            int start = Now + 1 - age;
+            if ((!everything && Now % every != 0) || start - Residuals.History.First < Math.Max(4 * Hours.Day, age / 2))
+            {
+                continue;
+            }
+
+            var shape = new Rise(start, isRamp ? Now : start, 1, isRamp);
+            watch.Contrast.Measure(shape);
+            if (watch.Diagnostician.StandsOut(watch.Contrast)
+                && watch.Diagnostician.Diagnose(watch.Contrast, !isRamp, null, null) is var diagnosis
+                && diagnosis.LogOdds > (best?.Diagnosis.LogOdds ?? NoticeLogOdds))
+            {
+                best = (shape, diagnosis);
+                if (!everything)
+                {
+                    break;
+                }
+            }
+        }
+
+        return best;
+    }
+
+    private void Adopt(Rise shape, Diagnosis diagnosis)
+    {
+        if (state.Causes.Count(cause => cause.End is null) >= MostRunningCauses && !diagnosis.Best.IsEnd)
+        {
+            return;
+        }
+
+        // The looks are coarse in time. Find the true shape first, and only then decide what it is.
+        var cause = new Cause { Kind = CauseKind.Leak, Rises = [shape], NoticedHour = Now };
+        Become(cause, diagnosis.Explanations.First(explanation => explanation.Known is null && explanation.Kind != CauseKind.Unexplained), diagnosis);
+        Trace(cause, "notice", diagnosis);
+        state.Causes.Add(cause);
+        Examine(cause);
+    }
+
+    private void Review(Cause cause)
+    {
+        if (!state.Causes.Contains(cause))
+        {
+            return;
+        }
+
+        if (cause.End is int end)
+        {
+            ReviewEnd(cause, end);
+            return;
+        }
+
+        cause.IsSettled |= !Learner.HasReference(cause, Residuals.History);
+        if (cause.Rises.Count > 1 || cause.IsSettled)
+        {
+            ReviewLastRise(cause);
+        }
+
+        if (cause.IsSettled)
+        {
+            cause.NextReviewHour = cause.IsGrowing || Now - cause.RevisedHour < Hours.Week ? NextReview(cause) : int.MaxValue;
+            reporter.Update(cause, Now);
+        }
+        else
+        {
+            Residuals.PutBack(cause);
+            Examine(cause);
+        }
+    }
+
+    /// <summary>Asks afresh when, what and where a cause is. It comes put back in the residuals, and leaves taken off or dropped.</summary>
+    private void Examine(Cause cause)
+    {
+        if (cause.Rises.Count == 1 && cause.Pattern is not null)
+        {
+            cause.Rises[0] = watch.TimeCourse.FindRise(cause.Pattern, cause.InflowShare, cause.Rises[0], cause).Rise;
+        }
+
+        double amount = cause.AmountAt(Now);
+        Rise first = cause.Rises[0];
+        watch.Contrast.Measure(cause.Start, cause.Rises.Count == 1 || amount == 0 ? first.ShareAt : hour => cause.AmountAt(hour) / amount, cause);
+        bool isAbrupt = cause.Rises.Count == 1 && first.Peak - first.Start < 4;
+        Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, isAbrupt, cause, cause.Kind == CauseKind.Leak ? amount * (cause.IsGrowing ? 0.75 : 1) : null);
+        Trace(cause, "exam", diagnosis);
+        if (diagnosis.LogOdds < KeepLogOdds)
+        {
+            Drop(cause, "later readings did not bear it out");
+            return;
+        }
+
+        // A crew that is on its way is not called back for a slight change of mind.
+        Explanation chosen = reporter.HasAdvised(cause) && diagnosis.NewLeak.Probability > 0.01 ? diagnosis.NewLeak : diagnosis.Best;
+        if (chosen.Known is { } known)
+        {
+            if (chosen.Probability > 0.8 || chosen.IsEnd)
+            {
+                Drop(cause, "it was a change in something already known");
+                Revise(known, first with { Amount = chosen.Amount }, chosen.IsEnd);
+                return;
+            }
+
+            chosen = diagnosis.Explanations.First(explanation => explanation.Known is null);
+        }
+
+        Become(cause, chosen, diagnosis);
+        reporter.Update(cause, diagnosis, watch, Now);
+        Residuals.TakeOff(cause);
+        if (cause.IsLeftOut)
+        {
+            Residuals.Recompute(cause.Start);
+        }
+
+        bool isDone = cause.Kind != CauseKind.Leak || reporter.HasAdvised(cause) || Now - cause.NoticedHour > 6 * Hours.Week;
+        cause.IsSettled = isDone && !cause.IsGrowing && Now - Math.Max(cause.NoticedHour, first.Peak) > Hours.Week;
+        cause.NextReviewHour = NextReview(cause);
+    }
+
+    private void Become(Cause cause, Explanation explanation, Diagnosis diagnosis)
+    {
+        (cause.Kind, cause.Element, cause.Correction, cause.SignatureFlowM3s) = (explanation.Kind, explanation.Element, null, explanation.Amount);
+        cause.Pipes = explanation.Kind is CauseKind.Leak or CauseKind.Saving ? LikelyPipes(diagnosis.GroupProbabilities) : [];
+        double before = cause.Rises.Sum(rise => rise.Amount * rise.ShareAt(Now));
+        double amount = cause.Pipes.Count > 0 ? diagnosis.GroupProbabilities.Zip(diagnosis.GroupFlowsM3s, (probability, flow) => probability * flow).Sum() : explanation.Amount;
+        for (int index = 0; index < cause.Rises.Count; index++)
+        {
+            cause.Rises[index] = cause.Rises[index] with { Amount = before == 0 ? amount : cause.Rises[index].Amount * amount / before };
+        }
+
+        Residuals.Patterns.Attach(cause);
+    }
+
+    /// <summary>One pipe stands for each of the likeliest groups.</summary>
+    private Dictionary<string, double> LikelyPipes(double[] groupProbabilities) =>
+        groupProbabilities.Select((probability, group) => (probability, group)).OrderByDescending(entry => entry.probability).Take(48)
+            .Where((entry, rank) => rank == 0 || entry.probability > 1e-3)
+            .ToDictionary(entry => pack.Pipes.Id(pack.Plan.Groups[entry.group][0]), entry => entry.probability);
+
+    private void Revise(Cause known, Rise rise, bool isEnd)
+    {
+        known.RevisedHour = Now;
+        if (isEnd)
+        {
+            ReviewEnd(known, rise.Start);
+            return;
+        }
+
+        watch.Edit(known, () =>
+        {
+            known.Rises.Add(rise);
+            if (known.Rises.Count > MostRises)
+            {
+                Rise oldest = known.Rises[0], next = known.Rises[1];
+                int peak = known.Rises[2].Start;
+                known.Rises[0] = new Rise(oldest.Start, Math.Max(oldest.Start, peak), (oldest.Amount * oldest.ShareAt(peak)) + (next.Amount * next.ShareAt(peak)));
+                known.Rises.RemoveAt(1);
+            }
+        });
+        known.NextReviewHour = NextReview(known);
+    }
+
+    private void ReviewLastRise(Cause cause)
+    {
+        Rise last = cause.Rises[^1];
+        if (cause.Kind == CauseKind.Unexplained || (cause.Rises.Count == 1 && !last.KeepsGrowing))
+        {
+            return;
+        }
+
+        int lately = Now - (3 * Hours.Week);
+        bool isOld = last.Start < lately - (3 * Hours.Week) || cause.Rises.Count == 1;
+        if (isOld && (!last.KeepsGrowing || last.Start >= lately))
+        {
+            return;
+        }
+
+        // A long ramp is cut in two, so that its recent part can bend without its beginning in view.
+        watch.Edit(cause, () =>
+        {
+            cause.Rises.RemoveAt(cause.Rises.Count - 1);
+            if (isOld)
+            {
+                cause.Rises.Add(new Rise(last.Start, lately - 1, last.Amount * last.ShareAt(lately - 1)));
+                last = new Rise(lately, Now, last.Amount * (last.ShareAt(Now) - last.ShareAt(lately - 1)), KeepsGrowing: true);
+            }
+        });
+        (Rise rise, double zSquared) = watch.TimeCourse.FindRise(Residuals.Patterns.AsLearned(cause), cause.InflowShare, last, null, cause.Start + 1);
+        if (zSquared > 4)
+        {
+            watch.Edit(cause, () => cause.Rises.Add(rise));
+        }
+    }
+
+    private void ReviewEnd(Cause cause, int guess)
+    {
+        if (cause.End is not null)
+        {
+            watch.Edit(cause, () => cause.End = null);
+        }
+
+        (int end, double logOdds) = watch.TimeCourse.FindEnd(cause, guess);
+        if (Tuning.Trace)
+        {
+            Console.Error.WriteLine($"{Hours.TimeOf(Now):MM-dd HH} end {cause.EventId} {cause.Kind} {Hours.TimeOf(end):MM-dd HH} {logOdds:F1}");
+        }
+
+        if (logOdds > 0)
+        {
+            watch.Edit(cause, () => cause.End = end);
+        }
+
+        cause.NextReviewHour = cause.End is null || Now - cause.RevisedHour < EndIsOpenHours ? NextReview(cause) : int.MaxValue;
+        if (cause.End - cause.Start <= PassingHours && !reporter.HasAdvised(cause))
+        {
+            Residuals.PutBack(cause);
+            Drop(cause, "it lasted only a few hours, as the use of a hydrant does");
+            state.Exclusions.Add(new HourRange(cause.Start - 1, Math.Min(Now, end) + 1));
+            Residuals.Recompute(cause.Start - 1);
+        }
+        else if (cause.End is not null && (cause.NextReviewHour == int.MaxValue || (logOdds > 20 && Now - end >= 6)))
+        {
+            cause.NextReviewHour = int.MaxValue;
+            reporter.Close(cause, Now);
+        }
+    }
+
+    private void Drop(Cause cause, string why)
+    {
+        state.Causes.Remove(cause);
+        reporter.Withdraw(cause, why, Now);
+    }
+
+    /// <summary>Often while a cause is young; later once a day, just before the daily refit.</summary>
+    private int NextReview(Cause cause)
+    {
+        int age = Now - Math.Max(cause.NoticedHour, cause.RevisedHour);
+        int every = reporter.HasAdvised(cause) ? Math.Max(4, age / 2) : Math.Max(2, age / 8);
+        return every < 12 ? Now + every : ((Now / Hours.Day) + 1) * Hours.Day;
+    }
+
+    private void Trace(Cause cause, string what, Diagnosis diagnosis)
+    {
+        if (Tuning.Trace)
+        {
+            var place = pack.Pipes.Locate(pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s));
+            Console.Error.WriteLine($"{Hours.TimeOf(Now):MM-dd HH} {what} #{Hours.TimeOf(cause.NoticedHour):MMddHH} {string.Join(" ", cause.Rises.Select(r => $"[{Hours.TimeOf(r.Start):MM-dd HH}+{r.Peak - r.Start}{(r.KeepsGrowing ? "^" : "")} {r.Amount * 1000:F2}]"))} odds {diagnosis.LogOdds:F1} in {watch.Contrast.Inflow.Amount * 1000:F2}/{Math.Sqrt(watch.Contrast.Inflow.ZSquared):F1} {place.Pipe} near {place.NearbyProbability:F2} {place.SearchLengthM:F0}m | {string.Join(", ", diagnosis.Explanations.Take(2).Select(e => $"{e.Kind} {e.Element}{(e.Known is null ? "" : $"#{Hours.TimeOf(e.Known.NoticedHour):MMddHH}")}{(e.IsEnd ? " END" : "")} {e.Probability:F2} {e.Amount * 1000:F2}"))}");
+        }
+    }
+}

@@ -1,0 +1,99 @@
+// Small dense algebra on spans, for the hourly path, which must not allocate matrices.
+//
+//     Cholesky:  A = L·Lᵀ, with L stored over the lower triangle of the row-major A
+//     Solve:     L·y = b, then Lᵀ·x = y
+
+using System.Numerics.Tensors;
+
+namespace LeakEdge.Analysis.Numerics;
+
+internal static class Dense
+{
+    public static Span<double> Row(this double[] matrix, int row, int width) => matrix.AsSpan(row * width, width);
+
+    public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other) => TensorPrimitives.Dot(one, other);
+
+    /// <summary>sum += factor · term</summary>
+    public static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> term) =>
+        TensorPrimitives.MultiplyAdd(term, factor, sum, sum);
+
+    /// <summary>product = matrix · vector</summary>
+    public static void Multiply(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
+    {
+        for (int row = 0; row < product.Length; row++)
+        {
+            product[row] = Dot(matrix.Slice(row * vector.Length, vector.Length), vector);
+        }
+    }
+
+    /// <summary>product = matrixᵀ · vector</summary>
+    public static void MultiplyTransposed(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
+    {
+        product.Clear();
+        for (int row = 0; row < vector.Length; row++)
+        {
+            if (vector[row] != 0)
+            {
+                AddScaled(product, vector[row], matrix.Slice(row * product.Length, product.Length));
+            }
+        }
+    }
+
+    /// <summary>Factors in place. An unknown that the others already determine gets an infinite pivot, and so solves to zero.</summary>
+    public static void Cholesky(Span<double> matrix, int size)
+    {
+        for (int row = 0; row < size; row++)
+        {
+            Span<double> line = matrix.Slice(row * size, row + 1);
+            for (int column = 0; column < row; column++)
+            {
+                line[column] = (line[column] - Dot(line[..column], matrix.Slice(column * size, column))) / matrix[(column * size) + column];
+            }
+
+            double pivot = line[row] - Dot(line[..row], line[..row]);
+            line[row] = pivot > 1e-13 * line[row] ? Math.Sqrt(pivot) : double.PositiveInfinity;
+        }
+    }
+
+    public static void SolveLower(ReadOnlySpan<double> factor, Span<double> vector)
+    {
+        int size = vector.Length;
+        for (int row = 0; row < size; row++)
+        {
+            vector[row] = (vector[row] - Dot(factor.Slice(row * size, row), vector[..row])) / factor[(row * size) + row];
+        }
+    }
+
+    public static void Solve(ReadOnlySpan<double> factor, Span<double> vector)
+    {
+        SolveLower(factor, vector);
+        int size = vector.Length;
+        for (int row = size - 1; row >= 0; row--)
+        {
+            vector[row] /= factor[(row * size) + row];
+            AddScaled(vector[..row], -vector[row], factor.Slice(row * size, row));
+        }
+    }
+
+    public static double[] Inverse(ReadOnlySpan<double> symmetric, int size)
+    {
+        double[] factor = symmetric.ToArray(), inverse = new double[size * size];
+        Cholesky(factor, size);
+        for (int row = 0; row < size; row++)
+        {
+            inverse[(row * size) + row] = 1;
+            Solve(factor, inverse.Row(row, size));
+        }
+
+        return inverse;
+    }
+
+    /// <summary>log(eᵃ + eᵇ)</summary>
+    public static double LogAdd(double one, double other)
+    {
+        double larger = Math.Max(one, other), gap = Math.Abs(one - other);
+        return gap < 30 ? larger + Math.Log(1 + Math.Exp(-gap)) : larger;
+    }
+
+    public static double Square(double value) => value * value;
+}

@@ -1,0 +1,83 @@
+using System.CommandLine;
+using System.Text.Json;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Locating;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Input;
+
+namespace LeakEdge.Cli.Commands;
+
+internal static class LocateCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var packFile = new Argument<string>("pack") { Description = "The site's pack." };
+        var files = new Argument<string[]>("files") { Description = "Readings taken while the leak ran.", Arity = ArgumentArity.OneOrMore };
+        var reference = new Option<string[]>("--reference") { Description = "Readings from before the leak. May be repeated.", HelpName = "file" };
+        var method = new Option<string>("--method") { Description = "How to locate.", HelpName = string.Join('|', LocateMethods.Names), DefaultValueFactory = _ => "auto" };
+        var leakCount = new Option<int>("--leaks") { Description = $"How many simultaneous leaks to look for, up to {LocateMethods.MostLeaks}.", HelpName = "count", DefaultValueFactory = _ => 1 };
+        var json = new Option<bool>("--json") { Description = "Print JSON." };
+        var command = new Command("locate", """
+            Says which pipes best explain a stretch of readings in which a leak is known to have run.
+            Example: leakedge locate site.pack tuesday.csv --reference last-month.csv
+            """) { packFile, files, reference, method, leakCount, json };
+        var readings = new ReadingsOptions(command);
+        command.SetAction(parsed =>
+        {
+            if (parsed.GetValue(leakCount) is < 1 or > LocateMethods.MostLeaks)
+            {
+                throw new InputException($"--leaks takes a number from 1 to {LocateMethods.MostLeaks}");
+            }
+
+            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
+            var request = new LocateRequest(
+                pack,
+                readings.Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal),
+                parsed.GetValue(reference) is { Length: > 0 } references ? readings.Read(parsed, references, pack.Sensors, terminal) : null,
+                readings.Format(parsed).TimeZone,
+                parsed.GetValue(leakCount));
+            LocateAnswer answer = LocateMethods.Run(parsed.GetRequiredValue(method), request);
+            LeakLocation location = pack.Pipes.Locate(answer.Ranking);
+            if (parsed.GetValue(json))
+            {
+                WriteJson(terminal.Output, pack, parsed.GetRequiredValue(method), answer, location);
+            }
+            else
+            {
+                WriteText(terminal.Output, pack, answer, location, request.LeakCount);
+            }
+        });
+        return command;
+    }
+
+    private static void WriteJson(TextWriter output, SitePack pack, string method, LocateAnswer answer, LeakLocation location) =>
+        output.WriteLine(JsonSerializer.Serialize(
+            new
+            {
+                Method = method,
+                location.Candidates,
+                location.SearchArea,
+                location.SearchLengthM,
+                location.Zone,
+                Leaks = answer.Leaks.Select(leak => new { Pipe = pack.Pipes.Id(leak.Link), FlowLps = Math.Round(1000 * leak.FlowM3s, 3) }),
+                answer.Notes,
+            },
+            EventJson.Indented));
+
+    private static void WriteText(TextWriter output, SitePack pack, LocateAnswer answer, LeakLocation location, int leakCount)
+    {
+        foreach (RankedPipe leak in answer.Leaks)
+        {
+            output.WriteLine($"Leak of about {1000 * leak.FlowM3s:0.0#} L/s at {pack.Pipes.Describe(pack.Pipes.Id(leak.Link))}");
+        }
+
+        output.WriteLine($"{(leakCount > 1 ? "If there is only one, search" : "Search")} {location.SearchLengthM:0} m of main ({location.SearchArea.Count} pipes) in {location.Zone}.");
+        output.WriteLine();
+        EventText.WriteCandidates(output, pack, location, 10, "  ");
+        foreach (string note in answer.Notes)
+        {
+            output.WriteLine();
+            output.WriteLine(note);
+        }
+    }
+}
