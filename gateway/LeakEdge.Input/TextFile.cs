@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
-using System.Text.Unicode;
 
 namespace LeakEdge.Input;
 
@@ -32,24 +31,9 @@ internal static class TextFile
         byte[] sample = new byte[SampleBytes];
         stream.Position = 0;
         int count = stream.ReadAtLeast(sample, sample.Length, throwOnEndOfStream: false);
-        Encoding? encoding = UnicodeForm(sample.AsSpan(0, count), name);
-        if (encoding is null && IsUtf8(stream))
-        {
-            encoding = Encoding.UTF8;
-        }
-
-        if (encoding is null && (stated is null or UTF8Encoding))
-        {
-            if (stated is not null)
-            {
-                throw new InputException(name, "the text is not UTF-8; give its code page, such as --encoding windows-1252");
-            }
-
-            warn?.Invoke($"{name}: the text is not Unicode and is read as windows-1252; if names look wrong, give --encoding");
-        }
-
+        Encoding encoding = UnicodeForm(sample.AsSpan(0, count), name) ?? ByteEncoding(stream, name, stated, warn);
         stream.Position = 0;
-        return new StreamReader(stream, encoding ?? stated ?? Encoding.GetEncoding(1252), detectEncodingFromByteOrderMarks: false, 1 << 14, leaveOpen: true);
+        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, 1 << 14, leaveOpen: true);
     }
 
     /// <summary>Finds an encoding by its name (<c>windows-1250</c>, <c>cp850</c>, <c>shift_jis</c>) or number.</summary>
@@ -78,42 +62,73 @@ internal static class TextFile
         [0xFF, 0xFE, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
         [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-
-        // Zeros at the end are padding, which some loggers and modelling tools leave.
-        _ => sample.TrimEnd((byte)0).Contains((byte)0) ? Utf16ByZeros(sample, name) : null,
+        _ => sample.Contains((byte)0) ? Utf16ByZeros(sample, name) : null,
     };
 
-    private static Encoding Utf16ByZeros(ReadOnlySpan<byte> sample, string name)
+    /// <summary>Null if the zeros are only padding, which some loggers and modelling tools leave.</summary>
+    private static Encoding? Utf16ByZeros(ReadOnlySpan<byte> sample, string name)
     {
-        int littleEndian = 0, bigEndian = 0;
+        int littleEndian = 0, bigEndian = 0, controls = 0;
         for (int i = 0; i + 1 < sample.Length; i += 2)
         {
             littleEndian += sample[i] != 0 && sample[i + 1] == 0 ? 1 : 0;
             bigEndian += sample[i] == 0 && sample[i + 1] != 0 ? 1 : 0;
+            controls += sample[i] is > 0 and < (byte)'\t' ? 1 : 0;
         }
 
-        return Math.Max(littleEndian, bigEndian) <= sample.Length / 4 ? throw new InputException(name, "this is not a text file")
-            : littleEndian > bigEndian ? Encoding.Unicode : Encoding.BigEndianUnicode;
+        return Math.Max(littleEndian, bigEndian) > sample.Length / 4 ? (littleEndian > bigEndian ? Encoding.Unicode : Encoding.BigEndianUnicode)
+            : controls > 0 ? throw new InputException(name, "this is not a text file") : null;
     }
 
-    private static bool IsUtf8(Stream stream)
+    private static Encoding ByteEncoding(Stream stream, string name, Encoding? stated, Action<string>? warn)
+    {
+        (long valid, long invalid) = CountUtf8(stream);
+        if (invalid == 0)
+        {
+            return Encoding.UTF8;
+        }
+
+        if (stated is not (null or UTF8Encoding))
+        {
+            return stated;
+        }
+
+        // In a legacy code page few bytes form UTF-8 by chance.
+        if (stated is not null || valid >= 3 * invalid)
+        {
+            warn?.Invoke($"{name}: {invalid} character(s) are not UTF-8 and are read as \uFFFD; if the file is in a code page, give --encoding");
+            return Encoding.UTF8;
+        }
+
+        warn?.Invoke($"{name}: the text is not Unicode and is read as windows-1252; if names look wrong, give --encoding");
+        return Encoding.GetEncoding(1252);
+    }
+
+    /// <summary>Counts the characters beyond ASCII that are well formed, and those that are not.</summary>
+    private static (long Valid, long Invalid) CountUtf8(Stream stream)
     {
         byte[] bytes = new byte[1 << 14];
-        char[] characters = new char[bytes.Length];
         stream.Position = 0;
+        long valid = 0, invalid = 0;
         int carried = 0;
         for (int count; (count = stream.Read(bytes.AsSpan(carried))) > 0;)
         {
-            Span<byte> block = bytes.AsSpan(0, carried + count);
-            if (Utf8.ToUtf16(block, characters, out int used, out _, replaceInvalidSequences: false, isFinalBlock: false) == OperationStatus.InvalidData)
+            Span<byte> rest = bytes.AsSpan(0, carried + count);
+            for (carried = 0; carried == 0 && rest.IndexOfAnyInRange((byte)0x80, (byte)0xFF) is >= 0 and int next;)
             {
-                return false;
-            }
+                OperationStatus status = Rune.DecodeFromUtf8(rest[next..], out _, out int length);
+                valid += status == OperationStatus.Done ? 1 : 0;
+                invalid += status == OperationStatus.InvalidData ? 1 : 0;
+                if (status == OperationStatus.NeedMoreData)
+                {
+                    rest[next..].CopyTo(bytes);
+                    carried = length;
+                }
 
-            carried = block.Length - used;
-            block[used..].CopyTo(bytes);
+                rest = rest[(next + length)..];
+            }
         }
 
-        return carried == 0;
+        return (valid, invalid + Math.Sign(carried));
     }
 }

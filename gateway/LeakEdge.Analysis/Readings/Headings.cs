@@ -39,7 +39,9 @@ internal static partial class Headings
         for (int start = Math.Max(0, heading.Length - 24); start < heading.Length; start++)
         {
             bool isBreak = start == 0 || heading[start] is '(' or '[' || heading[start - 1] is '_' or ',' or '/' or '-' or ':' || char.IsWhiteSpace(heading[start - 1]);
-            if (isBreak && SensorUnit.Find(heading[start..]) is { } unit)
+
+            // "Tank in" is not in inches.
+            if (isBreak && !heading.AsSpan(start).Trim().Equals("in", StringComparison.OrdinalIgnoreCase) && SensorUnit.Find(heading[start..]) is { } unit)
             {
                 string name = heading[..start].TrimEnd().TrimEnd('_', ',', '/', '-', ':', ' ');
                 return (name.EndsWith(" in", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name, unit);
@@ -49,7 +51,7 @@ internal static partial class Headings
         return (heading, null);
     }
 
-    /// <summary>An id as it is compared: runs of white space are one space, and our guard against formulas is off.</summary>
+    /// <summary>An id as it is kept: runs of white space are one space, and our guard against formulas is off.</summary>
     public static string TidyId(string text) => CsvText.Unguard(string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
 
     /// <summary>The words of a heading; <c>SensorId</c> and <c>sensor_id</c> have two.</summary>

@@ -22,8 +22,14 @@ internal sealed record Layout(Row Header, TimeColumns Time)
     /// <summary>Says how the sensor was chosen, where that took a guess.</summary>
     public string? Assumption { get; private init; }
 
+    /// <summary>Whether the only reason for the sensor is that the list has no other.</summary>
+    public bool IsLastResort { get; private init; }
+
+    /// <summary>Further columns of times between the sensors, as in <c>time,P1,time,P2</c>.</summary>
+    public IReadOnlyList<int> OtherTimeColumns { get; private init; } = [];
+
     public IEnumerable<string> UnknownHeadings => Enumerable.Range(0, Header.Count)
-        .Except([SensorColumn, ValueColumn, UnitColumn, .. Columns.Select(entry => entry.Column)])
+        .Except([SensorColumn, ValueColumn, UnitColumn, .. OtherTimeColumns, .. Columns.Select(entry => entry.Column)])
         .Where(column => !Time.Contains(column) && !Header[column].IsEmpty)
         .Select(column => Header[column].Text);
 
@@ -35,12 +41,12 @@ internal sealed record Layout(Row Header, TimeColumns Time)
 
         // A title such as "Logger,P1" is narrower than the header under it.
         int headerWidth = candidates.FirstOrDefault(candidate => Headings.NamesTime(candidate.Header[candidate.Time.Date].Text))?.Header.Width ?? 0;
-        Layout? layout = candidates.Where(candidate => candidate.Header.Width >= headerWidth).Select(candidate => candidate.AsWide(table, sensors))
+        Layout? layout = candidates.Where(candidate => candidate.Header.Width >= headerWidth).Select(candidate => candidate.AsWide(table, data, sensors))
             .Concat(candidates.Select(candidate => candidate.AsLong(table, data, sensors, valueHeading) ?? candidate.AsOneLogger(table, above, sensors, valueHeading)))
             .FirstOrDefault(found => found is not null);
-        foreach (Row row in above.Where(row => row.Line >= layout?.Header.Line))
+        foreach (Row row in above)
         {
-            layout!.CheckUnits(table, row, sensors);
+            layout?.CheckUnits(table, row, sensors);
         }
 
         return layout;
@@ -48,10 +54,17 @@ internal sealed record Layout(Row Header, TimeColumns Time)
 
     private void CheckUnits(Table table, Row row, SensorIndex sensors)
     {
+        // Of the titles, only one such as "Unit: bar" above a single sensor says anything certain.
+        bool isTitle = row.Line < Header.Line;
+        if (isTitle && !(Columns.Count == 1 && Header.Width <= Columns[0].Column + 1 && Headings.NamesUnit(row[0].Text)))
+        {
+            return;
+        }
+
         foreach ((int column, int sensor) in Columns)
         {
-            string text = row[column].Text;
-            SensorUnit? stated = sensors.Find(text) is ( >= 0, var unit) ? unit : Headings.SplitUnit(text).Unit;
+            string text = row[isTitle ? row.Width - 1 : column].Text;
+            SensorUnit? stated = sensors.Find(text).Unit;
             if (sensors.Disagreement(sensor, stated) is { } cause)
             {
                 throw table.Error(row.Line, cause);
@@ -61,7 +74,7 @@ internal sealed record Layout(Row Header, TimeColumns Time)
 
     private IEnumerable<int> FreeColumns() => Enumerable.Range(0, Header.Count).Where(column => !Time.Contains(column) && !Header[column].IsEmpty);
 
-    private Layout? AsWide(Table table, SensorIndex sensors)
+    private Layout? AsWide(Table table, Row data, SensorIndex sensors)
     {
         (int Column, int Sensor)[] columns = [.. FreeColumns().Select(column => (column, sensors.Find(Header[column].Text).Sensor)).Where(entry => entry.Sensor >= 0)];
         if (columns.GroupBy(entry => entry.Sensor).FirstOrDefault(group => group.Count() > 1) is { } twice)
@@ -69,7 +82,12 @@ internal sealed record Layout(Row Header, TimeColumns Time)
             throw table.Error(Header.Line, $"sensor {UserText.Quote(sensors.Sensors[twice.Key].Id)} has columns {string.Join(" and ", twice.Take(2).Select(entry => entry.Column + 1))}; remove or rename one");
         }
 
-        return columns.Length == 0 ? null : this with { Columns = columns };
+        return columns.Length == 0 ? null : this with
+        {
+            Columns = columns,
+            OtherTimeColumns = [.. FreeColumns().Except(columns.Select(entry => entry.Column))
+                .Where(column => column > columns[0].Column && column < columns[^1].Column && TimeText.TryParse(data[column].Text, out _))],
+        };
     }
 
     private Layout? AsLong(Table table, Row data, SensorIndex sensors, string? valueHeading)
@@ -77,10 +95,10 @@ internal sealed record Layout(Row Header, TimeColumns Time)
         bool IsNamed(int column) => Headings.NamesSensor(Header[column].Text);
         bool IsNumber(int column) => NumberText.TryParse(data[column].Text, out _);
         int[] free = [.. FreeColumns()];
-        int[] known = [.. free.Where(column => sensors.Find(data[column].Text).Sensor >= 0 && (IsNamed(column) || !IsNumber(column)))];
+        HashSet<int> known = [.. free.Where(column => sensors.Find(data[column].Text).Sensor >= 0 && (IsNamed(column) || !IsNumber(column)))];
 
         // The first row may be of a sensor that is not in the list. A column "id" of numbers may only count the rows.
-        int sensorColumn = known.Concat(free.Where(IsNamed)).OrderBy(IsNumber).ThenBy(column => !known.Contains(column))
+        int sensorColumn = known.Order().Concat(free.Where(IsNamed)).OrderBy(IsNumber).ThenBy(column => !known.Contains(column))
             .ThenBy(column => Header[column].Text.Equals("id", StringComparison.OrdinalIgnoreCase)).FirstOrDefault(-1);
         int unitColumn = free.FirstOrDefault(column => Headings.NamesUnit(Header[column].Text), -1);
         int[] rest = [.. free.Where(column => column != sensorColumn && column != unitColumn)];
@@ -91,26 +109,23 @@ internal sealed record Layout(Row Header, TimeColumns Time)
         }
 
         return valueColumn >= 0 ? this with { SensorColumn = sensorColumn, ValueColumn = valueColumn, UnitColumn = unitColumn }
-            : known.Length > 0 && rest.Length > 0 ? throw NoValueColumn(table, rest) : null;
+            : known.Count > 0 && rest.Length > 0 ? throw NoValueColumn(table, rest) : null;
     }
 
     private Layout? AsOneLogger(Table table, IReadOnlyList<Row> above, SensorIndex sensors, string? valueHeading)
     {
         string[] names = [table.Sheet ?? "", Path.GetFileNameWithoutExtension(table.Path)];
-        string[] titles = [.. above.Where(row => row.Line < Header.Line).SelectMany(row => row.Cells.Take(8)).Select(cell => cell.Text).Where(text => text.Length is > 0 and < 200)];
+        string[] titles = [.. above.Where(row => row.Line < Header.Line).Take(20).SelectMany(row => row.Cells.Take(8)).Select(cell => cell.Text).Where(text => text.Length is > 0 and < 200)];
         int sensor = names.Select(name => sensors.Find(name).Sensor).FirstOrDefault(found => found >= 0, -1);
         bool isGuess = sensor < 0;
-        if (isGuess)
-        {
-            int[] mentioned = [.. titles.Concat(names).Select(sensors.FindWithin).Where(found => found >= 0).Distinct()];
-            sensor = mentioned.Length == 1 ? mentioned[0] : sensors.Sensors.Count == 1 ? 0 : -1;
-        }
-
+        int[] mentioned = isGuess ? [.. titles.Concat(names).Select(sensors.FindWithin).Where(found => found >= 0).Distinct()] : [sensor];
+        sensor = mentioned.Length == 1 ? mentioned[0] : sensors.Sensors.Count == 1 ? 0 : -1;
         int column = sensor < 0 ? -1 : FindValueColumn(table, [.. FreeColumns()], sensors.Sensors[sensor].Kind, valueHeading);
         return column < 0 ? null : this with
         {
             Columns = [(column, sensor)],
             UnitColumn = FreeColumns().FirstOrDefault(other => Headings.NamesUnit(Header[other].Text), -1),
+            IsLastResort = mentioned.Length == 0,
             Assumption = isGuess ? $"column {UserText.Quote(Header[column].Text)} is taken to be sensor {UserText.Quote(sensors.Sensors[sensor].Id)}" : null,
         };
     }

@@ -21,6 +21,7 @@ internal sealed class ReadingsReader
     private readonly HashSet<string> _unknown = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<(Timeline Timeline, Series Series)> _series = [];
     private readonly List<InputException> _passedOver = [];
+    private readonly List<(Table Table, Action Accept)> _lastResorts = [];
     private long _cellCount;
 
     private ReadingsReader(IReadOnlyList<Sensor> sensors, ReadingsFormat? format, Action<string>? warn) =>
@@ -44,6 +45,20 @@ internal sealed class ReadingsReader
             Scan(table);
         }
 
+        // With one sensor in the list, a file that names none is that sensor's, unless another file does name it.
+        bool isNamed = _series.Count > 0;
+        foreach ((Table table, Action accept) in _lastResorts)
+        {
+            if (isNamed)
+            {
+                _passedOver.Add(new InputException(table.Name, "it names no sensor of the list"));
+            }
+            else
+            {
+                accept();
+            }
+        }
+
         if (_series.Count == 0)
         {
             throw _passedOver.MaxBy(failure => failure.Line is not null) ?? new InputException("there are no readings to read");
@@ -55,19 +70,32 @@ internal sealed class ReadingsReader
 
     private void Scan(Table table)
     {
-        var scanner = new TableScanner(table, _sensors, _format, Warn, MaximumSamples - _cellCount);
-        if (scanner.Scan() is not { } timeline)
+        List<string> warnings = [];
+        var scanner = new TableScanner(table, _sensors, _format, message => warnings.AddRange(warnings.Count <= MaximumWarnings ? [message] : []), MaximumSamples - _cellCount);
+        Timeline? timeline = scanner.Scan();
+        _cellCount += scanner.CellCount;
+        if (timeline is null)
         {
             // A sheet of notes, or the file of a logger that is not in the list, need not stop the others.
             _passedOver.Add(scanner.Failure!);
-            return;
+        }
+        else if (scanner.IsLastResort)
+        {
+            _lastResorts.Add((table, Accept));
+        }
+        else
+        {
+            Accept();
         }
 
-        _cellCount += scanner.CellCount;
-        _series.AddRange(scanner.Series.Select(series => (timeline, series)));
-        if (scanner.Unknown.Where(_unknown.Add).ToArray() is { Length: > 0 } unknown)
+        void Accept()
         {
-            Warn($"{table.Name}: not in the sensor list, and left out: {UserText.QuoteAll(unknown)}");
+            warnings.ForEach(Warn);
+            _series.AddRange(scanner.Series.Select(series => (timeline, series)));
+            if (scanner.Unknown.Where(_unknown.Add).ToArray() is { Length: > 0 } unknown)
+            {
+                Warn($"{table.Name}: not in the sensor list, and left out: {UserText.QuoteAll(unknown)}");
+            }
         }
     }
 

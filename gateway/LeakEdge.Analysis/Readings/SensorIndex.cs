@@ -5,7 +5,7 @@ namespace LeakEdge.Analysis.Readings;
 /// <summary>Finds the sensor that a heading, a cell or a file's name speaks of. Not found is -1.</summary>
 internal sealed class SensorIndex
 {
-    private readonly Dictionary<string, int> _byId = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> _byId = new(IdComparer.Instance);
     private readonly SensorUnit[] _units;
 
     public SensorIndex(IReadOnlyList<Sensor> sensors)

@@ -20,7 +20,7 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
     ];
 
     private readonly List<(Sensor Sensor, string File, int Line)> _rows = [];
-    private readonly Dictionary<string, int> _lineById = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> _lineById = new(IdComparer.Instance);
 
     private SensorList()
     {
@@ -87,7 +87,8 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
             : throw (hasHeader ? new InputException(name, "the list has no sensors") : nearMiss ?? new InputException(name, 1, "there is no header id,kind,element,unit"));
     }
 
-    private static bool IsComment(Row row, int[] columns) => row[0].Text.StartsWith('#') && (row[0].Text.StartsWith("# ", StringComparison.Ordinal) || Headings.KindOf(row[columns[1]].Text) is null);
+    private static bool IsComment(Row row, int[] columns) => (row.Width == 1 && !row[0].Text.Any(char.IsLetterOrDigit))
+        || (row[0].Text.StartsWith('#') && Headings.KindOf(row[columns[1]].Text) is null);
 
     private static int[] FindColumns(Row row)
     {
@@ -106,7 +107,8 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
         string id = cells[0];
         if (id.Length > MaximumIdLength || id.Any(char.IsControl))
         {
-            throw table.Error(row.Line, $"the id {UserText.Quote(id)} has a control character, or more than {MaximumIdLength} characters");
+            throw table.Error(row.Line, $"the id {UserText.Quote(id)} " + (id.Length > MaximumIdLength
+                ? $"has more than {MaximumIdLength} characters" : "has a control character; if the file is in another code page, give --encoding"));
         }
 
         SensorKind kind = Headings.KindOf(cells[1]) ?? throw table.Error(row.Line, $"the kind {UserText.Quote(cells[1])} is not pressure, flow or level");

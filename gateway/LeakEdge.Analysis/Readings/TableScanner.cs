@@ -27,6 +27,8 @@ internal sealed class TableScanner(Table table, SensorIndex sensors, ReadingsFor
     /// <summary>Headings, or ids of a long table, that are not in the sensor list.</summary>
     public HashSet<string> Unknown { get; } = new(StringComparer.OrdinalIgnoreCase);
 
+    public bool IsLastResort => _layout?.IsLastResort ?? false;
+
     public long CellCount { get; private set; }
 
     /// <summary>Why the table gave no readings, if it gave none.</summary>
@@ -116,11 +118,23 @@ internal sealed class TableScanner(Table table, SensorIndex sensors, ReadingsFor
         _layout = layout;
         _valueUnit = Headings.SplitUnit(layout.Header[layout.ValueColumn].Text).Unit;
         _timeHeading = string.Join(' ', _aside.Where(row => row.Line >= layout.Header.Line).Select(row => $"{row[layout.Time.Date].Text} {row[layout.Time.Clock].Text}".Trim())).Trim();
+        WarnOfZoneInTitles(layout);
         _aside.Clear();
         Unknown.UnionWith(layout.UnknownHeadings.Take(Table.MaximumColumns - Unknown.Count));
         if (layout.Assumption is not null)
         {
             warn($"{table.Name}: {layout.Assumption}");
+        }
+    }
+
+    private void WarnOfZoneInTitles(Layout layout)
+    {
+        foreach (Row title in _aside.Where(row => row.Line < layout.Header.Line && format.TimeZone.Id == "UTC"))
+        {
+            if (title.Cells.Any(cell => Timeline.SpeaksOfLocalTime(cell.Text)) && !title.Cells.Any(cell => TimeText.TryParse(cell.Text, out _)))
+            {
+                warn($"{table.Name}, line {title.Line}: {title.Quote()} speaks of local time, but times without an offset are read as UTC; give --timezone");
+            }
         }
     }
 
@@ -132,6 +146,14 @@ internal sealed class TableScanner(Table table, SensorIndex sensors, ReadingsFor
         }
 
         CheckWidth(layout.Header, row);
+        for (int i = 0; i < layout.OtherTimeColumns.Count; i++)
+        {
+            if (row[layout.OtherTimeColumns[i]] is { IsEmpty: false } other && other.Text != row[layout.Time.Date].Text)
+            {
+                throw table.Error(row.Line, $"column {layout.OtherTimeColumns[i] + 1} has times of its own; put each logger's times and readings in a sheet or file of their own");
+            }
+        }
+
         long cellsBefore = CellCount;
         if (layout.SensorColumn >= 0)
         {
@@ -229,9 +251,19 @@ internal sealed class TableScanner(Table table, SensorIndex sensors, ReadingsFor
         }
 
         Row top = _aside[header], next = _aside[header + 1];
-        return top.Width == 1 && table.Delimiter is not null ? table.Error(top.Line, $"{top.Quote()} is not a header of several columns; if an unusual character parts them, give --delimiter")
+        InputException? unreadable = top.Width == 1 && table.Delimiter is not null
+            ? table.Error(top.Line, $"{top.Quote()} is not a header of several columns; if an unusual character parts them, give --delimiter")
             : top.Cells.Any(cell => TimeText.TryParse(cell.Text, out _)) ? table.Error(top.Line, "there is no header above the readings; add a row such as time,P1,P2")
             : _aside.Skip(header + 1).All(row => TimeColumns.Find(top, row, sensors) is null) ? NotATime(next, Math.Max(0, top.Cells.FindIndex(cell => Headings.NamesTime(cell.Text))))
+            : null;
+
+        // A workbook may well have a sheet of notes. A file that was named to us must be readable.
+        if (unreadable is not null && (table.Sheet is null || (NamesSensor(top) && top.Cells.Any(cell => Headings.NamesTime(cell.Text)))))
+        {
+            throw unreadable;
+        }
+
+        return unreadable is not null ? new InputException(table.Name, "it has no column of times")
             : table.Error(top.Line, $"no column of {top.Quote()} is a sensor of the list ({UserText.QuoteAll([.. sensors.Sensors.Select(sensor => sensor.Id)])}); "
                 + "name the columns by sensor id, or name one logger's file by its id and give --value-column");
     }

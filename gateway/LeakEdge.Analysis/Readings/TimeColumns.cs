@@ -12,10 +12,11 @@ internal sealed partial record TimeColumns(int Date, int Clock, int Zone)
     /// <summary>Null if the row has no date under this header.</summary>
     public static TimeColumns? Find(Row header, Row data, SensorIndex sensors)
     {
-        int[] free = [.. Enumerable.Range(0, data.Count).Where(column => !data[column].IsEmpty && sensors.Find(header[column].Text).Sensor < 0)];
-        int[] named = [.. free.Where(column => Headings.NamesTime(header[column].Text))];
+        int[] free = [.. Enumerable.Range(0, data.Count).Where(column => !data[column].IsEmpty
+            && (sensors.Find(header[column].Text).Sensor < 0 || !NumberText.TryParse(data[column].Text, out _) && Headings.NamesTime(header[column].Text)))];
+        HashSet<int> named = [.. free.Where(column => Headings.NamesTime(header[column].Text))];
         WrittenTime time = default;
-        int date = named.Concat(free).FirstOrDefault(
+        int date = named.Order().Concat(free).FirstOrDefault(
             column => TimeText.TryParse(data[column].Text, out time) || ((column == 0 || named.Contains(column)) && TimeText.TryParseNumber(data[column].Text, out time)), -1);
         if (date < 0)
         {
@@ -24,7 +25,7 @@ internal sealed partial record TimeColumns(int Date, int Clock, int Zone)
 
         int zone = free.FirstOrDefault(column => ZoneHeading().IsMatch(header[column].Text), -1);
         WrittenTime scratch = default;
-        int[] others = [.. (time.HasClock ? named : named.Concat(free)).Where(column => column != date && column != zone)];
+        int[] others = [.. named.Order().Concat(time.HasClock ? [] : free).Where(column => column != date && column != zone)];
         int clock = time.SecondOfDay > 0 ? -1 : others.FirstOrDefault(column => TimeText.TryAddClock(data[column].Text, ref scratch), -1);
         if (clock < 0 && !time.HasClock)
         {

@@ -47,6 +47,9 @@ internal sealed partial class Timeline
 
     public long Last { get; }
 
+    /// <summary>Whether a title names a zone other than UTC.</summary>
+    public static bool SpeaksOfLocalTime(string text) => LocalHeading().IsMatch(text) || OffsetHeading().Match(text).Value.AsSpan().ContainsAnyInRange('1', '9');
+
     /// <summary>Appends a series' samples, the missing ones too.</summary>
     public void Place(Series series, List<Sample> samples, Action<string> warn)
     {
@@ -153,7 +156,7 @@ internal sealed partial class Timeline
         return stated;
     }
 
-    [GeneratedRegex(@"(?<![a-z])(local|CES?T|MES?Z|BST|EES?T|[ECMP][SD]T|(Europe|America|Asia|Africa|Australia)/\w+)(?![a-z])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?<![a-z])(local[ _]?time|time[ _(]+local|(?-i:CES?T|MES?Z|BST|EES?T|[ECMP][SD]T)|(Europe|America|Asia|Africa|Australia)/\w+)(?![a-z])", RegexOptions.IgnoreCase)]
     private static partial Regex LocalHeading();
 
     [GeneratedRegex("(?<![a-z])(UTC|GMT)( ?[+-](1[0-4]|0?[0-9])(:?[0-5][0-9])?)?(?![a-z0-9])", RegexOptions.IgnoreCase)]

@@ -10,6 +10,7 @@ namespace LeakEdge.Analysis.Readings.Tables;
 internal static class Workbook
 {
     public const long MaximumUnpackedBytes = 1L << 30;
+    public const long MaximumSharedTextBytes = 128 << 20;
     public const int MaximumParts = 5000;
     public const long MaximumCells = 200_000_000;
 
@@ -50,6 +51,12 @@ internal static class Workbook
             {
                 throw new InputException(path, $"the workbook unpacks to {unpacked / (1 << 20):N0} MB in {archive.Entries.Count:N0} parts; the limits are "
                     + $"{MaximumUnpackedBytes >> 20} MB, {MaximumPackingRatio} times the file's size and {MaximumParts:N0} parts. Save it as CSV");
+            }
+
+            // Sheets are streamed; shared strings and styles are held in memory.
+            if (archive.Entries.Any(entry => entry.Length > MaximumSharedTextBytes && !entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase)))
+            {
+                throw new InputException(path, $"the workbook's text is larger than the limit of {MaximumSharedTextBytes >> 20} MB; save it as CSV");
             }
 
             if (!archive.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)))
