@@ -4,5 +4,5 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class ReadingsCommands
 {
-    public static IEnumerable<Command> Create(Terminal terminal) => [ReadingsCommand.Create(terminal)];
+    public static IEnumerable<Command> Create(Terminal terminal) => [ReadingsCommand.Create(terminal), SimulateCommand.Create(terminal)];
 }

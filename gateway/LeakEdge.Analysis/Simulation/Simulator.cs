@@ -1,0 +1,120 @@
+// A leak draws q = c · opening(t) · √p. Its coefficient c gives the stated flow at the mean of p over a leak-free day.
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Hydraulics;
+using LeakEdge.Input;
+
+namespace LeakEdge.Analysis.Simulation;
+
+/// <summary>One instant, in SI. The arrays are the caller's to keep.</summary>
+/// <param name="TrueValues">What is there at each sensor, with no error of the sensor's own.</param>
+/// <param name="Readings">What each sensor reports; NaN in a gap.</param>
+/// <param name="LeakFlows">The flow of each of the scenario's leaks.</param>
+internal sealed record SimulatedStep(DateTimeOffset Time, double[] TrueValues, double[] Readings, double[] LeakFlows);
+
+/// <summary>Plays a scenario on a network that is not quite its model.</summary>
+internal sealed class Simulator
+{
+    private const double LeastLeakPressureMetres = 1;
+
+    private readonly Network _model;
+    private readonly Ground _ground;
+    private readonly double[] _coefficients;
+
+    /// <exception cref="InputException">The scenario or a sensor does not fit the model.</exception>
+    public Simulator(Network model, IReadOnlyList<Sensor> sensors, Scenario scenario)
+    {
+        ScenarioCheck.Run(scenario);
+        (_model, Sensors, Scenario) = (model, sensors, scenario);
+        _ground = new Ground(model, scenario);
+        double[] pressures = scenario.Leaks.Count > 0 ? new UsualDay(model, _ground, scenario).Pressures : [];
+        _coefficients = [.. scenario.Leaks.Zip(_ground.LeakNodes, (leak, node) => pressures[node] >= LeastLeakPressureMetres ? leak.Flow / Math.Sqrt(pressures[node])
+            : throw new InputException(model.Name, $"pipe {UserText.Quote(leak.Pipe)} is under less than {LeastLeakPressureMetres} m of pressure, and cannot leak"))];
+    }
+
+    public IReadOnlyList<Sensor> Sensors { get; }
+
+    public Scenario Scenario { get; }
+
+    /// <summary>Each step is worked out when it is asked for. Every run starts afresh and gives the same.</summary>
+    /// <param name="warn">Told at the end of what makes the run doubtful, such as negative pressures.</param>
+    public IEnumerable<SimulatedStep> Run(Action<string>? warn = null)
+    {
+        HydraulicSolver solver = _ground.NewSolver();
+        var run = new ExtendedPeriod(solver);
+        var customers = new Customers(_model, Scenario);
+        var instruments = new Instruments(_model, Sensors, Scenario);
+        var crew = new Operator(solver, Scenario.Operations);
+        var findings = new RunFindings(solver);
+        long stepSeconds = (long)Scenario.Step.TotalSeconds;
+        for (long due = 0; due < Scenario.Days * TimeOptions.SecondsPerDay; due += stepSeconds)
+        {
+            DateTimeOffset time = Scenario.Start.AddSeconds(due);
+            customers.MoveTo(time);
+            OpenLeaks(solver, time);
+
+            // Tanks and controls may ask for further solves between two readings.
+            for (; run.Seconds < due + stepSeconds; run.Advance(due + stepSeconds))
+            {
+                customers.Apply(solver.Demands);
+                crew.Act(time);
+                if (!solver.TrySolve())
+                {
+                    throw new InputException(_model.Name, $"at {CsvText.Time(time)} {solver.Failure}");
+                }
+
+                if (run.Seconds == due)
+                {
+                    double[] values = instruments.Feel(solver);
+                    if (warn is not null && due % 3600 == 0)
+                    {
+                        findings.Inspect(due);
+                    }
+
+                    yield return new SimulatedStep(time, values, instruments.Report(time, values), LeakFlows(solver, time));
+                }
+            }
+        }
+
+        foreach (string finding in findings.Warnings)
+        {
+            warn?.Invoke(finding);
+        }
+    }
+
+    /// <summary>The hourly means of the readings: what the reader would make of the written file.</summary>
+    public HourlyReadings RunHourly(Action<string>? warn = null)
+    {
+        var readings = new HourlyReadings(Sensors, Scenario.Start, Scenario.Days * 24);
+        foreach ((int hour, SimulatedStep[] steps) in Run(warn).Chunk((int)(TimeSpan.FromHours(1) / Scenario.Step)).Index())
+        {
+            for (int sensor = 0; sensor < Sensors.Count; sensor++)
+            {
+                (double sum, int count) = (0, 0);
+                foreach (SimulatedStep step in steps)
+                {
+                    (sum, count) = double.IsNaN(step.Readings[sensor]) ? (sum, count) : (sum + step.Readings[sensor], count + 1);
+                }
+
+                readings.Set(hour, sensor, sum / count, count);
+            }
+        }
+
+        return readings;
+    }
+
+    private void OpenLeaks(HydraulicSolver solver, DateTimeOffset time)
+    {
+        foreach (int node in _ground.LeakNodes)
+        {
+            solver.LeakCoefficients[node] = 0;
+        }
+
+        for (int leak = 0; leak < _coefficients.Length; leak++)
+        {
+            solver.LeakCoefficients[_ground.LeakNodes[leak]] += _coefficients[leak] * Scenario.Leaks[leak].OpeningAt(time);
+        }
+    }
+
+    private double[] LeakFlows(HydraulicSolver solver, DateTimeOffset time) =>
+        [.. Scenario.Leaks.Select((leak, i) => _coefficients[i] * leak.OpeningAt(time) * Math.Sqrt(Math.Max(0, solver.Pressure(_ground.LeakNodes[i]))))];
+}

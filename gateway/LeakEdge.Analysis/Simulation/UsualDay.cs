@@ -1,0 +1,38 @@
+using LeakEdge.Hydraulics;
+
+namespace LeakEdge.Analysis.Simulation;
+
+/// <summary>The mean state of the ground over the scenario's first day, with no leak or operation.</summary>
+internal sealed class UsualDay
+{
+    private const int Hours = 24;
+
+    public UsualDay(Network model, Ground ground, Scenario scenario)
+    {
+        HydraulicSolver solver = ground.NewSolver();
+        var run = new ExtendedPeriod(solver);
+        var customers = new Customers(model, scenario with { Operations = [] });
+        Pressures = new double[ground.Network.Nodes.Length];
+        while (run.Seconds < Hours * 3600)
+        {
+            long before = run.Seconds;
+            customers.MoveTo(scenario.Start.AddSeconds(before));
+            customers.Apply(solver.Demands);
+            solver.Solve();
+            double[] pressures = [.. Enumerable.Range(0, Pressures.Length).Select(node => solver.IsCutOff(node) ? 0 : solver.Pressure(node))];
+            double demand = solver.Demands.ToArray().Sum(flow => Math.Max(0, flow));
+            double share = (run.Advance() - before) / (Hours * 3600.0);
+            Demand += share * demand;
+            for (int node = 0; node < Pressures.Length; node++)
+            {
+                Pressures[node] += share * pressures[node];
+            }
+        }
+    }
+
+    /// <summary>Metres, at each node of the ground.</summary>
+    public double[] Pressures { get; }
+
+    /// <summary>m³/s, of all customers.</summary>
+    public double Demand { get; }
+}
