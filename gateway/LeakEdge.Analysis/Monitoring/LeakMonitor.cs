@@ -192,6 +192,7 @@ internal sealed partial class LeakMonitor
     private void StartWatching(Patterns patterns)
     {
         var watch = new Watch(_pack, new Residuals(_pack, _history, _state, _clock, patterns), _bank);
+        _state.Learned = _state.Learned! with { Wander = _state.Learned.Wander ?? Wander.Learn(watch.Residuals, watch.Contrast, _bank) };
         _watching = (watch, new Tracker(_pack, _state, watch, _learner, _reporter), new SensorWatch(_pack, _state, watch, _reporter));
         _expectations = new Expectations(_pack, watch.Residuals, _clock);
     }

@@ -1,4 +1,5 @@
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring.Evidence;
 using LeakEdge.Analysis.Monitoring.Learning;
 using LeakEdge.Analysis.Monitoring.Tracking;
 
@@ -31,4 +32,8 @@ internal readonly record struct HourRange(int From, int To);
 /// <param name="Baseline">Refitted daily.</param>
 /// <param name="SignatureBaseline">The baseline as it was when the signatures were last corrected, which is done weekly.</param>
 /// <param name="Inflow">Null where the inflow is not metered.</param>
-internal sealed record Learned(Baseline Baseline, Baseline SignatureBaseline, NoiseModel Noise, InflowModel? Inflow);
+internal sealed record Learned(Baseline Baseline, Baseline SignatureBaseline, NoiseModel Noise, InflowModel? Inflow)
+{
+    /// <summary>Null only for the moment between learning the rest and trying the lookup on it.</summary>
+    public Wander? Wander { get; init; }
+}

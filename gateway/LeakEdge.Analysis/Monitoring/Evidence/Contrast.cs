@@ -19,6 +19,7 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 internal sealed class Contrast(Residuals residuals)
 {
     private const double MissingShareThatBlinds = 0.3;
+    private const double LeastOwnShare = 0.005;
 
     private readonly double[] _shape = new double[History.Capacity];
     private readonly double[] _weighted = new double[History.Capacity];
@@ -79,12 +80,29 @@ internal sealed class Contrast(Residuals residuals)
         (Start, DurationHours) = (start, Math.Max(1, sum * sum / Math.Max(1e-30, Dense.Dot(after, after))));
         Inflow = residuals.Inflow?.Project(startRow, after) ?? default;
         ReadOnlySpan<double> weights = residuals.Weights.AsSpan(firstRow, shape.Length);
+        double whole = WeightedDot(shape, shape, weights);
         foreach (double[] column in KnownShapes(firstRow, weights, subject))
         {
             RegressOut(shape, column, weights);
         }
 
+        // A shape that the known ones all but make up cannot be told from them.
+        if (WeightedDot(shape, shape, weights) < LeastOwnShare * whole)
+        {
+            shape.Clear();
+            Inflow = default;
+        }
+
         Gather(firstRow, shape, weights);
+        Whiten();
+    }
+
+    /// <summary>The plain mean of some past rows.</summary>
+    public void MeasureStretch(int firstRow, int hours)
+    {
+        (Start, DurationHours, Inflow) = (residuals.History.First + firstRow, hours, default);
+        _shape.AsSpan(0, hours).Fill(1);
+        Gather(firstRow, _shape.AsSpan(0, hours), residuals.Weights.AsSpan(firstRow, hours));
         Whiten();
     }
 

@@ -8,9 +8,11 @@
 //
 // so a strong leak that no signature quite fits gets a wider search area.
 
+using System.Numerics.Tensors;
 using LeakEdge.Analysis.Monitoring.Tracking;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
 using static LeakEdge.Analysis.Monitoring.Evidence.AmountPrior;
 
 namespace LeakEdge.Analysis.Monitoring.Evidence;
@@ -18,7 +20,9 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 internal sealed class Diagnostician
 {
     /// <summary>No account can reach the odds that matter unless some pattern fits with at least this z².</summary>
-    private const double QuietZSquared = 16;
+    private const double QuietZSquared = 20;
+
+    private const double LargestHeadChangeM = 150;
 
     private static readonly double SignatureError = Tuning.Get("eps", 0.15);
     private static readonly double SignatureErrorConfidence = Tuning.Get("nu", 8);
@@ -46,14 +50,23 @@ internal sealed class Diagnostician
         Patterns patterns = residuals.Patterns;
         _groupFits = new Projection[bank.GroupCount];
         _groupLogPriors = [.. pack.Plan.Groups.Select(group => Math.Log(group.Sum(pack.Pipes.Prior)))];
-        _fixedCandidates =
+        Candidate[] sensors =
         [
             .. patterns.Layout.Inputs.Union(patterns.Layout.Responses).Where(channel => channel < pack.Sensors.Count).Select(sensor =>
-                NewCandidate(new Explanation(CauseKind.SensorOffset, OneSensorRate, 0) { Element = pack.Sensors[sensor].Id }, patterns.OfSensor(sensor), new(Law.Scaleless, 0, 0))),
+                NewCandidate(new Explanation(CauseKind.SensorOffset, OneSensorRate, 0) { Element = pack.Sensors[sensor].Id }, patterns.OfSensor(sensor), AnyAmount(pack.Sensors[sensor].Kind == SensorKind.Flow))),
+        ];
+
+        // A valve with one logger behind it cannot be told from that logger, and the logger is then the one to name.
+        _fixedCandidates =
+        [
+            .. sensors,
             .. pack.Plan.HeadControls.Select((id, control) =>
-                NewCandidate(new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id }, patterns.OfHeadControl(control), new(Law.Scaleless, 0, 0))),
+                NewCandidate(new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id }, patterns.OfHeadControl(control), AnyAmount(isFlow: false)))
+                .Where(control => !sensors.Any(sensor => TensorPrimitives.CosineSimilarity<double>(sensor.Pattern, control.Pattern) > 0.99)),
         ];
     }
+
+    private Wander Wander => _residuals.Learned.Wander!;
 
     /// <summary>The quick hourly look: false means that <see cref="Diagnose"/> would find nothing.</summary>
     public bool StandsOut(Contrast contrast)
@@ -62,7 +75,8 @@ internal sealed class Diagnostician
         Projection inflow = contrast.Inflow;
         for (int group = 0; group < _groupFits.Length; group++)
         {
-            if (_groupFits[group].ZSquared > QuietZSquared || (_groupFits[group] + inflow.ForPatternTimes(_bank.InflowShare(group))).ZSquared > QuietZSquared)
+            Projection fit = _groupFits[group].ForVarianceTimes(Wander.OverADay[group]);
+            if (fit.ZSquared > QuietZSquared || (fit + inflow.ForPatternTimes(_bank.InflowShare(group))).ZSquared > QuietZSquared)
             {
                 return true;
             }
@@ -80,15 +94,17 @@ internal sealed class Diagnostician
         Candidate[] candidates = [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, subject)];
         Projection[] fits = [.. candidates.Select(candidate => contrast.Fit(candidate.Pattern))];
 
-        double logOdds = Weigh(new Odds(contrast.Inflow, 0), 1, candidates, fits, null).Aggregate(double.NegativeInfinity, (sum, next) => Dense.LogAdd(sum, next.LogOdds));
+        double hours = contrast.DurationHours, inflation = Wander.Inflation(Enumerable.Range(0, _groupFits.Length).MaxBy(group => _groupFits[group].ZSquared), hours);
+        Projection[] discounted = [.. _groupFits.Select((fit, group) => Wander.Discount(fit, Wander.Inflation(group, hours), hours))];
+        double logOdds = Weigh(new Odds(contrast.Inflow, 0), 1, discounted, candidates, [.. fits.Select(fit => Wander.Discount(fit, inflation, hours))], null).Aggregate(double.NegativeInfinity, (sum, next) => Dense.LogAdd(sum, next.LogOdds));
 
         (Projection best, double misfit, int freedom) = BestFit(contrast, candidates, fits, flowM3s);
-        double expectedTemper = 1 + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
-        double temper = Math.Max(1 + (0.5 * (expectedTemper - 1)), ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1);
+        double expectedTemper = Math.Pow(inflation, Tuning.Get("ipow", 1)) + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
+        double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1);
 
         var odds = new Odds(contrast.Inflow, SizeError);
         double[][] byGroup = [.. Enumerable.Range(0, 3).Select(_ => new double[_groupFits.Length])];
-        List<Explanation> explanations = Weigh(odds, temper, candidates, fits, byGroup);
+        List<Explanation> explanations = Weigh(odds, temper, _groupFits, candidates, fits, byGroup);
         if (freedom > 1)
         {
             // Every mode moved on its own, by the amount that fits best; against the best pattern with a Student-t misfit.
@@ -109,7 +125,7 @@ internal sealed class Diagnostician
 
     /// <summary>The new leak, the saving, then the candidates.</summary>
     /// <param name="byGroup">Receives each group's log odds as a leak and as a saving, and its flow.</param>
-    private List<Explanation> Weigh(Odds odds, double temper, Candidate[] candidates, Projection[] fits, double[][]? byGroup)
+    private List<Explanation> Weigh(Odds odds, double temper, Projection[] groupFits, Candidate[] candidates, Projection[] fits, double[][]? byGroup)
     {
         const double SizeSpread = 1.3;
         (double Total, double Best, double Flow)[] sides = [(double.NegativeInfinity, double.NegativeInfinity, 0), (double.NegativeInfinity, double.NegativeInfinity, 0)];
@@ -118,7 +134,7 @@ internal sealed class Diagnostician
             for (int side = 0; side < 2; side++)
             {
                 var prior = new AmountPrior(Law.LogNormal, (side == 0 ? 1 : -1) * _pack.UsualLeakM3s, SizeSpread);
-                (double logOdds, double flow) = odds.Of(_groupFits[group].ForVarianceTimes(temper), _bank.InflowShare(group), prior);
+                (double logOdds, double flow) = odds.Of(groupFits[group].ForVarianceTimes(temper), _bank.InflowShare(group), prior);
                 logOdds += _groupLogPriors[group] + (side * SavingRate);
                 sides[side] = (Dense.LogAdd(sides[side].Total, logOdds), Math.Max(sides[side].Best, logOdds), logOdds > sides[side].Best ? flow : sides[side].Flow);
                 if (byGroup is not null)
@@ -167,7 +183,7 @@ internal sealed class Diagnostician
             Candidate changed = NewCandidate(
                 known with { LogOdds = cause.IsGrowing ? GrowingCauseChangeRate : SteadyCauseChangeRate },
                 (_residuals.Patterns.AsLearned(cause), cause.InflowShare),
-                new AmountPrior(Law.Scaleless, 0, 0));
+                AnyAmount(cause.Kind is CauseKind.Leak or CauseKind.Saving));
             if (cause.Kind != CauseKind.Unexplained)
             {
                 yield return changed;
@@ -180,6 +196,8 @@ internal sealed class Diagnostician
             }
         }
     }
+
+    private AmountPrior AnyAmount(bool isFlow) => new(Law.Scaleless, 0, isFlow ? 5 * _pack.Plan.MeanDemandM3s : LargestHeadChangeM);
 
     private Candidate NewCandidate(Explanation explanation, (double[] Pattern, double InflowShare) effect, AmountPrior prior) =>
         new(explanation, InModes(effect.Pattern), effect.InflowShare, prior);

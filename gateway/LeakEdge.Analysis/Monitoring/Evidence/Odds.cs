@@ -17,7 +17,7 @@ internal readonly record struct AmountPrior(AmountPrior.Law Shape, double Centre
         /// <summary>Of the centre's sign, and within a factor e^width of it two times in three.</summary>
         LogNormal,
 
-        /// <summary>Of either sign, and as likely in one order of magnitude as in the next.</summary>
+        /// <summary>Of either sign, no larger than the width, and as likely in one order of magnitude as in the next.</summary>
         Scaleless,
 
         Normal,
@@ -88,7 +88,7 @@ internal readonly struct Odds
 
             default:
                 // Spread over about three orders of magnitude on either side of zero.
-                return (0.5 * fit.ZSquared) + Math.Log(sigma / size / 5.5);
+                return size > prior.Width ? Math.Min(0, Math.Log(sigma / size)) : (0.5 * fit.ZSquared) + Math.Log(sigma / size / 5.5);
         }
     }
 }

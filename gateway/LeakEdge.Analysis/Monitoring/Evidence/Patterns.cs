@@ -101,6 +101,7 @@ internal sealed class Patterns
     {
         int sensor = _pack.IndexOfSensor(cause.Element), control = _pack.Plan.HeadControls.ToList().IndexOf(cause.Element ?? "");
         (int, double)[] groups = [.. cause.Pipes.Select(pipe => (Group: _pack.Pipes.GroupOf(pipe.Key), pipe.Value)).Where(pipe => pipe.Group >= 0)];
+        cause.Loudness = null;
         (cause.Pattern, cause.InflowShare) = cause.Kind switch
         {
             CauseKind.Leak or CauseKind.Saving when groups.Length > 0 => OfLeak(groups, cause.SignatureFlowM3s),

@@ -13,6 +13,10 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 
 internal sealed class Residuals
 {
+    // The share of a known cause's effect that taking it off gets wrong.
+    private static readonly double UncorrectedError = Tuning.Get("uerr", 0.5);
+    private static readonly double CorrectedError = Tuning.Get("cerr", 0.15);
+
     private readonly MonitorState _state;
     private readonly ChannelReader _reader;
     private readonly LocalClock _clock;
@@ -22,6 +26,8 @@ internal sealed class Residuals
     private readonly double[] _coarseFeatures;
     private readonly double[] _inflows = new double[History.Capacity];
     private readonly double[] _doubts = new double[History.Capacity];
+    private readonly double[] _quietWeights = new double[History.Capacity];
+    private readonly double[] _clutters = new double[History.Capacity];
     private readonly double[] _channels;
     private readonly int _coarseCount;
     private HourResidual _hour = null!;
@@ -88,7 +94,8 @@ internal sealed class Residuals
 
         for (int row = firstRow; row < History.Count; row++)
         {
-            Weights[row] = Evaluate(History.First + row, _channels, out Missing[row]);
+            Weights[row] = _quietWeights[row] = Evaluate(History.First + row, _channels, out Missing[row]);
+            _clutters[row] = 0;
             (_inflows[row], _doubts[row], Points[row]) = (Patterns.Layout.Inputs.AsSpan().ContainsAny(Missing[row]) ? MeteredInflow(History.First + row) : Patterns.Layout.Inflow(_channels), 0, _hour.Point);
             _hour.Residual.CopyTo(this[row]);
             _hour.PointWeights.CopyTo(_pointWeights.Row(row, Patterns.PointCount));
@@ -170,12 +177,16 @@ internal sealed class Residuals
     private void AddToInflow(Cause cause, int firstRow, int sign)
     {
         double before = cause.AmountAt(History.First + firstRow - 1), mean = Learned.Inflow?.MeanM3s ?? 0;
+        double[] loudness = cause.Loudness ??= [.. Enumerable.Range(0, Patterns.PointCount).Select(point => cause.Pattern is null ? 0 : Learned.Noise.Surprise(point, cause.Pattern.Row(point, Patterns.ResponseCount)))];
+        double error = cause.IsLeftOut ? 0 : cause.Correction is null ? UncorrectedError : CorrectedError;
         for (int row = firstRow; row < History.Count; row++)
         {
             double amount = cause.Amounts[row] = cause.AmountAt(History.First + row);
             _inflows[row] += cause.IsLeftOut ? 0 : sign * amount * cause.InflowShare;
             _doubts[row] = Math.Max(0, _doubts[row] - (sign * InflowDoubt(cause, amount - before, History.First + row, mean)));
             before = amount;
+            _clutters[row] = Math.Max(0, _clutters[row] - (sign * Dense.Square(error * amount) * loudness[Points[row]]));
+            Weights[row] = _quietWeights[row] / (1 + _clutters[row]);
         }
     }
 

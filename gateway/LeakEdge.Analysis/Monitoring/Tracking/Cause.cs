@@ -84,6 +84,10 @@ internal sealed class Cause
     [JsonIgnore]
     public double InflowShare { get; set; }
 
+    /// <summary>By point: z² of one hour of a unit amount.</summary>
+    [JsonIgnore]
+    public double[]? Loudness { get; set; }
+
     /// <summary>The amount in each row of the history.</summary>
     [JsonIgnore]
     public double[] Amounts { get; } = new double[History.Capacity];

@@ -9,7 +9,7 @@ namespace LeakEdge.Analysis.Monitoring.Tracking;
 /// <summary>Decides which causes are worth telling, and when a leak is worth a crew. Small or doubtful causes are followed in silence.</summary>
 internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMethod)
 {
-    private const int LeastLeakHours = 6;
+    private static readonly int LeastLeakHours = (int)Tuning.Get("least", 16);
     private const int LeastFaultHours = 8;
     private const int LeastOperationHours = 12;
     private const double LeastSensorErrorM = 0.1;
@@ -31,7 +31,7 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
 
         bool isSure = diagnosis.LogOdds >= SureLogOdds && now > cause.NoticedHour;
         int age = now + 1 - cause.Start;
-        if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= LeastLeakHours - 2)))
+        if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= 4)))
         {
             UpdateLeak(cause, (LeakEvent?)told, diagnosis, watch, isSure, now);
         }

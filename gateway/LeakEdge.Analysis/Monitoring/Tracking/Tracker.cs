@@ -17,6 +17,9 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
     private const int EndIsOpenHours = 2 * Hours.Day;
     private const int PassingHours = 4;
 
+    /// <summary>A cause this young is too poorly known for what it leaves over to be a second one.</summary>
+    private const int FreshHours = 12;
+
     /// <summary>After a change that must be learned from scratch, only its undoing is looked for, for so long.</summary>
     private const int SettlingHours = 2 * Hours.Day;
 
@@ -57,7 +60,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
             Refit();
         }
 
-        if (Search(everything: true) is var (shape, diagnosis) && (diagnosis.Best.IsEnd || !isSettling))
+        if (Search(everything: true) is var (shape, diagnosis) && (diagnosis.Best.IsEnd || !(isSettling || state.Causes.Exists(cause => cause is { End: null, IsLeftOut: false } && Now - cause.Start < FreshHours))))
         {
             Adopt(shape, diagnosis);
         }
