@@ -122,6 +122,20 @@ namespace LeakEdge.Protocol
             _ => 1000,
         };
 
+        /// <summary>Whether the same signal gives the same value: only the name, limit and alarm may differ.</summary>
+        public bool MeasuresAs(ChannelSettings other)
+        {
+            for (int i = 0; i < Table.Length; i++)
+            {
+                if (TextAt(i) != other.TextAt(i) && Table[i].Name is not ("name" or "limit" or "alarm"))
+                {
+                    return false;
+                }
+            }
+
+            return Input == other.Input;
+        }
+
         /// <summary>Returns why the settings do not fit together, or null.</summary>
         public string? FindConflict()
         {

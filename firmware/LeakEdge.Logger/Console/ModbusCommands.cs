@@ -1,0 +1,99 @@
+using LeakEdge.Protocol;
+
+namespace LeakEdge.Logger
+{
+    /// <summary>scan and probe. They only ever read.</summary>
+    internal static class ModbusCommands
+    {
+        public static void Scan(FieldLogger logger, ConsoleScreen screen, CommandWords words)
+        {
+            words.AllowAtMost(3);
+            int first = words.Count > 1 ? words.Integer(1, "the first address", 1, 247) : 1;
+            int last = words.Count > 2 ? words.Integer(2, "the last address", first, 247) : words.Count > 1 ? first : 16;
+            LoggerSettings settings = logger.Settings;
+            screen.Say("Scanning " + first + " to " + last + " at " + settings.ModbusBaud + " " + settings.ModbusFraming + ". Any key stops it.");
+            int found = 0, address = first;
+            try
+            {
+                SensorReader.PowerUp(logger.Board, settings);
+                ModbusMaster master = SensorReader.OpenMaster(logger.Board, settings);
+                for (; address <= last; address++)
+                {
+                    screen.KeepAwake();
+
+                    // A refusal shows a device as well as a value does.
+                    SensorFault fault = master.Ask(address, 3, 0, 1).Fault;
+                    if (fault is SensorFault.None or SensorFault.Refused)
+                    {
+                        screen.Say("address " + address + " answers");
+                        found++;
+                    }
+                    else if (fault is not (SensorFault.Timeout or SensorFault.EchoOnly))
+                    {
+                        screen.Say("address " + address + ": " + SensorFaults.Describe(fault));
+                    }
+
+                    if (screen.IsInterrupted())
+                    {
+                        break;
+                    }
+                }
+            }
+            finally
+            {
+                logger.Board.PowerSensors(false);
+            }
+
+            screen.Say(address <= last ? "Stopped at " + address + "; " + found + " found."
+                : found > 0 ? found + " found."
+                : "None found. Try another modbus.baud or modbus.framing, or swap A and B.");
+        }
+
+        public static void Probe(FieldLogger logger, ConsoleScreen screen, CommandWords words)
+        {
+            words.AllowAtMost(4);
+            int address = words.Integer(1, "the address", 1, 247), function = words.Integer(2, "the function", 3, 4), register = words.Integer(3, "the register", 0, 65535);
+            ModbusReply reply;
+            try
+            {
+                SensorReader.PowerUp(logger.Board, logger.Settings);
+                ModbusMaster master = SensorReader.OpenMaster(logger.Board, logger.Settings);
+                reply = master.Read(address, function, register, 2);
+                reply = reply.Fault == SensorFault.Refused ? master.Read(address, function, register, 1) : reply;
+            }
+            finally
+            {
+                logger.Board.PowerSensors(false);
+            }
+
+            if (reply.Fault != SensorFault.None)
+            {
+                throw new CommandException(new Reading { Fault = reply.Fault, ExceptionCode = reply.ExceptionCode }.Cause);
+            }
+
+            string bytes = "bytes ";
+            foreach (byte one in reply.Data)
+            {
+                bytes += " " + Ascii.Hex(one, 2);
+            }
+
+            screen.Say(bytes);
+            string[] formats = (reply.Data.Length == 2 ? "u16 i16" : "u16 i16 u32 i32 f32").Split(' ');
+            foreach (string order in "order abcd cdab badc dcba".Split(' '))
+            {
+                string row = order.PadRight(5);
+                foreach (string format in formats)
+                {
+                    row += (order == "order" ? format : Decode(reply, format, order)).PadLeft(format == "f32" ? 18 : format[1] == '1' ? 8 : 13);
+                }
+
+                screen.Say(row);
+            }
+        }
+
+        private static string Decode(ModbusReply reply, string format, string order) =>
+            !reply.TryDecode(format, order, out double value) ? "not a number"
+            : value > 1e11 || value < -1e11 ? "huge"
+            : FixedPoint.FormatShort((long)(value * 1000 + (value < 0 ? -0.5 : 0.5)), 3);
+    }
+}

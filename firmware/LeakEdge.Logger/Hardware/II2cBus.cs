@@ -1,0 +1,8 @@
+namespace LeakEdge.Logger
+{
+    internal interface II2cBus
+    {
+        /// <summary>Writes, then fills <paramref name="read"/> if it is not null. False unless every byte went through.</summary>
+        bool Transfer(int address, byte[] write, byte[]? read);
+    }
+}

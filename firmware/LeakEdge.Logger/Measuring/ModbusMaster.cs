@@ -1,0 +1,143 @@
+using LeakEdge.Protocol;
+
+namespace LeakEdge.Logger
+{
+    /// <summary>
+    /// Reads registers over Modbus RTU. A reply does not name its register, so a late one would pass for the answer to
+    /// the next request. Hence the line is watched after every timeout, and a poll that saw a late reply is not trusted.
+    /// </summary>
+    internal sealed class ModbusMaster
+    {
+        public const int MaxRegisters = 8;
+
+        private const int RequestSize = 8, MaxDrainedBytes = 512;
+
+        private readonly IBoard _board;
+        private readonly ISerialLine _line;
+        private readonly int _baud;
+        private readonly int _timeoutMilliseconds;
+
+        public ModbusMaster(IBoard board, ISerialLine line, int baud, int timeoutMilliseconds)
+        {
+            _board = board;
+            _line = line;
+            _baud = baud;
+            _timeoutMilliseconds = timeoutMilliseconds;
+        }
+
+        /// <summary>Asks twice if need be.</summary>
+        public ModbusReply Read(int address, int function, int register, int count)
+        {
+            bool unanswered = false;
+            ModbusReply reply;
+            int attempt = 0;
+            do
+            {
+                reply = Ask(address, function, register, count);
+                unanswered |= reply.Fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.WrongReply;
+
+                // Even after a good second reply: it may have been the first one, with the second still to come.
+                if (unanswered && Drain(attempt == 0 ? _timeoutMilliseconds : 3 * _timeoutMilliseconds) > 0)
+                {
+                    return new ModbusReply(SensorFault.LateReply);
+                }
+            }
+            while (++attempt < 2 && reply.Fault != SensorFault.None && (reply.Fault != SensorFault.Refused || reply.ExceptionCode == 6));
+
+            return reply;
+        }
+
+        /// <summary>Asks once, and does not wait for a late reply.</summary>
+        public ModbusReply Ask(int address, int function, int register, int count)
+        {
+            var writer = new ByteWriter(RequestSize);
+            writer.PutBytes(new[] { (byte)address, (byte)function, (byte)(register >> 8), (byte)(register & 0xFF), (byte)0, (byte)count });
+            writer.PutCrc16();
+            byte[] request = writer.ToArray();
+
+            // 3.5 characters of silence part the frames.
+            Drain(TimeOf(4) + 2);
+            _line.Write(request);
+
+            var received = new byte[5 + 255];
+            int length = 0;
+            bool echoed = false;
+            long deadline = _board.Milliseconds + _timeoutMilliseconds + TimeOf(RequestSize + 5 + 2 * count);
+            for (long left; (left = deadline - _board.Milliseconds) > 0;)
+            {
+                int next = _line.Read((int)left);
+                if (next < 0)
+                {
+                    break;
+                }
+
+                // A driver that turns on can put one such byte on the line, and no meter has these addresses.
+                if (length == 0 && next is 0x00 or 0xFF)
+                {
+                    continue;
+                }
+
+                received[length++] = (byte)next;
+                if (!echoed && IsStartOf(request, received, length))
+                {
+                    echoed = length == RequestSize;
+                    length = echoed ? 0 : length;
+                }
+                else if (length >= 5 && length >= SizeOf(received))
+                {
+                    return Check(request, received, length);
+                }
+            }
+
+            return length >= 5 && length == SizeOf(received) ? Check(request, received, length)
+                : new ModbusReply(length > 0 ? (Drain(_timeoutMilliseconds) > 0 ? SensorFault.LateReply : SensorFault.Garbled)
+                    : echoed ? SensorFault.EchoOnly
+                    : SensorFault.Timeout);
+        }
+
+        private static int SizeOf(byte[] reply) => (reply[1] & 0x80) != 0 ? 5 : 5 + reply[2];
+
+        private static bool IsStartOf(byte[] request, byte[] received, int length)
+        {
+            int same = 0;
+            while (same < length && same < RequestSize && received[same] == request[same])
+            {
+                same++;
+            }
+
+            return same == length;
+        }
+
+        private static ModbusReply Check(byte[] request, byte[] received, int length)
+        {
+            if (length != SizeOf(received) || Crc.Compute16(received, 0, length) != 0)
+            {
+                return new ModbusReply(SensorFault.Garbled);
+            }
+
+            bool refused = (received[1] & 0x80) != 0;
+            if (received[0] != request[0] || (received[1] & 0x7F) != request[1] || (!refused && received[2] != 2 * request[5]))
+            {
+                return new ModbusReply(SensorFault.WrongReply);
+            }
+
+            return refused
+                ? new ModbusReply(SensorFault.Refused) { ExceptionCode = received[2] }
+                : new ModbusReply(SensorFault.None) { Data = new ByteReader(received, 3, received[2]).Bytes(received[2]) };
+        }
+
+        /// <summary>Waits for a first byte, then discards until the line is quiet. Returns how many bytes went.</summary>
+        private int Drain(int waitMilliseconds)
+        {
+            int count = 0;
+            while (count < MaxDrainedBytes && _line.Read(count == 0 ? waitMilliseconds : TimeOf(4) + 20) >= 0)
+            {
+                count++;
+            }
+
+            return count;
+        }
+
+        private int TimeOf(int characters) => characters * 11_000 / _baud + 1;
+    }
+}

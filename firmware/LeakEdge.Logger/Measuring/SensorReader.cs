@@ -1,0 +1,86 @@
+using LeakEdge.Protocol;
+
+namespace LeakEdge.Logger
+{
+    /// <summary>Powers the sensors, lets them settle, reads every channel and turns them off again.</summary>
+    internal static class SensorReader
+    {
+        /// <summary>One reading for each channel up to the last that is on.</summary>
+        public static Reading[] ReadAll(IBoard board, LoggerSettings settings)
+        {
+            var readings = new Reading[settings.ChannelCount];
+            board.SetDeadline(30_000 + settings.SettleMilliseconds + readings.Length * 8 * settings.ModbusTimeoutMilliseconds);
+            try
+            {
+                PowerUp(board, settings);
+                ModbusMaster? master = null;
+                for (int i = 0; i < readings.Length; i++)
+                {
+                    ChannelSettings channel = settings.Channels[i];
+                    readings[i] = channel.Type == ChannelType.Off ? new Reading { Fault = SensorFault.Off }
+                        : channel.IsAnalogue ? AnalogueSensor.Read(board.Analogue, channel, settings.Oversample)
+                        : EarlierSilence(settings, readings, i) ?? ReadMeter(master ??= OpenMaster(board, settings), channel);
+                }
+            }
+            finally
+            {
+                board.PowerSensors(false);
+            }
+
+            return readings;
+        }
+
+        public static void PowerUp(IBoard board, LoggerSettings settings)
+        {
+            board.PowerSensors(true);
+            board.Wait(settings.SettleMilliseconds);
+        }
+
+        public static ModbusMaster OpenMaster(IBoard board, LoggerSettings settings) =>
+            new(board, board.OpenMeterLine(settings.ModbusBaud, settings.ModbusFraming), settings.ModbusBaud, settings.ModbusTimeoutMilliseconds);
+
+        /// <summary>A meter that still owes a reply is not asked for another register: it could answer with the first.</summary>
+        private static Reading? EarlierSilence(LoggerSettings settings, Reading[] readings, int index)
+        {
+            for (int i = 0; i < index; i++)
+            {
+                if (readings[i].Fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.LateReply
+                    && settings.Channels[i].Address == settings.Channels[index].Address)
+                {
+                    return new Reading { Fault = readings[i].Fault };
+                }
+            }
+
+            return null;
+        }
+
+        private static Reading ReadMeter(ModbusMaster master, ChannelSettings channel)
+        {
+            ModbusReply reply = master.Read(channel.Address, channel.Function, channel.Register, channel.RegisterCount);
+            var reading = new Reading { Fault = reply.Fault, ExceptionCode = reply.ExceptionCode };
+            if (reply.Fault != SensorFault.None)
+            {
+                return reading;
+            }
+
+            if (!reply.TryDecode(channel.Format, channel.Order, out double count))
+            {
+                reading.Fault = SensorFault.NotANumber;
+            }
+            else if (count > 1e12 || count < -1e12)
+            {
+                reading.Fault = SensorFault.OutOfRange;
+            }
+            else
+            {
+                reading.Signal = (long)(count * 1000 + (count < 0 ? -0.5 : 0.5));
+                if (channel.Type == ChannelType.Modbus)
+                {
+                    reading.Calibrate(channel, count * channel.Scale / 1e6 * channel.UnitSize);
+                }
+            }
+
+            return reading;
+        }
+    }
+}
