@@ -13,7 +13,7 @@ internal sealed class LinkSwitching
     private readonly LinkLaws _laws;
     private readonly int[] _regulators;
     private readonly int[] _selfActing;
-    private readonly Control[] _pressureControls;
+    private readonly Control[][] _pressureControls;
 
     // Valves that cannot regulate, and constant-power pumps with nowhere to deliver. Each gets a new chance in the next solve.
     private readonly bool[] _hasGivenUp;
@@ -26,7 +26,11 @@ internal sealed class LinkSwitching
         int[] supplied = [.. Enumerable.Range(0, _network.Links.Length).Where(link => _network.HasSource(_network.Links[link].From))];
         _regulators = [.. supplied.Where(link => _network.Links[link].RegulatedNode >= 0)];
         _selfActing = [.. supplied.Where(link => ActsByItself(_network.Links[link]))];
-        _pressureControls = [.. _network.Controls.Where(control => control.Node >= 0 && _network.Nodes[control.Node].IsJunction)];
+        _pressureControls =
+        [
+            .. _network.Controls.Where(control => control.Node >= 0 && _network.Nodes[control.Node].IsJunction)
+                .GroupBy(control => control.Action.Link, (_, controls) => controls.Reverse().ToArray()),
+        ];
         _hasGivenUp = new bool[_network.Links.Length];
     }
 
@@ -134,16 +138,20 @@ internal sealed class LinkSwitching
         return stopped;
     }
 
-    /// <summary>Applies the controls that watch a junction's pressure. Returns whether any link ends up changed.</summary>
+    /// <summary>Applies the controls that watch a junction's pressure; of those due for one link, the last in the file. Returns whether any link changed.</summary>
     public bool ApplyPressureControls()
     {
         bool changed = false;
-        foreach (Control control in _pressureControls)
+        foreach (Control[] lastFirst in _pressureControls)
         {
-            double excess = _state.Heads[control.Node] - control.Head;
-            if (control.Trigger == ControlTrigger.HeadAbove ? excess >= -HeadBand : excess <= HeadBand)
+            foreach (Control control in lastFirst)
             {
-                changed |= Apply(control.Action);
+                double excess = _state.Heads[control.Node] - control.Head;
+                if (control.Trigger == ControlTrigger.HeadAbove ? excess >= -HeadBand : excess <= HeadBand)
+                {
+                    changed |= Apply(control.Action);
+                    break;
+                }
             }
         }
 
