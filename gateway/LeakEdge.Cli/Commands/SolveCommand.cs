@@ -33,7 +33,7 @@ internal static class SolveCommand
         {
             long? duration = parsed.GetValue(hours) is { } hoursText ? ParseHours(hoursText) : null;
             long? interval = parsed.GetValue(every) is { } everyText ? ParseInterval(everyText) : null;
-            var network = Network.Load(parsed.GetRequiredValue(model), parsed.GetValue(encoding));
+            var network = Network.Load(parsed.GetRequiredValue(model), parsed.GetValue(encoding), terminal.Warn);
             foreach (string warning in network.Warnings)
             {
                 terminal.Warn(warning);
@@ -138,8 +138,8 @@ internal static class SolveCommand
     private sealed class ResultTable(HydraulicSolver solver)
     {
         private readonly Network _network = solver.Network;
-        private readonly string[] _nodeIds = [.. solver.Network.Nodes.Select(node => Cell(node.Id))];
-        private readonly string[] _linkIds = [.. solver.Network.Links.Select(link => Cell(link.Id))];
+        private readonly string[] _nodeIds = [.. solver.Network.Nodes.Select(node => CsvText.Escape(node.Id))];
+        private readonly string[] _linkIds = [.. solver.Network.Links.Select(link => CsvText.Escape(link.Id))];
         private readonly double[] _heads = new double[solver.Network.Nodes.Length];
         private readonly double[] _flows = new double[solver.Network.Links.Length];
         private readonly StringBuilder _rows = new();
@@ -175,13 +175,5 @@ internal static class SolveCommand
 
         // No "-0.0000".
         private static double Rounded(double value) => Math.Abs(value) < 0.00005 ? 0 : value;
-
-        // An apostrophe keeps a spreadsheet from running an id as a formula. A plain name such as @Pump-1 or -12 can do no harm, and stays as it is.
-        private static string Cell(string id)
-        {
-            bool isFormula = id[0] == '=' || (id[0] is '+' or '-' or '@' && id.AsSpan().ContainsAny("(|!"));
-            string text = isFormula ? "'" + id : id;
-            return text.AsSpan().ContainsAny(',', '"') ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-        }
     }
 }

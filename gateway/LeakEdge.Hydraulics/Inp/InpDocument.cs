@@ -110,7 +110,7 @@ internal sealed class InpDocument
             return section;
         }
 
-        Warn(number, $"[{InpRow.Shorten(name.ToString())}] is not an EPANET section, and is skipped");
+        Warn(number, $"{UserText.Quote($"[{name}]")} is not an EPANET section, and is skipped");
         return Section.Skipped;
     }
 }

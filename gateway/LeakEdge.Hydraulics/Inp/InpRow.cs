@@ -45,10 +45,7 @@ internal sealed class InpRow
     /// <summary>A word, or an empty string beyond the last.</summary>
     public string this[int index] => index < _words.Count ? _words[index] : "";
 
-    /// <summary>Makes a user's word fit to print: short, and free of control characters.</summary>
-    public static string Shorten(string word) => string.Concat(word.Take(60).Select(letter => char.IsControl(letter) ? '?' : letter)) + (word.Length > 60 ? "..." : "");
-
-    public string Quote(int index) => $"'{Shorten(this[index])}'";
+    public string Quote(int index) => UserText.Quote(this[index]);
 
     public InputException Error(string cause) => _document.Error(Line, cause);
 
@@ -114,7 +111,7 @@ internal sealed class InpRow
             : double.NaN;
         return hours * 3600 <= TimeOptions.MaximumSeconds
             ? (long)((hours * 3600) + 0.5)
-            : throw Error($"{what} is '{Shorten($"{this[index]} {this[unit]}".Trim())}'; write a time of up to 100 years, such as 1.5, 1:30, 90 MIN or 1:30 PM");
+            : throw Error($"{what} is {UserText.Quote($"{this[index]} {this[unit]}".Trim())}; write a time of up to 100 years, such as 1.5, 1:30, 90 MIN or 1:30 PM");
     }
 
     private static bool TryParse(string word, out double value) =>

@@ -117,7 +117,15 @@ internal static class LinkReader
             : pump with { InitialStatus = pump.InitialSetting > 0 ? LinkStatus.Open : LinkStatus.Closed };
     }
 
-    private static PumpCurve.ConstantPower ReadPower(ModelDraft model, InpRow row, int word) => new(row.Positive(word, "the pump's power") * model.Units.Power);
+    private static PumpCurve.ConstantPower ReadPower(ModelDraft model, InpRow row, int word)
+    {
+        if (model.Units.IsMetric)
+        {
+            row.Warn($"pump {row.Quote(0)} gets the kilowatts stated; EPANET 2.3.5 gives it 34% more, so results will differ from that version's");
+        }
+
+        return new(row.Positive(word, "the pump's power") * model.Units.Power);
+    }
 
     // EPANET 2.0 and 2.2 accept bare numbers: a power; head and flow; or shut-off head and two pairs of head and flow.
     private static PumpCurve ReadInlineCurve(ModelDraft model, InpRow row)

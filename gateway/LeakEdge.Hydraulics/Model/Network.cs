@@ -78,10 +78,10 @@ internal sealed class Network
 
     /// <summary>Reads an EPANET input file.</summary>
     /// <exception cref="InputException">The model is broken.</exception>
-    public static Network Load(string path, string? codePage = null) => Parse(ReadText(path, codePage), path);
+    public static Network Load(string path, string? codePage = null, Action<string>? warnOfEncoding = null) => Parse(ReadText(path, codePage, warnOfEncoding), path);
 
     /// <summary>Decodes a model's file, for those who keep its text.</summary>
-    public static string ReadText(string path, string? codePage = null) => TextFile.ReadAll(path, MaximumFileBytes, codePage);
+    public static string ReadText(string path, string? codePage = null, Action<string>? warnOfEncoding = null) => TextFile.ReadAll(path, MaximumFileBytes, codePage, warnOfEncoding);
 
     /// <summary>Reads the text of an EPANET input file; <paramref name="name"/> stands for it in messages.</summary>
     /// <exception cref="InputException">The model is broken.</exception>

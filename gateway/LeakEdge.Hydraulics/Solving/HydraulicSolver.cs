@@ -14,6 +14,7 @@ internal sealed class HydraulicSolver
     private readonly bool[] _supplied;
     private readonly int[] _queue;
     private long _suppliedRevision = -1;
+    private int _worstLink = -1;
     private bool _isWarm;
     private bool _isFactorised;
 
@@ -97,7 +98,7 @@ internal sealed class HydraulicSolver
     public int UnsettledLink => Newton.UnsettledLink;
 
     /// <summary>What to tell the user after <see cref="TrySolve"/> returned false.</summary>
-    public string Failure => "heads and flows do not converge" + (Newton.UnbalancedLink >= 0 ? $"; look near link '{Network.Links[Newton.UnbalancedLink].Id}'" : "");
+    public string Failure => "heads and flows do not converge" + (_worstLink >= 0 ? $"; look near link {UserText.Quote(Network.Links[_worstLink].Id)}" : "");
 
     /// <summary>For <see cref="Sensitivities"/> and <see cref="ExtendedPeriod"/>.</summary>
     internal NewtonIteration Newton { get; }
@@ -187,6 +188,7 @@ internal sealed class HydraulicSolver
 
         if (!solved)
         {
+            _worstLink = Newton.WorstLink();
             Restart();
             return false;
         }

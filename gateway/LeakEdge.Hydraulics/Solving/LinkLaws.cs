@@ -66,6 +66,8 @@ internal sealed class LinkLaws
     /// <summary>The loss in a pipe's fittings, or in a valve if it were fully open.</summary>
     public double MinorLoss(int link) => _minorResistances[link] * Math.Abs(_state.Flows[link]) * _state.Flows[link];
 
+    public double HeadDrop(int link) => _state.Heads[_network.Links[link].From] - _state.Heads[_network.Links[link].To];
+
     public void Evaluate()
     {
         _state.Flows.CopyTo(_flows, 0);
@@ -193,8 +195,6 @@ internal sealed class LinkLaws
 
     private int NextClosed(int start) =>
         MemoryMarshal.AsBytes(_state.Statuses.AsSpan(start)).IndexOf((byte)LinkStatus.Closed) is >= 0 and int skipped ? start + skipped : -1;
-
-    private double HeadDrop(int link) => _state.Heads[_network.Links[link].From] - _state.Heads[_network.Links[link].To];
 
     private (double Loss, double Gradient) Device(int index)
     {

@@ -182,7 +182,7 @@ internal sealed class LinkSwitching
         // At zero flow a link has next to no resistance, and the first step would overshoot wildly.
         if (_state.Statuses[link] == LinkStatus.Closed)
         {
-            _state.Flows[link] = _network.Links[link].IsPipe ? Math.CopySign(StartingFlow(link), HeadDrop(link)) : StartingFlow(link);
+            _state.Flows[link] = _network.Links[link].IsPipe ? Math.CopySign(StartingFlow(link), _laws.HeadDrop(link)) : StartingFlow(link);
         }
 
         _state.Statuses[link] = status;
@@ -190,8 +190,6 @@ internal sealed class LinkSwitching
         Revision++;
         return true;
     }
-
-    private double HeadDrop(int link) => _state.Heads[_network.Links[link].From] - _state.Heads[_network.Links[link].To];
 
     private LinkStatus NextRegulatorStatus(int index)
     {
@@ -202,7 +200,7 @@ internal sealed class LinkSwitching
         double heldMargin = side * (_state.Heads[held] - target), otherMargin = side * (_state.Heads[valve.OtherEnd(held)] - target);
         return _state.Statuses[index] switch
         {
-            LinkStatus.Closed when heldMargin >= -HeadBand || HeadDrop(index) <= HeadBand => LinkStatus.Closed,
+            LinkStatus.Closed when heldMargin >= -HeadBand || _laws.HeadDrop(index) <= HeadBand => LinkStatus.Closed,
             LinkStatus.Closed => otherMargin > 0 ? LinkStatus.Active : LinkStatus.Open,
             _ when _state.Flows[index] < -FlowBand => LinkStatus.Closed,
             LinkStatus.Active => otherMargin - Math.Abs(_laws.MinorLoss(index)) < -HeadBand ? LinkStatus.Open : LinkStatus.Active,
@@ -214,7 +212,7 @@ internal sealed class LinkSwitching
     {
         Link link = _network.Links[index];
         LinkStatus status = _state.Statuses[index];
-        double flow = _state.Flows[index], drop = HeadDrop(index), setting = _state.Settings[index];
+        double flow = _state.Flows[index], drop = _laws.HeadDrop(index), setting = _state.Settings[index];
         if (link.Kind == LinkKind.FlowControlValve)
         {
             return double.IsNaN(setting) || drop < -HeadBand || flow < -FlowBand ? LinkStatus.Open

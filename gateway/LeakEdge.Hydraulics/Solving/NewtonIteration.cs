@@ -55,9 +55,6 @@ internal sealed class NewtonIteration
     /// <summary>A link that was still switching when statuses were frozen, or -1.</summary>
     public int UnsettledLink { get; private set; } = -1;
 
-    /// <summary>The last link found out of balance, or -1.</summary>
-    public int UnbalancedLink { get; private set; } = -1;
-
     /// <summary>Iterates from the present state. Returns whether it reached a solution.</summary>
     public bool Run(bool followPressureControls)
     {
@@ -126,6 +123,23 @@ internal sealed class NewtonIteration
 
     public int Factorise() => Equations.Factorise(Laws.Conductances, Outflows.Outlets);
 
+    /// <summary>The open link whose head loss is furthest from its law, or -1.</summary>
+    public int WorstLink()
+    {
+        Laws.Evaluate();
+        (int worst, double largest) = (-1, HeadTolerance);
+        for (int link = 0; link < _state.Flows.Length; link++)
+        {
+            double error = Math.Abs(Laws.Losses[link] - Laws.HeadDrop(link));
+            if (error > largest && _state.Statuses[link] != LinkStatus.Closed)
+            {
+                (worst, largest) = (link, error);
+            }
+        }
+
+        return worst;
+    }
+
     /// <summary>What a node's links bring to it, less what they take away.</summary>
     public double NetInflow(int node)
     {
@@ -163,7 +177,6 @@ internal sealed class NewtonIteration
                 double rounding = 2e-15 * (Math.Abs(from) + Math.Abs(to) + Math.Abs(_state.Flows[link] / conductances[link]));
                 if (!(error <= rounding))
                 {
-                    UnbalancedLink = link;
                     return false;
                 }
             }

@@ -23,17 +23,19 @@ internal struct Outlet(int node, double coefficient, double exponent, double bas
 
     public void Linearise(double head)
     {
-        double pressure = head - baseHead, before = Flow;
-        bool atCeiling = (!_hasFlow || Flow >= ceiling) && FlowAt(pressure) >= ceiling;
-        bool dry = !allowsBackflow && pressure <= 0 && (Flow <= 0 || exponent > 1);
+        double pressure = head - baseHead, atPressure = FlowAt(pressure), before = Flow;
+        bool atCeiling = (!_hasFlow || Flow >= ceiling) && atPressure >= ceiling;
+        bool dry = !allowsBackflow && pressure <= 0 && Flow <= 0;
         if (atCeiling || dry)
         {
             (Flow, Conductance) = (dry ? 0 : ceiling, 0);
         }
         else
         {
-            bool byFlow = _hasFlow && (Flow >= ceiling || (exponent <= 1 && (allowsBackflow || Flow > 0)));
-            double flow = Math.Min(byFlow ? Flow : FlowAt(pressure), ceiling);
+            // For n > 1 the pressure is the better guide, as long as it lies on the curve.
+            bool isOnCurve = (allowsBackflow || pressure > 0) && atPressure < ceiling;
+            bool byFlow = _hasFlow && (allowsBackflow || Flow > 0) && (exponent <= 1 || !isOnCurve);
+            double flow = Math.Min(byFlow ? Flow : atPressure, ceiling);
             double needed = Math.Max(Math.Pow(Math.Abs(flow) / coefficient, 1 / exponent), LeastPressure);
             Conductance = exponent * Math.Max(Math.Abs(flow), coefficient * Math.Pow(LeastPressure, exponent)) / needed;
             Flow = flow + (Conductance * (pressure - Math.CopySign(needed, flow)));

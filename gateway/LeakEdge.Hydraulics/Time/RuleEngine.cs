@@ -23,7 +23,7 @@ internal sealed class RuleEngine(HydraulicSolver solver)
         }
 
         bool acted = false;
-        foreach ((LinkAction action, _) in _chosen.Values)
+        foreach ((_, (LinkAction action, _)) in _chosen)
         {
             if (IsNeeded(action))
             {
