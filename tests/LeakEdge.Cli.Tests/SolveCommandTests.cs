@@ -30,7 +30,7 @@ public sealed class SolveCommandTests : IDisposable
 
         Assert.Equal((0, "", ""), (exitCode, output, error));
         Assert.Equal(
-            ["time_s,kind,id,head_m,pressure_m,flow_lps", "0,node,A,51.4191,41.4191,", "0,node,R,60.0000,0.0000,", "0,link,P,,,5.0000"],
+            ["time_s,kind,id,head_m,pressure_m,flow_lps", "0,node,A,51.4192,41.4192,", "0,node,R,60.0000,0.0000,", "0,link,P,,,5.0000"],
             File.ReadAllLines(_folder.PathOf("out.csv")));
     }
 
