@@ -62,7 +62,7 @@ internal sealed partial class Timeline
             bool isRepeated = _repeated.ContainsKey(entry.Row);
             if (run.Count > 0 && (!isRepeated || Math.Abs(_unixSeconds[entry.Row] - _unixSeconds[run[0].Row]) > WrittenTime.SecondsPerDay))
             {
-                PlaceRepeatedHour(run, samples, warn);
+                PlaceRepeatedHour(run, samples, leadsIntoTheRest: i == run.Count, warn);
             }
 
             if (isRepeated)
@@ -82,12 +82,12 @@ internal sealed partial class Timeline
 
         if (run.Count > 0)
         {
-            PlaceRepeatedHour(run, samples, warn);
+            PlaceRepeatedHour(run, samples, leadsIntoTheRest: false, warn);
         }
     }
 
     // The second pass starts where the clock steps back. Hourly rows, and rows sorted by the clock, show it only by a time that comes again.
-    private void PlaceRepeatedHour(List<Series.Entry> run, List<Sample> samples, Action<string> warn)
+    private void PlaceRepeatedHour(List<Series.Entry> run, List<Sample> samples, bool leadsIntoTheRest, Action<string> warn)
     {
         long TimeOf(int i) => _unixSeconds[run[i].Row];
         int[] stepsBack = [.. Enumerable.Range(1, run.Count - 1).Where(i => TimeOf(i) < TimeOf(i - 1))];
@@ -101,8 +101,11 @@ internal sealed partial class Timeline
 
         if (!isSecond.Contains(true) && run.Any(entry => !double.IsNaN(entry.Value)))
         {
+            // A file that starts with one pass and goes on has started in the second.
+            Array.Fill(isSecond, leadsIntoTheRest);
             string day = CsvText.Time(DateTimeOffset.FromUnixTimeSeconds(TimeOf(0)))[..10];
-            warn($"{_table.Name}: on {day} the clocks went back in {_zone.Id}, and the rows do not show which pass of the repeated hour they belong to; they are read as the first");
+            warn($"{_table.Name}: on {day} the clocks went back in {_zone.Id}, and the rows do not show which pass of the repeated hour they belong to; they are read as the "
+                + (leadsIntoTheRest ? "second" : "first"));
         }
 
         samples.AddRange(run.Select((entry, i) => new Sample(TimeOf(i) + (isSecond[i] ? _repeated[entry.Row] : 0), entry.Value)));

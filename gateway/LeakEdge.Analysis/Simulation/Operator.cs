@@ -9,6 +9,7 @@ internal sealed class Operator
     private readonly HydraulicSolver _solver;
     private readonly Network _network;
     private readonly List<Action<DateTimeOffset>> _tasks = [];
+    private readonly List<(int Valve, double Own, double Given)> _changedValves = [];
 
     public Operator(HydraulicSolver solver, IReadOnlyList<Operation> operations)
     {
@@ -31,19 +32,30 @@ internal sealed class Operator
         }
     }
 
+    /// <summary>Call after every solve: the model's controls get their own valve settings back, to keep or to change.</summary>
+    public void HandBack()
+    {
+        foreach ((int valve, double own, double given) in _changedValves)
+        {
+            if (_solver.Settings[valve] == given)
+            {
+                _solver.SetSetting(valve, own);
+            }
+        }
+
+        _changedValves.Clear();
+    }
+
     private Action<DateTimeOffset> ChangeValve(string id, ValveChange[] changes)
     {
         int valve = FindLink(id, "PRV or PSV", link => link.RegulatedNode >= 0);
-        double own = double.NaN, given = double.NaN;
         return time =>
         {
-            // A setting that we did not give is a new one from the model's controls.
-            double now = _solver.Settings[valve];
-            own = now == given ? own : now;
-            given = own + changes.Sum(change => change.IsOn(time) ? change.Metres : 0);
-            if (!double.IsNaN(given) && given != now)
+            double own = _solver.Settings[valve], given = own + changes.Sum(change => change.IsOn(time) ? change.Metres : 0);
+            if (!double.IsNaN(own) && given != own)
             {
                 _solver.SetSetting(valve, given);
+                _changedValves.Add((valve, own, given));
             }
         };
     }

@@ -72,6 +72,8 @@ internal sealed class Simulator
 
                     yield return new SimulatedStep(time, values, instruments.Report(time, values), LeakFlows(solver, time));
                 }
+
+                crew.HandBack();
             }
         }
 

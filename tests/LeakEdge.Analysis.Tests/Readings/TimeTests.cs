@@ -112,6 +112,15 @@ public class TimeTests : ReadingsFixture
     }
 
     [Fact]
+    public void A_file_that_starts_in_the_repeated_hour_starts_in_its_second_pass()
+    {
+        Format = new() { TimeZone = ReadingsFormat.FindTimeZone("Europe/Rome") };
+
+        Assert.Equal("2021-10-31T01 P1=3 | 2021-10-31T02 P1=4", Read("time,P1\n2021-10-31 02:45,3\n2021-10-31 03:00,4\n"));
+        Assert.EndsWith("second", Assert.Single(Warnings));
+    }
+
+    [Fact]
     public void A_reading_in_the_skipped_hour_shows_that_the_zone_is_wrong()
     {
         Format = new() { TimeZone = ReadingsFormat.FindTimeZone("Europe/Rome") };
