@@ -4,5 +4,25 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class SiteCommands
 {
-    public static IEnumerable<Command> Create(Terminal terminal) => [];
+    public static IEnumerable<Command> Create(Terminal terminal) =>
+    [
+        InitCommand.Create(terminal),
+        RunCommand.Create(terminal),
+        StatusCommand.Create(terminal),
+        EventsCommand.Create(terminal),
+        MarkCommand.Create(terminal),
+        DeclareCommand.Create(terminal),
+        ExcludeCommand.Create(terminal),
+        RelearnCommand.Create(terminal),
+        EnrolCommand.Create(terminal),
+        ConfigureCommand.Create(terminal),
+        RevokeCommand.Create(terminal),
+        ImportCommand.Create(terminal),
+        ExportCommand.Create(terminal),
+        BackupCommand.Create(terminal),
+        RestoreCommand.Create(terminal),
+        SwapPackCommand.Create(terminal),
+        ClockCommand.Create(terminal),
+        CertificateCommand.Create(terminal),
+    ];
 }

@@ -1,0 +1,98 @@
+using System.CommandLine;
+using System.Text.Json;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Service.Clock;
+using LeakEdge.Service.Forwarding;
+using LeakEdge.Service.Health;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Watching;
+
+namespace LeakEdge.Cli.Commands;
+
+internal static class StatusCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var folder = new SiteArgument();
+        var json = new Option<bool>("--json") { Description = "Print everything as JSON." };
+        var command = new Command("status", """
+            Checks a site's settings, and shows its leaks, monitor, link, disk, clock, loggers and alerts.
+            Example: leakedge status north
+            """) { folder, json };
+        command.SetAction(parsed =>
+        {
+            using Site site = folder.Open(parsed);
+            var status = SiteStatus.Read(site);
+            if (parsed.GetValue(json))
+            {
+                terminal.Output.WriteLine(JsonSerializer.Serialize(status, EventJson.Indented));
+                return;
+            }
+
+            TextColumns.Write(terminal.Output, [.. Overview(status, site)]);
+            if (status.Loggers.Count > 0)
+            {
+                terminal.Output.WriteLine();
+                TextColumns.Write(terminal.Output, [["logger", "sensors", "last contact", "battery", "clock", "backlog", "state"], .. status.Loggers.Select(logger => Row(logger, site))]);
+            }
+
+            if (status.Alerts.Count > 0)
+            {
+                terminal.Output.WriteLine();
+                TextColumns.Write(terminal.Output,
+                    [["alert", "since", "state", ""], .. status.Alerts.Select(alert => new[] { alert.Kind, SiteArgument.Show(alert.StartedAt, site), alert.EndedAt is null ? "open" : "over", alert.Summary })]);
+            }
+        });
+        return command;
+    }
+
+    public static string Describe(MonitorStatus monitor, Site site) =>
+        (monitor.Problem is not null ? $"STOPPED: {monitor.Problem}" : monitor.IsWatching ? "watching" : $"learning, {100 * monitor.LearningProgress:0}% done")
+        + (monitor.LastHour is { } hour ? $"; has the readings up to {SiteArgument.Show(hour.AddHours(1), site)}" : "; has had no readings yet")
+        + (monitor.WaitingFor.Count > 0 ? $"; waits for {Input.UserText.QuoteAll(monitor.WaitingFor)}" : "");
+
+    public static string Describe(ClockReading clock, Site site) =>
+        $"{SiteArgument.Show(clock.Now, site)}, {(clock.Trust == ClockTrust.Trusted ? "trusted" : "NOT TRUSTED, and not given to loggers")}: {clock.Reason}";
+
+    private static IEnumerable<string[]> Overview(SiteStatus status, Site site)
+    {
+        yield return ["site", $"{status.Site}, {(status.IsRunning ? $"running on {status.Listeners}" : "not running")}"];
+        foreach (string leak in status.OpenLeaks().Select(leak => $"{leak.Id}: {leak.Summary}").DefaultIfEmpty(status.Monitor.IsWatching ? "none open" : "not looked for yet"))
+        {
+            yield return ["leaks", leak];
+        }
+
+        yield return ["monitor", Describe(status.Monitor, site)];
+        if (status.NightFlow is { } night)
+        {
+            yield return ["night flow", $"{night.FlowLps:0.00} L/s on {night.Date:O}" + (night.ExpectedLps is double expected ? $"; {expected:0.00} expected" : "")];
+        }
+
+        string link = status.Uplink.State switch { UplinkState.Up => "up", UplinkState.Down => "down", _ => "not set up" };
+        yield return ["uplink", $"{link}{(status.Uplink.Problem is { } problem ? $" ({problem})" : "")}; {status.OutboxCount} in the outbox"];
+        yield return ["disk", (status.Disk.Problem is { } failure ? $"FAILING: {failure}; " : "") + $"{status.Disk.FreeBytes / 1e6:0} MB free; database {status.Disk.DatabaseBytes / 1e6:0.0} MB"];
+        yield return ["clock", Describe(status.Clock, site)];
+    }
+
+    private static string[] Row(LoggerHealth logger, Site site)
+    {
+        string?[] states =
+        [
+            logger.IsSilent ? "silent" : null,
+            logger.InAlarm ? "in alarm" : null,
+            logger.HasLowBattery ? "low battery" : null,
+            logger.HasSettingsPending ? "settings pending" : null,
+            .. logger.Faults,
+        ];
+        return
+        [
+            logger.Id,
+            string.Join(", ", logger.Sensors),
+            logger.LastContact is { } contact ? SiteArgument.Show(contact, site) : "never",
+            logger.BatteryV is double volts ? $"{volts:0.00} V" : "-",
+            logger.ClockErrorS is long error ? $"{error:+0;-0;0} s" : "-",
+            $"{logger.Backlog}",
+            logger.RevokedAt is not null ? "revoked" : string.Join("; ", states.OfType<string>().DefaultIfEmpty(logger.LastContact is null ? "enrolled" : "ok")),
+        ];
+    }
+}

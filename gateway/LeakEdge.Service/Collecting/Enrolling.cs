@@ -1,0 +1,160 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using LeakEdge.Protocol;
+using LeakEdge.Service.Health;
+using LeakEdge.Service.Settings;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Collecting;
+
+/// <param name="Sensors">In the order of the logger's channels.</param>
+internal sealed record EnrolRequest(string LoggerId, IReadOnlyList<Sensor> Sensors)
+{
+    /// <summary>The logger runs on the gateway's own computer and calls over loopback.</summary>
+    public bool IsLocal { get; init; }
+
+    /// <summary>The logger is enrolled already, and its old key is to stop working.</summary>
+    public bool Replaces { get; init; }
+
+    public string? Pin { get; init; }
+
+    /// <summary>More to set at the console, such as the Wi-Fi network.</summary>
+    public IReadOnlyList<(string Name, string Value)> Settings { get; init; } = [];
+}
+
+/// <summary>Admits loggers, changes their settings and shuts them out. A running gateway sees each change at the logger's next upload.</summary>
+internal static class Enrolling
+{
+    /// <summary>32 characters that cannot be taken for one another on a small screen.</summary>
+    private const string KeyAlphabet = "abcdefghijkmnpqrstuvwxyz23456789";
+
+    /// <summary>The result holds the only copy of the logger's key.</summary>
+    public static Enrolment Enrol(this Site site, EnrolRequest request)
+    {
+        if (!Topics.IsLoggerId(request.LoggerId))
+        {
+            throw new InputException($"'{request.LoggerId}' is no logger id: use 1 to {Topics.MaxLoggerIdLength} letters, digits, dots, hyphens and underscores, starting with a letter or digit");
+        }
+
+        if (request.Sensors.Count is < 1 or > Frame.MaxChannels || request.Sensors.Distinct().Count() != request.Sensors.Count)
+        {
+            throw new InputException($"a logger has 1 to {Frame.MaxChannels} channels, each with a sensor of its own");
+        }
+
+        if (request.Settings.FirstOrDefault(setting => setting.Name.ToLowerInvariant() is "id" or "key" or "cert") is { Name: { } reserved })
+        {
+            throw new InputException($"{reserved}: the gateway chooses this setting");
+        }
+
+        var (address, certificate) = Destination(site, request.IsLocal);
+        var enrolment = new Enrolment(request.LoggerId, RandomNumberGenerator.GetString(KeyAlphabet, 24), address, certificate)
+        {
+            Pin = request.Pin,
+            Settings = [.. ChannelNames(request.Sensors), .. request.Settings],
+        };
+        try
+        {
+            enrolment.ConsoleLines();
+        }
+        catch (ProtocolException problem)
+        {
+            throw new InputException(problem.Message);
+        }
+
+        LoggerChannel[] channels = [.. request.Sensors.Select(sensor => new LoggerChannel(sensor.Id, sensor.Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head))];
+        site.Database.Write(sql =>
+        {
+            RefuseClashes(sql, request);
+            sql.SaveLogger(request.LoggerId, EnrolledLogger.Hash(enrolment.Key), channels, request.IsLocal, site.Now);
+        });
+        return enrolment;
+    }
+
+    /// <summary>Its readings stay.</summary>
+    public static void Revoke(this Site site, string loggerId) => site.Database.Write(sql =>
+    {
+        sql.SaveRevocation(Find(sql, loggerId), site.Now);
+        foreach (Alert alert in sql.OpenAlerts().Where(alert => alert.Subject == loggerId))
+        {
+            sql.SetAlert(alert.Kind, loggerId, summary: null, site.Now);
+        }
+    });
+
+    /// <summary>Adds to the settings that go down at the loggers' next calls. Returns each logger's whole list.</summary>
+    /// <param name="loggerId">Null for every logger in service.</param>
+    /// <param name="forgetsEarlier">Stops sending what was configured before; the logger keeps the values that it has.</param>
+    public static List<(string Logger, string Settings)> Configure(this Site site, string? loggerId, IReadOnlyList<(string Name, string Value)> changes, bool forgetsEarlier = false)
+    {
+        foreach (var (name, value) in changes)
+        {
+            if ((value.Contains('\n') ? $"{name}: the value must be one line" : new LoggerSettings().Set(name, value, fromGateway: true)) is { } refusal)
+            {
+                throw new InputException(refusal);
+            }
+        }
+
+        return site.Database.Write(sql => (loggerId is null ? sql.Loggers().FindAll(logger => logger.RevokedAt is null) : [Find(sql, loggerId)]).ConvertAll(logger =>
+        {
+            IEnumerable<string> lines = changes.Select(change => $"{change.Name.ToLowerInvariant()}={change.Value}").Reverse();
+            string[] earlier = forgetsEarlier ? [] : logger.Settings.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+            string settings = string.Concat(lines.Concat(earlier).DistinctBy(line => line.Split('=')[0]).Order(StringComparer.Ordinal).Select(line => line + "\n"));
+            if (settings.Length > Reply.MaxSettingsLength)
+            {
+                throw new InputException($"the settings for {logger.Id} would have {settings.Length} characters, and a reply carries {Reply.MaxSettingsLength}");
+            }
+
+            sql.SaveSettings(logger, settings);
+            return (logger.Id, settings);
+        }));
+    }
+
+    private static EnrolledLogger Find(Sql sql, string loggerId) =>
+        sql.Logger(loggerId) ?? throw new InputException($"there is no logger '{loggerId}'; `leakedge status` lists them");
+
+    /// <summary>A name is only a label on the console, so one that a logger cannot show is left out.</summary>
+    private static IEnumerable<(string Name, string Value)> ChannelNames(IReadOnlyList<Sensor> sensors) =>
+        sensors.Select((sensor, index) => (Name: $"ch{index + 1}.name", Value: sensor.Id)).Where(setting => new LoggerSettings().Set(setting.Name, setting.Value) is null);
+
+    private static void RefuseClashes(Sql sql, EnrolRequest request)
+    {
+        foreach (EnrolledLogger other in sql.Loggers().Where(other => other.RevokedAt is null))
+        {
+            if (other.Id == request.LoggerId && !request.Replaces)
+            {
+                throw new InputException($"logger {other.Id} is enrolled already; --replace gives it a new key and cancels the old one");
+            }
+
+            if (other.Id != request.LoggerId && other.Channels.FirstOrDefault(channel => request.Sensors.Any(sensor => sensor.Id == channel.Sensor)) is { } taken)
+            {
+                throw new InputException($"sensor {taken.Sensor} is read by logger {other.Id}; revoke that one first");
+            }
+        }
+    }
+
+    private static (string Address, byte[]? Certificate) Destination(Site site, bool isLocal)
+    {
+        BrokerSettings broker = site.Settings.Broker;
+        if (!isLocal && broker.Listeners.FirstOrDefault(listener => listener.UsesTls) is { } secure)
+        {
+            string host = broker.Address ?? throw new InputException(site.Folder.Settings, "broker.address: set the name or address that loggers dial");
+            using X509Certificate2 certificate = SiteCertificate.Load(site.Folder);
+            return certificate.MatchesHostname(host)
+                ? ($"{host}:{PortOf(secure)}", certificate.RawData)
+                : throw new InputException(site.Folder.Certificate, $"the certificate does not name {host}; `leakedge certificate` makes one that does");
+        }
+
+        Listener plain = broker.Listeners.FirstOrDefault(listener => !listener.UsesTls && listener.EndPoint.AddressFamily == IPAddress.Loopback.AddressFamily)
+            ?? throw new InputException(site.Folder.Settings, "broker.listen: add \"mqtt://127.0.0.1:1883\" for a logger on this computer, or an mqtts:// address for one in the field");
+        return ($"{plain.EndPoint.Address}:{PortOf(plain)}", null);
+
+        // Port 0 is chosen by the system at each start.
+        int PortOf(Listener listener) => listener.EndPoint.Port != 0 ? listener.EndPoint.Port
+            : site.Database.Read(sql => sql.State<LiveState>(LiveState.Name))?.Listeners.Split(", ").ElementAtOrDefault(broker.Listeners.ToList().IndexOf(listener)) is { } bound
+                && MqttAddress.TryParse(bound, out MqttAddress? address) ? address.Port
+            : throw new InputException(site.Folder.Settings, "broker.listen: with port 0, loggers can be enrolled only while the gateway runs");
+    }
+}

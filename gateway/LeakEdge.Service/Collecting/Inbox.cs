@@ -1,0 +1,108 @@
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Input;
+using LeakEdge.Service.Health;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Collecting;
+
+/// <summary>Imports files that are dropped into a site's inbox folder, then moves each to done/, or to refused/ with the cause beside it.</summary>
+internal sealed class Inbox(Site site)
+{
+    private const long MaximumFileBytes = 32 << 20;
+    private const int FilesPerScan = 1000;
+    private const int FilesKept = 200;
+
+    /// <summary>A file is taken once it has not changed for this long.</summary>
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
+
+    private static readonly string[] UnfinishedEndings = [".tmp", ".part", ".partial", ".filepart", ".crdownload", "~"];
+
+    private readonly Queue<Sighting> _settled = [];
+    private HashSet<Sighting> _seen = [];
+    private long _scannedAt = site.Time.GetTimestamp();
+
+    /// <summary>Returns whether a file was taken.</summary>
+    public bool TakeOne(SitePack? pack)
+    {
+        if (_settled.Count == 0 && site.Time.GetElapsedTime(_scannedAt) >= Settling)
+        {
+            Scan();
+        }
+
+        if (pack is null || !_settled.TryDequeue(out Sighting? file) || Sighting.Of(new FileInfo(file.Path)) != file)
+        {
+            return false;
+        }
+
+        string name = Path.GetFileName(file.Path);
+        try
+        {
+            if (file.Length > MaximumFileBytes)
+            {
+                throw new InputException(file.Path, $"the inbox takes files of up to {MaximumFileBytes >> 20} MB; use `leakedge import`");
+            }
+
+            List<string> report = new Importer(site, pack.Sensors, site.Settings.Inbox, warning => site.Log.Warn($"inbox: {warning}")).Import([file.Path]);
+            site.Log.Note($"inbox: {UserText.Quote(name)}: {string.Join("; ", report)}");
+            PutAway(file.Path, "done");
+        }
+        catch (Exception problem) when (problem is not (StorageException or OutOfMemoryException))
+        {
+            Refuse(file.Path, problem.Message.Replace(site.Folder.Inbox + Path.DirectorySeparatorChar, ""));
+        }
+
+        return true;
+    }
+
+    private void Scan()
+    {
+        _scannedAt = site.Time.GetTimestamp();
+        var folder = new DirectoryInfo(site.Folder.Inbox);
+        var options = new EnumerationOptions { AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
+        HashSet<Sighting> now = [.. (folder.Exists ? folder.EnumerateFiles("*", options) : []).Where(IsFinished).Take(FilesPerScan).Select(Sighting.Of)];
+        foreach (Sighting file in now.Intersect(_seen).OrderBy(file => file.Written).ThenBy(file => file.Path, StringComparer.Ordinal))
+        {
+            _settled.Enqueue(file);
+        }
+
+        _seen = now;
+
+        // An empty file has only just been opened, or is a pipe that would block the reader.
+        static bool IsFinished(FileInfo file) =>
+            file.Length > 0 && !file.Name.StartsWith('~') && !UnfinishedEndings.Any(ending => file.Name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>One alert a day at most, since a feed that is wrong is wrong in every file.</summary>
+    private void Refuse(string path, string cause)
+    {
+        site.Log.Warn($"inbox: {cause}");
+        site.Database.Write(sql =>
+        {
+            if (!sql.AlertsSince(site.Now.AddDays(-1), int.MaxValue).Any(alert => alert.Kind == AlertKind.FileRefused))
+            {
+                sql.Announce(AlertKind.FileRefused, Path.GetFileName(path), $"A file in the inbox was refused: {cause}", site.Now);
+            }
+        });
+        File.WriteAllText(PutAway(path, "refused") + ".why.txt", cause + "\n");
+    }
+
+    private string PutAway(string path, string folderName)
+    {
+        DirectoryInfo folder = Directory.CreateDirectory(Path.Combine(site.Folder.Inbox, folderName));
+        foreach (FileInfo old in folder.GetFiles().OrderByDescending(file => file.Name, StringComparer.Ordinal).Skip(FilesKept))
+        {
+            old.Delete();
+        }
+
+        string name = Path.GetFileName(path);
+        string target = Path.Combine(folder.FullName, FormattableString.Invariant($"{site.Now:yyyyMMdd-HHmmss}-{name[Math.Max(0, name.Length - 60)..]}"));
+        File.Move(path, target, overwrite: true);
+        return target;
+    }
+
+    private sealed record Sighting(string Path, long Length, DateTime Written)
+    {
+        public static Sighting Of(FileInfo file) => new(file.FullName, file.Exists ? file.Length : -1, file.LastWriteTimeUtc);
+    }
+}

@@ -1,0 +1,88 @@
+using LeakEdge.Protocol;
+using LeakEdge.Service.Clock;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Watching;
+
+namespace LeakEdge.Service.Collecting;
+
+/// <summary>A logger whose password has been checked.</summary>
+internal sealed record Login(string LoggerId, byte[] PasswordHash);
+
+/// <summary>Answers loggers' uploads, by whatever way they came. Any thread may use it.</summary>
+internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
+{
+    private const int HurriedCallMinutes = 60;
+
+    /// <summary>Null if the logger is unknown or revoked, or the password is wrong.</summary>
+    public Login? LogIn(string loggerId, string password)
+    {
+        byte[] hash = EnrolledLogger.Hash(password);
+        return site.Database.Read(sql => sql.Logger(loggerId))?.Accepts(hash) == true ? new Login(loggerId, hash) : null;
+    }
+
+    /// <summary>Commits the upload's records, and only then makes the reply that releases them.</summary>
+    /// <exception cref="ProtocolException">The frame is damaged, or the logger has been revoked since it logged in.</exception>
+    /// <exception cref="Storage.StorageException">Nothing was stored, and nothing may be acknowledged.</exception>
+    public byte[] Receive(Login login, byte[] frame)
+    {
+        var upload = Upload.Decode(frame);
+        if (site.Database.Failure is { } failure)
+        {
+            throw new Storage.StorageException(failure.Message, failure.IsDamage, failure);
+        }
+
+        var (logger, filed, clock) = site.Database.Write(sql =>
+        {
+            EnrolledLogger logger = sql.Logger(login.LoggerId) is { } found && found.Accepts(login.PasswordHash) ? found : throw new ProtocolException("its key has been revoked");
+
+            // Only a call's first upload: the later ones show the time that the gateway has just handed out.
+            if (upload is { ClockIsSet: true, Status: not null } && !logger.IsLocal)
+            {
+                site.Clock.Hear(logger.Id, DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds));
+            }
+
+            site.Clock.Refresh(sql, sql.FieldLoggerCount());
+            ClockReading clock = site.Clock.Read();
+            Filed filed = sql.FileRecords(logger, upload, clock, isLive: true);
+            LoggerContact.Note(sql, logger, upload, filed.Stored, clock, listening.Total, isLive: true);
+            return (logger, filed, clock);
+        });
+
+        if (upload.Alarm && !logger.Contact.InAlarm)
+        {
+            site.Log.Note($"logger {logger.Id} is in alarm");
+            watch.HearAlarm(clock.Now, listening.Total);
+        }
+
+        var reply = Reply.To(upload);
+        reply.AcknowledgedSequence = filed.Stored == 0 ? 0 : upload.Records[filed.Stored - 1].Sequence;
+        reply.CallAgainMinutes = watch.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
+        if (upload.Status is { } status)
+        {
+            reply.Settings = logger.Settings.Length > 0 && status.SettingsId != Reply.SettingsIdOf(logger.Settings) ? logger.Settings : null;
+            reply.Profile = ProfileOf(logger) is { } profile && profile.Id != status.ProfileId ? profile : null;
+        }
+
+        // Read last, since the commit may have taken a while.
+        reply.TimeSeconds = site.Clock.Read() is { Trust: ClockTrust.Trusted } trusted ? trusted.Now.ToUnixTimeSeconds() : 0;
+        return reply.Encode();
+    }
+
+    private ExpectedProfile? ProfileOf(EnrolledLogger logger)
+    {
+        ExpectedProfile? profile = null;
+        foreach (var (index, channel) in logger.Channels.Index())
+        {
+            foreach (var (hour, (value, band)) in watch.DailyProfile(channel.Sensor)?.Index() ?? [])
+            {
+                if (double.IsFinite(value) && double.IsFinite(band))
+                {
+                    profile ??= new ExpectedProfile(logger.Channels.Count);
+                    profile.Set(index, hour, channel.Quantity.FromSi(value), channel.Quantity.FromSi(band));
+                }
+            }
+        }
+
+        return profile;
+    }
+}

@@ -1,0 +1,82 @@
+using LeakEdge.Protocol;
+using LeakEdge.Service.Clock;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Collecting;
+
+/// <param name="Hour">Null if it could not be dated.</param>
+internal sealed record StoredRecord(string Logger, uint Journal, DateTimeOffset? Hour, DateTimeOffset ReceivedAt, HourRecord Record);
+
+/// <param name="Stored">How many of the upload's records, from its first, are now stored, by this upload or an earlier one.</param>
+/// <param name="New">Those that were not there before.</param>
+/// <param name="Undated">Those that are kept but not analysed.</param>
+internal readonly record struct Filed(int Stored, int New, int Undated);
+
+/// <summary>Loggers' records. Each is kept once under its logger, journal and sequence number, and counts once in its sensors' hours.</summary>
+internal static class RecordTable
+{
+    /// <param name="isLive">False for a walk-by dump, whose clock cannot be compared with the gateway's.</param>
+    public static Filed FileRecords(this Sql sql, EnrolledLogger logger, Upload upload, ClockReading clock, bool isLive)
+    {
+        long[] sensors = [.. logger.Channels.Select(channel => sql.SensorKey(channel.Sensor))];
+        Filed filed = default;
+        DateTimeOffset? newest = null;
+        foreach (HourRecord record in upload.Records)
+        {
+            // An estimate is better than no time at all, but no better than a logger's own set clock.
+            bool knowsBetter = clock.Trust == ClockTrust.Trusted || (clock.Trust == ClockTrust.Estimated && record.Has(RecordMarks.ClockUnset));
+            var time = RecordTime.Repair(upload, record, isLive && knowsBetter ? clock.Now : null);
+            if (time.Quality == TimeQuality.Wait)
+            {
+                break;
+            }
+
+            bool isInFuture = clock.Trust != ClockTrust.Unknown && time.Hour > clock.Now.AddHours(1);
+            DateTimeOffset? hour = time.Quality == TimeQuality.Uncertain || isInFuture ? null : time.Hour;
+            bool isNew = Insert(sql, logger, upload.JournalId, record, hour, clock.Now);
+            if (isNew && hour is not null)
+            {
+                AddToHours(sql, logger, sensors, record, hour.Value);
+                newest = newest > hour ? newest : hour;
+            }
+
+            filed = new Filed(filed.Stored + 1, filed.New + (isNew ? 1 : 0), filed.Undated + (hour is null ? 1 : 0));
+        }
+
+        foreach (long sensor in newest is null ? [] : sensors)
+        {
+            sql.NoteReported(sensor, newest!.Value.AddHours(1), clock);
+        }
+
+        return filed;
+    }
+
+    public static List<StoredRecord> RecordsOf(this Sql sql, EnrolledLogger logger) => sql.Query(
+        "SELECT journal, sequence, hour, received_at, bytes FROM records WHERE logger = $1 ORDER BY ifnull(hour, received_at), journal, sequence",
+        row => new StoredRecord(logger.Id, (uint)row.Integer(0), row.TimeOrNull(2), row.Time(3), Decode(row.Bytes(4), (int)row.Integer(1))),
+        logger.Key);
+
+    private static HourRecord Decode(byte[] bytes, int sequence) =>
+        HourRecord.Read(new ByteReader(bytes, 0, bytes.Length), sequence, (bytes.Length - HourRecord.SizeFor(0)) / ChannelHour.Size);
+
+    /// <summary>The first copy stays, unless it could not be dated and this one can.</summary>
+    private static bool Insert(Sql sql, EnrolledLogger logger, uint journal, HourRecord record, DateTimeOffset? hour, DateTimeOffset now)
+    {
+        var bytes = new ByteWriter(HourRecord.SizeFor(record.Channels.Length));
+        record.Write(bytes);
+        return sql.Execute(
+            "INSERT INTO records VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO UPDATE SET hour = $4, bytes = $6 WHERE hour IS NULL AND $4 IS NOT NULL",
+            logger.Key, journal, record.Sequence, hour, now, bytes.ToArray()) > 0;
+    }
+
+    private static void AddToHours(Sql sql, EnrolledLogger logger, long[] sensors, HourRecord record, DateTimeOffset hour)
+    {
+        for (int index = 0; index < Math.Min(sensors.Length, record.Channels.Length); index++)
+        {
+            if (record.Channels[index] is { SampleCount: > 0, Quantity: var quantity } channel && quantity == logger.Channels[index].Quantity)
+            {
+                sql.AddLoggedHour(sensors[index], hour, channel.MeanSi(), quantity.ToSi(channel.Minimum), quantity.ToSi(channel.Maximum), channel.SampleCount);
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using System.Reflection;
+using System.Text.Json;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Service.Clock;
+
+namespace LeakEdge.Service.Health;
+
+/// <summary>The daily message upstream. It counts the loggers rather than lists them, so its size does not grow with the site.</summary>
+internal static class DailySummary
+{
+    private const int NamesListed = 20;
+
+    public static string Version { get; } = typeof(DailySummary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+
+    public static string Write(SiteStatus status, DateOnly date, string? packId)
+    {
+        LoggerHealth[] loggers = [.. status.Loggers.Where(logger => logger.RevokedAt is null)];
+        var summary = new
+        {
+            Kind = "health",
+            Id = FormattableString.Invariant($"health-{date:yyyy-MM-dd}"),
+            Date = date,
+            At = status.Clock.Now,
+            Version,
+            Pack = packId,
+            ClockTrusted = status.Clock.Trust == ClockTrust.Trusted,
+            Monitor = new { Watching = status.Monitor.IsWatching, Learned = Math.Round(status.Monitor.LearningProgress, 2), status.Monitor.LastHour, status.Monitor.Problem },
+            status.NightFlow,
+            OpenLeaks = status.OpenLeaks().Select(leak => new { leak.Id, leak.Status, leak.Latest.FlowLps, leak.WaterLostM3 }).Take(NamesListed),
+            Loggers = new
+            {
+                Enrolled = loggers.Length,
+                Silent = loggers.Count(logger => logger.IsSilent),
+                LowBattery = loggers.Count(logger => logger.HasLowBattery),
+                Faulty = loggers.Count(logger => logger.Faults.Count > 0),
+                LowestBatteryV = loggers.Min(logger => logger.BatteryV),
+                Troubled = loggers.Where(logger => logger.IsSilent || logger.HasLowBattery || logger.Faults.Count > 0).Select(logger => logger.Id).Take(NamesListed),
+            },
+            DiskFreeMb = status.Disk.FreeBytes / 1_000_000,
+            DatabaseMb = status.Disk.DatabaseBytes / 1_000_000,
+            Outbox = status.OutboxCount,
+        };
+        return JsonSerializer.Serialize(summary, EventJson.Options);
+    }
+}

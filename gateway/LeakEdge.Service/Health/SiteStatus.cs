@@ -1,0 +1,61 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Service.Clock;
+using LeakEdge.Service.Forwarding;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+using LeakEdge.Service.Watching;
+
+namespace LeakEdge.Service.Health;
+
+/// <summary>What only the running gateway knows. It stores this whenever it changes, for commands to read.</summary>
+/// <param name="Listeners">The broker's addresses.</param>
+/// <param name="ClockCorrectionS">The gateway's time less the system clock's.</param>
+internal sealed record LiveState(UplinkStatus Uplink, ClockTrust ClockTrust, string ClockReason, long ClockCorrectionS, string Listeners)
+{
+    public const string Name = "live";
+}
+
+/// <param name="Problem">Why the gateway cannot write. It acknowledges nothing meanwhile.</param>
+internal sealed record DiskStatus(long FreeBytes, long DatabaseBytes, string? Problem);
+
+/// <summary>The state of a site at one moment, for <c>status</c>, the page and the daily summary.</summary>
+/// <param name="Alerts">Open ones, then those of the last week.</param>
+/// <param name="NightFlow">Of the last night that the monitor has had.</param>
+internal sealed record SiteStatus(
+    string Site,
+    bool IsRunning,
+    string? Listeners,
+    ClockReading Clock,
+    MonitorStatus Monitor,
+    UplinkStatus Uplink,
+    int OutboxCount,
+    DiskStatus Disk,
+    NightFlow? NightFlow,
+    IReadOnlyList<StoredEvent> OpenEvents,
+    IReadOnlyList<LoggerHealth> Loggers,
+    IReadOnlyList<Alert> Alerts)
+{
+    private const int AlertsShown = 500;
+
+    public IEnumerable<LeakEvent> OpenLeaks() => OpenEvents.Select(stored => stored.Event).OfType<LeakEvent>();
+
+    /// <summary>From any process.</summary>
+    public static SiteStatus Read(Site site) => Read(site, site.Folder.IsLocked() ? site.Database.Read(sql => sql.State<LiveState>(LiveState.Name)) : null);
+
+    /// <param name="live">Null if no gateway is running.</param>
+    public static SiteStatus Read(Site site, LiveState? live)
+    {
+        DateTimeOffset systemTime = DateTimeOffset.FromUnixTimeSeconds(site.Time.GetUtcNow().ToUnixTimeSeconds());
+        ClockReading clock = live is null ? site.Clock.Read() : new(systemTime.AddSeconds(live.ClockCorrectionS), live.ClockTrust, live.ClockReason);
+        UplinkStatus uplink = live?.Uplink ?? (site.Settings.Upstream is null ? new(UplinkState.NotConfigured) : new(UplinkState.Down, "the gateway is not running"));
+        var disk = new DiskStatus(site.Surroundings.FreeBytes(site.Folder.Root), new FileInfo(site.Folder.Database).Length, site.Database.Failure?.Message ?? site.Folder.Trouble);
+        return site.Database.Read(sql =>
+        {
+            var monitor = MonitorStatus.Read(sql);
+            NightFlow? night = monitor.LastHour is { } last ? NightFlow.Of(sql.Inflow(last.AddDays(-2), last.AddHours(1)), site.Settings).LastOrDefault() : null;
+            List<Alert> alerts = sql.AlertsSince(clock.Now.AddDays(-7), AlertsShown);
+            return new SiteStatus(
+                site.Settings.Name, live is not null, live?.Listeners, clock, monitor, uplink, sql.OutboxCount(), disk, night, sql.Events(openOnly: true), LoggerHealth.Read(sql), alerts);
+        });
+    }
+}

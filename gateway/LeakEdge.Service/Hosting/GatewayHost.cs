@@ -1,0 +1,116 @@
+using LeakEdge.Service.Collecting;
+using LeakEdge.Service.Forwarding;
+using Microsoft.Extensions.Hosting.Systemd;
+
+namespace LeakEdge.Service.Hosting;
+
+/// <summary>Runs a gateway's loops in real time, and tells systemd how they are.</summary>
+internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker)
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
+
+    /// <summary>Longer than a snapshot of the largest database on a slow card, and than a pass of messages that each time out.</summary>
+    private static readonly TimeSpan Allowance = TimeSpan.FromMinutes(15);
+
+    private readonly SystemdNotifier _systemd = new();
+
+    /// <summary>Returns when <paramref name="stop"/> is signalled. If a loop fails, the others are stopped and its exception is thrown.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        using var indicators = Indicators.Open(gateway.Site.Settings, gateway.Site.Surroundings.OpenGpio, gateway.Site.Log);
+        List<Task> loops =
+        [
+            LoopAsync("monitor", Pause, () => Task.FromResult(gateway.Work()), ending),
+            LoopAsync("broker", Pause, () => Done(broker.CheckAsync(ending.Token)), ending),
+            LoopAsync("watchdog", Pause, () => Done(Report), ending),
+        ];
+        if (gateway.Forwarder is { } forwarder)
+        {
+            loops.Add(LoopAsync("uplink", Pause, () => PumpAsync(forwarder, ending.Token), ending));
+        }
+
+        if (indicators is not null)
+        {
+            loops.Add(LoopAsync("indicators", Indicators.Beat, () => Done(() => indicators.Show(gateway.Indication)), ending));
+        }
+
+        Notify("READY=1");
+        await Task.WhenAll(loops);
+
+        Notify("STOPPING=1");
+        await broker.StopAsync();
+        gateway.Stop();
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+        await (gateway.Forwarder?.SignOffAsync(patience.Token) ?? Task.CompletedTask);
+    }
+
+    private static async Task<bool> Done(Task work)
+    {
+        await work;
+        return false;
+    }
+
+    private static Task<bool> Done(Action work)
+    {
+        work();
+        return Task.FromResult(false);
+    }
+
+    private static async Task<bool> PumpAsync(Forwarder forwarder, CancellationToken cancellation)
+    {
+        try
+        {
+            return await forwarder.PumpAsync(cancellation);
+        }
+        catch (Storage.StorageException)
+        {
+            // The monitor's loop deals with the disk.
+            return false;
+        }
+    }
+
+    /// <param name="round">Returns whether to go round again at once.</param>
+    private Task LoopAsync(string name, TimeSpan pause, Func<Task<bool>> round, CancellationTokenSource ending) => Task.Run(async () =>
+    {
+        try
+        {
+            while (!ending.IsCancellationRequested)
+            {
+                gateway.Watchdog.Beat(name, Allowance);
+                if (!await round())
+                {
+                    await Task.Delay(pause, ending.Token);
+                }
+            }
+        }
+        catch (OperationCanceledException) when (ending.IsCancellationRequested)
+        {
+            // Asked to stop.
+        }
+        finally
+        {
+            await ending.CancelAsync();
+        }
+    });
+
+    private void Report() => Notify(gateway.Watchdog.Notification(gateway.Site.Database.Failure?.Message ?? gateway.Indication switch
+    {
+        Indication.Leak => "a leak has been located",
+        Indication.Trouble => "running with trouble: see leakedge status",
+        Indication.Learning => "learning",
+        _ => "watching",
+    }));
+
+    private void Notify(string state)
+    {
+        try
+        {
+            _systemd.Notify(new ServiceState(state));
+        }
+        catch (System.Net.Sockets.SocketException)
+        {
+            // systemd is restarting itself; the next notification follows in a second.
+        }
+    }
+}

@@ -1,0 +1,190 @@
+using System.Net;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using NodaTime;
+
+namespace LeakEdge.Service.Settings;
+
+/// <summary>Reads settings.toml. One bad key refuses the whole file.</summary>
+internal static class SettingsFile
+{
+    public const string NameRule = "must be 1 to 48 letters, digits, hyphens or underscores, since it is part of MQTT topics";
+
+    private const int MaximumBytes = 64 * 1024;
+
+    private static readonly string[] Methods = ["auto", "lss", "pipe-wls", "bayes", "vdm", "ssr"];
+
+    public static SiteSettings Read(string path) => Parse(TextFile.ReadAll(path, MaximumBytes), path);
+
+    public static bool IsValidName(string name) =>
+        name.Length is >= 1 and <= 48 && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_');
+
+    public static SiteSettings Parse(string text, string path)
+    {
+        var keys = new TomlKeys(text, path);
+        if (keys.WholeNumber("version", 1, int.MaxValue) is int version and > SiteSettings.Version)
+        {
+            throw keys.Refuse("version", $"the file is of version {version}, and this LeakEdge reads up to {SiteSettings.Version}; upgrade LeakEdge");
+        }
+
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var defaults = new SiteSettings { Name = keys.Text("site.name")?.Trim() ?? "" };
+        DateTimeZone zone = ReadTimeZone(keys, "site.timezone") ?? defaults.TimeZone;
+        SiteSettings settings = defaults with
+        {
+            TimeZone = zone,
+            Inbox = ReadInbox(keys, zone),
+            Monitor = ReadMonitor(keys, defaults.Monitor),
+            Broker = ReadBroker(keys, defaults.Broker),
+            Health = ReadHealth(keys, defaults.Health),
+            Upstream = ReadUpstream(keys, folder),
+            RetentionDays = keys.WholeNumber("storage.retention_days", 60, 3660) ?? defaults.RetentionDays,
+            HasBatteryClock = keys.Flag("clock.has_battery") ?? false,
+            LedPin = keys.WholeNumber("gpio.led_pin", 0, 53),
+            RelayPin = keys.WholeNumber("gpio.relay_pin", 0, 53),
+        };
+        keys.RefuseUnknownKeys();
+        if (!IsValidName(settings.Name))
+        {
+            throw keys.Refuse("site.name", NameRule);
+        }
+
+        return settings.LedPin is null || settings.LedPin != settings.RelayPin ? settings : throw keys.Refuse("gpio.relay_pin", "is the same pin as gpio.led_pin");
+    }
+
+    private static DateTimeZone? ReadTimeZone(TomlKeys keys, string key)
+    {
+        string? name = keys.Text(key);
+        try
+        {
+            return name is null ? null : ReadingsFormat.FindTimeZone(name);
+        }
+        catch (InputException)
+        {
+            throw keys.Refuse(key, $"{UserText.Quote(name!)} is no time zone such as Europe/Rome, nor an offset such as +01:00");
+        }
+    }
+
+    private static ReadingsFormat ReadInbox(TomlKeys keys, DateTimeZone siteZone)
+    {
+        string? encoding = keys.Text("inbox.encoding");
+        try
+        {
+            _ = encoding is null ? null : TextFile.FindEncoding(encoding);
+        }
+        catch (InputException)
+        {
+            throw keys.Refuse("inbox.encoding", "must be a code page such as windows-1250");
+        }
+
+        return new ReadingsFormat
+        {
+            TimeZone = ReadTimeZone(keys, "inbox.timezone") ?? siteZone,
+            DateOrder = keys.Choice("inbox.date_order", "dmy", "mdy", "ymd") switch
+            {
+                "dmy" => DateOrder.DayMonthYear,
+                "mdy" => DateOrder.MonthDayYear,
+                "ymd" => DateOrder.YearMonthDay,
+                _ => null,
+            },
+            DecimalMark = keys.Choice("inbox.decimal_mark", "point", "comma") is { } mark ? mark == "point" ? '.' : ',' : null,
+            Encoding = encoding,
+            MissingValues = keys.Texts("inbox.missing") ?? [],
+            ValueColumn = keys.Text("inbox.value_column"),
+        };
+    }
+
+    private static MonitorSettings ReadMonitor(TomlKeys keys, MonitorSettings defaults) => new()
+    {
+        Method = keys.Choice("monitor.method", Methods) ?? defaults.Method,
+        LateWait = TimeSpan.FromHours(keys.Number("monitor.wait_hours", 0, 24 * 45) ?? defaults.LateWait.TotalHours),
+        AlarmWait = TimeSpan.FromMinutes(keys.Number("monitor.alarm_wait_minutes", 0, 24 * 60) ?? defaults.AlarmWait.TotalMinutes),
+    };
+
+    private static BrokerSettings ReadBroker(TomlKeys keys, BrokerSettings defaults)
+    {
+        string? address = keys.Text("broker.address")?.Trim();
+        if (address is not null && Uri.CheckHostName(address) == UriHostNameType.Unknown)
+        {
+            throw keys.Refuse("broker.address", $"'{address}' is no host name or IP address");
+        }
+
+        IReadOnlyList<Listener> listeners = keys.Texts("broker.listen")?.Select(text => ReadListener(keys, text)).ToArray() ?? defaults.Listeners;
+        if (listeners.Where(listener => listener.EndPoint.Port != 0).CountBy(listener => listener.EndPoint).Any(pair => pair.Value > 1))
+        {
+            throw keys.Refuse("broker.listen", "names one address and port twice");
+        }
+
+        return new BrokerSettings
+        {
+            Listeners = listeners,
+            Address = address,
+            MaximumConnections = keys.WholeNumber("broker.max_connections", 1, 2000) ?? defaults.MaximumConnections,
+            MaximumPacketsPerSecond = keys.WholeNumber("broker.max_packets_per_second", 1, 100_000) ?? defaults.MaximumPacketsPerSecond,
+        };
+    }
+
+    private static Listener ReadListener(TomlKeys keys, string text)
+    {
+        if (!MqttAddress.TryParse(text, out MqttAddress? address) || !IPAddress.TryParse(address.Host == "localhost" ? "127.0.0.1" : address.Host, out IPAddress? host))
+        {
+            throw keys.Refuse("broker.listen", $"'{text}' must be mqtt://IP:PORT or mqtts://IP:PORT");
+        }
+
+        return address.UsesTls || address.IsLoopback
+            ? new Listener(new IPEndPoint(host, address.Port), address.UsesTls)
+            : throw keys.Refuse("broker.listen", $"'{text}' is not a loopback address, so it needs TLS: write mqtts://");
+    }
+
+    private static HealthSettings ReadHealth(TomlKeys keys, HealthSettings defaults)
+    {
+        var health = new HealthSettings
+        {
+            SilentAfter = TimeSpan.FromHours(keys.Number("health.silent_after_hours", 1, 24 * 180) ?? defaults.SilentAfter.TotalHours),
+            NightFromHour = keys.WholeNumber("health.night_from_hour", 0, 11) ?? defaults.NightFromHour,
+            NightUntilHour = keys.WholeNumber("health.night_until_hour", 1, 12) ?? defaults.NightUntilHour,
+        };
+        return health.NightUntilHour > health.NightFromHour
+            ? health
+            : throw keys.Refuse("health.night_until_hour", $"must be later than health.night_from_hour, which is {health.NightFromHour}");
+    }
+
+    private static UpstreamSettings? ReadUpstream(TomlKeys keys, string folder)
+    {
+        string? FileOf(string key) => keys.Text(key) is not { } name ? null
+            : !name.Contains('\0') && Path.GetFullPath(name, folder) is var path && File.Exists(path) ? path
+            : throw keys.Refuse(key, $"there is no file '{name}' (a relative name starts at {folder})");
+
+        string? url = keys.Text("upstream.url");
+        MqttAddress? address = null;
+        if (url is not null && (!MqttAddress.TryParse(url, out address) || address.Port == 0))
+        {
+            throw keys.Refuse("upstream.url", "must be " + MqttAddress.Form);
+        }
+
+        // The other keys are checked even with no url, so that they are right on the day that it is set.
+        var defaults = new UpstreamSettings { Address = address ?? new MqttAddress("localhost", 0, UsesTls: true) };
+        UpstreamSettings upstream = defaults with
+        {
+            Username = keys.Text("upstream.username"),
+            Password = keys.Text("upstream.password"),
+            AuthorityFile = FileOf("upstream.ca_file"),
+            CertificateFile = FileOf("upstream.certificate_file"),
+            KeyFile = FileOf("upstream.key_file"),
+            KeepAlive = TimeSpan.FromSeconds(keys.WholeNumber("upstream.keep_alive_seconds", 5, 65535) ?? defaults.KeepAlive.TotalSeconds),
+            Retain = keys.Flag("upstream.retain") ?? defaults.Retain,
+            AllowPlainText = keys.Flag("upstream.allow_plain_text") ?? false,
+            UsesOldProtocol = keys.Choice("upstream.mqtt_version", "5", "3.1.1") == "3.1.1",
+        };
+        return upstream switch
+        {
+            { Password: not null, Username: null } => throw keys.Refuse("upstream.password", "needs upstream.username"),
+            { KeyFile: not null, CertificateFile: null } => throw keys.Refuse("upstream.key_file", "needs upstream.certificate_file"),
+            { Address.UsesTls: false } and not { AuthorityFile: null, CertificateFile: null } =>
+                throw keys.Refuse("upstream.url", "certificates are set, but the address is not mqtts://"),
+            { Address: { UsesTls: false, IsLoopback: false }, AllowPlainText: false } =>
+                throw keys.Refuse("upstream.url", "would send in plain text; write mqtts://, or set upstream.allow_plain_text = true inside a VPN"),
+            _ => address is null ? null : upstream,
+        };
+    }
+}

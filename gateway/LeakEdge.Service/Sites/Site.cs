@@ -1,0 +1,118 @@
+using System.Text;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Input;
+using LeakEdge.Service.Clock;
+using LeakEdge.Service.Settings;
+using LeakEdge.Service.Storage;
+using LeakEdge.Service.Watching;
+using Microsoft.Extensions.Logging;
+
+namespace LeakEdge.Service.Sites;
+
+/// <summary>A site's folder, opened. Commands use one whether or not a gateway is running on the same folder.</summary>
+internal sealed class Site : IDisposable
+{
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan OrderPatience = TimeSpan.FromMinutes(10);
+
+    private Site(SiteFolder folder, SiteSettings settings, Database database, Surroundings surroundings)
+    {
+        (Folder, Settings, Database, Surroundings) = (folder, settings, database, surroundings);
+        Clock = database.Read(sql => new GatewayClock(surroundings.Time, surroundings.SystemClock, settings.HasBatteryClock, sql));
+    }
+
+    public SiteFolder Folder { get; }
+
+    public SiteSettings Settings { get; }
+
+    public Database Database { get; }
+
+    public Surroundings Surroundings { get; }
+
+    public GatewayClock Clock { get; }
+
+    public TimeProvider Time => Surroundings.Time;
+
+    public ILogger Log => Surroundings.Log;
+
+    public DateTimeOffset Now => Clock.Read().Now;
+
+    /// <summary>The settings are written last, so a folder that has them is whole.</summary>
+    public static void Create(SiteFolder folder, SitePack pack, string settingsText)
+    {
+        SiteSettings settings = SettingsFile.Parse(settingsText, folder.Settings);
+        folder.RefuseIfSite();
+        folder.Make();
+        PackFile.Write(pack, folder.Pack);
+        SiteCertificate.Create(folder, settings.Name, settings.Broker.Address is { } address ? [address] : []);
+        Database.Open(folder.Database, creates: true).Dispose();
+        DurableFile.Write(folder.Settings, Encoding.UTF8.GetBytes(settingsText), isSecret: true);
+    }
+
+    public static SiteSettings ReadSettings(SiteFolder folder) => File.Exists(folder.Settings)
+        ? SettingsFile.Read(folder.Settings)
+        : throw new InputException(folder.Root, "this is no site: it has no settings.toml that you may read. `leakedge init` makes one");
+
+    public static Site Open(SiteFolder folder, Surroundings surroundings)
+    {
+        SiteSettings settings = ReadSettings(folder);
+        var database = Database.Open(folder.Database, flushes: surroundings.FlushesToDisk);
+        try
+        {
+            return new Site(folder, settings, database, surroundings);
+        }
+        catch
+        {
+            database.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Has the running gateway carry out an order or, if there is none, does so here. A refusal is an <see cref="InputException"/>.</summary>
+    public async Task OrderAsync(Order order, CancellationToken cancellation)
+    {
+        long number = Database.Write(sql => sql.AddOrder(order, Now));
+        for (TimeSpan waited = TimeSpan.Zero; waited < OrderPatience; waited += PollInterval)
+        {
+            using (IDisposable? held = Folder.TryLock())
+            {
+                Watch? watch = held is null ? null : new Watch(this);
+                while (watch is not null && Database.Read(sql => sql.OutcomeOf(number)) is null)
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    watch.Advance(Now, Database.Read(ListeningTime.Stored));
+                }
+            }
+
+            if (Database.Read(sql => sql.OutcomeOf(number)) is { } outcome)
+            {
+                outcome.ThrowIfRefused();
+                return;
+            }
+
+            await Task.Delay(PollInterval, cancellation);
+        }
+
+        throw new IOException($"the running gateway has not done it in {OrderPatience.TotalMinutes} minutes; it stays queued. See `leakedge status`");
+    }
+
+    /// <summary>Puts a checked copy of a pack beside the one in use, for a <see cref="SwapPackOrder"/>.</summary>
+    public async Task<SitePack> SwapPackAsync(string packFile, CancellationToken cancellation)
+    {
+        SitePack pack = PackFile.Read(packFile);
+        string staged = Path.Combine(Folder.Root, $"site.pack.{Guid.NewGuid():N}.new");
+        DurableFile.Copy(packFile, staged);
+        try
+        {
+            await OrderAsync(new SwapPackOrder(Path.GetFileName(staged), pack.Id), cancellation);
+            return pack;
+        }
+        catch (InputException)
+        {
+            File.Delete(staged);
+            throw;
+        }
+    }
+
+    public void Dispose() => Database.Dispose();
+}

@@ -1,0 +1,258 @@
+using LeakEdge.Input;
+using Microsoft.Data.Sqlite;
+
+namespace LeakEdge.Service.Storage;
+
+/// <summary>
+/// A site's SQLite file. Any thread may use it, and several processes may have it open. When <see cref="Write{T}"/>
+/// returns, the transaction is on the disk twice: in the database and in the <see cref="RedoLog"/>.
+/// </summary>
+internal sealed class Database : IDisposable
+{
+    private readonly Lock _writeLock = new();
+    private readonly Lock _readLock = new();
+    private readonly Sql _writer;
+    private Sql? _reader;
+    private bool _isDisposed;
+
+    private Database(string path, bool flushes, bool creates)
+    {
+        FilePath = path;
+        Redo = new RedoLog(RecoveryFolderOf(path), flushes);
+        _writer = Guard(() => new Sql(path, creates ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite));
+    }
+
+    public string FilePath { get; }
+
+    public RedoLog Redo { get; }
+
+    /// <summary>Why a write failed. It stays until <see cref="TryWritingAgain"/> succeeds, since small writes may still fit on a full disk.</summary>
+    public StorageException? Failure { get; private set; }
+
+    /// <summary>Set for good once any read or write has met damage.</summary>
+    public StorageException? Damage { get; private set; }
+
+    public RedoPosition Position => Read(PositionOf);
+
+    public static string RecoveryFolderOf(string path) => Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "recovery");
+
+    /// <summary>Opens the file, redoes any transactions that it lacks, and brings it to the current schema.</summary>
+    /// <param name="flushes">False only where the data is thrown away afterwards.</param>
+    public static Database Open(string path, bool creates = false, bool flushes = true, IReadOnlyList<string>? migrations = null)
+    {
+        if (!creates && new FileInfo(path) is { Exists: false } or { Length: 0 })
+        {
+            throw StorageException.Damage(path, "it is missing or empty");
+        }
+
+        var database = new Database(path, flushes, creates);
+        try
+        {
+            database.Prepare(flushes, migrations ?? Schema.Migrations);
+            return database;
+        }
+        catch
+        {
+            database.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Runs queries on one consistent state. They do not hold up a writer.</summary>
+    public T Read<T>(Func<Sql, T> queries)
+    {
+        lock (_readLock)
+        {
+            return Guard(() =>
+            {
+                _reader ??= new Sql(FilePath, SqliteOpenMode.ReadOnly);
+                _reader.Control("BEGIN");
+                try
+                {
+                    return queries(_reader);
+                }
+                finally
+                {
+                    _reader.RollBack();
+                }
+            });
+        }
+    }
+
+    public void Write(Action<Sql> changes) => Write(sql =>
+    {
+        changes(sql);
+        return true;
+    });
+
+    /// <summary>Makes all of the changes or, if anything throws, none.</summary>
+    public T Write<T>(Func<Sql, T> changes) => Transact(changes, endsRedoFile: false);
+
+    /// <summary>Clears <see cref="Failure"/> if there is room for the largest of the usual writes.</summary>
+    public bool TryWritingAgain()
+    {
+        try
+        {
+            Write(sql => sql.Execute("INSERT OR REPLACE INTO state VALUES ('probe', zeroblob(1048576))"));
+            Write(sql => sql.Execute("DELETE FROM state WHERE name = 'probe'"));
+            Failure = null;
+            return true;
+        }
+        catch (StorageException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Later transactions go to a new redo file. Returns its number.</summary>
+    public long StartRedoFile() => Transact(PositionOf, endsRedoFile: true).File + 1;
+
+    /// <summary>Writes a compact, consistent copy while others go on writing.</summary>
+    public void CopyTo(string path) => Guard(() =>
+    {
+        File.Delete(path);
+        using var source = new Sql(FilePath, SqliteOpenMode.ReadOnly);
+        source.Control("VACUUM INTO $1", path);
+        return true;
+    });
+
+    public void Dispose()
+    {
+        lock (_writeLock)
+        {
+            lock (_readLock)
+            {
+                _isDisposed = true;
+                _reader?.Dispose();
+                _writer.Dispose();
+            }
+        }
+    }
+
+    private static RedoPosition PositionOf(Sql sql) =>
+        sql.Query("SELECT number, file, byte FROM redo_position", row => new RedoPosition(row.Integer(0), row.Integer(1), row.Integer(2))).Single();
+
+    private static int VersionOf(Sql sql) => (int)sql.Integer("PRAGMA user_version")!.Value;
+
+    private void Prepare(bool flushes, IReadOnlyList<string> migrations)
+    {
+        Guard(() =>
+        {
+            RefuseNewer();
+            if (VersionOf(_writer) == 0)
+            {
+                _writer.ExecuteScript(Schema.Foundation);
+            }
+
+            _writer.ExecuteScript($"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608; PRAGMA synchronous = {(flushes ? "FULL" : "OFF")}");
+            RollForward();
+            RefuseNewer();
+            return true;
+        });
+
+        // Each step is one transaction, and looks at the version again in case another process was quicker.
+        while (Guard(() => VersionOf(_writer)) < migrations.Count)
+        {
+            Write(sql =>
+            {
+                if (VersionOf(sql) is int version && version < migrations.Count)
+                {
+                    sql.ExecuteScript($"{migrations[version]}; PRAGMA user_version = {version + 1}");
+                }
+            });
+        }
+
+        void RefuseNewer()
+        {
+            if (VersionOf(_writer) is int version && version > migrations.Count)
+            {
+                throw new InputException(FilePath, $"the database is of version {version}, and this LeakEdge reads up to {migrations.Count}; upgrade LeakEdge");
+            }
+        }
+    }
+
+    private void RollForward()
+    {
+        if (Redo.Read(PositionOf(_writer)) is null)
+        {
+            return;
+        }
+
+        _writer.Control("BEGIN IMMEDIATE");
+        try
+        {
+            for (RedoPosition position = PositionOf(_writer); Redo.Read(position) is var (statements, next); position = next)
+            {
+                RedoEntry.Apply(statements, _writer);
+                MoveTo(next);
+            }
+
+            _writer.Control("COMMIT");
+        }
+        finally
+        {
+            _writer.RollBack();
+        }
+    }
+
+    private T Transact<T>(Func<Sql, T> changes, bool endsRedoFile)
+    {
+        lock (_writeLock)
+        {
+            using var entry = new RedoEntry();
+            try
+            {
+                return Guard(() =>
+                {
+                    _writer.Control("BEGIN IMMEDIATE");
+                    try
+                    {
+                        _writer.Redo = entry;
+                        T result = changes(_writer);
+                        if (endsRedoFile || !entry.Bytes.IsEmpty)
+                        {
+                            Commit(entry, endsRedoFile);
+                        }
+
+                        return result;
+                    }
+                    finally
+                    {
+                        _writer.Redo = null;
+                        _writer.RollBack();
+                    }
+                });
+            }
+            catch (StorageException problem)
+            {
+                Failure = problem;
+                throw;
+            }
+        }
+    }
+
+    private void Commit(RedoEntry entry, bool endsRedoFile)
+    {
+        RedoPosition position = PositionOf(_writer);
+        MoveTo(Redo.Append(position, entry.Bytes, endsRedoFile));
+        _writer.Control("COMMIT");
+    }
+
+    private void MoveTo(RedoPosition position) =>
+        _writer.Control("UPDATE redo_position SET number = $1, file = $2, byte = $3", position.Transaction, position.File, position.Offset);
+
+    private T Guard<T>(Func<T> work)
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        try
+        {
+            return work();
+        }
+        catch (SqliteException problem)
+        {
+            var failure = StorageException.From(problem, FilePath);
+            Damage ??= failure.IsDamage ? failure : null;
+            throw failure;
+        }
+    }
+}

@@ -1,0 +1,300 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Input;
+using LeakEdge.Service.Health;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Watching;
+
+/// <param name="LastHour">The start of the last hour that the monitor has had.</param>
+/// <param name="LearningProgress">From 0 to 1.</param>
+/// <param name="WaitingFor">The sensors that hold up the next hour.</param>
+/// <param name="Problem">Why the monitor is stopped. Readings are still collected, and it catches up once that is mended.</param>
+internal sealed record MonitorStatus(DateTimeOffset? LastHour, bool IsWatching, double LearningProgress, IReadOnlyList<string> WaitingFor, string? Problem)
+{
+    public static MonitorStatus Read(Sql sql) => sql.State<MonitorStatus>("monitor") ?? new(null, false, 0, [], null);
+
+    public void Save(Sql sql) => sql.SetState("monitor", this);
+}
+
+/// <summary>Feeds the monitor the hours that are due, and carries out the operator's orders. Its process holds the site's lock. Any thread may use it.</summary>
+internal sealed class Watch(Site site)
+{
+    private const int HoursPerTransaction = 168;
+    private const string DeadlinesState = "deadlines";
+    private const string FirstHourState = "first-hour";
+
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromMinutes(1);
+
+    /// <summary>Hours brought forward lack the loggers that did not call, so a logger that keeps alarming must not do it all day.</summary>
+    private static readonly TimeSpan AlarmInterval = TimeSpan.FromHours(12);
+
+    private readonly Lock _lock = new();
+    private readonly HourGate _gate = new(site.Settings.Monitor, site.Database.Read(sql => sql.State<Deadline[]>(DeadlinesState)) ?? []);
+    private DurableMonitor? _monitor;
+    private string? _problem;
+    private long _failedAt;
+    private (DateTimeOffset Until, TimeSpan HeardAt)? _alarm;
+
+    /// <summary>Null while the file is damaged.</summary>
+    public SitePack? Pack { get; private set; }
+
+    /// <summary>Does one bounded piece of work. Returns whether there is more.</summary>
+    /// <param name="listened">See <see cref="Clock.ListeningTime"/>.</param>
+    public bool Advance(DateTimeOffset now, TimeSpan listened)
+    {
+        lock (_lock)
+        {
+            List<(long Number, Order Order)> orders = site.Database.Read(sql => sql.PendingOrders());
+            if (orders.Count > 0 && orders[0] is var (number, order))
+            {
+                Obey(number, order, now, listened);
+                return true;
+            }
+
+            if (_problem is not null && site.Time.GetElapsedTime(_failedAt) < RetryInterval)
+            {
+                return false;
+            }
+
+            try
+            {
+                return FeedDueHours(Loaded(), now, listened, stopsWaiting: false);
+            }
+            catch (Exception problem) when (problem is not (StorageException or OutOfMemoryException))
+            {
+                // Whatever stops the monitor must not stop the collecting.
+                (_monitor, _problem, _failedAt) = (null, Describe(problem), site.Time.GetTimestamp());
+                site.Database.Write(sql =>
+                {
+                    (MonitorStatus.Read(sql) with { Problem = _problem }).Save(sql);
+                    sql.SetAlert(AlertKind.MonitorStopped, "", $"No leak can be found until this is mended, though readings are still collected: {_problem}", now);
+                });
+                return false;
+            }
+        }
+    }
+
+    /// <summary>A logger has raised its alarm: the hours up to the end of the current one wait only a short while.</summary>
+    public void HearAlarm(DateTimeOffset now, TimeSpan listened)
+    {
+        lock (_lock)
+        {
+            if (_alarm is not { } last || listened - last.HeardAt >= AlarmInterval)
+            {
+                _alarm = (HourTables.HourOf(now).AddHours(1), listened);
+            }
+        }
+    }
+
+    /// <summary>Whether loggers should call each hour, as for a while after an alarm, so that the next hours are both prompt and whole.</summary>
+    public bool IsHurried(TimeSpan listened)
+    {
+        lock (_lock)
+        {
+            return listened - _alarm?.HeardAt < AlarmInterval / 2;
+        }
+    }
+
+    /// <summary>A sensor's expected value and band for each UTC hour of the day; null until they are learned.</summary>
+    public IReadOnlyList<Expectation>? DailyProfile(string sensor)
+    {
+        lock (_lock)
+        {
+            int index = _monitor?.Pack.Sensors.ToList().FindIndex(candidate => candidate.Id == sensor) ?? -1;
+            return index < 0 ? null : _monitor!.Monitor.DailyProfile(index);
+        }
+    }
+
+    /// <summary>Before a planned stop, so that a newer program need not feed any hour again.</summary>
+    public void Checkpoint()
+    {
+        lock (_lock)
+        {
+            if (_monitor is not null && site.Database.Read(sql => sql.FedHourCount()) > 0)
+            {
+                Commit(_monitor.Checkpoint);
+            }
+        }
+    }
+
+    private static string Describe(Exception problem) => problem is InputException or IOException or UnauthorizedAccessException ? problem.Message : $"{problem.GetType().Name}: {problem.Message}";
+
+    private DurableMonitor Loaded()
+    {
+        if (_monitor is null)
+        {
+            Pack = _problem is null && Pack is not null ? Pack : PackFile.Read(site.Folder.Pack);
+            _monitor = DurableMonitor.Load(site.Database, Pack, site.Settings);
+        }
+
+        return _monitor;
+    }
+
+    private bool FeedDueHours(DurableMonitor monitor, DateTimeOffset now, TimeSpan listened, bool stopsWaiting)
+    {
+        var (oldest, first, reported, status, deadlines) = site.Database.Read(sql => (
+            sql.FirstHourFrom(DateTimeOffset.MinValue), sql.State<DateTimeOffset?>(FirstHourState), sql.ReportedUntil(), MonitorStatus.Read(sql), sql.State<Deadline[]>(DeadlinesState) ?? []));
+
+        // History that is imported after the first live readings is not wasted, as long as nothing has been concluded.
+        if (oldest < first && !monitor.Monitor.IsWatching && !site.Database.Read(sql => sql.HasShapedMonitor()))
+        {
+            Commit(sql =>
+            {
+                monitor.Restart(sql);
+                sql.SetState<DateTimeOffset?>(FirstHourState, first = null);
+            });
+        }
+
+        DateTimeOffset? next = monitor.Monitor.LastHour?.AddHours(1) ?? oldest;
+        DateTimeOffset? until = next is null ? null : Release(monitor, next.Value, first, reported, now, listened, stopsWaiting);
+        if (until > next || _problem is not null || status.Problem is not null || !_gate.Deadlines.SequenceEqual(deadlines) || !_gate.WaitingFor.SequenceEqual(status.WaitingFor))
+        {
+            List<MonitorEvent> news = [];
+            Commit(sql =>
+            {
+                if (until > next)
+                {
+                    news = monitor.Feed(sql, next.Value, until.Value, HoursPerTransaction);
+                    sql.SetState(FirstHourState, first ?? next);
+                }
+
+                sql.SetState(DeadlinesState, _gate.Deadlines);
+                SaveStatus(sql, monitor.Monitor, now);
+            });
+            Tell(news);
+        }
+
+        return until > monitor.Monitor.LastHour?.AddHours(1);
+    }
+
+    private DateTimeOffset Release(
+        DurableMonitor monitor, DateTimeOffset next, DateTimeOffset? first, Dictionary<string, DateTimeOffset> reported, DateTimeOffset now, TimeSpan listened, bool stopsWaiting)
+    {
+        // A sensor that has never reported is awaited at the beginning, and then given up like any other.
+        var ofPack = monitor.Pack.Sensors.ToDictionary(sensor => sensor.Id, sensor => reported.GetValueOrDefault(sensor.Id, first ?? next));
+        DateTimeOffset Ask() => _gate.Release(next, ofPack, HourTables.HourOf(now), listened, hasBegun: first is not null);
+
+        // The first call sets the deadline of hours that are new, which may then be cut.
+        Ask();
+        if (stopsWaiting)
+        {
+            _gate.BringForward(DateTimeOffset.MaxValue, TimeSpan.Zero);
+        }
+        else if (_alarm is { } alarm)
+        {
+            _gate.BringForward(alarm.Until, listened + site.Settings.Monitor.AlarmWait);
+        }
+
+        return Ask();
+    }
+
+    private void Obey(long number, Order order, DateTimeOffset now, TimeSpan listened)
+    {
+        try
+        {
+            switch (order)
+            {
+                case CatchUpOrder catchUp:
+                    if (!FeedDueHours(Loaded(), now, listened, catchUp.StopsWaiting))
+                    {
+                        site.Database.Write(sql => sql.Finish(number));
+                    }
+
+                    break;
+                case SwapPackOrder swap:
+                    SwapPack(swap, now);
+                    site.Database.Write(sql => sql.Finish(number));
+                    break;
+                default:
+                    Change(number, order, now);
+                    break;
+            }
+        }
+        catch (Exception problem) when (problem is not (StorageException or OutOfMemoryException))
+        {
+            _monitor = null;
+            site.Database.Write(sql => sql.Finish(number, Describe(problem)));
+        }
+    }
+
+    private void Change(long number, Order order, DateTimeOffset now)
+    {
+        DurableMonitor durable = Loaded();
+        List<MonitorEvent> news = [];
+        Commit(sql =>
+        {
+            news = durable.Change(sql, monitor => order switch
+            {
+                MarkOrder mark => monitor.Mark(mark.EventId, mark.Verdict),
+                ChangeOrder change => monitor.DeclareChange(change.At, change.Note),
+                ExcludeOrder exclude => monitor.Exclude(exclude.From, exclude.To),
+                RelearnOrder relearn => monitor.Relearn(relearn.From),
+                _ => throw new ArgumentOutOfRangeException(nameof(order)),
+            });
+            SaveStatus(sql, durable.Monitor, now);
+            sql.Finish(number);
+        });
+        Tell(news);
+    }
+
+    /// <summary>A checkpoint loads with either pack, so a power cut at any point leaves the old one or the new one in force.</summary>
+    private void SwapPack(SwapPackOrder order, DateTimeOffset now)
+    {
+        string staged = Path.Combine(site.Folder.Root, order.StagedName);
+        if (!File.Exists(staged) && PackFile.Read(site.Folder.Pack).Id == order.PackId)
+        {
+            return;
+        }
+
+        SitePack pack = PackFile.Read(staged);
+        if (TryLoad() is { } old)
+        {
+            old.CheckFits(pack);
+            Commit(old.Checkpoint);
+            DurableFile.Copy(site.Folder.Pack, site.Folder.Pack + ".previous");
+        }
+
+        DurableFile.Replace(staged, site.Folder.Pack);
+        (Pack, _monitor, _problem) = (pack, null, null);
+        LeakMonitor monitor = Loaded().Monitor;
+        Commit(sql => SaveStatus(sql, monitor, now));
+        site.Log.Note($"pack {pack.Id} is now in use");
+
+        DurableMonitor? TryLoad()
+        {
+            try
+            {
+                return Loaded();
+            }
+            catch (Exception problem) when (problem is InputException or FileNotFoundException)
+            {
+                return null;
+            }
+        }
+    }
+
+    private void SaveStatus(Sql sql, LeakMonitor monitor, DateTimeOffset now)
+    {
+        new MonitorStatus(monitor.LastHour, monitor.IsWatching, monitor.LearningProgress, _gate.WaitingFor, Problem: null).Save(sql);
+        sql.SetAlert(AlertKind.MonitorStopped, "", summary: null, now);
+        _problem = null;
+    }
+
+    private void Commit(Action<Sql> changes)
+    {
+        try
+        {
+            site.Database.Write(changes);
+        }
+        catch
+        {
+            _monitor = null;
+            throw;
+        }
+    }
+
+    private void Tell(List<MonitorEvent> news) => news.ForEach(monitorEvent => site.Log.Note($"{monitorEvent.Id}: {monitorEvent.Summary}"));
+}

@@ -1,0 +1,48 @@
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Simulation;
+using LeakEdge.Cli;
+
+namespace LeakEdge.Service.Tests.Rig;
+
+/// <summary>The bundled district, and readings in which a large leak opens and is later repaired.</summary>
+internal static class District
+{
+    public const int HourCount = 56 * 24;
+    public const int LeakHour = 22 * 24;
+    public const int LocatedHour = 28 * 24;
+    public const int RepairHour = 32 * 24;
+    public const string LeakingPipe = "P150";
+
+    public static readonly DateTimeOffset Start = new(2026, 4, 6, 0, 0, 0, TimeSpan.Zero);
+
+    public static readonly SitePack Pack = PackBuilder.Build(BundledDistrict.ModelText, "model.inp", SensorList.Parse(BundledDistrict.SensorsText));
+
+    private static readonly Lazy<HourlyReadings> Readings = new(() => new Simulator(Pack.Network, Pack.Sensors, new Scenario
+    {
+        Seed = 1,
+        Start = Start,
+        Days = HourCount / 24,
+        Step = TimeSpan.FromMinutes(30),
+        Leaks = [new SimulatedLeak(LeakingPipe, Start.AddHours(LeakHour), 0.003) { End = Start.AddHours(RepairHour) }],
+    }).RunHourly());
+
+    public static IReadOnlyList<Sensor> Sensors => Pack.Sensors;
+
+    public static Sensor[] Pressures => [.. Sensors.Where(sensor => sensor.Kind == SensorKind.Pressure)];
+
+    /// <summary>Never missing: a gap repeats the hour before.</summary>
+    public static double Value(Sensor sensor, int hour) =>
+        Readings.Value[hour][Sensors.ToList().IndexOf(sensor)] is var value && double.IsNaN(value) ? Value(sensor, hour - 1) : value;
+
+    public static HourlyReadings Hours(int from, int to)
+    {
+        var part = new HourlyReadings(Sensors, Start.AddHours(from), to - from);
+        for (int hour = from; hour < to; hour++)
+        {
+            Sensors.Select(sensor => Value(sensor, hour)).ToArray().CopyTo(part[hour - from]);
+        }
+
+        return part;
+    }
+}

@@ -1,0 +1,116 @@
+using System.Collections.Concurrent;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Protocol;
+using LeakEdge.Service.Clock;
+using LeakEdge.Service.Collecting;
+using LeakEdge.Service.Health;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace LeakEdge.Service.Tests.Rig;
+
+/// <summary>A gateway for the bundled district in a scratch folder, with a clock and an uplink that the test controls.</summary>
+internal sealed class TestSite : IDisposable, ILogger
+{
+    private readonly ScratchFolder _scratch = new();
+    private readonly Func<Surroundings, Surroundings> _adjust;
+
+    public TestSite(string settings = "", Func<Surroundings, Surroundings> adjust = null, string name = "north")
+    {
+        _adjust = adjust ?? (surroundings => surroundings);
+        Folder = new SiteFolder(_scratch.PathOf(name));
+        Site.Create(Folder, District.Pack, $"site.name = \"{name}\"\n{settings}");
+        Start();
+    }
+
+    public SiteFolder Folder { get; }
+
+    public SimulatedClock Clock { get; } = new(District.Start);
+
+    public MemoryUplink Uplink { get; } = new();
+
+    public ConcurrentQueue<string> Logged { get; } = [];
+
+    public long FreeBytes { get; set; } = 10_000_000_000;
+
+    /// <summary>Null while the power is off.</summary>
+    public Gateway Gateway { get; private set; }
+
+    public Site Site => Gateway.Site;
+
+    public Surroundings Surroundings => _adjust(new Surroundings { Time = Clock, SystemClock = Clock, Uplink = Uplink, Log = this, FlushesToDisk = false, FreeBytes = _ => FreeBytes });
+
+    public List<Alert> Alerts => Read(sql => sql.AlertsSince(DateTimeOffset.MinValue, int.MaxValue));
+
+    public string PathOf(string name) => _scratch.PathOf(name);
+
+    public T Read<T>(Func<Sql, T> query) => Site.Database.Read(query);
+
+    public long Count(string table) => Read(sql => sql.Integer($"SELECT count(*) FROM {table}")).Value;
+
+    public void Start() => Gateway = Gateway.Open(Folder, Surroundings);
+
+    /// <summary>Ends the gateway with no chance to save anything.</summary>
+    public void CutPower()
+    {
+        Gateway?.Dispose();
+        Gateway = null;
+    }
+
+    public void Restart()
+    {
+        CutPower();
+        Start();
+    }
+
+    public void Work()
+    {
+        for (int round = 0; Gateway.Work(); round++)
+        {
+            Assert.True(round < 10_000, "The gateway never came to rest.");
+        }
+    }
+
+    public void Pass(TimeSpan time)
+    {
+        Clock.Advance(time);
+        Work();
+    }
+
+    public async Task ForwardAsync()
+    {
+        while (await Gateway.Forwarder.PumpAsync(CancellationToken.None))
+        {
+        }
+    }
+
+    public PlainLogger Enrol(string id, params Sensor[] sensors)
+    {
+        Enrolment enrolment = Site.Enrol(new EnrolRequest(id, sensors) { Replaces = true });
+        return new PlainLogger(enrolment, sensors, () => Clock.TrueTime, frame => Gateway.Intake.Receive(new Login(id, EnrolledLogger.Hash(enrolment.Key)), frame));
+    }
+
+    /// <summary>Delivers the district's readings of some hours as a file would, and moves the clock to their end.</summary>
+    public void Feed(int fromHour, int toHour)
+    {
+        Clock.AdvanceTo(District.Start.AddHours(toHour));
+        new Importer(Site, District.Sensors, new ReadingsFormat(), Logged.Enqueue).Store(District.Hours(fromHour, toHour));
+        Work();
+    }
+
+    /// <summary>SQLite refuses to grow the file, with the error that a full disk gives.</summary>
+    public void LimitDatabase(bool isFull) => Site.Database.Write(sql => sql.Control($"PRAGMA max_page_count = {(isFull ? 1 : 1_000_000_000)}"));
+
+    public void Dispose()
+    {
+        CutPower();
+        _scratch.Dispose();
+    }
+
+    IDisposable ILogger.BeginScope<TState>(TState state) => null;
+
+    bool ILogger.IsEnabled(LogLevel logLevel) => true;
+
+    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) => Logged.Enqueue(formatter(state, exception));
+}
