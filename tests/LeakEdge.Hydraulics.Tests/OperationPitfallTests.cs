@@ -123,6 +123,20 @@ public class OperationPitfallTests
     }
 
     [Fact]
+    public void A_valve_that_closes_while_the_solver_iterates_does_not_leave_a_pump_stalled()
+    {
+        var random = new Random(1);
+        for (int trial = 0; trial < 300; trial++)
+        {
+            string model = $"[JUNCTIONS]\nIn\nOut\nTown 0 {random.Next(1, 300)}\n[RESERVOIRS]\nSump 0\nTop {random.Next(150, 200)}\n[PUMPS]\nPump Sump In POWER {random.Next(1, 30)}\n"
+                + (trial % 2 == 0 ? "[VALVES]\nValve In Out 6 PRV 87" : "[PIPES]\nValve In Out 10 6 100 CV")
+                + $"\n[PIPES]\nA Out Town {random.Next(10, 3000)} 6 100\nB Top Town {random.Next(10, 3000)} {random.Next(2, 30)} 100";
+
+            Assert.True(Solved(Network.Parse(model, "model")).LitresIn("Pump") > 0.01, model);
+        }
+    }
+
+    [Fact]
     public void A_constant_power_pump_stops_against_a_closed_valve_and_starts_again()
     {
         HydraulicSolver solver = Agreed("power-pump", 1.5);

@@ -90,6 +90,10 @@ public class TextPitfallTests
     public void A_pipes_minor_loss_and_status_are_optional(string columns) => AssertAgreesWithEpanet("plain", Load("plain", "350 80 130", "350 80 130" + columns));
 
     [Fact]
+    public void Options_that_are_blank_or_out_of_use_keep_their_defaults() =>
+        AssertAgreesWithEpanet("plain", Load("plain", "UNITS LPS", "UNITS LPS\nPattern\nDemand Multiplier\nSpecific Gravity\nEmitter Exponent\nPressure Exponent 0\nRequired Pressure 0"));
+
+    [Fact]
     public void Without_units_a_model_is_in_gallons_and_says_so() => Assert.Contains("GPM", Assert.Single(Agreed("chezy-manning").Network.Warnings));
 
     [Theory]

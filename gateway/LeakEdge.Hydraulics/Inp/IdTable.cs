@@ -1,3 +1,5 @@
+using LeakEdge.Input;
+
 namespace LeakEdge.Hydraulics.Inp;
 
 /// <summary>The nodes, links, patterns or curves read so far, by id.</summary>
@@ -22,7 +24,7 @@ internal sealed class IdTable<T>(string noun, int limit)
     public int Add(InpRow row, T item)
     {
         string id = row.Word(0, $"the {noun}'s id");
-        if (id.Length > MaximumIdLength || id.Any(char.IsControl))
+        if (id.Length > MaximumIdLength || id.AsSpan().ContainsAnyInRange('\0', '\u001f'))
         {
             throw row.Error($"the id {row.Quote(0)} has control characters, or more than {MaximumIdLength} characters");
         }
@@ -58,6 +60,6 @@ internal sealed class IdTable<T>(string noun, int limit)
 
         string id = row.Word(word, $"the id of a {noun}");
         string? alike = _byId.Keys.FirstOrDefault(known => known.Equals(id, StringComparison.OrdinalIgnoreCase));
-        throw row.Error($"there is no {noun} {row.Quote(word)}" + (alike is null ? "" : $"; ids are case-sensitive, and there is '{alike}'"));
+        throw row.Error($"there is no {noun} {row.Quote(word)}" + (alike is null ? "" : $"; ids are case-sensitive, and there is {UserText.Quote(alike)}"));
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using LeakEdge.Input;
 
 namespace LeakEdge.Hydraulics.Inp;
 
@@ -44,7 +45,7 @@ internal static class LinkReader
         Link target = model.Links[link];
         if (target.HasCheckValve)
         {
-            throw row.Error($"pipe '{target.Id}' has a check valve, so only the flow can open or close it");
+            throw row.Error($"pipe {UserText.Quote(target.Id)} has a check valve, so only the flow can open or close it");
         }
 
         if (row.Is(word, "OPEN") || row.Is(word, "CLOSED"))
@@ -61,7 +62,7 @@ internal static class LinkReader
         double setting = target.RegulatedNode >= 0 ? row.Number(word, What) : row.NotNegative(word, What);
         return target.Kind switch
         {
-            LinkKind.GeneralPurposeValve => throw row.Error($"'{target.Id}' is a GPV, which can be OPEN or CLOSED but has no setting"),
+            LinkKind.GeneralPurposeValve => throw row.Error($"{UserText.Quote(target.Id)} is a GPV, which can be OPEN or CLOSED but has no setting"),
             LinkKind.Pipe => new LinkAction(link, setting > 0 ? LinkStatus.Open : LinkStatus.Closed),
             _ => new LinkAction(link, LinkStatus.Active, setting * model.Units.Setting(target.Kind)),
         };

@@ -10,15 +10,17 @@ internal static class OptionsReader
     private static readonly string[] UnusedOptions =
         ["QUAL", "DIFF", "TOLER", "SEGM", "HYDR", "MAP", "VERI", "TRIAL", "ACCU", "UNBA", "CHECKFREQ", "MAXCHECK", "DAMPLIMIT", "HEADERROR", "FLOWCHANGE", "HTOL", "QTOL", "RQTOL"];
 
+    private static readonly string[] SecondWordsOfNames = ["GRAV", "MULT", "MODEL", "EXP", "PRESSURE", "ALLOW"];
+
     public static (HydraulicOptions Options, InpUnits Units, string DefaultPattern) ReadOptions(InpDocument document)
     {
         string? flowUnit = null, pressureUnit = null;
         string defaultPattern = "1";
         HeadLossFormula formula = HeadLossFormula.HazenWilliams;
-        double viscosity = 1, specificGravity = 1, multiplier = 1, emitterExponent = 0.5, minimumPressure = 0, pressureExponent = 0.5;
+        double viscosity = 1, specificGravity = 1, multiplier = 1, emitterExponent = 0.5, minimumPressure = 0;
         bool allowBackflow = true, pressureDriven = false;
-        InpRow? required = null;
-        foreach (InpRow row in document.Rows(Section.Options).Where(row => row.Count > 1))
+        InpRow? required = null, pressureExponent = null;
+        foreach (InpRow row in document.Rows(Section.Options).Where(HasValue))
         {
             if (row.Is(0, "UNIT"))
             {
@@ -26,7 +28,9 @@ internal static class OptionsReader
             }
             else if (row.Is(0, "PRESSURE") && row.Is(1, "EXP"))
             {
-                pressureExponent = Exponent(row, "the pressure exponent");
+                // Editors write this option whatever the demand model, so its range is checked only where it is used.
+                row.NotNegative(2, "the pressure exponent");
+                pressureExponent = row;
             }
             else if (row.Is(0, "PRESSURE"))
             {
@@ -102,7 +106,9 @@ internal static class OptionsReader
             DemandMultiplier = multiplier,
             EmitterExponent = emitterExponent,
             EmittersAllowBackflow = allowBackflow,
-            PressureDependence = pressureDriven ? new(minimumPressure * units.Pressure, requiredPressure * units.Pressure, pressureExponent) : null,
+            PressureDependence = pressureDriven
+                ? new(minimumPressure * units.Pressure, requiredPressure * units.Pressure, pressureExponent is null ? 0.5 : Exponent(pressureExponent, "the pressure exponent"))
+                : null,
         };
         return (options, units, defaultPattern);
     }
@@ -160,6 +166,10 @@ internal static class OptionsReader
             RuleStepSeconds = Math.Clamp(Or(given.RuleStepSeconds, hydraulicStep / 10), 1, hydraulicStep),
         };
     }
+
+    // An option that is named but left blank keeps its default.
+    private static bool HasValue(InpRow row) =>
+        row.Count > 2 || (row.Count == 2 && (row.Is(0, "PATT") || !SecondWordsOfNames.Any(stem => row.Is(1, stem))));
 
     private static string OneOf(InpRow row, string what, params string[] keywords) => row.Choice<string>(1, what, [.. keywords.Select(keyword => (keyword, keyword))]);
 

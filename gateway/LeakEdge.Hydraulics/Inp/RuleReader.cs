@@ -108,6 +108,11 @@ internal static class RuleReader
             ("ABOVE", Relation.Above));
 
         int value = word + 2;
+        if (variable == RuleVariable.Setting && (row.Is(value, "OPEN") || row.Is(value, "CLOSED") || row.Is(value, "ACTIVE")))
+        {
+            variable = RuleVariable.Status;
+        }
+
         return variable switch
         {
             RuleVariable.ElapsedTime or RuleVariable.ClockTime => new Premise(variable, element, relation, row.Seconds(value, "the premise's time")),

@@ -28,12 +28,12 @@ internal static class TopologyCheck
         {
             if (new[] { model.Nodes[valve.From], model.Nodes[valve.To] }.FirstOrDefault(node => !node.IsJunction) is { } source)
             {
-                throw model.Document.Error(valve.Line, $"valve '{valve.Id}' is joined directly to '{source.Id}'; a PRV, PSV or FCV needs a pipe between it and a tank or reservoir");
+                throw model.Document.Error(valve.Line, $"valve {UserText.Quote(valve.Id)} is joined directly to {UserText.Quote(source.Id)}; a PRV, PSV or FCV needs a pipe between it and a tank or reservoir");
             }
 
             if (valve.RegulatedNode >= 0 && !regulatorOf.TryAdd(valve.RegulatedNode, valve))
             {
-                throw model.Document.Error(valve.Line, $"valves '{regulatorOf[valve.RegulatedNode].Id}' and '{valve.Id}' both set the pressure at '{model.Nodes[valve.RegulatedNode].Id}'; put a pipe between them");
+                throw model.Document.Error(valve.Line, $"valves {UserText.Quote(regulatorOf[valve.RegulatedNode].Id)} and {UserText.Quote(valve.Id)} both set the pressure at {UserText.Quote(model.Nodes[valve.RegulatedNode].Id)}; put a pipe between them");
             }
         }
     }
@@ -63,7 +63,7 @@ internal static class TopologyCheck
                 string fact = $"no reservoir or tank is connected to the island of {Wording.List("junction", [.. island.Select(node => node.Id)])}";
                 if (island.FirstOrDefault(node => node.Demands.Any(demand => demand.BaseFlow != 0)) is { } customer)
                 {
-                    throw model.Document.Error(customer.Line, $"{fact}, so the demand at '{customer.Id}' cannot be met");
+                    throw model.Document.Error(customer.Line, $"{fact}, so the demand at {UserText.Quote(customer.Id)} cannot be met");
                 }
 
                 model.Document.Warn(island[0].Line, $"{fact}; it has no demand, and is left out");

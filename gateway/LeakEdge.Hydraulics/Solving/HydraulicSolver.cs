@@ -193,7 +193,7 @@ internal sealed class HydraulicSolver
             return false;
         }
 
-        Newton.Laws.StopClosedLinks();
+        Newton.Laws.Settle();
         Newton.Outflows.Total(_state.Outflows);
         foreach (int source in Network.Sources)
         {
@@ -222,6 +222,7 @@ internal sealed class HydraulicSolver
             Newton.Laws.Resize(link);
         }
 
+        Newton.Laws.Forget();
         (_isWarm, _isFactorised, _suppliedRevision) = (true, false, -1);
     }
 

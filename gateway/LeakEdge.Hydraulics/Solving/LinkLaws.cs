@@ -37,6 +37,7 @@ internal sealed class LinkLaws
     private readonly double[] _flows;
     private readonly double[] _resistances;
     private readonly double[] _minorResistances;
+    private bool _arePipesAsSolved;
 
     public LinkLaws(OperatingPoint state)
     {
@@ -61,7 +62,11 @@ internal sealed class LinkLaws
         double diameter = _state.Diameters[index];
         _resistances[index] = link.IsPipe ? _state.ResistanceFactors[index] * PipeFriction.Resistance(_network.Options.Formula, link.Length, diameter, _state.Roughnesses[index]) : 0;
         _minorResistances[index] = link.MinorLoss > 0 ? link.MinorLoss * PipeFriction.VelocityHeadResistance(diameter) : 0;
+        Forget();
     }
+
+    /// <summary>Makes the next evaluation a whole one.</summary>
+    public void Forget() => _arePipesAsSolved = false;
 
     /// <summary>The loss in a pipe's fittings, or in a valve if it were fully open.</summary>
     public double MinorLoss(int link) => _minorResistances[link] * Math.Abs(_state.Flows[link]) * _state.Flows[link];
@@ -70,16 +75,21 @@ internal sealed class LinkLaws
 
     public void Evaluate()
     {
-        _state.Flows.CopyTo(_flows, 0);
-        if (_network.Options.Formula == HeadLossFormula.DarcyWeisbach)
+        // A solve mostly starts at the flows where the last one ended, and the pipes' powers are the dearest part of an iteration.
+        if (!_arePipesAsSolved || !MemoryMarshal.AsBytes(_state.Flows.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(_flows.AsSpan(0, _state.Flows.Length))))
         {
-            EvaluateDarcyPipes();
-        }
-        else
-        {
-            EvaluatePowerLawPipes(_network.Options.Formula == HeadLossFormula.HazenWilliams);
+            _state.Flows.CopyTo(_flows, 0);
+            if (_network.Options.Formula == HeadLossFormula.DarcyWeisbach)
+            {
+                EvaluateDarcyPipes();
+            }
+            else
+            {
+                EvaluatePowerLawPipes(_network.Options.Formula == HeadLossFormula.HazenWilliams);
+            }
         }
 
+        _arePipesAsSolved = false;
         foreach (int link in _devices)
         {
             if (_state.Statuses[link] != LinkStatus.Closed)
@@ -100,13 +110,15 @@ internal sealed class LinkLaws
         }
     }
 
-    /// <summary>Zeroes the trickle that the law of a closed link lets through.</summary>
-    public void StopClosedLinks()
+    /// <summary>Ends a solve: zeroes the trickle that the law of a closed link lets through.</summary>
+    public void Settle()
     {
         for (int link = NextClosed(0); link >= 0; link = NextClosed(link + 1))
         {
-            _state.Flows[link] = 0;
+            _state.Flows[link] = _flows[link] = 0;
         }
+
+        _arePipesAsSolved = true;
     }
 
     /// <summary>Shortens a step that would take a pump or valve where its law gives Newton's method no way back. Returns whether it did.</summary>

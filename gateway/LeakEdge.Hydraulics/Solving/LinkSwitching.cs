@@ -1,5 +1,15 @@
 namespace LeakEdge.Hydraulics;
 
+internal enum SwitchScope
+{
+    All,
+
+    /// <summary>PRVs and PSVs.</summary>
+    Regulators,
+    ClosedLinks,
+    FirstThatSwitches,
+}
+
 /// <summary>Opens, closes and activates links: by order, and as the water does to check valves, pumps, control valves and the links of full or empty tanks.</summary>
 internal sealed class LinkSwitching
 {
@@ -25,7 +35,7 @@ internal sealed class LinkSwitching
             || _network.Nodes[link.From].Tank is not null || _network.Nodes[link.To].Tank is not null;
         int[] supplied = [.. Enumerable.Range(0, _network.Links.Length).Where(link => _network.HasSource(_network.Links[link].From))];
         _regulators = [.. supplied.Where(link => _network.Links[link].RegulatedNode >= 0)];
-        _selfActing = [.. supplied.Where(link => ActsByItself(_network.Links[link]))];
+        _selfActing = [.. _regulators, .. supplied.Where(link => ActsByItself(_network.Links[link]))];
         _pressureControls =
         [
             .. _network.Controls.Where(control => control.Node >= 0 && _network.Nodes[control.Node].IsJunction)
@@ -91,31 +101,19 @@ internal sealed class LinkSwitching
     public bool CannotHold(int valve) => _hasGivenUp[valve] && _network.Links[valve].RegulatedNode >= 0
         && _state.Statuses[valve] == LinkStatus.Open && NextRegulatorStatus(valve) == LinkStatus.Active;
 
-    /// <summary>Reviews PRVs and PSVs. Returns whether any switched.</summary>
-    public bool ReviewRegulators(bool firstOnly = false)
+    /// <summary>Lets the water decide the status of some of the links. Returns whether any switched.</summary>
+    public bool Review(SwitchScope scope)
     {
         bool switched = false;
-        foreach (int valve in _regulators)
+        foreach (int link in scope == SwitchScope.Regulators ? _regulators : _selfActing)
         {
-            if (!double.IsNaN(_state.Settings[valve]) && !(switched && firstOnly))
-            {
-                LinkStatus next = NextRegulatorStatus(valve);
-                switched |= Switch(valve, next == LinkStatus.Active && _hasGivenUp[valve] ? LinkStatus.Open : next);
-            }
-        }
-
-        return switched;
-    }
-
-    /// <summary>Reviews check valves, pumps, FCVs and the links of tanks. Returns whether any switched.</summary>
-    public bool ReviewOthers(bool firstOnly = false)
-    {
-        bool switched = false;
-        foreach (int link in _selfActing)
-        {
-            if (!_state.IsShut[link] && !(switched && firstOnly))
+            if (!_state.IsShut[link] && (scope != SwitchScope.ClosedLinks || _state.Statuses[link] == LinkStatus.Closed))
             {
                 switched |= Switch(link, NextStatus(link));
+                if (switched && scope == SwitchScope.FirstThatSwitches)
+                {
+                    break;
+                }
             }
         }
 
@@ -136,6 +134,22 @@ internal sealed class LinkSwitching
         }
 
         return stopped;
+    }
+
+    /// <summary>Starts stalled pumps again, since what stalled them may have been a valve's passing status. Returns whether there were any.</summary>
+    public bool RetryStalledPumps()
+    {
+        bool retried = false;
+        foreach (int link in _selfActing)
+        {
+            if (_hasGivenUp[link] && _network.Links[link].Pump is not null && !_state.IsShut[link])
+            {
+                _hasGivenUp[link] = false;
+                retried |= Switch(link, NextStatus(link));
+            }
+        }
+
+        return retried;
     }
 
     /// <summary>Applies the controls that watch a junction's pressure; of those due for one link, the last in the file. Returns whether any link changed.</summary>
@@ -213,6 +227,12 @@ internal sealed class LinkSwitching
         Link link = _network.Links[index];
         LinkStatus status = _state.Statuses[index];
         double flow = _state.Flows[index], drop = _laws.HeadDrop(index), setting = _state.Settings[index];
+        if (link.RegulatedNode >= 0)
+        {
+            LinkStatus next = double.IsNaN(setting) ? LinkStatus.Open : NextRegulatorStatus(index);
+            return next == LinkStatus.Active && _hasGivenUp[index] ? LinkStatus.Open : next;
+        }
+
         if (link.Kind == LinkKind.FlowControlValve)
         {
             return double.IsNaN(setting) || drop < -HeadBand || flow < -FlowBand ? LinkStatus.Open

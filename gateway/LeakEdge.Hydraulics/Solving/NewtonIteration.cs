@@ -21,15 +21,17 @@ internal sealed class NewtonIteration
 
     // Statuses follow the iterates at first, which is quick. If that does not settle, they follow only balanced solutions,
     // then change one at a time, and at last stay as they are.
-    private const int EagerIterationsForOthers = 10;
+    private const int EagerIterationsForAll = 10;
     private const int EagerIterationsForRegulators = 30;
     private const int OneAtATimeAfter = 80;
     private const int FrozenAfter = 300;
     private const int UndampedSteps = 25;
+    private const int MostPumpRetries = 2;
 
     private readonly OperatingPoint _state;
     private readonly double[] _vector;
     private readonly double[] _flowsAtSameHeads;
+    private int _pumpRetries;
 
     public NewtonIteration(OperatingPoint state)
     {
@@ -60,7 +62,7 @@ internal sealed class NewtonIteration
     {
         Outflows.Gather();
         Switching.BeginSolve();
-        (Iterations, UnsettledLink) = (0, -1);
+        (Iterations, UnsettledLink, _pumpRetries) = (0, -1, 0);
         bool conservesWater = false;
         for (int stepsSinceSwitch = 0; Iterations < MaximumIterations;)
         {
@@ -95,12 +97,12 @@ internal sealed class NewtonIteration
 
             // Curves made of straight pieces can trap Newton's method in a cycle, which an occasional half step breaks.
             conservesWater = Step(stepsSinceSwitch > UndampedSteps && stepsSinceSwitch % 3 == 0 ? 0.5 : 1);
+            bool restrained = Laws.Restrain();
+            FeedPinnedNodes();
+            conservesWater &= !restrained;
             Iterations++;
             stepsSinceSwitch++;
-            bool switched = Switching.StopStalledPumps();
-            switched |= Iterations <= EagerIterationsForRegulators && Switching.ReviewRegulators();
-            switched |= Iterations <= EagerIterationsForOthers && stepsSinceSwitch % 2 == 0 && Switching.ReviewOthers();
-            if (switched)
+            if (ReviewIterate(restrained, stepsSinceSwitch))
             {
                 (conservesWater, stepsSinceSwitch) = (false, 0);
             }
@@ -152,15 +154,21 @@ internal sealed class NewtonIteration
         return sum;
     }
 
-    private bool ReviewBalancedSolution(bool followPressureControls)
+    private bool ReviewIterate(bool restrained, int stepsSinceSwitch)
     {
-        bool oneAtATime = Iterations > OneAtATimeAfter;
-        bool switched = Switching.ReviewRegulators(oneAtATime);
-        switched |= !(switched && oneAtATime) && Switching.ReviewOthers(oneAtATime);
-
-        // A control's action lasts, so it must not act on pressures that the next pass will correct.
-        return switched || (followPressureControls && Switching.ApplyPressureControls());
+        // The flows of a restrained step are no reason to close anything, but the head that a pump builds against a closed link may open it.
+        SwitchScope? scope = restrained ? (Iterations < FrozenAfter ? SwitchScope.ClosedLinks : null)
+            : Iterations <= EagerIterationsForAll && stepsSinceSwitch % 2 == 0 ? SwitchScope.All
+            : Iterations <= EagerIterationsForRegulators ? SwitchScope.Regulators
+            : null;
+        return (scope is { } links && Switching.Review(links)) | Switching.StopStalledPumps();
     }
+
+    // A control's action lasts, so it must not act on pressures that the next pass will correct.
+    private bool ReviewBalancedSolution(bool followPressureControls) =>
+        Switching.Review(Iterations > OneAtATimeAfter ? SwitchScope.FirstThatSwitches : SwitchScope.All)
+        || (_pumpRetries++ < MostPumpRetries && Switching.RetryStalledPumps())
+        || (followPressureControls && Switching.ApplyPressureControls());
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool IsBalanced()
@@ -233,9 +241,7 @@ internal sealed class NewtonIteration
             outlet.Step(-length * vector[outlet.Node]);
         }
 
-        bool restrained = Laws.Restrain();
-        FeedPinnedNodes();
-        return isShort && !restrained && length == 1;
+        return isShort && length == 1;
     }
 
     private void FeedPinnedNodes()
