@@ -4,5 +4,6 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class PlanningCommands
 {
-    public static IEnumerable<Command> Create(Terminal terminal) => [];
+    public static IEnumerable<Command> Create(Terminal terminal) =>
+        [CoverageCommand.Create(terminal), PlaceCommand.Create(terminal), NextLoggerCommand.Create(terminal)];
 }

@@ -1,0 +1,74 @@
+// Where one more logger would best split an open leak's search area. A logger fitted now has no leak-free past, so the
+// model must say what it would have read, and the model's errors count as noise: see AddedLoggers. For each site,
+//
+//     draw a leak i from the candidates, and noise n        P(j) ∝ P_before(j) · exp(−|u_i + n − u_j|² / 2)
+//
+// with u the leaks' whitened effects on the new logger. The site's score is the mean length of the search area under P.
+// Every site meets the same draws.
+
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Simulation;
+using LeakEdge.Hydraulics;
+
+namespace LeakEdge.Analysis.Planning;
+
+/// <param name="Street">Null if the model names none.</param>
+/// <param name="SearchLengthM">What is expected to be left to search, once the logger has been read.</param>
+internal sealed record LoggerAdvice(string Junction, string? Street, bool IsHydrant, double SearchLengthM);
+
+internal static class PortableLogger
+{
+    /// <summary>A site that leaves more than this share of the search is not worth the visit.</summary>
+    public const double WorthwhileShare = 0.9;
+
+    private const int MostSitesTried = 150;
+    private const int Draws = 160;
+
+    /// <summary>The best sites first. None if no logger would shorten the search by a tenth, or the pack lacks the pipes.</summary>
+    /// <param name="sites">Where a logger may go; by default <see cref="LoggerSites.Usual"/>.</param>
+    public static IReadOnlyList<LoggerAdvice> Advise(SitePack pack, LeakLocation location, int count = 3, IReadOnlyList<int>? sites = null, Conditions? conditions = null) =>
+        [.. Score(pack, location, sites, conditions).TakeWhile(site => site.SearchLengthM <= WorthwhileShare * location.SearchLengthM).Take(count)];
+
+    /// <summary>The free sites nearest to the candidates, best first.</summary>
+    public static IReadOnlyList<LoggerAdvice> Score(SitePack pack, LeakLocation location, IReadOnlyList<int>? sites = null, Conditions? conditions = null)
+    {
+        conditions ??= new Conditions();
+        conditions.Check();
+        var suspects = new Suspects(pack, location);
+        if (suspects.Count < 2)
+        {
+            return [];
+        }
+
+        Network network = pack.Network;
+        var day = TypicalDay.Of(pack);
+        var nearest = new NearestSites(network);
+        foreach ((int pipe, _) in suspects.Leaks)
+        {
+            nearest.Add(network.Links[pipe].From);
+            nearest.Add(network.Links[pipe].To);
+        }
+
+        bool[] isFree = day.WetJunctions();
+        Array.ForEach(Array.FindAll(day.Gauges, gauge => gauge.IsPressure), gauge => isFree[gauge.Node] = false);
+        int[] tried = [.. (sites ?? LoggerSites.Usual(network)).Where(node => isFree[node] && double.IsFinite(nearest.MetresFrom(node))).OrderBy(nearest.MetresFrom).ThenBy(nearest.SiteOf).Take(MostSitesTried)];
+        Gauge[] fitted = [.. day.Gauges.OrderBy(gauge => gauge.IsPressure ? nearest.MetresFrom(gauge.Node) : -1).Take(AddedLoggers.MostFittedGauges)];
+        var added = new AddedLoggers([.. day.States.Select(state => (state.Point, state.Share))], fitted, [.. tried.Select(Gauge.AtJunction)], suspects, conditions, day.MeanDemandM3s);
+
+        var dice = new Dice(1, "portable logger");
+        (int Leak, double[] Noise)[] draws = [.. Enumerable.Range(0, Draws).Select(draw => (suspects.AtQuantile((draw + 0.5) / Draws), day.States.Select(_ => dice.Gaussian()).ToArray()))];
+
+        // The candidates may be only the likeliest part of a wide area; the whole is taken to shrink as they do.
+        double scale = location.SearchLengthM / suspects.SearchLengthM(suspects.Probabilities);
+        return
+        [
+            .. tried.Select((node, site) =>
+            {
+                double[][] effects = added.Whiten([site]).Effects;
+                double afterM = draws.Average(draw => suspects.SearchLengthM(suspects.After(effects, [.. effects[draw.Leak].Zip(draw.Noise, (effect, noise) => effect + noise)])));
+                return new LoggerAdvice(network.Nodes[node].Id, LoggerSites.StreetAt(network, node), LoggerSites.IsHydrant(network.Nodes[node]), Math.Round(Math.Min(location.SearchLengthM, scale * afterM)));
+            }).OrderBy(advice => advice.SearchLengthM),
+        ];
+    }
+}

@@ -1,0 +1,111 @@
+using System.Collections.Concurrent;
+using System.Numerics.Tensors;
+using LeakEdge.Hydraulics;
+using LeakEdge.Input;
+
+namespace LeakEdge.Analysis.Planning;
+
+/// <param name="Effects">Gauge by leak.</param>
+/// <param name="Shared">By gauge, its row of <see cref="Scatter.Shared"/>.</param>
+internal sealed record SurveyedState(double Share, float[][] Effects, float[][] Shared, double[] OwnVariances)
+{
+    private readonly ConcurrentDictionary<int, double[]> _covariances = [];
+
+    /// <summary>With each other gauge.</summary>
+    public double[] CovariancesWith(int gauge) =>
+        _covariances.GetOrAdd(gauge, one => Array.ConvertAll(Shared, other => (double)TensorPrimitives.Dot<float>(Shared[one], other)));
+}
+
+/// <summary>
+/// All the hydraulics that placing loggers needs: what a sample of leaks, and the customers' scatter, do to every gauge that is or
+/// might be fitted. On a large network both leaks and sites are samples, taken evenly along a walk through the mains.
+/// </summary>
+internal sealed class SiteSurvey
+{
+    private const int MostLeaks = 512;
+    private const int MostSites = 1000;
+    private const int LeastSites = 2 * Placement.MostLoggers;
+
+    /// <summary>Sites × nodes × states, at four bytes each.</summary>
+    private const int MostValues = 60_000_000;
+
+    /// <param name="sites">The junctions that are free for a logger.</param>
+    public SiteSurvey(TypicalDay day, IReadOnlySet<int> sites, Conditions conditions, double leakM3s)
+    {
+        Network network = day.Network;
+        (List<int> nodes, List<int> links) = Walk(network);
+        int[] ordered = [.. nodes.Where(sites.Contains)];
+        int count = Math.Min(ordered.Length, Math.Clamp(MostValues / (network.Nodes.Length * day.States.Count), LeastSites, MostSites));
+        Gauges = [.. day.Gauges, .. Enumerable.Range(0, count).Select(site => Gauge.AtJunction(ordered[(long)site * ordered.Length / count]))];
+
+        bool[] isWet = day.WetJunctions();
+        int[] pipes = [.. links.Where(link => network.Links[link].IsPipe && (isWet[network.Links[link].From] || isWet[network.Links[link].To]))];
+        if (pipes.Length == 0)
+        {
+            throw new InputException(network.Name, "the model has no pipe under pressure");
+        }
+
+        // Each leak stands for a stretch of the walk, with its length and its chance of a leak as the monitor reckons that.
+        double LengthM(int link) => network.Links[link].Length;
+        double totalM = pipes.Sum(LengthM), passed = 0;
+        double Prior(int link) => (0.5 * LengthM(link) / totalM) + (0.5 / pipes.Length);
+        int[][] stretches = [.. pipes.GroupBy(link => pipes.Length <= MostLeaks ? link : (int)(MostLeaks * ((passed += Prior(link)) - (Prior(link) / 2)))).Select(stretch => stretch.ToArray())];
+        Priors = [.. stretches.Select(stretch => stretch.Sum(Prior))];
+        LengthsM = [.. stretches.Select(stretch => (float)stretch.Sum(LengthM)), .. new float[Confusion.Padded(stretches.Length) - stretches.Length]];
+
+        (int, double)[] leaks = [.. stretches.Select(stretch => (stretch[stretch.Length / 2], leakM3s))];
+        var scatter = new Scatter(network, conditions, day.MeanDemandM3s);
+        States = [.. day.States.AsParallel().AsOrdered().Select(state => Survey(state, leaks, scatter))];
+    }
+
+    /// <summary>Those that the site has, then the free sites.</summary>
+    public Gauge[] Gauges { get; }
+
+    public SurveyedState[] States { get; }
+
+    /// <summary>By leak.</summary>
+    public double[] Priors { get; }
+
+    /// <summary>By leak, padded as <see cref="Confusion"/> needs; so are the effects.</summary>
+    public float[] LengthsM { get; }
+
+    /// <summary>Depth first from the sources, so that neighbours in each list are mostly neighbours in the street.</summary>
+    private static (List<int> Nodes, List<int> Links) Walk(Network network)
+    {
+        (List<int> nodes, List<int> links) = ([], []);
+        (bool[] seenNodes, bool[] seenLinks) = (new bool[network.Nodes.Length], new bool[network.Links.Length]);
+        var stack = new Stack<(int Link, int Node)>(network.Sources.Select(source => (-1, source)));
+        while (stack.TryPop(out (int Link, int Node) step))
+        {
+            if (step.Link >= 0 && !seenLinks[step.Link])
+            {
+                seenLinks[step.Link] = true;
+                links.Add(step.Link);
+            }
+
+            if (!seenNodes[step.Node])
+            {
+                seenNodes[step.Node] = true;
+                nodes.Add(step.Node);
+                foreach (int link in network.LinksAt(step.Node))
+                {
+                    stack.Push((link, network.Links[link].OtherEnd(step.Node)));
+                }
+            }
+        }
+
+        return (nodes, links);
+    }
+
+    private SurveyedState Survey(TypicalState state, (int, double)[] leaks, Scatter scatter)
+    {
+        var solver = new HydraulicSolver(state.Point.Network);
+        solver.Restore(state.Point);
+        var sensitivities = new Sensitivities(solver);
+        return new SurveyedState(
+            state.Share,
+            [.. LeakEffect.Table(state.Point, Gauges, leaks).Select(row => (float[])[.. row, .. new float[LengthsM.Length - row.Length]])],
+            [.. Gauges.Select(gauge => scatter.Shared(gauge.ByDemand(solver, sensitivities)))],
+            [.. Gauges.Select(gauge => scatter.OwnVariance(gauge, gauge.Read(solver)))]);
+    }
+}

@@ -1,0 +1,72 @@
+using System.Numerics.Tensors;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Numerics;
+using LeakEdge.Analysis.Pack;
+
+namespace LeakEdge.Analysis.Planning;
+
+/// <summary>The pipes that may hold an open leak, each with its flow and its probability.</summary>
+internal sealed class Suspects
+{
+    private const int MostPipes = 200;
+
+    /// <summary>Probabilities come rounded, and no candidate is beyond recall.</summary>
+    private const double LeastProbability = 2e-5;
+
+    private readonly double[] _lengthsM;
+
+    /// <summary>Candidates that the pack does not know are left out.</summary>
+    public Suspects(SitePack pack, LeakLocation location)
+    {
+        PipeCandidate[] known = [.. location.Candidates.Where(pipe => pack.Pipes.GroupOf(pipe.Pipe) >= 0 && pipe.FlowLps > 0).OrderByDescending(pipe => pipe.Probability).DistinctBy(pipe => pipe.Pipe).Take(MostPipes)];
+        Leaks = [.. known.Select(pipe => (pack.Network.FindLink(pipe.Pipe), pipe.FlowLps / 1000))];
+        _lengthsM = [.. Leaks.Select(leak => Math.Max(1, pack.Pipes.LengthM(leak.Pipe)))];
+        double total = known.Sum(pipe => Math.Clamp(pipe.Probability, LeastProbability, 1));
+        Probabilities = [.. known.Select(pipe => Math.Clamp(pipe.Probability, LeastProbability, 1) / total)];
+    }
+
+    public (int Pipe, double FlowM3s)[] Leaks { get; }
+
+    public double[] Probabilities { get; }
+
+    public int Count => Leaks.Length;
+
+    public int AtQuantile(double share) => Enumerable.Range(0, Count).FirstOrDefault(leak => (share -= Probabilities[leak]) <= 0, Count - 1);
+
+    /// <summary>The probabilities once something has been seen.</summary>
+    /// <param name="effects">By leak, what it would show, in units of the noise.</param>
+    /// <param name="temper">Multiplies the noise's variance.</param>
+    public double[] After(double[][] effects, double[] seen, double temper = 1)
+    {
+        double[] weights = new double[Count];
+        for (int leak = 0; leak < Count; leak++)
+        {
+            for (int part = 0; part < seen.Length; part++)
+            {
+                weights[leak] -= Dense.Square(seen[part] - effects[leak][part]) / (2 * temper);
+            }
+        }
+
+        TensorPrimitives.Subtract(weights, TensorPrimitives.Max<double>(weights), weights);
+        TensorPrimitives.Exp<double>(weights, weights);
+        TensorPrimitives.Multiply<double>(weights, Probabilities, weights);
+        TensorPrimitives.Divide(weights, TensorPrimitives.Sum<double>(weights), weights);
+        return weights;
+    }
+
+    /// <summary>The length of the search area that <see cref="PipeMap.Locate"/> would draw.</summary>
+    public double SearchLengthM(double[] probabilities)
+    {
+        Span<double> densities = stackalloc double[Count], lengthsM = stackalloc double[Count];
+        _lengthsM.CopyTo(lengthsM);
+        TensorPrimitives.Divide<double>(probabilities, lengthsM, densities);
+        densities.Sort(lengthsM);
+        double held = 0, totalM = 0;
+        for (int rank = Count - 1; rank >= 0 && held < PipeMap.SearchAreaProbability; rank--)
+        {
+            (held, totalM) = (held + (densities[rank] * lengthsM[rank]), totalM + lengthsM[rank]);
+        }
+
+        return totalM;
+    }
+}
