@@ -92,7 +92,7 @@ internal static class Dense
     public static double LogAdd(double one, double other)
     {
         double larger = Math.Max(one, other), gap = Math.Abs(one - other);
-        return gap < 30 ? larger + Math.Log(1 + Math.Exp(-gap)) : larger;
+        return gap < 20 ? larger + Math.Log(1 + Math.Exp(-gap)) : larger;
     }
 
     public static double Square(double value) => value * value;

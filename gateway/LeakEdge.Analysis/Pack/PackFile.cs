@@ -63,7 +63,7 @@ internal static partial class PackFile
             throw Damaged("its plan cannot be read: " + problem.Message);
         }
 
-        long rows = (long)plan.LeakSizesM3s.Length * plan.Points.Count * plan.ChannelCount();
+        long rows = (plan.LeakSizesM3s.Length + 1L) * plan.Points.Count * plan.ChannelCount();
         if (sections["scales"].Length != rows * sizeof(float) || sections["signatures"].Length != rows * plan.Groups.Count * sizeof(short))
         {
             throw Damaged("its signatures do not match its plan");

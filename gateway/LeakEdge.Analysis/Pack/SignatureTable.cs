@@ -4,7 +4,8 @@
 //
 // f is the leak's flow at this operating point over its flow at its usual pressure p̄, so q is the usual flow.
 // Head loss is not linear, so s is stored for a small and a large q, and is linear in q between them.
-// Each row (size, point, channel) is stored as 14-bit integers with one scale.
+// s is that of the pipe's middle. A last layer holds half the difference between its ends, to be added or taken away.
+// Each row (layer, point, channel) is stored as 14-bit integers with one scale.
 
 using System.Numerics.Tensors;
 
@@ -20,11 +21,14 @@ internal sealed class SignatureTable
         PointCount = pointCount;
         ChannelCount = channelCount;
         GroupCount = groupCount;
-        Scales = new float[leakSizesM3s.Length * pointCount * channelCount];
+        Scales = new float[(leakSizesM3s.Length + 1) * pointCount * channelCount];
         Steps = new short[checked(Scales.Length * groupCount)];
     }
 
     public double[] LeakSizesM3s { get; }
+
+    /// <summary>The layers before this one are the leak sizes.</summary>
+    public int AlongPipeLayer => LeakSizesM3s.Length;
 
     public int PointCount { get; }
 
@@ -53,16 +57,16 @@ internal sealed class SignatureTable
     }
 
     /// <summary>One channel's response to a leak in each group.</summary>
-    public void ReadRow(int size, int point, int channel, Span<float> byGroup)
+    public void ReadRow(int layer, int point, int channel, Span<float> byGroup)
     {
-        int row = Row(size, point, channel);
+        int row = Row(layer, point, channel);
         TensorPrimitives.ConvertChecked<short, float>(Steps.AsSpan(row * GroupCount, GroupCount), byGroup);
         TensorPrimitives.Multiply(byGroup, Scales[row], byGroup);
     }
 
-    public void WriteRow(int size, int point, int channel, ReadOnlySpan<float> byGroup)
+    public void WriteRow(int layer, int point, int channel, ReadOnlySpan<float> byGroup)
     {
-        int row = Row(size, point, channel);
+        int row = Row(layer, point, channel);
         float scale = Scales[row] = Math.Abs(TensorPrimitives.MaxMagnitude(byGroup)) / LargestStep;
         for (int group = 0; group < GroupCount; group++)
         {
@@ -70,7 +74,7 @@ internal sealed class SignatureTable
         }
     }
 
-    private int Row(int size, int point, int channel) => (((size * PointCount) + point) * ChannelCount) + channel;
+    private int Row(int layer, int point, int channel) => (((layer * PointCount) + point) * ChannelCount) + channel;
 
     private double Value(int row, int group) => Steps[(row * GroupCount) + group] * (double)Scales[row];
 }

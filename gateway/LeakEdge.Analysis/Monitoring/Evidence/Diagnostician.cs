@@ -25,6 +25,7 @@ internal sealed class Diagnostician
     private const double LargestHeadChangeM = 150;
 
     private static readonly double SignatureError = Tuning.Get("eps", 0.15);
+    private static readonly double SensorError = Tuning.Get("serr", 0.05);
     private static readonly double SignatureErrorConfidence = Tuning.Get("nu", 8);
     private static readonly double SizeError = Tuning.Get("size", 0.1);
 
@@ -34,6 +35,7 @@ internal sealed class Diagnostician
     private const double GrowingCauseChangeRate = 1;
     private const double SavingRate = -3;
     private const double OneSensorRate = -3.5;
+    private const double OneMeterRate = -6;
     private const double OneHeadControlRate = -3;
     private const double UnexplainedRate = -5;
 
@@ -42,6 +44,7 @@ internal sealed class Diagnostician
     private readonly SignatureBank _bank;
     private readonly Candidate[] _fixedCandidates;
     private readonly Projection[] _groupFits;
+    private readonly Projection[][] _placeFits;
     private readonly double[] _groupLogPriors;
 
     public Diagnostician(SitePack pack, Residuals residuals, SignatureBank bank)
@@ -49,11 +52,12 @@ internal sealed class Diagnostician
         (_pack, _residuals, _bank) = (pack, residuals, bank);
         Patterns patterns = residuals.Patterns;
         _groupFits = new Projection[bank.GroupCount];
+        _placeFits = [.. SignatureBank.Places.Select(_ => new Projection[bank.GroupCount])];
         _groupLogPriors = [.. pack.Plan.Groups.Select(group => Math.Log(group.Sum(pack.Pipes.Prior)))];
         Candidate[] sensors =
         [
             .. patterns.Layout.Inputs.Union(patterns.Layout.Responses).Where(channel => channel < pack.Sensors.Count).Select(sensor =>
-                NewCandidate(new Explanation(CauseKind.SensorOffset, OneSensorRate, 0) { Element = pack.Sensors[sensor].Id }, patterns.OfSensor(sensor), AnyAmount(pack.Sensors[sensor].Kind == SensorKind.Flow))),
+                NewCandidate(new Explanation(CauseKind.SensorOffset, pack.Sensors[sensor].Kind == SensorKind.Flow ? OneMeterRate : OneSensorRate, 0) { Element = pack.Sensors[sensor].Id }, patterns.OfSensor(sensor), AnyAmount(pack.Sensors[sensor].Kind == SensorKind.Flow))),
         ];
 
         // A valve with one logger behind it cannot be told from that logger, and the logger is then the one to name.
@@ -71,7 +75,7 @@ internal sealed class Diagnostician
     /// <summary>The quick hourly look: false means that <see cref="Diagnose"/> would find nothing.</summary>
     public bool StandsOut(Contrast contrast)
     {
-        _bank.Scan(contrast, null, _groupFits);
+        _bank.Scan(contrast, _groupFits);
         Projection inflow = contrast.Inflow;
         for (int group = 0; group < _groupFits.Length; group++)
         {
@@ -85,82 +89,129 @@ internal sealed class Diagnostician
         return Array.Exists(_fixedCandidates, candidate => contrast.Fit(candidate.Pattern).ZSquared > QuietZSquared);
     }
 
+    /// <summary>The log odds that anything happened.</summary>
     /// <param name="isAbrupt">Only an abrupt change can be the end of a known cause.</param>
+    public double LogOdds(Contrast contrast, bool isAbrupt)
+    {
+        _bank.Scan(contrast, _groupFits);
+        return LogOdds(contrast, [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, null)]).LogOdds;
+    }
+
+    /// <summary>Leaves the contrast doubted: measure again before asking anything else of it.</summary>
     /// <param name="subject">The known cause that the contrast is about, if any.</param>
     /// <param name="flowM3s">The leak size at which to take the signatures, if known.</param>
     public Diagnosis Diagnose(Contrast contrast, bool isAbrupt, Cause? subject, double? flowM3s)
     {
-        _bank.Scan(contrast, flowM3s, _groupFits);
+        _bank.Scan(contrast, _groupFits, flowM3s);
         Candidate[] candidates = [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, subject)];
+        (double logOdds, double inflation) = LogOdds(contrast, candidates);
+
+        int likeliest = Strongest(_groupFits);
+        Projection undoubted = _groupFits[likeliest];
+        contrast.Doubt([.. _residuals.Patterns.OfLeak([(likeliest, 1)], flowM3s ?? _pack.UsualLeakM3s).Pattern.Select(value => value * undoubted.Amount)], SensorError);
+        foreach ((int index, float along) in SignatureBank.Places.Index())
+        {
+            _bank.Scan(contrast, _placeFits[index], flowM3s, along * (float)Tuning.Get("along", 1));
+        }
+
         Projection[] fits = [.. candidates.Select(candidate => contrast.Fit(candidate.Pattern))];
-
-        double hours = contrast.DurationHours, inflation = Wander.Inflation(Enumerable.Range(0, _groupFits.Length).MaxBy(group => _groupFits[group].ZSquared), hours);
-        Projection[] discounted = [.. _groupFits.Select((fit, group) => Wander.Discount(fit, Wander.Inflation(group, hours), hours))];
-        double logOdds = Weigh(new Odds(contrast.Inflow, 0), 1, discounted, candidates, [.. fits.Select(fit => Wander.Discount(fit, inflation, hours))], null).Aggregate(double.NegativeInfinity, (sum, next) => Dense.LogAdd(sum, next.LogOdds));
-
         (Projection best, double misfit, int freedom) = BestFit(contrast, candidates, fits, flowM3s);
-        double expectedTemper = Math.Pow(inflation, Tuning.Get("ipow", 1)) + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
+        double expectedTemper = inflation + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
         double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1);
 
         var odds = new Odds(contrast.Inflow, SizeError);
-        double[][] byGroup = [.. Enumerable.Range(0, 3).Select(_ => new double[_groupFits.Length])];
-        List<Explanation> explanations = Weigh(odds, temper, _groupFits, candidates, fits, byGroup);
+        GroupOdds leak = WeighGroups(odds, temper, _placeFits, 1), saving = WeighGroups(odds, temper, _placeFits, -1);
+        List<Explanation> explanations =
+        [
+            new(CauseKind.Leak, leak.Total, leak.BestFlowM3s),
+            new(CauseKind.Saving, saving.Total + SavingRate, saving.BestFlowM3s),
+            .. candidates.Select((candidate, index) => Weigh(odds, candidate, fits[index].ForVarianceTimes(temper))),
+        ];
         if (freedom > 1)
         {
             // Every mode moved on its own, by the amount that fits best; against the best pattern with a Student-t misfit.
             double modes = freedom + 1, anything = -0.5 * modes * (1 + Math.Log(Math.Max(1, (best.ZSquared + misfit) / modes)));
-            double pattern = (-0.5 * freedom * Math.Log(expectedTemper)) - (0.5 * (SignatureErrorConfidence + freedom) * Math.Log(1 + (misfit / (SignatureErrorConfidence * expectedTemper))))
-                + (0.5 * (SignatureErrorConfidence + freedom) * Math.Log(1 + (freedom / SignatureErrorConfidence))) - (0.5 * freedom);
+            double pattern = (-0.5 * freedom * (1 + Math.Log(expectedTemper)))
+                - (0.5 * (SignatureErrorConfidence + freedom) * Math.Log((SignatureErrorConfidence + (misfit / expectedTemper)) / (SignatureErrorConfidence + freedom)));
             explanations.Add(new Explanation(CauseKind.Unexplained, UnexplainedRate + odds.Of(default, 0, default).LogOdds + (0.5 * best.ZSquared / temper) + anything - pattern, 1));
         }
 
-        bool isSaving = explanations[1].LogOdds > explanations[0].LogOdds;
-        double placeTotal = explanations[isSaving ? 1 : 0].LogOdds, total = explanations.Aggregate(double.NegativeInfinity, (sum, next) => Dense.LogAdd(sum, next.LogOdds));
+        GroupOdds place = explanations[1].LogOdds > explanations[0].LogOdds ? saving : leak;
+        double total = explanations.Aggregate(double.NegativeInfinity, (sum, next) => Dense.LogAdd(sum, next.LogOdds));
         return new Diagnosis(
             logOdds,
             [.. explanations.Select(explanation => explanation with { Probability = Math.Exp(explanation.LogOdds - total) }).OrderByDescending(explanation => explanation.LogOdds)],
-            [.. byGroup[isSaving ? 1 : 0].Select(value => Math.Exp(value - placeTotal))],
-            byGroup[2]);
+            [.. place.ByGroup.Select(value => Math.Exp(value - place.Total))],
+            place.FlowsM3s,
+            NoiseShare: undoubted.Information > 0 ? _placeFits[1][likeliest].Information * inflation / temper / undoubted.Information : 1);
     }
 
-    /// <summary>The new leak, the saving, then the candidates.</summary>
-    /// <param name="byGroup">Receives each group's log odds as a leak and as a saving, and its flow.</param>
-    private List<Explanation> Weigh(Odds odds, double temper, Projection[] groupFits, Candidate[] candidates, Projection[] fits, double[][]? byGroup)
+    private static int Strongest(Projection[] fits)
     {
-        const double SizeSpread = 1.3;
-        (double Total, double Best, double Flow)[] sides = [(double.NegativeInfinity, double.NegativeInfinity, 0), (double.NegativeInfinity, double.NegativeInfinity, 0)];
-        for (int group = 0; group < _groupFits.Length; group++)
+        int strongest = 0;
+        for (int group = 1; group < fits.Length; group++)
         {
-            for (int side = 0; side < 2; side++)
-            {
-                var prior = new AmountPrior(Law.LogNormal, (side == 0 ? 1 : -1) * _pack.UsualLeakM3s, SizeSpread);
-                (double logOdds, double flow) = odds.Of(groupFits[group].ForVarianceTimes(temper), _bank.InflowShare(group), prior);
-                logOdds += _groupLogPriors[group] + (side * SavingRate);
-                sides[side] = (Dense.LogAdd(sides[side].Total, logOdds), Math.Max(sides[side].Best, logOdds), logOdds > sides[side].Best ? flow : sides[side].Flow);
-                if (byGroup is not null)
-                {
-                    byGroup[side][group] = logOdds;
-                    byGroup[2][group] = side == 0 || logOdds > byGroup[0][group] ? flow : byGroup[2][group];
-                }
-            }
+            strongest = fits[group].ZSquared > fits[strongest].ZSquared ? group : strongest;
         }
 
-        return
-        [
-            new(CauseKind.Leak, sides[0].Total, sides[0].Flow),
-            new(CauseKind.Saving, sides[1].Total, sides[1].Flow),
-            .. candidates.Select((candidate, index) =>
+        return strongest;
+    }
+
+    private static Explanation Weigh(Odds odds, Candidate candidate, Projection fit)
+    {
+        (double logOdds, double amount) = odds.Of(fit, candidate.InflowShare, candidate.Prior);
+        return candidate.Explanation with { LogOdds = candidate.Explanation.LogOdds + logOdds, Amount = amount };
+    }
+
+    /// <summary>From the groups' fits as they were last scanned. Also the wander of the strongest group.</summary>
+    private (double LogOdds, double Inflation) LogOdds(Contrast contrast, Candidate[] candidates)
+    {
+        double hours = contrast.DurationHours, inflation = Wander.Inflation(Strongest(_groupFits), hours);
+        Projection[] discounted = _placeFits[0];
+        for (int group = 0; group < discounted.Length; group++)
+        {
+            discounted[group] = Wander.Discount(_groupFits[group], Wander.Inflation(group, hours), hours);
+        }
+
+        var odds = new Odds(contrast.Inflow, 0);
+        double groups = Dense.LogAdd(WeighGroups(odds, 1, [discounted], 1).Total, WeighGroups(odds, 1, [discounted], -1).Total + SavingRate);
+        return (candidates.Aggregate(groups, (sum, candidate) => Dense.LogAdd(sum, Weigh(odds, candidate, Wander.Discount(contrast.Fit(candidate.Pattern), inflation, hours)).LogOdds)), inflation);
+    }
+
+    /// <param name="fits">For each place along the pipes, by group.</param>
+    /// <param name="sign">1 for a leak, -1 for a saving.</param>
+    private GroupOdds WeighGroups(Odds odds, double temper, Projection[][] fits, int sign)
+    {
+        const double SizeSpread = 1.3, NegligibleZSquared = 60;
+        var prior = new AmountPrior(Law.LogNormal, sign * _pack.UsualLeakM3s, SizeSpread);
+        double[] byGroup = new double[_groupFits.Length], flows = new double[byGroup.Length];
+        double total = double.NegativeInfinity, least = (fits.Max(place => place.Max(fit => sign * fit.Score > 0 ? fit.ZSquared : 0)) / temper) - NegligibleZSquared;
+        int likeliest = 0;
+        for (int group = 0; group < byGroup.Length; group++)
+        {
+            byGroup[group] = double.NegativeInfinity;
+            foreach (Projection[] place in fits)
             {
-                (double logOdds, double amount) = odds.Of(fits[index].ForVarianceTimes(temper), candidate.InflowShare, candidate.Prior);
-                return candidate.Explanation with { LogOdds = candidate.Explanation.LogOdds + logOdds, Amount = amount };
-            }),
-        ];
+                Projection fit = place[group].ForVarianceTimes(temper);
+                if ((sign * fit.Score > 0 ? fit.ZSquared : 0) >= least)
+                {
+                    (double logOdds, double flow) = odds.Of(fit, _bank.InflowShare(group), prior);
+                    flows[group] = logOdds > byGroup[group] ? flow : flows[group];
+                    byGroup[group] = Dense.LogAdd(byGroup[group], logOdds);
+                }
+            }
+
+            byGroup[group] += _groupLogPriors[group] - Math.Log(fits.Length);
+            total = Dense.LogAdd(total, byGroup[group]);
+            likeliest = byGroup[group] > byGroup[likeliest] ? group : likeliest;
+        }
+
+        return new GroupOdds(total, byGroup, flows, flows[likeliest]);
     }
 
     private (Projection Fit, double Misfit, int Freedom) BestFit(Contrast contrast, Candidate[] candidates, Projection[] fits, double? flowM3s)
     {
-        int group = Enumerable.Range(0, _groupFits.Length).MaxBy(group => _groupFits[group].ZSquared);
-        double[] pattern = InModes(_residuals.Patterns.OfLeak([(group, 1)], flowM3s ?? _pack.UsualLeakM3s).Pattern);
+        double[] pattern = InModes(_residuals.Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _pack.UsualLeakM3s).Pattern);
         Projection best = contrast.Fit(pattern);
         for (int index = 0; index < fits.Length; index++)
         {
@@ -170,8 +221,10 @@ internal sealed class Diagnostician
             }
         }
 
+        // A place nearer one end of a pipe may fit better than any middle.
         (double misfit, int freedom) = contrast.Misfit(pattern, best.Amount);
-        return (best, misfit, freedom);
+        Projection along = _placeFits.Select(place => place[Strongest(place)]).Append(best).MaxBy(fit => fit.ZSquared);
+        return (along, Math.Max(0, misfit - (along.ZSquared - best.ZSquared)), freedom);
     }
 
     private IEnumerable<Candidate> KnownCandidates(Contrast contrast, bool isAbrupt, Cause? subject)
@@ -213,6 +266,8 @@ internal sealed class Diagnostician
 
         return rotated;
     }
+
+    private sealed record GroupOdds(double Total, double[] ByGroup, double[] FlowsM3s, double BestFlowM3s);
 
     /// <param name="Explanation">With its rate as its log odds.</param>
     private sealed record Candidate(Explanation Explanation, double[] Pattern, double InflowShare, AmountPrior Prior);

@@ -15,31 +15,38 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 
 internal sealed class SignatureBank(SignatureTable table)
 {
-    private const double UsualBlend = 0.4;
+    /// <summary>Where along a pipe a leak is tried, from -1 at its first node to 1 at its second.</summary>
+    public static readonly float[] Places = [-0.7f, 0, 0.7f];
+
+    private const float UsualBlend = 0.4f;
 
     private readonly int _width = (table.GroupCount + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
-    private readonly float[]?[] _usual = new float[table.PointCount][];
-    private readonly float[]?[] _bySize = new float[table.PointCount][];
-    private readonly bool[] _isCurrent = new bool[table.PointCount];
-    private float[] _raw = [];
+    private readonly float[]?[] _tables = new float[3 * table.PointCount][];
+    private readonly bool[] _isCurrent = new bool[3 * table.PointCount];
     private float[] _blended = [];
     private float[] _sums = [];
     private double[] _inflowShares = [];
     private Patterns _patterns = null!;
     private NoiseModel _noise = null!;
 
+    private enum Layer
+    {
+        Usual,
+        BySize,
+        AlongPipe,
+    }
+
     public int GroupCount => table.GroupCount;
 
-    /// <summary>Each point's table is worked out again when it is next needed.</summary>
+    /// <summary>Each point's tables are worked out again when they are next needed.</summary>
     public void Reset(Patterns patterns, NoiseModel noise)
     {
         (_patterns, _noise) = (patterns, noise);
         Array.Clear(_isCurrent);
         if (_blended.Length != noise.ModeCount * _width || _sums.Length == 0)
         {
-            Array.Clear(_usual);
-            Array.Clear(_bySize);
-            (_raw, _blended, _sums) = (new float[2 * table.ChannelCount * _width], new float[noise.ModeCount * _width], new float[3 * _width]);
+            Array.Clear(_tables);
+            (_blended, _sums) = (new float[noise.ModeCount * _width], new float[5 * _width]);
         }
 
         int point = patterns.UsualPoint;
@@ -56,18 +63,23 @@ internal sealed class SignatureBank(SignatureTable table)
 
     /// <summary>Fits a leak in every group to the contrast.</summary>
     /// <param name="flowM3s">The size at which to take the signatures; null for a usual one.</param>
-    public void Scan(Contrast contrast, double? flowM3s, Span<Projection> fits)
+    /// <param name="place">One of <see cref="Places"/>.</param>
+    public void Scan(Contrast contrast, Span<Projection> fits, double? flowM3s = null, float place = 0)
     {
         int modes = _noise.ModeCount;
         Span<float> scores = _sums.AsSpan(0, _width), informations = _sums.AsSpan(_width, _width), along = _sums.AsSpan(2 * _width, _width);
-        _sums.AsSpan().Clear();
+        _sums.AsSpan(0, 2 * _width).Clear();
         foreach (int point in contrast.Points)
         {
-            float[] rows = TableAt(point);
+            float[] rows = TableAt(point, Layer.Usual);
             if (flowM3s is double flow && table.LeakSizesM3s.Length > 1)
             {
-                TensorPrimitives.MultiplyAdd(_bySize[point], (float)(table.Blend(flow) - UsualBlend), rows, _blended);
-                rows = _blended;
+                TensorPrimitives.MultiplyAdd(TableAt(point, Layer.BySize), (float)table.Blend(flow) - UsualBlend, rows, rows = _blended);
+            }
+
+            if (place != 0)
+            {
+                TensorPrimitives.MultiplyAdd(TableAt(point, Layer.AlongPipe), place, rows, rows = _blended);
             }
 
             ReadOnlySpan<double> scales = contrast.Scales(point), data = contrast.Data(point);
@@ -108,41 +120,37 @@ internal sealed class SignatureBank(SignatureTable table)
         }
     }
 
-    private float[] TableAt(int point)
+    private float[] TableAt(int point, Layer layer)
     {
-        int modes = _noise.ModeCount, channels = table.ChannelCount;
-        float[] usual = _usual[point] ??= new float[modes * _width];
-        if (_isCurrent[point])
+        int modes = _noise.ModeCount, index = (3 * point) + (int)layer;
+        float[] rows = _tables[index] ??= new float[modes * _width];
+        if (_isCurrent[index])
         {
-            return usual;
+            return rows;
         }
 
-        float[] bySize = _bySize[point] ??= new float[table.LeakSizesM3s.Length > 1 ? modes * _width : 0];
-        Array.Clear(usual);
-        Array.Clear(bySize);
+        Array.Clear(rows);
         Span<double> weights = stackalloc double[modes];
-        for (int channel = 0; channel < channels; channel++)
+        Span<float> raw = _sums.AsSpan(3 * _width, GroupCount), large = _sums.AsSpan(4 * _width, GroupCount);
+        for (int channel = 0; channel < table.ChannelCount; channel++)
         {
-            Span<float> small = _raw.AsSpan(2 * channel * _width, _width), difference = _raw.AsSpan(((2 * channel) + 1) * _width, _width);
-            table.ReadRow(0, point, channel, small[..GroupCount]);
-            table.ReadRow(table.LeakSizesM3s.Length - 1, point, channel, difference[..GroupCount]);
-            TensorPrimitives.Subtract(difference, small, difference);
-            TensorPrimitives.MultiplyAdd(difference, (float)UsualBlend, small, small);
+            table.ReadRow(layer == Layer.AlongPipe ? table.AlongPipeLayer : 0, point, channel, raw);
+            if (layer != Layer.AlongPipe)
+            {
+                table.ReadRow(table.LeakSizesM3s.Length - 1, point, channel, large);
+                TensorPrimitives.Subtract(large, raw, large);
+                TensorPrimitives.MultiplyAdd(large, UsualBlend, raw, raw);
+            }
+
             Dense.Multiply(_noise.Rotation, _patterns.LeakMaps[point].Row(channel, modes), weights);
             for (int mode = 0; mode < modes; mode++)
             {
-                AddScaled(usual, mode, small, weights[mode]);
-                if (bySize.Length > 0)
-                {
-                    AddScaled(bySize, mode, difference, weights[mode]);
-                }
+                Span<float> row = rows.AsSpan(mode * _width, GroupCount);
+                TensorPrimitives.MultiplyAdd(layer == Layer.BySize ? large : raw, (float)weights[mode], row, row);
             }
         }
 
-        _isCurrent[point] = true;
-        return usual;
+        _isCurrent[index] = true;
+        return rows;
     }
-
-    private void AddScaled(float[] rows, int mode, ReadOnlySpan<float> term, double factor) =>
-        TensorPrimitives.MultiplyAdd(term, (float)factor, rows.AsSpan(mode * _width, _width), rows.AsSpan(mode * _width, _width));
 }

@@ -33,7 +33,7 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
             for (int row = rows - hours; row >= 0; row -= hours)
             {
                 contrast.MeasureStretch(row, hours);
-                bank.Scan(contrast, null, fits);
+                bank.Scan(contrast, fits);
                 count += contrast.Points.Count > 0 ? 1 : 0;
                 for (int group = 0; group < sums.Length; group++)
                 {

@@ -135,7 +135,7 @@ internal static class NoiseLearner
     private static double[] DailyCovariance(IReadOnlyList<QuietHour> hours, int size)
     {
         double[] covariance = new double[size * size];
-        double scale = Math.Sqrt(Tuning.Get("daily", 4) * Hours.Day / hours.Count) / Hours.Day;
+        double scale = Math.Sqrt(Tuning.Get("daily", 1) * Hours.Day / hours.Count) / Hours.Day;
         foreach (QuietHour[] day in hours.Chunk(Hours.Day))
         {
             double[] mean = new double[size];

@@ -9,7 +9,8 @@ namespace LeakEdge.Analysis.Monitoring.Tracking;
 /// <summary>Decides which causes are worth telling, and when a leak is worth a crew. Small or doubtful causes are followed in silence.</summary>
 internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMethod)
 {
-    private static readonly int LeastLeakHours = (int)Tuning.Get("least", 16);
+    private static readonly int LeastLeakHours = (int)Tuning.Get("least", 24);
+    private const int LeastBurstHours = 6;
     private const int LeastFaultHours = 8;
     private const int LeastOperationHours = 12;
     private const double LeastSensorErrorM = 0.1;
@@ -35,7 +36,7 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
         {
             UpdateLeak(cause, (LeakEvent?)told, diagnosis, watch, isSure, now);
         }
-        else if (cause.Kind == CauseKind.SensorOffset && isSure && diagnosis.Best.Probability > 0.95 && age >= LeastFaultHours && IsLarge(cause, watch, now))
+        else if (cause.Kind == CauseKind.SensorOffset && isSure && diagnosis.Best.Probability > 0.95 && age >= LeastFaultHours && Size(cause, watch, now) >= (age >= Hours.Day ? 1 : 5))
         {
             (cause.IsLeftOut, cause.LargestError) = (true, cause.AmountAt(now));
             Update(cause, now);
@@ -123,6 +124,11 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
         };
     }
 
+    /// <summary>A day's readings take in a night and each pump state. A burst is so loud that more hours would add nothing.</summary>
+    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < Tuning.Get("loud", 0.1)
+        ? now + 1 - cause.Start >= LeastBurstHours && now - cause.NoticedHour >= 3
+        : now + 1 - cause.Start >= LeastLeakHours && now - cause.NoticedHour >= LeastLeakHours / 2;
+
     /// <summary>How likely the leak must be to lie within a walk of the named pipe. Waiting sharpens the answer at first, and then hardly at all.</summary>
     private static double NeededProbability(Cause cause, int now)
     {
@@ -148,7 +154,7 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
             Reasons = reasons,
         };
         leak = Current(leak, cause, now);
-        bool advises = leak.LocatedAt is null && isSure && now + 1 - cause.Start >= LeastLeakHours
+        bool advises = leak.LocatedAt is null && isSure && HasWaitedEnough(cause, diagnosis, now)
             && diagnosis.NewLeak.Probability > 0.9 && own.NearbyProbability >= NeededProbability(cause, now);
         if (advises)
         {
@@ -166,11 +172,12 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
         Put(cause, told is null || advises || hasMoved || now % Hours.Week == 0, Words.Summarised(leak, pack));
     }
 
-    private bool IsLarge(Cause offset, Watch watch, int now)
+    /// <summary>As a multiple of the least error that is worth a technician's visit.</summary>
+    private double Size(Cause offset, Watch watch, int now)
     {
         int sensor = pack.IndexOfSensor(offset.Element);
         double least = pack.Sensors[sensor].Kind == SensorKind.Flow ? 0.02 * Math.Abs(watch.Residuals.Learned.Baseline.Features.InflowMean) : LeastSensorErrorM;
-        return Math.Abs(offset.AmountAt(now)) >= least;
+        return Math.Abs(offset.AmountAt(now)) / least;
     }
 
     private void Put(Cause cause, bool isNews, MonitorEvent changed)

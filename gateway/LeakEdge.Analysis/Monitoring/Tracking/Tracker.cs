@@ -60,7 +60,14 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
             Refit();
         }
 
-        if (Search(everything: true) is var (shape, diagnosis) && (diagnosis.Best.IsEnd || !(isSettling || state.Causes.Exists(cause => cause is { End: null, IsLeftOut: false } && Now - cause.Start < FreshHours))))
+        if (Search(everything: true) is not { } shape)
+        {
+            return;
+        }
+
+        watch.Contrast.Measure(shape);
+        Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, !shape.KeepsGrowing, null, null);
+        if ((diagnosis.Best.IsEnd || !(isSettling || state.Causes.Exists(cause => cause is { End: null, IsLeftOut: false } && Now - cause.Start < FreshHours))))
         {
             Adopt(shape, diagnosis);
         }
@@ -72,9 +79,9 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         Residuals.Recompute(Residuals.History.First);
     }
 
-    private (Rise Shape, Diagnosis Diagnosis)? Search(bool everything)
+    private Rise? Search(bool everything)
     {
-        (Rise Shape, Diagnosis Diagnosis)? best = null;
+        (Rise? Shape, double LogOdds) best = (null, NoticeLogOdds);
         foreach ((int age, int every, bool isRamp) in Looks)
         {
             int start = Now + 1 - age;
@@ -85,11 +92,9 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
             var shape = new Rise(start, isRamp ? Now : start, 1, isRamp);
             watch.Contrast.Measure(shape);
-            if (watch.Diagnostician.StandsOut(watch.Contrast)
-                && watch.Diagnostician.Diagnose(watch.Contrast, !isRamp, null, null) is var diagnosis
-                && diagnosis.LogOdds > (best?.Diagnosis.LogOdds ?? NoticeLogOdds))
+            if (watch.Diagnostician.StandsOut(watch.Contrast) && watch.Diagnostician.LogOdds(watch.Contrast, !isRamp) is double logOdds && logOdds > best.LogOdds)
             {
-                best = (shape, diagnosis);
+                best = (shape, logOdds);
                 if (!everything)
                 {
                     break;
@@ -97,7 +102,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
             }
         }
 
-        return best;
+        return best.Shape;
     }
 
     private void Adopt(Rise shape, Diagnosis diagnosis)
@@ -320,7 +325,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         if (Tuning.Trace)
         {
             var place = pack.Pipes.Locate(pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s));
-            Console.Error.WriteLine($"{Hours.TimeOf(Now):MM-dd HH} {what} #{Hours.TimeOf(cause.NoticedHour):MMddHH} {string.Join(" ", cause.Rises.Select(r => $"[{Hours.TimeOf(r.Start):MM-dd HH}+{r.Peak - r.Start}{(r.KeepsGrowing ? "^" : "")} {r.Amount * 1000:F2}]"))} odds {diagnosis.LogOdds:F1} in {watch.Contrast.Inflow.Amount * 1000:F2}/{Math.Sqrt(watch.Contrast.Inflow.ZSquared):F1} {place.Pipe} near {place.NearbyProbability:F2} {place.SearchLengthM:F0}m | {string.Join(", ", diagnosis.Explanations.Take(2).Select(e => $"{e.Kind} {e.Element}{(e.Known is null ? "" : $"#{Hours.TimeOf(e.Known.NoticedHour):MMddHH}")}{(e.IsEnd ? " END" : "")} {e.Probability:F2} {e.Amount * 1000:F2}"))}");
+            Console.Error.WriteLine($"{Hours.TimeOf(Now):MM-dd HH} {what} #{Hours.TimeOf(cause.NoticedHour):MMddHH} {string.Join(" ", cause.Rises.Select(r => $"[{Hours.TimeOf(r.Start):MM-dd HH}+{r.Peak - r.Start}{(r.KeepsGrowing ? "^" : "")} {r.Amount * 1000:F2}]"))} odds {diagnosis.LogOdds:F1} ns {diagnosis.NoiseShare:F2} in {watch.Contrast.Inflow.Amount * 1000:F2}/{Math.Sqrt(watch.Contrast.Inflow.ZSquared):F1} {place.Pipe} near {place.NearbyProbability:F2} {place.SearchLengthM:F0}m | {string.Join(", ", diagnosis.Explanations.Take(2).Select(e => $"{e.Kind} {e.Element}{(e.Known is null ? "" : $"#{Hours.TimeOf(e.Known.NoticedHour):MMddHH}")}{(e.IsEnd ? " END" : "")} {e.Probability:F2} {e.Amount * 1000:F2}"))}");
         }
     }
 }

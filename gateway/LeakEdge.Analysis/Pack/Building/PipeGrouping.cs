@@ -67,6 +67,16 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
 
                 table.WriteRow(cell / channels, point, cell % channels, row);
             }
+
+            for (int channel = 0; channel < channels; channel++)
+            {
+                for (int group = 0; group < row.Length; group++)
+                {
+                    row[group] = groups[group] is [int link] ? shares[group] * (HalfDifference(survey, survey.Responses[0][channel], link) + HalfDifference(survey, survey.Responses[^1][channel], link)) / 2 : 0;
+                }
+
+                table.WriteRow(table.AlongPipeLayer, point, channel, row);
+            }
         });
         return table;
     }
@@ -80,6 +90,12 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
     {
         (int from, int to) = (network.Links[link].From, network.Links[link].To);
         return float.IsNaN(survey.Pressures[from]) ? byNode[to] : float.IsNaN(survey.Pressures[to]) ? byNode[from] : (byNode[from] + byNode[to]) / 2;
+    }
+
+    private float HalfDifference(PointSurvey survey, float[] byNode, int link)
+    {
+        (int from, int to) = (network.Links[link].From, network.Links[link].To);
+        return float.IsNaN(survey.Pressures[from] + survey.Pressures[to]) ? 0 : (byNode[to] - byNode[from]) / 2;
     }
 
     private bool AreAlike(int one, int other, double[] tolerances)
