@@ -1,0 +1,166 @@
+// The JSON of /api/v1, as far as the page reads it. /api/v1/openapi.json describes all of it.
+
+type Time = string;
+type Point = [number, number];
+
+interface Status {
+  site: string;
+  source: "gateway" | "replay" | "locate";
+  version: string;
+  time_zone: string;
+  now: Time;
+  network_id: string | null;
+  events_version: string;
+  has_login: boolean;
+  notes: string[];
+  monitor: {
+    state: "no-readings" | "learning" | "watching" | "stale" | "stopped";
+    learning_progress: number;
+    first_hour: Time | null;
+    last_hour: Time | null;
+    waiting_for: string[];
+    problem: string | null;
+  };
+  sensors: SensorReading[];
+  gateway: GatewayHealth | null;
+  loggers: LoggerState[];
+  alerts: { id: string; kind: string; subject: string; summary: string; started_at: Time; ended_at: Time | null }[];
+}
+
+interface SensorReading {
+  id: string;
+  unit: string;
+  measured: number | null;
+  expected: number | null;
+  band: number | null;
+}
+
+interface GatewayHealth {
+  uplink: "not-configured" | "down" | "up";
+  uplink_problem: string | null;
+  outbox_count: number;
+  clock: "unknown" | "estimated" | "trusted";
+  clock_reason: string;
+  disk_free_bytes: number;
+  database_bytes: number;
+  disk_problem: string | null;
+}
+
+interface LoggerState {
+  id: string;
+  sensors: string[];
+  last_contact: Time | null;
+  is_silent: boolean;
+  in_alarm: boolean;
+  battery_v: number | null;
+  has_low_battery: boolean;
+  clock_error_s: number | null;
+  backlog: number;
+  dropped_records: number;
+  faults: string[];
+}
+
+interface NetworkJson {
+  id: string;
+  model: string;
+  layout: "model" | "completed" | "generated";
+  x_scale: number;
+  metres_per_unit: number | null;
+  nodes: { id: string; kind: "junction" | "reservoir" | "tank"; x: number; y: number }[];
+  links: LinkJson[];
+  sensors: SensorJson[];
+  notes: string[];
+}
+
+interface LinkJson {
+  id: string;
+  kind: "pipe" | "pump" | "valve";
+  from: string;
+  to: string;
+  length_m: number;
+  diameter_mm: number;
+  street: string | null;
+  points: Point[];
+  wgs84: Point | null;
+}
+
+interface SensorJson {
+  id: string;
+  kind: "pressure" | "flow" | "level";
+  element: string;
+}
+
+interface EventBase {
+  id: string;
+  revision: number;
+  summary: string;
+  started_at: Time;
+  detected_at: Time;
+  ended_at: Time | null;
+}
+
+interface Leak extends EventBase {
+  kind: "leak";
+  status: "suspected" | "located" | "repaired" | "dismissed";
+  located_at: Time | null;
+  pipe: string | null;
+  flow_lps: number;
+  search_length_m: number;
+  latest: {
+    pipe: string;
+    flow_lps: number;
+    zone: string;
+    nearby_probability: number;
+    search_area: string[];
+    search_length_m: number;
+    candidates: { pipe: string; probability: number; flow_lps: number; length_m: number }[];
+  };
+  water_lost_m3: number;
+  growing: boolean;
+  reasons: {
+    sensors: { sensor: string; change: number; unit: string; sigmas: number }[];
+    inflow_rise_lps: number | null;
+    runner_up: string;
+    runner_up_probability: number;
+  };
+  verdict: "found" | "false" | null;
+}
+
+interface SensorEvent extends EventBase {
+  kind: "sensor-fault" | "sensor-silent";
+  sensor: string;
+}
+
+interface Operation extends EventBase {
+  kind: "operation";
+}
+
+type SiteEvent = Leak | SensorEvent | Operation;
+
+interface EventEntry {
+  event: SiteEvent;
+  acknowledged_at: Time | null;
+}
+
+interface Series {
+  start: Time;
+  unit: string;
+  measured: (number | null)[];
+  expected: (number | null)[];
+  band: (number | null)[];
+}
+
+interface Inflow {
+  hours: Series;
+  nights: { hour: Time; flow_lps: number; expected_lps: number | null }[];
+}
+
+interface Coverage {
+  accuracy_m: number;
+  pipes: { pipe: string; smallest_leak_lps: number | null; search_length_m: number | null }[];
+}
+
+interface NextLogger {
+  search_length_m: number;
+  sites: { node: string; expected_search_length_m: number }[];
+}

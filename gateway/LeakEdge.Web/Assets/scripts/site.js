@@ -1,0 +1,104 @@
+// @ts-check
+import { SiteClock } from "./clock.js";
+import { Plan } from "./map/plan.js";
+
+/** @typedef {{ tone: "good" | "leak" | "caution" | "quiet", label: string }} Condition */
+
+/** Everything that the views show, as of one poll. */
+export class Site {
+  /** @param {Status} status @param {EventEntry[]} entries Open events first, then the newest. @param {Plan | null} plan @param {SiteClock} clock */
+  constructor(status, entries, plan, clock) {
+    this.status = status;
+    this.entries = entries;
+    this.plan = plan;
+    this.clock = clock;
+    this.events = entries.map((entry) => entry.event);
+    this.leaks = /** @type {Leak[]} */ (this.events.filter((event) => event.kind === "leak"));
+
+    /** Most urgent first. */
+    this.openLeaks = this.leaks.filter((leak) => !leak.ended_at)
+      .sort((first, second) => this.urgency(second) - this.urgency(first) || second.latest.flow_lps - first.latest.flow_lps);
+  }
+
+  /** @param {Leak} leak */
+  urgency(leak) {
+    return leak.verdict ? 0 : leak.status !== "located" ? 1 : this.acknowledgedAt(leak) ? 2 : 3;
+  }
+
+  /** @param {SiteEvent} event */
+  acknowledgedAt(event) {
+    return this.entries.find((entry) => entry.event.id === event.id)?.acknowledged_at ?? null;
+  }
+
+  /** @param {Time | number} time */
+  when(time) {
+    return this.clock.moment(time, this.status.source === "gateway" ? this.status.now : undefined);
+  }
+
+  /** @param {string} pipe */
+  placeOf(pipe) {
+    return this.plan?.links.get(pipe)?.street ?? `Pipe ${pipe}`;
+  }
+
+  /** @param {string} sensor */
+  loggerOf(sensor) {
+    return this.status.loggers.find((logger) => logger.sensors.includes(sensor));
+  }
+
+  /** @param {SensorEvent["kind"]} kind @param {string} sensor */
+  hasOpen(kind, sensor) {
+    return this.events.some((event) => event.kind === kind && !event.ended_at && event.sensor === sensor);
+  }
+
+  /** @param {string} sensor @returns {Condition} */
+  sensorCondition(sensor) {
+    const logger = this.loggerOf(sensor);
+    const condition = logger && loggerCondition(logger);
+    return this.hasOpen("sensor-fault", sensor) ? { tone: "caution", label: "Left out" }
+      : this.hasOpen("sensor-silent", sensor) ? { tone: "quiet", label: "Silent" }
+      : condition && condition.tone !== "good" ? condition
+      : this.status.sensors.find((reading) => reading.id === sensor)?.measured == null ? { tone: "quiet", label: "No reading" }
+      : { tone: "good", label: "Reporting" };
+  }
+
+  get reportingCount() {
+    return this.status.sensors.filter((sensor) => sensor.measured !== null && !this.hasOpen("sensor-fault", sensor.id)).length;
+  }
+
+  /** What someone should see to, leaks apart. */
+  get troubleCount() {
+    const { alerts, gateway } = this.status;
+    return alerts.filter((alert) => !alert.ended_at).length
+      + this.events.filter((event) => !event.ended_at && (event.kind === "sensor-fault" || (event.kind === "sensor-silent" && !this.loggerOf(event.sensor)?.is_silent))).length
+      + Number(gateway?.uplink === "down") + Number(Boolean(gateway?.disk_problem));
+  }
+}
+
+/** @param {LoggerState} logger @returns {Condition} */
+export function loggerCondition(logger) {
+  return logger.is_silent ? { tone: "quiet", label: "Silent" }
+    : !logger.last_contact ? { tone: "quiet", label: "Not yet heard" }
+    : logger.faults.length > 0 ? { tone: "caution", label: "Fault" }
+    : logger.has_low_battery ? { tone: "caution", label: "Low battery" }
+    : logger.in_alarm ? { tone: "leak", label: "Alarm" }
+    : { tone: "good", label: "Reporting" };
+}
+
+/** @param {Leak} leak @returns {Condition} */
+export function leakCondition(leak) {
+  return leak.status === "dismissed" ? { tone: "quiet", label: leak.verdict === "false" ? "False alarm" : "Withdrawn" }
+    : leak.status === "repaired" ? { tone: "good", label: "Stopped" }
+    : leak.verdict === "found" ? { tone: "caution", label: "Found" }
+    : leak.status === "located" ? { tone: "leak", label: "Located" }
+    : { tone: "caution", label: "Suspected" };
+}
+
+/** Whether the monitor has ever been sure enough of the place to name it. @param {Leak} leak */
+export function isPlaced(leak) {
+  return leak.located_at !== null;
+}
+
+/** @param {"map" | "charts" | "events" | "health"} view @param {Record<string, string>} [query] */
+export function linkTo(view, query) {
+  return query ? `#${view}?${new URLSearchParams(query)}` : `#${view}`;
+}

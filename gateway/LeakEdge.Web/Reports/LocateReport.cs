@@ -1,0 +1,102 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Locating;
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Monitoring.Tracking;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using LeakEdge.Web.Views;
+
+namespace LeakEdge.Web.Reports;
+
+/// <summary>Puts the answer of <c>locate</c> in the page's terms: each leak is an event that spans the readings.</summary>
+internal static class LocateReport
+{
+    private const int MostSensorsNamed = 6;
+
+    public static Report Of(string site, LocateRequest request, LocateAnswer answer, LeakLocation location)
+    {
+        (SitePack pack, HourlyReadings readings) = (request.Pack, request.Readings);
+        IReadOnlyList<ObservedBlock> blocks = Observe(request);
+        double[] sigmas = MeanByChannel(pack, blocks, block => block.Sigmas);
+        var reasons = new Reasons([.. Movements(pack, MeanByChannel(pack, blocks, block => block.Residuals), sigmas)], null, "", 0);
+        DateTimeOffset end = readings.TimeOf(readings.HourCount);
+        IEnumerable<LeakLocation> places = request.LeakCount > 1 ? answer.Leaks.Select(leak => OneOfSeveral(pack, leak)) : location.FlowLps > 0 ? [location] : [];
+        MonitorEvent[] leaks =
+        [
+            .. places.Select((place, index) => Words.Summarised(
+                new LeakEvent
+                {
+                    Id = $"leak-{index + 1}",
+                    Summary = "",
+                    Status = LeakStatus.Located,
+                    StartedAt = readings.Start,
+                    DetectedAt = end,
+                    LocatedAt = end,
+                    Pipe = place.Pipe,
+                    FlowLps = place.FlowLps,
+                    SearchArea = place.SearchArea,
+                    SearchLengthM = place.SearchLengthM,
+                    Latest = place,
+                    Reasons = reasons,
+                },
+                pack)),
+        ];
+
+        Report report = Record(request).ToReport(site, DataSource.Locate, leaks);
+        return report with { Status = report.Status with { Notes = answer.Notes } };
+    }
+
+    private static IReadOnlyList<ObservedBlock> Observe(LocateRequest request)
+    {
+        try
+        {
+            return request.Observe(followInflow: true).Blocks;
+        }
+        catch (InputException)
+        {
+            // A published method can answer from the inflow meters alone. Then there is no sensor to name.
+            return [];
+        }
+    }
+
+    private static Recording Record(LocateRequest request)
+    {
+        (SitePlan plan, HourlyReadings readings) = (request.Pack.Plan, request.Readings);
+        var recording = new Recording(request.Pack, readings, request.TimeZone);
+        double[] channels = new double[plan.ChannelCount()];
+        for (int hour = 0; hour < readings.HourCount; hour++)
+        {
+            readings[hour].CopyTo(channels);
+            plan.AddBalances(channels, hour > 0 ? readings[hour - 1] : []);
+            double inflow = plan.InflowWeights.Any(weight => weight != 0) ? Channels.WeightedSum(plan.InflowWeights, channels) : double.NaN;
+            recording.Add(hour, _ => Expectation.None, (inflow, double.NaN));
+        }
+
+        return recording;
+    }
+
+    /// <summary>A joint fit gives no odds, so the area is just the pipes that no sensor can tell from the one named.</summary>
+    private static LeakLocation OneOfSeveral(SitePack pack, RankedPipe leak)
+    {
+        int group = pack.Pipes.GroupOf(leak.Link);
+        int[] pipes = [.. (group < 0 ? [] : pack.Plan.Groups[group]).Prepend(leak.Link).Distinct()];
+        return pack.Pipes.Locate([leak]) with { SearchArea = [.. pipes.Select(pack.Pipes.Id)], SearchLengthM = Math.Round(pipes.Sum(pack.Pipes.LengthM)), Candidates = [] };
+    }
+
+    private static double[] MeanByChannel(SitePack pack, IReadOnlyList<ObservedBlock> blocks, Func<ObservedBlock, double[]> values) =>
+    [
+        .. Enumerable.Range(0, pack.Plan.ChannelCount()).Select(channel =>
+        {
+            ObservedBlock[] seen = [.. blocks.Where(block => double.IsFinite(block.Residuals[channel]))];
+            return seen.Sum(block => block.Hours * values(block)[channel]) / seen.Sum(block => block.Hours);
+        }),
+    ];
+
+    private static IEnumerable<SensorMovement> Movements(SitePack pack, double[] changes, double[] sigmas) =>
+        Enumerable.Range(0, changes.Length).Where(channel => double.IsFinite(changes[channel] / sigmas[channel]))
+            .Select(channel => (Channel: channel, Shown: pack.Plan.DisplayUnitOf(channel)))
+            .Select(entry => new SensorMovement(
+                pack.Plan.NameOf(entry.Channel), Math.Round(changes[entry.Channel] * entry.Shown.PerSi, 3), entry.Shown.Unit, Math.Round(changes[entry.Channel] / sigmas[entry.Channel], 1)))
+            .OrderByDescending(movement => Math.Abs(movement.Sigmas)).Take(MostSensorsNamed);
+}

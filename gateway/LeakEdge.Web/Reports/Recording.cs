@@ -1,0 +1,77 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Web.Views;
+using NodaTime;
+
+namespace LeakEdge.Web.Reports;
+
+/// <summary>Readings with what was expected of them, gathered hour by hour for a report.</summary>
+internal sealed class Recording
+{
+    /// <summary>In local hours, as a gateway's settings have it by default.</summary>
+    private const int NightFromHour = 2;
+    private const int NightUntilHour = 5;
+
+    private readonly SitePack _pack;
+    private readonly HourlyReadings _readings;
+    private readonly DateTimeZone _zone;
+    private readonly HourlyReadings _expected;
+    private readonly HourlyReadings _bands;
+    private readonly List<HourValues> _inflow = [];
+
+    public Recording(SitePack pack, HourlyReadings readings, DateTimeZone zone)
+    {
+        (_pack, _readings, _zone) = (pack, readings, zone);
+        _expected = new HourlyReadings(pack.Sensors, readings.Start, readings.HourCount);
+        _bands = new HourlyReadings(pack.Sensors, readings.Start, readings.HourCount);
+    }
+
+    /// <summary>Call for each hour in turn, once the monitor has taken it.</summary>
+    public void Add(int hour, LeakMonitor monitor) => Add(hour, monitor.Expected, monitor.Inflow);
+
+    public void Add(int hour, Func<int, Expectation> expectationOfSensor, (double Measured, double Expected) inflow)
+    {
+        for (int sensor = 0; sensor < _pack.Sensors.Count; sensor++)
+        {
+            (_expected[hour][sensor], _bands[hour][sensor]) = expectationOfSensor(sensor);
+        }
+
+        _inflow.Add(new HourValues(_readings.TimeOf(hour), inflow.Measured, inflow.Expected, double.NaN));
+    }
+
+    /// <summary>Of the hours added so far.</summary>
+    public Report ToReport(string site, DataSource source, IReadOnlyList<MonitorEvent> events, double learningProgress = 1)
+    {
+        int last = _inflow.Count - 1;
+        var status = new StatusView
+        {
+            Site = site,
+            Source = source,
+            TimeZone = _zone.Id,
+            Now = _readings.TimeOf(last + 1),
+            NetworkId = _pack.Id,
+            Monitor = last < 0
+                ? new MonitorView(MonitorPhase.NoReadings, 0, null, null, [], null)
+                : new MonitorView(learningProgress < 1 ? MonitorPhase.Learning : MonitorPhase.Watching, learningProgress, _readings.Start, _readings.TimeOf(last), [], null),
+            Sensors = [.. _pack.Sensors.Select((_, sensor) => last < 0
+                ? SensorReading.Of(_pack, sensor, double.NaN, double.NaN, double.NaN)
+                : SensorReading.Of(_pack, sensor, _readings[last][sensor], _expected[last][sensor], _bands[last][sensor]))],
+        };
+        return new Report(status, events, SeriesOf, new InflowView(SeriesView.Of(_inflow, SeriesView.LitresPerSecond, _readings.Start), [.. Nights()]));
+    }
+
+    private SeriesView SeriesOf(int sensor) => SeriesView.Of(
+        [.. Enumerable.Range(0, _inflow.Count).Select(hour => new HourValues(_readings.TimeOf(hour), _readings[hour][sensor], _expected[hour][sensor], _bands[hour][sensor]))],
+        _pack.Plan.DisplayUnitOf(sensor),
+        _readings.Start);
+
+    private IEnumerable<NightView> Nights() =>
+        from hour in _inflow
+        let local = Instant.FromDateTimeOffset(hour.Hour).InZone(_zone)
+        where double.IsFinite(hour.Measured) && local.Hour is >= NightFromHour and < NightUntilHour
+        group hour by local.Date into night
+        let lowest = night.MinBy(hour => hour.Measured)
+        select new NightView(lowest.Hour, Math.Round(1000 * lowest.Measured, 3), SeriesView.Shown(lowest.Expected, 1000));
+}

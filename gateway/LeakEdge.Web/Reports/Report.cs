@@ -1,0 +1,47 @@
+using System.IO.Compression;
+using System.Net;
+using System.Text.Json;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Web.Views;
+
+namespace LeakEdge.Web.Reports;
+
+/// <summary>The page as one file that needs no server: it holds the answer to each request that the page would make.</summary>
+/// <param name="Series">By the sensor's index.</param>
+internal sealed record Report(StatusView Status, IReadOnlyList<MonitorEvent> Events, Func<int, SeriesView> Series, InflowView Inflow)
+{
+    public void WriteHtml(Stream stream, PackViews views)
+    {
+        using var writer = new StreamWriter(stream, leaveOpen: true);
+        (string head, string tail) = PageDocument.Around(connects: false);
+        writer.Write(head);
+        WritePlain(writer, "status", Status);
+        WritePlain(writer, "events", new EventList([.. Events.OrderBy(told => told.EndedAt is not null).ThenByDescending(told => told.DetectedAt).Select(told => new EventEntry(told, null))]));
+        WritePlain(writer, "network", views.Network());
+        WritePacked(writer, "inflow", Inflow);
+        foreach ((int index, Analysis.Readings.Sensor sensor) in views.Pack.Sensors.Index())
+        {
+            WritePacked(writer, "series/" + sensor.Id, Series(index));
+        }
+
+        writer.Write(tail);
+    }
+
+    /// <summary>The serializer escapes every &lt;, so no name can end the element.</summary>
+    private static void WritePlain<T>(TextWriter writer, string path, T value) => WriteElement(writer, "application/json", path, JsonSerializer.Serialize(value, EventJson.Options));
+
+    /// <summary>Keeps a year of readings small enough to mail.</summary>
+    private static void WritePacked<T>(TextWriter writer, string path, T value)
+    {
+        using var packed = new MemoryStream();
+        using (var packer = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
+        {
+            JsonSerializer.Serialize(packer, value, EventJson.Options);
+        }
+
+        WriteElement(writer, "application/gzip", path, Convert.ToBase64String(packed.ToArray()));
+    }
+
+    private static void WriteElement(TextWriter writer, string type, string path, string text) =>
+        writer.Write($"<script type=\"{type}\" data-path=\"{WebUtility.HtmlEncode(path)}\">{text}</script>\n");
+}

@@ -1,0 +1,12 @@
+using System.ComponentModel;
+
+namespace LeakEdge.Web.Serving;
+
+/// <summary>Ends a request with a status and a sentence for a person.</summary>
+internal sealed class RefusalException(int status, string detail) : Exception(detail)
+{
+    public int Status => status;
+}
+
+[Description("Why a request failed, as in RFC 9457.")]
+internal sealed record Problem(int Status, string Title, [property: Description("A sentence for a person.")] string Detail);

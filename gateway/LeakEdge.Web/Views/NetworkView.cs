@@ -1,0 +1,65 @@
+using System.ComponentModel;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Hydraulics;
+using LeakEdge.Web.Geography;
+
+namespace LeakEdge.Web.Views;
+
+[Description("The network as it is drawn, in the model's coordinates.")]
+internal sealed record NetworkView(
+    [property: Description("The pack's id.")] string Id,
+    [property: Description("The name of the model's file.")] string Model,
+    [property: Description("Whether the model gave all coordinates, most of them, or too few to use.")] LayoutOrigin Layout,
+    [property: Description("Multiply x by this for one scale along both axes. It is not 1 only where the coordinates are degrees.")] double XScale,
+    [property: Description("Metres in one unit of y; null if the drawing is not to scale.")] double? MetresPerUnit,
+    IReadOnlyList<NodeView> Nodes,
+    IReadOnlyList<LinkView> Links,
+    IReadOnlyList<SensorView> Sensors,
+    [property: Description("What the engineer should know of this pack.")] IReadOnlyList<string> Notes)
+{
+    private const int LongestStreetName = 60;
+
+    public static NetworkView Of(SitePack pack, Drawing drawing)
+    {
+        Network network = pack.Network;
+        return new NetworkView(
+            pack.Id,
+            Path.GetFileName(pack.Plan.ModelName),
+            drawing.Origin,
+            drawing.XScale,
+            drawing.MetresPerUnit,
+            [.. network.Nodes.Select((node, index) => new NodeView(node.Id, node.Kind, drawing.Nodes[index].X, drawing.Nodes[index].Y))],
+            [.. network.Links.Select((link, index) => new LinkView(
+                link.Id,
+                KindOf(link),
+                network.Nodes[link.From].Id,
+                network.Nodes[link.To].Id,
+                Math.Round(link.Length, 1),
+                Math.Round(1000 * link.Diameter),
+                StreetOf(link),
+                [.. drawing.PathOf(index).Select(point => new[] { point.X, point.Y })],
+                drawing.System?.ToWgs84(drawing.MiddleOf(index)) is { } middle ? [Math.Round(middle.X, 6), Math.Round(middle.Y, 6)] : null))],
+            [.. pack.Sensors.Select(sensor => new SensorView(sensor.Id, sensor.Kind, sensor.Element))],
+            pack.Plan.Notes);
+    }
+
+    public static string KindOf(Link link) => link.IsPipe ? "pipe" : link.IsValve ? "valve" : "pump";
+
+    public static string? StreetOf(Link link) => link.Comment is { Length: > 0 and <= LongestStreetName } comment && comment.Any(char.IsLetter) ? comment : null;
+}
+
+internal sealed record NodeView(string Id, NodeKind Kind, double X, double Y);
+
+internal sealed record LinkView(
+    string Id,
+    [property: Description("pipe, pump or valve.")] string Kind,
+    string From,
+    string To,
+    double LengthM,
+    double DiameterMm,
+    [property: Description("The comment on the link's line of the model.")] string? Street,
+    [property: Description("Its course as [x, y] pairs, both ends included.")] IReadOnlyList<double[]> Points,
+    [property: Description("[longitude, latitude] of its middle, if the model's coordinate system is set.")] double[]? Wgs84);
+
+internal sealed record SensorView(string Id, SensorKind Kind, [property: Description("A link for a flow, else a node.")] string Element);
