@@ -4,6 +4,7 @@ using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Locating;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Input;
+using LeakEdge.Web.Reports;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -21,6 +22,7 @@ internal static class LocateCommand
             Says which pipes best explain a stretch of readings in which a leak is known to have run.
             Example: leakedge locate site.pack tuesday.csv --reference last-month.csv
             """) { packFile, files, reference, method, leakCount, json };
+        var reportOptions = new ReportOptions(command);
         var readings = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
@@ -30,6 +32,7 @@ internal static class LocateCommand
             }
 
             SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
+            ReportFiles? reports = reportOptions.Prepare(parsed, pack, [parsed.GetRequiredValue(packFile), .. parsed.GetRequiredValue(files), .. parsed.GetValue(reference) ?? []], terminal);
             var request = new LocateRequest(
                 pack,
                 readings.Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal),
@@ -38,6 +41,7 @@ internal static class LocateCommand
                 parsed.GetValue(leakCount));
             LocateAnswer answer = LocateMethods.Run(parsed.GetRequiredValue(method), request);
             LeakLocation location = pack.Pipes.Locate(answer.Ranking);
+            reports?.Write(LocateReport.Of(reports.Site, request, answer, location));
             if (parsed.GetValue(json))
             {
                 WriteJson(terminal.Output, pack, parsed.GetRequiredValue(method), answer, location);

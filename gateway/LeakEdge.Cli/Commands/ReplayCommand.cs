@@ -6,6 +6,8 @@ using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
+using LeakEdge.Web.Reports;
+using LeakEdge.Web.Views;
 using NodaTime;
 
 namespace LeakEdge.Cli.Commands;
@@ -24,15 +26,23 @@ internal static class ReplayCommand
             Runs the gateway's monitor over past readings, never looking ahead, and lists the leaks and sensor faults that it finds.
             Example: leakedge replay site.pack 2025.csv --timezone Europe/London
             """) { packFile, files, method, changes, exclusions, json };
+        var reportOptions = new ReportOptions(command);
         var readingsOptions = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
             SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
+            ReportFiles? reports = reportOptions.Prepare(parsed, pack, [parsed.GetRequiredValue(packFile), .. parsed.GetRequiredValue(files)], terminal);
             DateTimeZone zone = readingsOptions.Format(parsed).TimeZone;
             var monitor = new LeakMonitor(pack, new MonitorOptions { TimeZone = zone, Method = parsed.GetRequiredValue(method) });
             Declare(monitor, parsed.GetValue(changes) ?? [], parsed.GetValue(exclusions) ?? [], zone);
             HourlyReadings readings = readingsOptions.Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal);
-            IReadOnlyList<MonitorEvent> events = ProgressBar.While(terminal, "Replaying", progress => Replay.Run(monitor, readings, hour => progress((hour + 1.0) / readings.HourCount)));
+            Recording? recording = reports is null ? null : new Recording(pack, readings, zone);
+            IReadOnlyList<MonitorEvent> events = ProgressBar.While(terminal, "Replaying", progress => Replay.Run(monitor, readings, hour =>
+            {
+                recording?.Add(hour, monitor);
+                progress((hour + 1.0) / readings.HourCount);
+            }));
+            reports?.Write(recording!.ToReport(reports.Site, DataSource.Replay, events, monitor.LearningProgress));
             if (!monitor.IsWatching)
             {
                 terminal.Warn($"the monitor was still learning at the end: it needs {LeakMonitor.LearningHours / Hours.Day} days of readings before it watches. For a short stretch, use leakedge locate");
