@@ -3,6 +3,7 @@ using LeakEdge.Service;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Hosting;
+using LeakEdge.Service.Page;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 
@@ -48,6 +49,12 @@ internal static class RunCommand
         using var gateway = Gateway.Open(folder, surroundings);
         await using LoggerBroker broker = await LoggerBroker.StartAsync(gateway);
         surroundings.Log.Note($"site {gateway.Site.Settings.Name}: listening for loggers on {gateway.Listeners}");
+        await using GatewayPage? page = await GatewayPage.StartAsync(gateway, stop);
+        if (page is not null)
+        {
+            surroundings.Log.Note($"the page is at {page.Address}");
+        }
+
         if (gateway.Site.Clock.Read() is { Trust: not ClockTrust.Trusted } clock)
         {
             surroundings.Log.Warn($"loggers are given no time yet: {clock.Reason}. If it is right, run `leakedge clock {folder.Root} --confirm`");

@@ -1,6 +1,7 @@
 using System.Net;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
+using LeakEdge.Service.Page;
 using NodaTime;
 
 namespace LeakEdge.Service.Settings;
@@ -37,6 +38,7 @@ internal static class SettingsFile
             Monitor = ReadMonitor(keys, defaults.Monitor),
             Broker = ReadBroker(keys, defaults.Broker),
             Health = ReadHealth(keys, defaults.Health),
+            Page = PageSettings.Read(keys, folder),
             Upstream = ReadUpstream(keys, folder),
             RetentionDays = keys.WholeNumber("storage.retention_days", 60, 3660) ?? defaults.RetentionDays,
             HasBatteryClock = keys.Flag("clock.has_battery") ?? false,
@@ -151,10 +153,6 @@ internal static class SettingsFile
 
     private static UpstreamSettings? ReadUpstream(TomlKeys keys, string folder)
     {
-        string? FileOf(string key) => keys.Text(key) is not { } name ? null
-            : !name.Contains('\0') && Path.GetFullPath(name, folder) is var path && File.Exists(path) ? path
-            : throw keys.Refuse(key, $"there is no file '{name}' (a relative name starts at {folder})");
-
         string? url = keys.Text("upstream.url");
         MqttAddress? address = null;
         if (url is not null && (!MqttAddress.TryParse(url, out address) || address.Port == 0))
@@ -168,9 +166,9 @@ internal static class SettingsFile
         {
             Username = keys.Text("upstream.username"),
             Password = keys.Text("upstream.password"),
-            AuthorityFile = FileOf("upstream.ca_file"),
-            CertificateFile = FileOf("upstream.certificate_file"),
-            KeyFile = FileOf("upstream.key_file"),
+            AuthorityFile = keys.File("upstream.ca_file", folder),
+            CertificateFile = keys.File("upstream.certificate_file", folder),
+            KeyFile = keys.File("upstream.key_file", folder),
             KeepAlive = TimeSpan.FromSeconds(keys.WholeNumber("upstream.keep_alive_seconds", 5, 65535) ?? defaults.KeepAlive.TotalSeconds),
             Retain = keys.Flag("upstream.retain") ?? defaults.Retain,
             AllowPlainText = keys.Flag("upstream.allow_plain_text") ?? false,

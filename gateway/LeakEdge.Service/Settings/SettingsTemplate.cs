@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using LeakEdge.Service.Page;
 
 namespace LeakEdge.Service.Settings;
 
@@ -65,6 +66,8 @@ internal static class SettingsTemplate
         # encoding = "windows-1252"
         # missing = ["-1"]
         # value_column = "Value"
+
+        {PageSettings.Template}
 
         [health]
         # silent_after_hours = 26

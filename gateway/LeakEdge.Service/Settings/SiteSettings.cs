@@ -1,5 +1,6 @@
 using System.Net;
 using LeakEdge.Analysis.Readings;
+using LeakEdge.Service.Page;
 using NodaTime;
 
 namespace LeakEdge.Service.Settings;
@@ -21,6 +22,8 @@ internal sealed record SiteSettings
     public ReadingsFormat Inbox { get; init; } = new();
 
     public HealthSettings Health { get; init; } = new();
+
+    public PageSettings Page { get; init; } = new();
 
     /// <summary>Null at a site with no link.</summary>
     public UpstreamSettings? Upstream { get; init; }

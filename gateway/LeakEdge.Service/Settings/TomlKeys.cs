@@ -68,6 +68,11 @@ internal sealed class TomlKeys
         _ => throw Refuse(key, "must be a list of texts in quotes"),
     };
 
+    /// <summary>The full path of a file that exists.</summary>
+    public string? File(string key, string folder) => Text(key) is not { } name ? null
+        : !name.Contains('\0') && Path.GetFullPath(name, folder) is var path && System.IO.File.Exists(path) ? path
+        : throw Refuse(key, $"there is no file '{name}' (a relative name starts at {folder})");
+
     public bool? Flag(string key) => Find(key) switch
     {
         null => null,
