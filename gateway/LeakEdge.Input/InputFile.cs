@@ -3,12 +3,15 @@ namespace LeakEdge.Input;
 /// <summary>Opens a user's file within a limit on its size.</summary>
 internal static class InputFile
 {
+    private const long MaximumPipeBytes = 256 << 20;
+
     /// <summary>The stream can seek: a pipe is first copied to memory. A file that Excel holds open can be read.</summary>
     public static Stream Open(string path, long maximumBytes)
     {
         if (!File.Exists(path))
         {
-            throw new InputException(path, Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file");
+            throw path.Length == 0 ? new InputException("a file's name is empty")
+                : new InputException(path, Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file");
         }
 
         var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 1 << 16);
@@ -19,7 +22,7 @@ internal static class InputFile
 
         using (file)
         {
-            return file.CanSeek && file.Length > maximumBytes ? throw TooLarge(path, maximumBytes) : Copy(file, path, maximumBytes);
+            return file.CanSeek && file.Length > maximumBytes ? throw TooLarge(path, maximumBytes) : Copy(file, path, Math.Min(maximumBytes, MaximumPipeBytes));
         }
     }
 
@@ -29,7 +32,7 @@ internal static class InputFile
         byte[] block = new byte[1 << 16];
         for (int count; (count = source.Read(block)) > 0;)
         {
-            if (copy.Length + count > Math.Min(maximumBytes, Array.MaxLength))
+            if (copy.Length + count > maximumBytes)
             {
                 throw TooLarge(path, maximumBytes);
             }

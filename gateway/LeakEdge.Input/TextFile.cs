@@ -82,8 +82,9 @@ internal static class TextFile
 
     private static Encoding ByteEncoding(Stream stream, string name, Encoding? stated, Action<string>? warn)
     {
-        (long valid, long invalid) = CountUtf8(stream);
-        if (invalid == 0)
+        // A short Chinese or Korean text can be valid UTF-8 by chance, but in UTF-8 its characters would take three bytes.
+        (long valid, long invalid, int longestBytes) = CountUtf8(stream);
+        if (invalid == 0 && !(longestBytes == 2 && stated is { IsSingleByte: false } and not UTF8Encoding))
         {
             return Encoding.UTF8;
         }
@@ -105,12 +106,12 @@ internal static class TextFile
     }
 
     /// <summary>Counts the characters beyond ASCII that are well formed, and those that are not.</summary>
-    private static (long Valid, long Invalid) CountUtf8(Stream stream)
+    private static (long Valid, long Invalid, int LongestBytes) CountUtf8(Stream stream)
     {
         byte[] bytes = new byte[1 << 14];
         stream.Position = 0;
         long valid = 0, invalid = 0;
-        int carried = 0;
+        int carried = 0, longest = 1;
         for (int count; (count = stream.Read(bytes.AsSpan(carried))) > 0;)
         {
             Span<byte> rest = bytes.AsSpan(0, carried + count);
@@ -119,6 +120,7 @@ internal static class TextFile
                 OperationStatus status = Rune.DecodeFromUtf8(rest[next..], out _, out int length);
                 valid += status == OperationStatus.Done ? 1 : 0;
                 invalid += status == OperationStatus.InvalidData ? 1 : 0;
+                longest = Math.Max(longest, length);
                 if (status == OperationStatus.NeedMoreData)
                 {
                     rest[next..].CopyTo(bytes);
@@ -129,6 +131,6 @@ internal static class TextFile
             }
         }
 
-        return (valid, invalid + Math.Sign(carried));
+        return (valid, invalid + Math.Sign(carried), longest);
     }
 }

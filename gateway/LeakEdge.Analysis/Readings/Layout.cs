@@ -39,9 +39,9 @@ internal sealed record Layout(Row Header, TimeColumns Time)
         Layout[] candidates = [.. above.TakeLast(HeaderRows).Reverse()
             .Select(header => TimeColumns.Find(header, data, sensors) is { } time && !time.HasDate(header, out _) ? new Layout(header, time) : null).OfType<Layout>()];
 
-        // A title such as "Logger,P1" is narrower than the header under it.
-        int headerWidth = candidates.FirstOrDefault(candidate => Headings.NamesTime(candidate.Header[candidate.Time.Date].Text))?.Header.Width ?? 0;
-        Layout? layout = candidates.Where(candidate => candidate.Header.Width >= headerWidth).Select(candidate => candidate.AsWide(table, data, sensors))
+        Row? heading = candidates.FirstOrDefault(candidate => Headings.NamesTime(candidate.Header[candidate.Time.Date].Text))?.Header;
+        Layout? layout = candidates.Select(candidate => candidate.Header.Width < heading?.Width && candidate.Header.Line < heading.Line ? null : candidate.AsWide(table, data, sensors))
+            .Where(wide => wide is not null && !wide.IsTitleOf(heading, sensors))
             .Concat(candidates.Select(candidate => candidate.AsLong(table, data, sensors, valueHeading) ?? candidate.AsOneLogger(table, above, sensors, valueHeading)))
             .FirstOrDefault(found => found is not null);
         foreach (Row row in above)
@@ -51,6 +51,10 @@ internal sealed record Layout(Row Header, TimeColumns Time)
 
         return layout;
     }
+
+    // "Logger,P1" is a title if the header under it is wider, or calls that column something else, such as Battery.
+    private bool IsTitleOf(Row? heading, SensorIndex sensors) => Header.Line < heading?.Line && Columns is [(int column, int sensor)]
+        && !heading[column].IsEmpty && !Headings.NamesValue(heading[column].Text, sensors.Sensors[sensor].Kind);
 
     private void CheckUnits(Table table, Row row, SensorIndex sensors)
     {

@@ -38,6 +38,12 @@ public class EncodingTests : ReadingsFixture
         Assert.Matches("a.csv: .*--encoding", Assert.Single(Warnings));
     }
 
+    [Theory]
+    [InlineData("gbk")]
+    [InlineData("utf-8")]
+    public void A_stated_Chinese_code_page_beats_text_that_is_UTF8_only_by_chance(string saved) =>
+        Assert.Equal("水源", TextFile.ReadAll(WriteBytes("a.txt", TextFile.FindEncoding(saved).GetBytes("水源")), 100, "gbk"));
+
     [Fact]
     public void Characters_across_block_boundaries_are_still_UTF8()
     {

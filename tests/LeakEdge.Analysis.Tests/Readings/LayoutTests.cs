@@ -51,6 +51,8 @@ public class LayoutTests : ReadingsFixture
     [InlineData("time,P1\n", "no readings under")]
     [InlineData("2025-01-13 09:00,40\n2025-01-13 10:00,41\n", "line 1: there is no header")]
     [InlineData("time,P7,P8\n2025-01-13 09:00,1,2\n", "line 1: no column of 'time, P7, P8' is a sensor")]
+    [InlineData("Logger,P1\ntime,Battery\n2025-01-13 09:00,3.6\n", "line 2: no column of 'time, Battery'")]
+    [InlineData("time,P1\n2025-01-13 09:00,40\ntime,P9\n2025-01-13 10:00,41\n", "line 3: 'time' is not a time")]
     [InlineData("time~P1\n2025-01-13 09:00~40\n", "--delimiter")]
     [InlineData("time,P1,p1\n2025-01-13 09:00,1,2\n", "line 1: sensor 'P1' has columns 2 and 3")]
     [InlineData("time,P1,DMA 5\n2025-01-13 09:00,40,5,2\n", "line 2: the row has 4 cells but the header has 3")]
