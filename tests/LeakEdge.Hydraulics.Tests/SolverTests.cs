@@ -33,6 +33,15 @@ public class SolverTests
     }
 
     [Fact]
+    public void A_PRV_with_no_source_before_it_passes_nothing_and_leaves_the_rest_alone()
+    {
+        Network network = Load("plain", "[OPTIONS]", "[JUNCTIONS]\nDry 0\nDrier 0\n[PIPES]\nSpur Dry Drier 100 100 100\n[VALVES]\nValve Dry D 100 PRV 10\n[OPTIONS]");
+
+        AssertAgreesWithEpanet("plain", network);
+        Assert.Equal(0, Solved(network).LitresIn("Valve"), 1e-6);
+    }
+
+    [Fact]
     public void Pipes_without_flow_converge_to_none()
     {
         HydraulicSolver solver = Agreed("still-water");

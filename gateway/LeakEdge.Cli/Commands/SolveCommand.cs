@@ -8,7 +8,7 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class SolveCommand
 {
-    private const long MaximumSolves = 10_000_000;
+    private const long MaximumSteps = 100_000_000;
     private const long MaximumRows = 1_000_000_000;
 
     public static Command Create(Terminal terminal)
@@ -93,9 +93,10 @@ internal static class SolveCommand
 
     private static void Run(Network network, long duration, long interval, TextWriter writer, Terminal terminal)
     {
-        if (duration / network.Times.HydraulicStepSeconds > MaximumSolves || duration / interval * (network.Nodes.Length + network.Links.Length) > MaximumRows)
+        long step = network.Rules.IsEmpty ? network.Times.HydraulicStepSeconds : network.Times.RuleStepSeconds;
+        if (duration / step > MaximumSteps || duration / interval * (network.Nodes.Length + network.Links.Length) > MaximumRows)
         {
-            throw new InputException(network.Name, $"the run is beyond the limit of {MaximumSolves} steps and {MaximumRows} rows; shorten it with --hours, or thin it with --every");
+            throw new InputException(network.Name, $"the run is beyond the limit of {MaximumSteps} steps and {MaximumRows} rows; shorten it with --hours, or thin it with --every");
         }
 
         var solver = new HydraulicSolver(network);
@@ -120,7 +121,7 @@ internal static class SolveCommand
                     table.Take();
                 }
 
-                for (run.Advance(); due < run.Seconds && due <= duration; due += interval)
+                for (run.Advance(duration + 1); due < run.Seconds && due <= duration; due += interval)
                 {
                     table.Write(due, writer);
                 }

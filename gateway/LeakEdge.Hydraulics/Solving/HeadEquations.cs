@@ -19,6 +19,8 @@ internal sealed class HeadEquations
     private readonly int[] _pinnedBy;
     private readonly int[] _pinning;
     private readonly int[] _depths;
+    private readonly HashSet<int> _seen = [];
+    private readonly Queue<int> _queue = [];
 
     // The node whose equation holds each node's continuity; -1 where the head is given.
     private readonly int[] _equationOf;
@@ -67,9 +69,11 @@ internal sealed class HeadEquations
     /// <summary>The active valve that leaves a node's head undetermined, or -1.</summary>
     public int ValveStarving(int node)
     {
-        // Search outwards over the nodes that share the trouble. This is rare, and never part of a settled run.
-        HashSet<int> seen = [node];
-        for (Queue<int> queue = new([node]); queue.TryDequeue(out int next);)
+        // Search outwards over the nodes that share the trouble.
+        _seen.Clear();
+        _queue.Clear();
+        _seen.Add(node);
+        for (_queue.Enqueue(node); _queue.TryDequeue(out int next);)
         {
             foreach (int link in _network.LinksAt(next))
             {
@@ -79,9 +83,9 @@ internal sealed class HeadEquations
                     return link;
                 }
 
-                if (_pinnedBy[neighbour] < 0 && seen.Add(neighbour))
+                if (_pinnedBy[neighbour] < 0 && _seen.Add(neighbour))
                 {
-                    queue.Enqueue(neighbour);
+                    _queue.Enqueue(neighbour);
                 }
             }
         }
