@@ -1,42 +1,54 @@
-using LeakEdge.Analysis.Pack;
-using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
-using NodaTime;
 
 namespace LeakEdge.Analysis.Locating;
-
-/// <param name="Reference">Leak-free readings; without them, the readings are explained against the model.</param>
-/// <param name="LeakCount">How many simultaneous leaks to look for.</param>
-internal sealed record LocateRequest(SitePack Pack, HourlyReadings Readings, HourlyReadings? Reference, DateTimeZone TimeZone, int LeakCount = 1)
-{
-    public Observation Observe(bool followInflow) => new ObservationBuilder(Pack, TimeZone).Build(Readings, Reference, followInflow);
-}
-
-/// <param name="Ranking">Every pipe that might hold a single leak, likeliest first.</param>
-/// <param name="Leaks">The leaks that together explain the readings best.</param>
-/// <param name="Notes">What the method wants a person to know.</param>
-internal sealed record LocateAnswer(IReadOnlyList<RankedPipe> Ranking, IReadOnlyList<RankedPipe> Leaks, IReadOnlyList<string> Notes);
 
 /// <summary>The methods behind <c>locate --method</c>.</summary>
 internal static class LocateMethods
 {
     public const int MostLeaks = 10;
 
-    public static IReadOnlyList<string> Names { get; } = ["auto"];
+    /// <summary>A flow below this share of the usual leak is rounding.</summary>
+    private const double LeastLeakShare = 1e-4;
 
-    public static LocateAnswer Run(string method, LocateRequest request) => method switch
+    public static IReadOnlyList<string> Names { get; } = ["auto", "lss", "pipe-wls", "bayes", "vdm", "ssr"];
+
+    /// <exception cref="InputException">There is no such method.</exception>
+    public static string Check(string method) =>
+        Names.Contains(method) ? method : throw new InputException($"there is no method {UserText.Quote(method)}; choose from {string.Join(", ", Names)}");
+
+    /// <summary>The answer always names at least one leak, if only of no flow.</summary>
+    public static LocateAnswer Run(string method, LocateRequest request)
     {
-        "auto" => Auto(request),
-        _ => throw new InputException($"there is no method {UserText.Quote(method)}; choose from {string.Join(", ", Names)}"),
-    };
+        WeightedResiduals Weighted() => new(request.ObserveAsPublished(), request.AccuracyOf);
+        (MethodOptions options, int count) = (request.Options, request.LeakCount);
+        LocateAnswer answer = Check(method) switch
+        {
+            "lss" => new LssMethod(request.ObserveAsPublished(), options.LeakRange is null ? LssTable.Of(request.Pack) : new LssTable(request.Pack, options.LeakRange)).Run(count),
+            "pipe-wls" => options.IsNodal ? PipeWlsMethod.ByNode(Weighted(), count, options.Seed) : PipeWlsMethod.ByPipe(Weighted(), count, options.Seed),
+            "bayes" => BayesMethod.Run(Weighted(), count, options.Seed),
+            "vdm" => new VdmMethod(Weighted()).Run(count),
+            "ssr" => new SsrMethod(request).Run(),
+            _ => Auto(request),
+        };
+
+        RankedPipe[] leaks = [.. answer.Leaks.Where(leak => leak.FlowM3s > LeastLeakShare * request.Pack.UsualLeakM3s)];
+        (bool Applies, string Text)[] notes =
+        [
+            (leaks.Length == 0, "The readings show no leak, so the order of the pipes means nothing."),
+            (leaks.Length > 0 && leaks.Length < count, $"Only {leaks.Length} of the {count} leaks asked for have any flow."),
+            (request.Reference is null, "With no --reference, the model's own errors count as leakage. On a real network they are usually the larger."),
+        ];
+        return answer with
+        {
+            Leaks = leaks.Length > 0 ? leaks : [answer.Ranking[0] with { FlowM3s = 0 }],
+            Notes = [.. answer.Notes, .. notes.Where(note => note.Applies).Select(note => note.Text)],
+        };
+    }
 
     private static LocateAnswer Auto(LocateRequest request)
     {
         var method = new AutoMethod(request.Observe(followInflow: true));
         IReadOnlyList<RankedPipe> ranking = method.Rank();
-        return new LocateAnswer(
-            ranking,
-            request.LeakCount > 1 ? method.FindSeveral(request.LeakCount) : [ranking[0]],
-            request.Reference is null ? ["With no --reference, the model's own errors count as leakage. On a real network they are usually the larger."] : []);
+        return new LocateAnswer(ranking, request.LeakCount > 1 ? method.FindSeveral(request.LeakCount) : [ranking[0]], []);
     }
 }

@@ -15,14 +15,15 @@ internal static class LocateCommand
         var packFile = new Argument<string>("pack") { Description = "The site's pack." };
         var files = new Argument<string[]>("files") { Description = "Readings taken while the leak ran.", Arity = ArgumentArity.OneOrMore };
         var reference = new Option<string[]>("--reference") { Description = "Readings from before the leak. May be repeated.", HelpName = "file" };
-        var method = new Option<string>("--method") { Description = "How to locate.", HelpName = string.Join('|', LocateMethods.Names), DefaultValueFactory = _ => "auto" };
-        var leakCount = new Option<int>("--leaks") { Description = $"How many simultaneous leaks to look for, up to {LocateMethods.MostLeaks}.", HelpName = "count", DefaultValueFactory = _ => 1 };
+        var method = new Option<string>("--method") { Description = "How to locate: auto, or a published method to check it by.", HelpName = string.Join('|', LocateMethods.Names), DefaultValueFactory = _ => "auto" };
+        var leakCount = new Option<int?>("--leaks") { Description = $"How many simultaneous leaks to look for, up to {LocateMethods.MostLeaks}. Default: 1, but ssr works it out.", HelpName = "count" };
         var json = new Option<bool>("--json") { Description = "Print JSON." };
         var command = new Command("locate", """
             Says which pipes best explain a stretch of readings in which a leak is known to have run.
             Example: leakedge locate site.pack tuesday.csv --reference last-month.csv
             """) { packFile, files, reference, method, leakCount, json };
         var reportOptions = new ReportOptions(command);
+        var methodFlags = new MethodFlags(command);
         var readings = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
@@ -31,6 +32,7 @@ internal static class LocateCommand
                 throw new InputException($"--leaks takes a number from 1 to {LocateMethods.MostLeaks}");
             }
 
+            MethodOptions options = methodFlags.Read(parsed, LocateMethods.Check(parsed.GetRequiredValue(method))) with { FindsLeakCount = parsed.GetValue(leakCount) is null };
             SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
             ReportFiles? reports = reportOptions.Prepare(parsed, pack, [parsed.GetRequiredValue(packFile), .. parsed.GetRequiredValue(files), .. parsed.GetValue(reference) ?? []], terminal);
             var request = new LocateRequest(
@@ -38,7 +40,10 @@ internal static class LocateCommand
                 readings.Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal),
                 parsed.GetValue(reference) is { Length: > 0 } references ? readings.Read(parsed, references, pack.Sensors, terminal) : null,
                 readings.Format(parsed).TimeZone,
-                parsed.GetValue(leakCount));
+                parsed.GetValue(leakCount) ?? 1)
+            {
+                Options = options,
+            };
             LocateAnswer answer = LocateMethods.Run(parsed.GetRequiredValue(method), request);
             LeakLocation location = pack.Pipes.Locate(answer.Ranking);
             reports?.Write(LocateReport.Of(reports.Site, request, answer, location));
@@ -48,7 +53,7 @@ internal static class LocateCommand
             }
             else
             {
-                WriteText(terminal.Output, pack, answer, location, request.LeakCount);
+                WriteText(terminal.Output, pack, answer, location);
             }
         });
         return command;
@@ -65,19 +70,21 @@ internal static class LocateCommand
                 location.Zone,
                 Leaks = answer.Leaks.Select(leak => new { Pipe = pack.Pipes.Id(leak.Link), FlowLps = Math.Round(1000 * leak.FlowM3s, 3) }),
                 answer.Notes,
+                Details = DetailText.ForJson(answer.Tables),
             },
             EventJson.Indented));
 
-    private static void WriteText(TextWriter output, SitePack pack, LocateAnswer answer, LeakLocation location, int leakCount)
+    private static void WriteText(TextWriter output, SitePack pack, LocateAnswer answer, LeakLocation location)
     {
         foreach (RankedPipe leak in answer.Leaks)
         {
             output.WriteLine($"Leak of about {1000 * leak.FlowM3s:0.0#} L/s at {pack.Pipes.Describe(pack.Pipes.Id(leak.Link))}");
         }
 
-        output.WriteLine($"{(leakCount > 1 ? "If there is only one, search" : "Search")} {location.SearchLengthM:0} m of main ({location.SearchArea.Count} pipes) in {location.Zone}.");
+        output.WriteLine($"{(answer.Leaks.Count > 1 && !answer.RanksAllLeaks ? "If there is only one, search" : "Search")} {location.SearchLengthM:0} m of main ({location.SearchArea.Count} pipes) in {location.Zone}.");
         output.WriteLine();
         EventText.WriteCandidates(output, pack, location, 10, "  ");
+        DetailText.Write(output, answer.Tables);
         foreach (string note in answer.Notes)
         {
             output.WriteLine();

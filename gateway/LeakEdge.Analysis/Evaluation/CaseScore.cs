@@ -1,0 +1,40 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Locating;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Simulation;
+
+namespace LeakEdge.Analysis.Evaluation;
+
+/// <summary>How one method did on one simulated leak.</summary>
+/// <param name="NamedPipe">The first candidate; null if the method gave no answer, which scores as badly as can be.</param>
+/// <param name="DistanceM">From that pipe to the leak's, middle to middle along the mains; their whole length if no path joins them.</param>
+/// <param name="Rank">The true pipe's place among the candidates, from 1.</param>
+/// <param name="SearchedM">The main that a crew covers if it takes the candidates in order, up to and including the true pipe.</param>
+/// <param name="AreaM">The length of the search area that the method advises.</param>
+internal sealed record CaseScore(
+    int Case, string Method, bool HasReference, string Pipe, double FlowLps, string? NamedPipe, double NamedFlowLps, double DistanceM, int Rank, double SearchedM, double AreaM, bool IsInArea)
+{
+    public static CaseScore Of(int number, string method, LocateRequest request, SimulatedLeak leak, LocateAnswer? answer)
+    {
+        SitePack pack = request.Pack;
+        (int truth, double mainsM) = (pack.Network.FindLink(leak.Pipe), pack.Network.Links.Sum(link => link.Length));
+        var missed = new CaseScore(number, method, request.Reference is not null, leak.Pipe, Math.Round(1000 * leak.Flow, 3), null, 0, Math.Round(mainsM), pack.Network.Links.Count(link => link.IsPipe), Math.Round(mainsM), Math.Round(mainsM), false);
+        if (answer is null)
+        {
+            return missed;
+        }
+
+        LeakLocation location = pack.Pipes.Locate(answer.Ranking);
+        int[] passed = [.. answer.Ranking.Select(pipe => pipe.Link).TakeWhile(link => link != truth), truth];
+        return missed with
+        {
+            NamedPipe = location.Candidates[0].Pipe,
+            NamedFlowLps = location.Candidates[0].FlowLps,
+            DistanceM = Math.Round(pack.Pipes.DistancesFrom(truth, double.PositiveInfinity).GetValueOrDefault(answer.Ranking[0].Link, mainsM)),
+            Rank = passed.Length,
+            SearchedM = Math.Round(passed.Sum(pack.Pipes.LengthM)),
+            AreaM = location.SearchLengthM,
+            IsInArea = location.SearchArea.Contains(leak.Pipe),
+        };
+    }
+}
