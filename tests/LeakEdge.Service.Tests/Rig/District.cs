@@ -14,7 +14,7 @@ internal static class District
     public const int RepairHour = 32 * 24;
     public const string LeakingPipe = "P150";
 
-    public static readonly DateTimeOffset Start = new(2026, 4, 6, 0, 0, 0, TimeSpan.Zero);
+    public static readonly DateTimeOffset Start = new(2025, 4, 7, 0, 0, 0, TimeSpan.Zero);
 
     public static readonly SitePack Pack = PackBuilder.Build(BundledDistrict.ModelText, "model.inp", SensorList.Parse(BundledDistrict.SensorsText));
 
