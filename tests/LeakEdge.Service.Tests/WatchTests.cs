@@ -217,7 +217,10 @@ public sealed class WatchTests : IDisposable
     public void A_saved_monitor_that_has_rotted_unnoticed_by_SQLite_is_rebuilt()
     {
         _site.Feed(0, 48);
-        _site.Site.Database.Write(sql => sql.Control("UPDATE checkpoint SET saved = zeroblob(length(saved))"));
+        using (var card = new Sql(_site.Folder.Database, Microsoft.Data.Sqlite.SqliteOpenMode.ReadWrite))
+        {
+            card.Execute("UPDATE checkpoint SET saved = zeroblob(length(saved))");
+        }
 
         _site.Restart();
         _site.Feed(48, 50);

@@ -6,6 +6,7 @@ internal static class SiteCommands
 {
     public static IEnumerable<Command> Create(Terminal terminal) =>
     [
+        DemoCommand.Create(terminal),
         InitCommand.Create(terminal),
         RunCommand.Create(terminal),
         StatusCommand.Create(terminal),

@@ -33,7 +33,7 @@ internal static class District
 
     /// <summary>Never missing: a gap repeats the hour before.</summary>
     public static double Value(Sensor sensor, int hour) =>
-        Readings.Value[hour][Sensors.ToList().IndexOf(sensor)] is var value && double.IsNaN(value) ? Value(sensor, hour - 1) : value;
+        Readings.Value[hour][Pack.IndexOfSensor(sensor.Id)] is var value && double.IsNaN(value) ? Value(sensor, hour - 1) : value;
 
     public static HourlyReadings Hours(int from, int to)
     {
