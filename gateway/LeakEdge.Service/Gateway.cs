@@ -110,7 +110,7 @@ internal sealed class Gateway : IDisposable
             Observe();
             return Site.Database.Damage is { } damage ? throw damage : isBusy;
         }
-        catch (IOException problem) when (Site.Database.Damage is null)
+        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException && Site.Database.Damage is null)
         {
             if (Site.Database.Failure is null)
             {

@@ -84,13 +84,14 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
         logger.RunFor(TimeSpan.FromHours(30.5));
         string dump = _scratch.Write("capture.log", logger.Type("status", "dump"));
 
-        Assert.Contains("pit-7: 30 records, 30 of them new", await OkAsync("import", Folder, dump));
-        Assert.Contains("30 records, 0 of them new", await OkAsync("import", Folder, dump));
+        int records = logger.InspectJournal().Records.Count;
+        Assert.Contains($"pit-7: {records} records, {records} of them new", await OkAsync("import", Folder, dump));
+        Assert.Contains($"{records} records, 0 of them new", await OkAsync("import", Folder, dump));
 
         string[] hour = (await OkAsync("export", Folder, "readings", "--from", "2025-05-01T12:00", "--to", "2025-05-01T13:00")).Trim().Split('\n')[^1].Split(',');
         Assert.Equal("2025-05-01T10:00:00Z", hour[0]);
         Assert.Equal(42, double.Parse(hour[4], System.Globalization.CultureInfo.InvariantCulture), 0.5);
-        Assert.Equal(31, (await OkAsync("export", Folder, "records")).Trim().Split('\n').Length);
+        Assert.Equal(records + 1, (await OkAsync("export", Folder, "records")).Trim().Split('\n').Length);
         Assert.Contains("call.minutes=60", await OkAsync("configure", Folder, "call.minutes=60"));
         await OkAsync("revoke", Folder, "pit-7");
         Assert.Contains("revoked", await RefusedAsync("import", Folder, dump));

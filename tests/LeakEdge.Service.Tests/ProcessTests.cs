@@ -119,6 +119,23 @@ public sealed class ProcessTests : IDisposable
         await stopping;
     }
 
+    [SkippableFact]
+    public async Task The_logger_inside_the_gateway_calls_in_even_with_its_meter_unplugged()
+    {
+        Create($"[local_logger]\nsensors = ['Inlet']\nsettings = ['ch1.type=modbus', 'ch1.unit=m3/h']\nmodbus_device = '{_scratch.PathOf("unplugged")}'");
+        using (var site = Site.Open(_folder, new Surroundings()))
+        {
+            site.Revoke("Inlet");
+        }
+
+        using GatewayProcess gateway = await GatewayProcess.StartAsync(_folder);
+
+        await Patience.UntilAsync(() => Status().Loggers.Any(logger => logger is { Id: "gateway", Sensors: ["Inlet"], LastContact: not null }), () => gateway.Log);
+        using Caller outsider = await Caller.ConnectAsync(gateway.Port, "gateway", "in-process");
+        Assert.Equal(MQTTnet.MqttClientConnectResultCode.BadUserNameOrPassword, outsider.Result);
+        Assert.Equal(0, await gateway.StopAsync());
+    }
+
     /// <summary>The records are old ones, sent with a clock that is right.</summary>
     private void Create(string settings = "")
     {

@@ -51,6 +51,10 @@ public class SettingsTests
     [InlineData("upstream.url = \"https://broker.example\"", "upstream.url: must be mqtt://")]
     [InlineData("upstream.ca_file = \"none.crt\"", "upstream.ca_file: there is no file")]
     [InlineData("health.night_until_hour = 1", "must be later")]
+    [InlineData("monitor.method = \"ssr\"", "monitor.method: must be one of auto")]
+    [InlineData("local_logger.settings = [\"ch1.type=laser\"]", "local_logger.settings: ch1.type")]
+    [InlineData("local_logger.settings = [\"ch1.type=4-20ma\"]", "local_logger.sensors names 0")]
+    [InlineData("gpio = { led_pin = 4, relay_pin = 4 }", "same pin")]
     [InlineData("version = 2", "upgrade LeakEdge")]
     public void A_bad_key_refuses_the_file_with_its_line_and_cause(string line, string cause)
     {

@@ -146,6 +146,35 @@ public sealed class WatchTests : IDisposable
     }
 
     [Fact]
+    public void Another_method_takes_over_at_a_restart_without_rewriting_what_was_reported()
+    {
+        _site.Feed(0, District.LocatedHour - 5);
+        _site.Feed(District.LocatedHour - 5, District.LocatedHour);
+        LeakEvent before = Leak;
+        File.AppendAllText(_site.Folder.Settings, "monitor.method = \"pipe-wls\"");
+
+        _site.Restart();
+        _site.Feed(District.LocatedHour, District.LocatedHour + 48);
+
+        Assert.Equal("pipe-wls", _site.Read(sql => sql.ReadCheckpoint()).Method);
+        Assert.Equal((before.Id, before.LocatedAt, before.Pipe, null), (Leak.Id, Leak.LocatedAt, Leak.Pipe, Monitor.Problem));
+    }
+
+    [Fact]
+    public void Old_history_is_analysed_before_retention_deletes_it_and_its_events_stay()
+    {
+        _site.Clock.Advance(TimeSpan.FromDays(500));
+        _site.Enrol("pit-1", District.Pressures[0]).Send(499 * 24, 500 * 24);
+        new Collecting.Importer(_site.Site, District.Sensors, new(), _site.Logged.Enqueue).Store(District.Hours(0, District.LocatedHour));
+        _site.Work();
+
+        _site.Pass(TimeSpan.FromHours(26));
+
+        Assert.Contains(_site.Read(sql => sql.Events()), stored => stored.Event is LeakEvent { LocatedAt: not null });
+        Assert.Equal(District.Start.AddDays(499), _site.Read(sql => sql.FirstHourFrom(DateTimeOffset.MinValue)));
+    }
+
+    [Fact]
     public void Expected_values_and_inflow_are_stored_beside_the_measured_ones()
     {
         _site.Feed(0, District.LeakHour);

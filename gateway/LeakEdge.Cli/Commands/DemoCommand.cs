@@ -4,6 +4,7 @@ using LeakEdge.Analysis.Readings;
 using LeakEdge.Analysis.Simulation;
 using LeakEdge.Cli.Demo;
 using LeakEdge.Input;
+using LeakEdge.Service.Page;
 using LeakEdge.Service.Settings;
 
 namespace LeakEdge.Cli.Commands;
@@ -61,7 +62,9 @@ internal static class DemoCommand
             return;
         }
 
+        await using GatewayPage page = await GatewayPage.StartAsync(site.Gateway, stop, takesAnyPort: true) ?? throw new IOException("the page cannot listen on 127.0.0.1");
         terminal.Output.WriteLine();
+        terminal.Output.WriteLine($"The gateway's page is at {page.Address}");
         terminal.Output.WriteLine("Time now runs at its usual pace. Ctrl+C ends the demo.");
         while (true)
         {

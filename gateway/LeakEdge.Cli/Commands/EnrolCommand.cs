@@ -1,7 +1,4 @@
 using System.CommandLine;
-using LeakEdge.Analysis.Pack;
-using LeakEdge.Analysis.Readings;
-using LeakEdge.Input;
 using LeakEdge.Protocol;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Sites;
@@ -17,7 +14,7 @@ internal static class EnrolCommand
         var sensors = new Option<string[]>("--sensor") { Description = "The sensor on channel 1; repeat it for each further channel. Default: the one named like the logger.", HelpName = "id" };
         var settings = new Option<string[]>("--set") { Description = "A further setting for the logger, such as wifi.ssid=kiosk. May be repeated.", HelpName = "name=value" };
         var pin = new Option<string?>("--pin") { Description = "4 to 12 digits that later changes at the console will need.", HelpName = "digits" };
-        var local = new Option<bool>("--local") { Description = "The logger runs on this computer, and calls over loopback." };
+        var local = new Option<bool>("--local") { Description = "The logger is a separate program on this computer, and calls over loopback." };
         var replace = new Option<bool>("--replace") { Description = "The logger is enrolled already: give it, or its replacement, a new key and cancel the old one." };
         var command = new Command("enrol", """
             Admits a logger, and prints the lines to type or paste at its console. Its key is shown only this once.
@@ -28,11 +25,7 @@ internal static class EnrolCommand
         {
             using Site site = folder.Open(parsed);
             string id = parsed.GetRequiredValue(logger);
-            IReadOnlyList<Sensor> known = PackFile.Read(site.Folder.Pack).Sensors;
-            Sensor Find(string name) => known.FirstOrDefault(sensor => sensor.Id == name)
-                ?? throw new InputException($"the pack has no sensor {UserText.Quote(name)}; --sensor takes {UserText.QuoteAll([.. known.Select(sensor => sensor.Id)])}");
-
-            var request = new EnrolRequest(id, [.. (parsed.GetValue(sensors) ?? []).DefaultIfEmpty(id).Select(Find)])
+            var request = new EnrolRequest(id, site.FindSensors((parsed.GetValue(sensors) ?? []).DefaultIfEmpty(id)))
             {
                 IsLocal = parsed.GetValue(local),
                 Replaces = parsed.GetValue(replace),

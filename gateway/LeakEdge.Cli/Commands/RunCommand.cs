@@ -60,6 +60,7 @@ internal static class RunCommand
             surroundings.Log.Warn($"loggers are given no time yet: {clock.Reason}. If it is right, run `leakedge clock {folder.Root} --confirm`");
         }
 
+        await using LocalLogger? local = gateway.Site.Settings.LocalLogger is { } wired ? new LocalLogger(gateway, wired) : null;
         await new GatewayHost(gateway, broker).RunAsync(stop);
         surroundings.Log.Note("stopped");
     }

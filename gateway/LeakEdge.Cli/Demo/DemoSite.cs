@@ -23,6 +23,9 @@ internal sealed class DemoSite : IAsyncDisposable
         listen = ["mqtts://127.0.0.1:0"]
         address = "127.0.0.1"
 
+        [page]
+        coordinate_system = "EPSG:27700"
+
         """;
 
     private readonly SiteFolder _folder = new(Directory.CreateTempSubdirectory("leakedge-demo-").FullName);

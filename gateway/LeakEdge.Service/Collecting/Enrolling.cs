@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
 using LeakEdge.Protocol;
@@ -65,13 +66,31 @@ internal static class Enrolling
             throw new InputException(problem.Message);
         }
 
-        LoggerChannel[] channels = [.. request.Sensors.Select(sensor => new LoggerChannel(sensor.Id, sensor.Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head))];
-        site.Database.Write(sql =>
-        {
-            RefuseClashes(sql, request);
-            sql.SaveLogger(request.LoggerId, EnrolledLogger.Hash(enrolment.Key), channels, request.IsLocal, site.Now);
-        });
+        Save(site, request, EnrolledLogger.Hash(enrolment.Key));
         return enrolment;
+    }
+
+    /// <summary>The logger inside the gateway. No key matches its hash, so nothing can log in as it over the network.</summary>
+    public static Login EnrolLocal(this Site site, IReadOnlyList<string> sensors)
+    {
+        const string Id = LocalLoggerSettings.LoggerId;
+        var login = new Login(Id, new byte[SHA256.HashSizeInBytes]);
+        EnrolledLogger? known = site.Database.Read(sql => sql.Logger(Id));
+
+        // The pack is read only for a change, so that a damaged one does not stop these readings.
+        if (known?.Accepts(login.PasswordHash) != true || !known.Channels.Select(channel => channel.Sensor).SequenceEqual(sensors))
+        {
+            Save(site, new EnrolRequest(Id, site.FindSensors(sensors)) { IsLocal = true, Replaces = known?.IsLocal == true }, login.PasswordHash);
+        }
+
+        return login;
+    }
+
+    public static List<Sensor> FindSensors(this Site site, IEnumerable<string> ids)
+    {
+        IReadOnlyList<Sensor> known = PackFile.Read(site.Folder.Pack).Sensors;
+        return [.. ids.Select(id => known.FirstOrDefault(sensor => sensor.Id == id)
+            ?? throw new InputException($"the pack has no sensor {UserText.Quote(id)}; it has {UserText.QuoteAll([.. known.Select(sensor => sensor.Id)])}"))];
     }
 
     /// <summary>Its readings stay.</summary>
@@ -111,6 +130,13 @@ internal static class Enrolling
             return (logger.Id, settings);
         }));
     }
+
+    private static void Save(Site site, EnrolRequest request, byte[] passwordHash) => site.Database.Write(sql =>
+    {
+        RefuseClashes(sql, request);
+        LoggerChannel[] channels = [.. request.Sensors.Select(sensor => new LoggerChannel(sensor.Id, sensor.Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head))];
+        sql.SaveLogger(request.LoggerId, passwordHash, channels, request.IsLocal, site.Now);
+    });
 
     private static EnrolledLogger Find(Sql sql, string loggerId) =>
         sql.Logger(loggerId) ?? throw new InputException($"there is no logger '{loggerId}'; `leakedge status` lists them");

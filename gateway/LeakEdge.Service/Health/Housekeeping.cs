@@ -23,7 +23,7 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
     private TimeSpan _nextRound;
     private TimeSpan _nextUpkeep;
 
-    /// <summary>Does whatever has fallen due. Call it only when the monitor has caught up, since it deletes old readings.</summary>
+    /// <summary>Does whatever has fallen due.</summary>
     public void Run(Func<SiteStatus> readStatus, string? packId)
     {
         if (listening.SinceStart < _nextRound)
@@ -44,7 +44,13 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
         if (listening.SinceStart >= _nextUpkeep)
         {
             _nextUpkeep = listening.SinceStart + UpkeepInterval;
-            Retention.Apply(site.Database, status.Clock.Now, site.Settings.RetentionDays);
+
+            // Old history that has been imported stays until the monitor has had it.
+            if ((status.Monitor.Problem is null ? status.Monitor.LastHour : status.Clock.Now) is { } present)
+            {
+                Retention.Apply(site.Database, present, site.Settings.RetentionDays);
+            }
+
             Snapshot(status);
         }
     }

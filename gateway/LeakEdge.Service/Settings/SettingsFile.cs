@@ -1,4 +1,5 @@
 using System.Net;
+using LeakEdge.Analysis.Locating;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
 using LeakEdge.Service.Page;
@@ -12,8 +13,6 @@ internal static class SettingsFile
     public const string NameRule = "must be 1 to 48 letters, digits, hyphens or underscores, since it is part of MQTT topics";
 
     private const int MaximumBytes = 64 * 1024;
-
-    private static readonly string[] Methods = ["auto", "lss", "pipe-wls", "bayes", "vdm", "ssr"];
 
     public static SiteSettings Read(string path) => Parse(TextFile.ReadAll(path, MaximumBytes), path);
 
@@ -40,6 +39,7 @@ internal static class SettingsFile
             Health = ReadHealth(keys, defaults.Health),
             Page = PageSettings.Read(keys, folder),
             Upstream = ReadUpstream(keys, folder),
+            LocalLogger = LocalLoggerSettings.Read(keys),
             RetentionDays = keys.WholeNumber("storage.retention_days", 60, 3660) ?? defaults.RetentionDays,
             HasBatteryClock = keys.Flag("clock.has_battery") ?? false,
             LedPin = keys.WholeNumber("gpio.led_pin", 0, 53),
@@ -51,7 +51,10 @@ internal static class SettingsFile
             throw keys.Refuse("site.name", NameRule);
         }
 
-        return settings.LedPin is null || settings.LedPin != settings.RelayPin ? settings : throw keys.Refuse("gpio.relay_pin", "is the same pin as gpio.led_pin");
+        (string Key, int? Pin)[] pins = [("gpio.led_pin", settings.LedPin), ("gpio.relay_pin", settings.RelayPin), ("local_logger.power_pin", settings.LocalLogger?.PowerPin)];
+        return pins.Where(use => use.Pin is not null).GroupBy(use => use.Pin).FirstOrDefault(uses => uses.Count() > 1) is { } shared
+            ? throw keys.Refuse(shared.Last().Key, $"is the same pin as {shared.First().Key}")
+            : settings;
     }
 
     private static DateTimeZone? ReadTimeZone(TomlKeys keys, string key)
@@ -98,7 +101,7 @@ internal static class SettingsFile
 
     private static MonitorSettings ReadMonitor(TomlKeys keys, MonitorSettings defaults) => new()
     {
-        Method = keys.Choice("monitor.method", Methods) ?? defaults.Method,
+        Method = keys.Choice("monitor.method", [.. LookupMethods.Names]) ?? defaults.Method,
         LateWait = TimeSpan.FromHours(keys.Number("monitor.wait_hours", 0, 24 * 45) ?? defaults.LateWait.TotalHours),
         AlarmWait = TimeSpan.FromMinutes(keys.Number("monitor.alarm_wait_minutes", 0, 24 * 60) ?? defaults.AlarmWait.TotalMinutes),
     };

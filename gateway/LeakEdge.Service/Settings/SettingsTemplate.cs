@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using LeakEdge.Analysis.Locating;
 using LeakEdge.Service.Page;
 
 namespace LeakEdge.Service.Settings;
@@ -22,7 +23,7 @@ internal static class SettingsTemplate
         timezone = {Quote(timeZone)}
 
         [monitor]
-        # How leaks are located: auto, lss, pipe-wls, bayes, vdm or ssr.
+        # How leaks are located: {string.Join(", ", LookupMethods.Names)}.
         # method = "auto"
         # How long an hour waits for loggers and files that have not reported it. Make it longer
         # than the longest interval between calls, file deliveries or walk-by rounds.
@@ -56,6 +57,15 @@ internal static class SettingsTemplate
         # retain = true
         # Permit mqtt:// to another computer, as inside a VPN.
         # allow_plain_text = false
+
+        [local_logger]
+        # Sensors wired to this computer, in the order of their channels, and settings as at a logger's console.
+        # sensors = ["Inlet"]
+        # settings = ["ch1.type=modbus", "ch1.unit=m3/h"]
+        # i2c_bus = 1
+        # modbus_device = "/dev/ttyUSB0"
+        # The BCM pin that switches the sensors' supply. Without it, they are taken to be always on.
+        # power_pin = 22
 
         [inbox]
         # How to read files dropped into inbox/, where they do not show it themselves.

@@ -46,6 +46,7 @@ internal sealed class Site : IDisposable
         PackFile.Write(pack, folder.Pack);
         SiteCertificate.Create(folder, settings.Name, settings.Broker.Address is { } address ? [address] : []);
         Database.Open(folder.Database, creates: true).Dispose();
+        folder.TryLock()?.Dispose();
         DurableFile.Write(folder.Settings, Encoding.UTF8.GetBytes(settingsText), isSecret: true);
     }
 
@@ -96,7 +97,7 @@ internal sealed class Site : IDisposable
         throw new IOException($"the running gateway has not done it in {OrderPatience.TotalMinutes} minutes; it stays queued. See `leakedge status`");
     }
 
-    /// <summary>Puts a checked copy of a pack beside the one in use, for a <see cref="SwapPackOrder"/>.</summary>
+    /// <summary>Puts a checked copy of a pack beside the one in use, and orders the swap.</summary>
     public async Task<SitePack> SwapPackAsync(string packFile, CancellationToken cancellation)
     {
         SitePack pack = PackFile.Read(packFile);

@@ -5,7 +5,7 @@ using LeakEdge.Protocol;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Storage;
 
-namespace LeakEdge.Service.Tests.Rig;
+namespace LeakEdge.Service.Tests;
 
 /// <summary>The real firmware, gateway and forwarder, with faults drawn from a seed. A leak opens during 30 days without an uplink.</summary>
 internal sealed class World : IDisposable
