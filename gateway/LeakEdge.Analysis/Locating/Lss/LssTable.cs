@@ -26,19 +26,24 @@ internal sealed class LssTable
     private static readonly ConditionalWeakTable<SitePack, LssTable> Known = [];
 
     private readonly SitePack _pack;
-    private readonly Lazy<SignatureTable>[] _points;
+    private readonly Lazy<PointRows>[] _points;
 
     /// <param name="range">The smallest and largest leak to simulate; by default 2% and 10% of the mean demand.</param>
     public LssTable(SitePack pack, (double LeastM3s, double MostM3s)? range = null)
     {
         (double least, double most) = range ?? (0.4 * pack.UsualLeakM3s, 2 * pack.UsualLeakM3s);
         (_pack, SizesM3s) = (pack, [.. Enumerable.Range(0, SizeCount).Select(size => double.Lerp(least, most, size / (SizeCount - 1.0)))]);
-        _points = [.. pack.Plan.Points.Select((_, point) => new Lazy<SignatureTable>(() => IsSimulated ? Simulate(point) : Interpolate(point)))];
+        (ChannelCount, GroupCount) = (pack.Plan.ChannelCount(), pack.Plan.Groups.Count);
+        _points = [.. pack.Plan.Points.Select((_, point) => new Lazy<PointRows>(() => IsSimulated ? Simulate(point) : Interpolate(point)))];
     }
 
     public double[] SizesM3s { get; }
 
     public bool IsSimulated => Math.Pow(_pack.Network.Nodes.Length, 2) * SizeCount <= MostWork;
+
+    private int ChannelCount { get; }
+
+    private int GroupCount { get; }
 
     /// <summary>The table that the pack holds, else one for the usual sizes.</summary>
     /// <exception cref="InputException">The pack's section is damaged, or from a newer release.</exception>
@@ -47,15 +52,13 @@ internal sealed class LssTable
     /// <summary>Group by channel: the change for each m³/s, with a leak of one of <see cref="SizesM3s"/>.</summary>
     public double[] Read(int point, int size)
     {
-        SignatureTable table = _points[point].Value;
-        double[] changes = new double[table.GroupCount * table.ChannelCount];
-        float[] row = new float[table.GroupCount];
-        for (int channel = 0; channel < table.ChannelCount; channel++)
+        (float[] scales, short[] steps) = _points[point].Value;
+        double[] changes = new double[GroupCount * ChannelCount];
+        for (int channel = 0, row = size * ChannelCount; channel < ChannelCount; channel++, row++)
         {
-            table.ReadRow(size, 0, channel, row);
-            for (int group = 0; group < row.Length; group++)
+            for (int group = 0; group < GroupCount; group++)
             {
-                changes[(group * table.ChannelCount) + channel] = row[group];
+                changes[(group * ChannelCount) + channel] = steps[(row * GroupCount) + group] * (double)scales[row];
             }
         }
 
@@ -89,7 +92,7 @@ internal sealed class LssTable
         writer.Write(Version);
         writer.Write(SizesM3s[0]);
         writer.Write(SizesM3s[^1]);
-        foreach (SignatureTable table in _points.Select(point => point.Value))
+        foreach (PointRows table in _points.Select(point => point.Value))
         {
             writer.Write(MemoryMarshal.AsBytes(table.Scales.AsSpan()));
             writer.Write(MemoryMarshal.AsBytes(table.Steps.AsSpan()));
@@ -118,18 +121,18 @@ internal sealed class LssTable
         var stored = new LssTable(pack, (reader.ReadDouble(), reader.ReadDouble()));
         for (int point = 0; point < stored._points.Length; point++)
         {
-            SignatureTable table = stored.NewTable();
+            PointRows table = stored.NewTable();
             reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table.Scales.AsSpan()));
             reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table.Steps.AsSpan()));
-            stored._points[point] = table.Scales.All(float.IsFinite) && stored.SizesM3s.All(double.IsFinite) ? new Lazy<SignatureTable>(table) : throw damaged;
+            stored._points[point] = table.Scales.All(float.IsFinite) && stored.SizesM3s.All(double.IsFinite) ? new Lazy<PointRows>(table) : throw damaged;
         }
 
         return stored;
     }
 
-    private SignatureTable NewTable() => new(SizesM3s, 1, _pack.Plan.ChannelCount(), _pack.Plan.Groups.Count);
+    private PointRows NewTable() => new(new float[SizeCount * ChannelCount], new short[SizeCount * ChannelCount * GroupCount]);
 
-    private SignatureTable Simulate(int point)
+    private PointRows Simulate(int point)
     {
         PackModel model = PackModel.Of(_pack);
         var solver = new HydraulicSolver(_pack.Network);
@@ -162,25 +165,32 @@ internal sealed class LssTable
         });
     }
 
-    private SignatureTable Interpolate(int point) => Tabulate((size, group, change) => _pack.Signatures.Read(point, group, SizesM3s[size], change));
+    private PointRows Interpolate(int point) => Tabulate((size, group, change) => _pack.Signatures.Read(point, group, SizesM3s[size], change));
 
-    private SignatureTable Tabulate(Action<int, int, double[]> fill)
+    private PointRows Tabulate(Action<int, int, double[]> fill)
     {
-        SignatureTable table = NewTable();
+        PointRows table = NewTable();
         for (int size = 0; size < SizeCount; size++)
         {
-            double[][] changes = [.. _pack.Plan.Groups.Select(_ => new double[table.ChannelCount])];
+            double[][] changes = [.. _pack.Plan.Groups.Select(_ => new double[ChannelCount])];
             for (int group = 0; group < changes.Length; group++)
             {
                 fill(size, group, changes[group]);
             }
 
-            for (int channel = 0; channel < table.ChannelCount; channel++)
+            for (int channel = 0, row = size * ChannelCount; channel < ChannelCount; channel++, row++)
             {
-                table.WriteRow(size, 0, channel, Array.ConvertAll(changes, change => (float)change[channel]));
+                float scale = table.Scales[row] = (float)(changes.Max(change => Math.Abs(change[channel])) / short.MaxValue);
+                for (int group = 0; group < changes.Length && scale > 0; group++)
+                {
+                    table.Steps[(row * GroupCount) + group] = short.CreateSaturating(Math.Round(changes[group][channel] / scale));
+                }
             }
         }
 
         return table;
     }
+
+    /// <summary>One operating point. A row is a size and a channel: one scale, and that many steps for each group.</summary>
+    private sealed record PointRows(float[] Scales, short[] Steps);
 }

@@ -13,8 +13,12 @@ namespace LeakEdge.Analysis.Locating;
 internal sealed record SimulatedResiduals(int PlaceCount, int SizeCount, int SensorCount)
 {
     private readonly double[] _values = new double[PlaceCount * SizeCount * SensorCount];
+    private readonly SignatureSpace?[] _spaces = new SignatureSpace?[SensorCount];
 
     public Span<double> this[int place, int size] => _values.Row((place * SizeCount) + size, SensorCount);
+
+    /// <summary>Worked out once, so fill in the residuals first.</summary>
+    public SignatureSpace ProjectedOn(int sensor) => _spaces[sensor] ??= new SignatureSpace(this, sensor);
 }
 
 internal sealed class SignatureSpace
@@ -24,6 +28,7 @@ internal sealed class SignatureSpace
 
     private readonly double[] _centres;
     private readonly int _width;
+    private long? _overlaps;
 
     /// <param name="projection">The index of the sensor to divide by.</param>
     public SignatureSpace(SimulatedResiduals simulated, int projection)
@@ -52,13 +57,15 @@ internal sealed class SignatureSpace
     /// <summary>Which way a leak at each place moves the projection sensor. Zero if it has no signature here, since that sensor does not see it.</summary>
     public int[] Signs { get; }
 
+    /// <summary>Pairs of places whose domains meet. A place with no signature can be told from none, and so counts against all.</summary>
+    public long Overlaps => _overlaps ??= CountOverlaps();
+
     /// <summary>By sensor; the projection sensor's own coordinate is 1.</summary>
     public Span<double> Signature(int place) => _centres.Row(place, _width);
 
     public double Distance(int place, ReadOnlySpan<double> point) => TensorPrimitives.Distance<double>(Signature(place), point);
 
-    /// <summary>Pairs of places whose domains meet. A place with no signature can be told from none, and so counts against all.</summary>
-    public long CountOverlaps()
+    private long CountOverlaps()
     {
         // Two spheres can meet only if their shells around the origin do, so a sweep outwards skips most pairs.
         int[] places = [.. Enumerable.Range(0, Signs.Length).Where(place => Signs[place] != 0)];

@@ -60,7 +60,7 @@ internal static class TimeHorizon
         (double[] distances, double[] held, double scale, double hours) = (new double[places], new double[places], 0, clear.Sum(instant => instant.Hours));
         foreach (LssInstant instant in clear)
         {
-            var space = new SignatureSpace(instant.Simulated, instant.IndexOf(projection));
+            SignatureSpace space = instant.Simulated.ProjectedOn(instant.IndexOf(projection));
             double divisor = instant.Residuals[instant.IndexOf(projection)], share = instant.Hours / hours;
             double[] leak = Array.ConvertAll(instant.Residuals, residual => residual / divisor);
             double length = NonNegativeFit.Length(leak), farthest = FarthestScales * length;
@@ -80,6 +80,6 @@ internal static class TimeHorizon
     private static double MeanOverlaps(IReadOnlyList<LssInstant> instants, int sensor)
     {
         LssInstant[] heard = [.. instants.Where(instant => instant.IndexOf(sensor) >= 0)];
-        return heard.Sum(instant => instant.Hours * new SignatureSpace(instant.Simulated, instant.IndexOf(sensor)).CountOverlaps()) / heard.Sum(instant => instant.Hours);
+        return heard.Sum(instant => instant.Hours * instant.Simulated.ProjectedOn(instant.IndexOf(sensor)).Overlaps) / heard.Sum(instant => instant.Hours);
     }
 }
