@@ -16,8 +16,6 @@ namespace LeakEdge.Analysis.Planning;
 
 internal sealed class AddedLoggers
 {
-    public const int MostFittedGauges = 40;
-
     /// <summary>A leak's flow, its place along the pipe and its change with pressure are known only so well.</summary>
     private const double EffectError = 0.1;
 

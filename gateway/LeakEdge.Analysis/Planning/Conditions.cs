@@ -5,6 +5,8 @@ namespace LeakEdge.Analysis.Planning;
 /// <summary>How good the loggers are, how long they watch, and the leak that they are to place.</summary>
 internal sealed record Conditions
 {
+    public const int MostHours = 720;
+
     /// <summary>The standard deviation of one hour's mean pressure.</summary>
     public double NoiseM { get; init; } = 0.01;
 
@@ -30,7 +32,7 @@ internal sealed record Conditions
         Require(ResolutionM, 0, 10, "the resolution in metres");
         Require(DriftM, 0, 10, "the drift in metres");
         Require(100 * MeterNoise, 0, 100, "the meter noise in percent");
-        Require(Hours, 12, 720, "the number of hours");
+        Require(Hours, 12, MostHours, "the number of hours");
         Require(1000 * LeakM3s ?? 1, 0.001, 10_000, "the leak's flow in L/s");
     }
 

@@ -43,18 +43,11 @@ internal static class PortableLogger
 
         Network network = pack.Network;
         var day = TypicalDay.Of(pack);
-        var nearest = new NearestSites(network);
-        foreach ((int pipe, _) in suspects.Leaks)
-        {
-            nearest.Add(network.Links[pipe].From);
-            nearest.Add(network.Links[pipe].To);
-        }
-
+        NearestSites nearest = suspects.Distances;
         bool[] isFree = day.WetJunctions();
         Array.ForEach(Array.FindAll(day.Gauges, gauge => gauge.IsPressure), gauge => isFree[gauge.Node] = false);
         int[] tried = [.. (sites ?? LoggerSites.Usual(network)).Where(node => isFree[node] && double.IsFinite(nearest.MetresFrom(node))).OrderBy(nearest.MetresFrom).ThenBy(nearest.SiteOf).Take(MostSitesTried)];
-        Gauge[] fitted = [.. day.Gauges.OrderBy(gauge => gauge.IsPressure ? nearest.MetresFrom(gauge.Node) : -1).Take(AddedLoggers.MostFittedGauges)];
-        var added = new AddedLoggers([.. day.States.Select(state => (state.Point, state.Share))], fitted, [.. tried.Select(Gauge.AtJunction)], suspects, conditions, day.MeanDemandM3s);
+        var added = new AddedLoggers([.. day.States.Select(state => (state.Point, state.Share))], suspects.Nearest(day.Gauges), [.. tried.Select(Gauge.AtJunction)], suspects, conditions, day.MeanDemandM3s);
 
         var dice = new Dice(1, "portable logger");
         (int Leak, double[] Noise)[] draws = [.. Enumerable.Range(0, Draws).Select(draw => (suspects.AtQuantile((draw + 0.5) / Draws), day.States.Select(_ => dice.Gaussian()).ToArray()))];

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Simulation;
 
 namespace LeakEdge.Analysis.Planning;
 
@@ -9,6 +10,7 @@ namespace LeakEdge.Analysis.Planning;
 internal sealed class Suspects
 {
     private const int MostPipes = 200;
+    private const int MostGauges = 40;
 
     /// <summary>Probabilities come rounded, and no candidate is beyond recall.</summary>
     private const double LeastProbability = 2e-5;
@@ -23,13 +25,25 @@ internal sealed class Suspects
         _lengthsM = [.. Leaks.Select(leak => Math.Max(1, pack.Pipes.LengthM(leak.Pipe)))];
         double total = known.Sum(pipe => Math.Clamp(pipe.Probability, LeastProbability, 1));
         Probabilities = [.. known.Select(pipe => Math.Clamp(pipe.Probability, LeastProbability, 1) / total)];
+        Distances = new NearestSites(pack.Network);
+        foreach ((int pipe, _) in Leaks)
+        {
+            Distances.Add(pack.Network.Links[pipe].From);
+            Distances.Add(pack.Network.Links[pipe].To);
+        }
     }
+
+    /// <summary>From the ends of the pipes, the likeliest being the first.</summary>
+    public NearestSites Distances { get; }
 
     public (int Pipe, double FlowM3s)[] Leaks { get; }
 
     public double[] Probabilities { get; }
 
     public int Count => Leaks.Length;
+
+    /// <summary>The meters, and as many of the nearest loggers as are worth their work.</summary>
+    public Gauge[] Nearest(IEnumerable<Gauge> gauges) => [.. gauges.OrderBy(gauge => gauge.IsPressure ? Distances.MetresFrom(gauge.Node) : -1).Take(MostGauges)];
 
     public int AtQuantile(double share) => Enumerable.Range(0, Count).FirstOrDefault(leak => (share -= Probabilities[leak]) <= 0, Count - 1);
 

@@ -15,10 +15,10 @@ internal sealed class ConditionsOptions
     private readonly Option<double> _hours = Number("--hours", "count", "How many hours of readings there are with the leak in them.", Usual.Hours);
     private readonly Option<double?> _flow = new("--flow") { Description = "The leak that the search lengths are for. Default: a twentieth of the mean demand.", HelpName = "L/s" };
 
-    public ConditionsOptions(Command command, bool takesFlow)
+    public ConditionsOptions(Command command, bool takesFlow, bool takesHours = true)
     {
-        Option[] options = [_noise, _resolution, _drift, _meterNoise, _hours];
-        foreach (Option option in takesFlow ? [_flow, .. options] : options)
+        Option?[] options = [takesFlow ? _flow : null, takesHours ? _hours : null, _noise, _resolution, _drift, _meterNoise];
+        foreach (Option option in options.OfType<Option>())
         {
             command.Options.Add(option);
         }
@@ -30,7 +30,7 @@ internal sealed class ConditionsOptions
         ResolutionM = parsed.GetValue(_resolution),
         DriftM = parsed.GetValue(_drift),
         MeterNoise = parsed.GetValue(_meterNoise) / 100,
-        Hours = parsed.GetValue(_hours),
+        Hours = parsed.GetResult(_hours) is null ? Usual.Hours : parsed.GetValue(_hours),
         LeakM3s = parsed.GetValue(_flow) / 1000,
     };
 

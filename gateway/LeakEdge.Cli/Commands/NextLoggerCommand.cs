@@ -41,7 +41,7 @@ internal static class NextLoggerCommand
                 return;
             }
 
-            output.WriteLine($"Fit a logger at {(sites[0].IsHydrant ? "hydrant" : "junction")} {sites[0].Junction} for {conditions.Hours:0} hours: about {sites[0].SearchLengthM:0} m should then be left.");
+            output.WriteLine($"Fit a logger at {(sites[0].IsHydrant ? "hydrant" : "junction")} {sites[0].Junction} for {conditions.Hours:0} hours: about {sites[0].SearchLengthM:0} m should then be left. Read it with leakedge narrow.");
             output.WriteLine();
             TextTable.Write(output, ["Junction", ">Left to search, m", "Street"], sites.Select(site => (string[])[site.Junction, $"{site.SearchLengthM:0}", site.Street ?? ""]));
         });

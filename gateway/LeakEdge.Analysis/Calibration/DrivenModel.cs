@@ -1,0 +1,164 @@
+using LeakEdge.Analysis.Numerics;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Planning;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Hydraulics;
+
+namespace LeakEdge.Analysis.Calibration;
+
+/// <summary>A site's model, corrected or not, made to take the inflow, pump states and levels that were measured. For one thread.</summary>
+internal sealed class DrivenModel
+{
+    private const int MostScalings = 5;
+    private const double LeastScale = 0.01;
+
+    private readonly SitePlan _plan;
+    private readonly UsualOperation _usual;
+    private readonly double[] _meteredShares;
+    private readonly int[] _levelOfSource;
+    private Correction _correction;
+    private double[] _demandFactors;
+    private int _pumpState = -1;
+
+    /// <param name="network">The pack's, or one that differs from it in numbers only.</param>
+    /// <param name="furtherLoggers">The junctions of loggers that follow the pack's channels in each hour.</param>
+    public DrivenModel(SitePlan plan, Network network, IReadOnlyList<int>? furtherLoggers = null)
+    {
+        var placed = new PlacedSensors(network, plan.Sensors);
+        (_plan, _usual, Week, Errors, Solver) = (plan, new UsualOperation(network), new ModelWeek(network), new ModelErrors(network), new HydraulicSolver(network));
+        Gauge[] own = Gauge.Of(placed, plan.Balances);
+        Gauges = [.. own, .. (furtherLoggers ?? []).Select(Gauge.AtJunction)];
+        ChannelOfGauge = [.. Gauges.Select((gauge, index) => index < own.Length ? gauge.Channel : plan.ChannelCount() + index - own.Length)];
+        InflowWeights = [.. Gauges.Select(gauge => gauge.Channel < 0 ? 0 : plan.InflowWeights[gauge.Channel])];
+        _levelOfSource = [.. network.Sources.Select(node => placed.OfKind(SensorKind.Level).FirstOrDefault(sensor => placed.Elements[sensor] == node, -1))];
+        (_correction, _demandFactors) = (Correction.None(Errors), [.. network.Nodes.Select(_ => 1.0)]);
+
+        _usual.Solve(Solver, plan.Pumps, plan.Points[0].PumpState, 1);
+        var sensitivities = new Sensitivities(Solver);
+        _meteredShares = new double[network.Nodes.Length];
+        foreach ((Gauge gauge, double inflowWeight) in Gauges.Zip(InflowWeights).Where(gauge => gauge.Second != 0))
+        {
+            gauge.Differentiate(Solver, sensitivities, weight => Dense.AddScaled(_meteredShares, inflowWeight * weight, sensitivities.ToOutflow));
+        }
+    }
+
+    public HydraulicSolver Solver { get; }
+
+    public Network Network => Solver.Network;
+
+    public SitePlan Plan => _plan;
+
+    public ModelWeek Week { get; }
+
+    public ModelErrors Errors { get; }
+
+    public Gauge[] Gauges { get; }
+
+    public int[] ChannelOfGauge { get; }
+
+    /// <summary>By gauge.</summary>
+    public double[] InflowWeights { get; }
+
+    /// <summary>What the last solve multiplied the demands by, to meet the inflow.</summary>
+    public double Scale { get; private set; }
+
+    public bool HasLevelSensor(int tank) => _levelOfSource[Network.Sources.IndexOf(tank)] >= 0;
+
+    /// <summary>How much of a leak in this pipe shows in the inflow.</summary>
+    public double MeteredShare(int pipe) => (_meteredShares[Network.Links[pipe].From] + _meteredShares[Network.Links[pipe].To]) / 2;
+
+    public Drive DriveOf(SteadyHour hour) => new(
+        hour.PumpState,
+        hour.InflowM3s,
+        Week.Demands[hour.HourOfWeek],
+        [.. Network.Sources.Select((node, source) => _levelOfSource[source] < 0 ? Week.Heads[hour.HourOfWeek][source] : Network.Nodes[node].Elevation + hour.Channels[_levelOfSource[source]])],
+        Week.Settings[hour.HourOfWeek]);
+
+    public void Use(Correction correction)
+    {
+        if (correction.Parts != _correction.Parts)
+        {
+            _demandFactors = Errors.DemandFactors(correction.Parts);
+            foreach ((int link, double factor) in Errors.ResistanceFactors(correction.Parts).Index())
+            {
+                Solver.SetResistanceFactor(link, factor);
+            }
+        }
+
+        (_correction, _pumpState) = (correction, correction.Switched.SetEquals(_correction.Switched) ? _pumpState : -1);
+    }
+
+    /// <summary>By gauge, what it would read. Null if the model cannot be solved.</summary>
+    public double[]? Solve(Drive drive)
+    {
+        Operate(drive);
+        double metered = 0, supplied = 0;
+        for (int node = 0; node < drive.Demands.Length; node++)
+        {
+            metered += _meteredShares[node] * _demandFactors[node] * Math.Max(0, drive.Demands[node]);
+            supplied += _meteredShares[node] * Math.Min(0, drive.Demands[node]);
+        }
+
+        // Emitters and demand that follows pressure make the first guess miss.
+        double shortfall = drive.InflowM3s - supplied;
+        Scale = 0;
+        for (int attempt = 1; metered > 0; attempt++)
+        {
+            Scale = Math.Max(LeastScale, Scale + (shortfall / metered));
+            Span<double> demands = Solver.Demands;
+            for (int node = 0; node < demands.Length; node++)
+            {
+                demands[node] = drive.Demands[node] * (drive.Demands[node] > 0 ? Scale * _demandFactors[node] : 1);
+            }
+
+            if (!Solver.TrySolve())
+            {
+                break;
+            }
+
+            double[] values = Array.ConvertAll(Gauges, gauge => gauge.Read(Solver));
+            shortfall = drive.InflowM3s - Channels.WeightedSum(InflowWeights, values);
+            if (Math.Abs(shortfall) < 1e-4 * drive.InflowM3s || attempt == MostScalings)
+            {
+                return values;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>By gauge, measured less modelled; NaN where either is missing.</summary>
+    /// <param name="lessInflowM3s">Taken off the inflow, as not being demand.</param>
+    public double[] Residuals(SteadyHour hour, double lessInflowM3s = 0)
+    {
+        double[]? values = Solve(DriveOf(hour) with { InflowM3s = hour.InflowM3s - lessInflowM3s });
+        return [.. ChannelOfGauge.Select((channel, gauge) => hour.Channels[channel] - values?[gauge] ?? double.NaN)];
+    }
+
+    private void Operate(Drive drive)
+    {
+        if (drive.PumpState != _pumpState)
+        {
+            _pumpState = drive.PumpState;
+            _usual.Apply(Solver, 1, _plan.Pumps.Select((pump, bit) => (Network.FindLink(pump.Pump), (drive.PumpState >> bit & 1) == 1)));
+            foreach (int link in _correction.Switched)
+            {
+                Solver.SetStatus(link, Network.Links[link].InitialStatus == LinkStatus.Closed ? LinkStatus.Open : LinkStatus.Closed);
+            }
+        }
+
+        foreach ((int node, double head) in Network.Sources.Zip(drive.Heads).Where(source => double.IsFinite(source.Second)))
+        {
+            // A tank at its limit would shut its own pipes.
+            double bottom = Network.Nodes[node].Elevation, margin = 0.001 * (Network.Nodes[node].Tank?.MaximumLevel - Network.Nodes[node].Tank?.MinimumLevel ?? 0);
+            Solver.SetFixedHead(node, Network.Nodes[node].Tank is { } tank
+                ? Math.Clamp(head, bottom + tank.MinimumLevel + margin, bottom + tank.MaximumLevel - margin)
+                : head + _correction.HeadShiftsM.GetValueOrDefault(~node));
+        }
+
+        foreach ((int valve, double setting) in Week.Valves.Zip(drive.Settings).Where(valve => double.IsFinite(valve.Second) && !_correction.Switched.Contains(valve.First)))
+        {
+            Solver.SetSetting(valve, setting + _correction.HeadShiftsM.GetValueOrDefault(valve));
+        }
+    }
+}

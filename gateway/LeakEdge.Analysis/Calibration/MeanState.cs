@@ -1,0 +1,87 @@
+// Hundreds of hours are boiled down to a few mean states, so that a fit needs few solves. For each group of like hours,
+//
+//     target = model(mean drive) + mean over the hours of (measured − model(hour's drive))
+//
+// which is what the gauges would read at the mean drive, with the model's curvature taken out. The target's noise is the
+// hours' own covariance S, leaning on that of all groups, since a group has few hours for its many gauges:
+//
+//     C = (n·S_group + ν·S_all) / (ν + n) · κ / n + floor
+
+using LeakEdge.Analysis.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace LeakEdge.Analysis.Calibration;
+
+/// <param name="Targets">By gauge; NaN for one with too few readings.</param>
+/// <param name="Covariance">Gauge by gauge.</param>
+internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covariance)
+{
+    /// <summary>κ: so many neighbouring hours are worth one.</summary>
+    private const double HoursThatAgree = 3;
+
+    /// <summary>ν.</summary>
+    private const double PooledHours = 60;
+
+    private const int LeastReadings = 3;
+    private const double OutlierSigmas = 6;
+
+    /// <summary>What no averaging removes: a logger's daily swing with temperature, and what the model leaves out.</summary>
+    private const double FloorM = 0.003, FloorShareOfDemand = 0.001;
+
+    /// <summary>The model must be using the correction that is the best so far. Groups that it cannot solve are left out.</summary>
+    /// <param name="isTrusted">By gauge.</param>
+    public static List<MeanState> Of(DrivenModel model, IReadOnlyList<SteadyHour[]> groups, bool[] isTrusted)
+    {
+        int size = model.Gauges.Length;
+        double[] floors = [.. model.Gauges.Select(gauge => gauge.IsPressure ? FloorM : FloorShareOfDemand * groups.Average(group => group.Average(hour => hour.InflowM3s)))];
+        var summaries = groups.Select(group => Summarise([.. group.Select(hour => model.Residuals(hour))], floors)).ToList();
+        double[] pooled = new double[size * size];
+        summaries.ForEach(summary => Dense.AddScaled(pooled, 1.0 / groups.Sum(group => group.Length), summary.Products));
+
+        var states = new List<MeanState>();
+        foreach ((SteadyHour[] group, (double[] means, int[] counts, double[] products)) in groups.Zip(summaries))
+        {
+            var drive = Drive.Mean(Array.ConvertAll(group, model.DriveOf));
+            double[] covariance = new double[size * size];
+            for (int cell = 0; cell < covariance.Length; cell++)
+            {
+                (int row, int column) = Math.DivRem(cell, size);
+                double hourly = (products[cell] + (PooledHours * pooled[cell])) / (PooledHours + group.Length);
+                covariance[cell] = hourly * HoursThatAgree * group.Length / Math.Max(1, counts[row] * counts[column]);
+                covariance[cell] += row == column ? (0.05 * covariance[cell]) + Dense.Square(floors[row]) : 0;
+            }
+
+            if (model.Solve(drive) is { } values)
+            {
+                states.Add(new MeanState(drive, [.. values.Select((value, gauge) => isTrusted[gauge] && counts[gauge] >= LeastReadings ? value + means[gauge] : double.NaN)], covariance));
+            }
+        }
+
+        return states;
+    }
+
+    /// <summary>Spikes, such as an hour of flushing, count as missing.</summary>
+    private static (double[] Means, int[] Counts, double[] Products) Summarise(double[][] hours, double[] floors)
+    {
+        int size = floors.Length;
+        (double[] means, int[] counts, double[] products) = (new double[size], new int[size], new double[size * size]);
+        for (int gauge = 0; gauge < size; gauge++)
+        {
+            double[] values = [.. hours.Select(hour => hour[gauge]).Where(double.IsFinite)];
+            double median = values.Median(), limit = OutlierSigmas * ((1.4826 * values.Select(value => Math.Abs(value - median)).Median()) + (5 * floors[gauge]));
+            values = Array.FindAll(values, value => Math.Abs(value - median) <= limit);
+            (means[gauge], counts[gauge]) = (values.Mean(), values.Length);
+            Array.ForEach(hours, hour => hour[gauge] = Math.Abs(hour[gauge] - median) <= limit ? hour[gauge] - means[gauge] : 0);
+        }
+
+        foreach (double[] hour in hours)
+        {
+            for (int row = 0; row < size; row++)
+            {
+                Dense.AddScaled(products.Row(row, size), hour[row], hour);
+            }
+        }
+
+        return (means, counts, products);
+    }
+}
