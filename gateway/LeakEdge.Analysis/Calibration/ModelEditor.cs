@@ -3,7 +3,7 @@
 //
 //     Hazen-Williams  C′ = C·f^(−1/1.852)        Chezy-Manning  n′ = n·√f        Darcy-Weisbach  λ(ε′) = f·λ(ε) at 0.5 m/s
 //
-// Where no ε′ will do, as when a smooth pipe should be smoother still, the rest goes into the bore: d′ = d·rest^(−1/5).
+// Where no ε′ will do, as when a smooth pipe should be smoother still, the rest goes into the bore.
 
 using System.Globalization;
 using System.Text.RegularExpressions;
@@ -27,7 +27,7 @@ internal sealed partial class ModelEditor(string text, Network network)
     {
         get
         {
-            string newLine = _lines[0].EndsWith("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n";
+            string newLine = _lines[0][_lines[0].TrimEnd('\r', '\n').Length..];
             int end = Array.FindIndex(_lines, EndHeading().IsMatch) is >= 0 and int found ? found : _lines.Length;
             string[] section = _statuses.Count == 0 ? [] : ["", "[STATUS]", ";From leakedge calibrate: check these in the street", .. _statuses, ""];
             return string.Concat([.. _lines[..end], .. section.Select(line => line + newLine), .. _lines[end..]]);
@@ -43,12 +43,16 @@ internal sealed partial class ModelEditor(string text, Network network)
             return;
         }
 
-        double Friction(double height) => PipeFriction.Darcy(Math.Max(UsualSpeedMps, 0.01 / pipe.Diameter) * PipeFriction.Area(pipe.Diameter), pipe.Diameter, height, network.Options.KinematicViscosity).Factor;
-        double wanted = factor * Friction(pipe.Roughness), least = Math.Min(1e-6, pipe.Roughness), most = Math.Max(MostRoughnessOfBore * pipe.Diameter, pipe.Roughness);
-        bool isFound = Friction(least) < wanted && wanted < Friction(most);
-        double height = isFound ? Bisection.FindRoot(height => (Friction(height) / wanted) - 1, least, most, 1e-9, 200) : wanted <= Friction(least) ? least : most;
+        // A thin pipe needs more speed to be turbulent, and in laminar flow roughness does nothing.
+        double flow = Math.Max(UsualSpeedMps, 0.01 / pipe.Diameter) * PipeFriction.Area(pipe.Diameter);
+        double Loss(double height, double bore) => PipeFriction.Darcy(flow, bore, height, network.Options.KinematicViscosity).Factor / Math.Pow(bore, 5);
+        double Excess(double height, double bore) => Math.Log(Loss(height, bore) / (factor * Loss(pipe.Roughness, pipe.Diameter)));
+        double height = Root(height => Excess(height, pipe.Diameter), Math.Min(1e-6, pipe.Roughness), Math.Max(MostRoughnessOfBore * pipe.Diameter, pipe.Roughness));
         Edit(pipe.Line, 5, _ => height / _units.RoughnessHeight);
-        Edit(pipe.Line, 4, diameter => isFound ? diameter : diameter * Math.Pow(wanted / Friction(height), -0.2));
+        if (Math.Abs(Excess(height, pipe.Diameter)) > 1e-4)
+        {
+            Edit(pipe.Line, 4, bore => bore * Root(share => -Excess(height, share * pipe.Diameter), 0.4, 2.5));
+        }
     }
 
     /// <param name="factors">By node. Supplies, which are negative demands, stay.</param>
@@ -87,6 +91,10 @@ internal sealed partial class ModelEditor(string text, Network network)
         Edit(valve.Line, 5, setting => isPlain ? setting * (1 + (metres / valve.InitialSetting)) : setting, "0.###");
         return isPlain;
     }
+
+    /// <summary>Of a rising function; the nearer end if it has none between them.</summary>
+    private static double Root(Func<double, double> function, double least, double most) =>
+        function(least) >= 0 ? least : function(most) <= 0 ? most : Bisection.FindRoot(function, least, most, 1e-9, 200);
 
     [GeneratedRegex(@"(?<=\n|\r(?!\n))")]
     private static partial Regex AfterLineEnd();
