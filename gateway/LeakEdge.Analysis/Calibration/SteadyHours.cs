@@ -33,12 +33,13 @@ internal static class SteadyHours
         var hours = new List<SteadyHour>();
         for (int hour = 0; hour < readings.HourCount; hour++)
         {
-            double[] channels = [.. CentredChannels(plan, readings, hour), .. readings[hour][sensors..]];
+            int hourOfWeek = clock.HourOfWeek(Hours.NumberOf(readings.TimeOf(hour)));
+            double[] channels = [.. CentredChannels(plan, readings, hour, hourOfWeek), .. readings[hour][sensors..]];
             double inflow = Channels.WeightedSum(plan.InflowWeights, channels);
             int state = pumps.Select((states, bit) => states[hour] << bit).Sum();
             if (inflow > 0 && pumps.All(states => IsSteady(states, hour)) && plan.Points.Any(point => point.PumpState == state) && levels.All(level => double.IsFinite(channels[level])))
             {
-                hours.Add(new SteadyHour(hour, clock.HourOfWeek(Hours.NumberOf(readings.TimeOf(hour))), state, inflow, channels));
+                hours.Add(new SteadyHour(hour, hourOfWeek, state, inflow, channels));
             }
         }
 
@@ -55,10 +56,12 @@ internal static class SteadyHours
         }),
     ];
 
-    /// <summary>A balance lags by half an hour, so it is averaged with the next one.</summary>
-    private static double[] CentredChannels(SitePlan plan, HourlyReadings readings, int hour)
+    /// <summary>A balance lags by half an hour, so it is averaged with the next one. That blurs three hours together, which the model's pattern undoes.</summary>
+    private static double[] CentredChannels(SitePlan plan, HourlyReadings readings, int hour, int hourOfWeek)
     {
         int sensors = plan.Sensors.Count;
+        double Pattern(int later) => Math.Max(0.01, plan.DemandFactors[(hourOfWeek + later + Hours.Week) % Hours.Week]);
+        double sharpening = 4 * Pattern(0) / (Pattern(-1) + (2 * Pattern(0)) + Pattern(1));
         double[] At(int index)
         {
             double[] channels = [.. Enumerable.Repeat(double.NaN, plan.ChannelCount())];
@@ -71,7 +74,7 @@ internal static class SteadyHours
             return channels;
         }
 
-        return [.. At(hour).Zip(At(hour + 1)).Select((pair, channel) => channel < sensors ? pair.First : (pair.First + pair.Second) / 2)];
+        return [.. At(hour).Zip(At(hour + 1)).Select((pair, channel) => channel < sensors ? pair.First : sharpening * (pair.First + pair.Second) / 2)];
     }
 
     private static int[] PumpStates(PumpSwitch pump, double[] flows)

@@ -20,7 +20,7 @@ internal sealed record PipeCoverage(int Link, string Pipe, double LengthM, doubl
 internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipes)
 {
     /// <summary>The z* at which the monitor, which tries every pipe and starting hour, is sure of a leak.</summary>
-    private const double SureSigmas = 6;
+    private const double SureSigmas = 7;
 
     public double LengthM => Pipes.Sum(pipe => pipe.LengthM);
 

@@ -16,12 +16,12 @@ public class CalibratorTests
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
-    public void Ordinary_errors_are_corrected_and_nothing_is_flagged(int seed)
+    public void Scattered_errors_are_corrected_and_nothing_is_flagged(int seed)
     {
-        CalibrationResult result = Calibrate(Usual with { Seed = seed });
+        CalibrationResult result = Calibrate(Usual with { Seed = seed, Variation = new() { Roughness = 0.34, Demand = 0.4 } });
 
         Assert.True(result.Misfit.IsBetter);
-        Assert.True(result.Misfit.Overall(isPressure: true).After < 0.9 * result.Misfit.Overall(isPressure: true).Before);
+        Assert.True(result.Misfit.Overall(isPressure: true).After < 0.75 * result.Misfit.Overall(isPressure: true).Before);
         Assert.Empty(result.Findings);
     }
 
