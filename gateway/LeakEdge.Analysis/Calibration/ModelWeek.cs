@@ -51,11 +51,11 @@ internal sealed class ModelWeek
 
     private static int HourAt(Network network, long seconds) => (int)((seconds + network.Times.StartClockSeconds) / 3600 % Hours.Week);
 
-    /// <summary>Each hour takes the settings that hold in its middle.</summary>
+    /// <summary>Each hour takes the settings that hold in its middle. Monday is run twice, since a night setting begins on the evening before.</summary>
     private void FollowValves(HydraulicSolver solver)
     {
         var run = new ExtendedPeriod(solver);
-        for (long middle = 1800, steps = 0; middle < Hours.Week * 3600 && steps++ < MostSteps && solver.TrySolve(); run.Advance(middle))
+        for (long middle = 1800, steps = 0; middle < (Hours.Week + Hours.Day) * 3600 && steps++ < MostSteps && solver.TrySolve(); run.Advance(middle))
         {
             if (run.Seconds == middle)
             {

@@ -57,10 +57,9 @@ public class PumpedSiteTests
         CalibrationResult result = Calibrator.Run(Pack, new Simulator(Pack.Network, Pack.Sensors, new Scenario { Days = 20, Variation = new() { Customer = 0.02 } }).RunHourly(), DateTimeZone.Utc);
 
         Assert.Empty(result.Findings);
-        Assert.True(result.Misfit.IsBetter);
 
-        // Without the timer's 8 m for seven hours a night, it would be 3.6 m.
-        Assert.InRange(result.Misfit.Sensors.Single(sensor => sensor.Sensor == "F").After, 0, 1.2);
+        // Missing the timer's 8 m on just one night of the week would make it 1.8 m.
+        Assert.InRange(result.Misfit.Sensors.Single(sensor => sensor.Sensor == "F").After, 0, 0.6);
     }
 
     [Fact]
