@@ -18,6 +18,24 @@ internal sealed class ChannelReader(SitePack pack, History history, MonitorState
         pack.Plan.AddBalances(channels, before);
     }
 
+    /// <summary>A logger stops and starts in mid-hour, and the mean of part of an hour does not go with the others' whole ones.</summary>
+    private void DropEdgesOfGaps(int hour, Span<double> values)
+    {
+        if (hour - history.First < 2)
+        {
+            return;
+        }
+
+        ReadOnlySpan<double> earlier = history[hour - 2], before = history[hour - 1], after = history[Math.Min(hour + 1, history.End - 1)];
+        for (int sensor = 0; sensor < values.Length; sensor++)
+        {
+            if (double.IsNaN(before[sensor]) ? double.IsNaN(earlier[sensor]) : double.IsNaN(after[sensor]))
+            {
+                values[sensor] = double.NaN;
+            }
+        }
+    }
+
     private void ReadSensors(int hour, Span<double> values)
     {
         foreach (HourRange range in state.Exclusions)
@@ -30,6 +48,7 @@ internal sealed class ChannelReader(SitePack pack, History history, MonitorState
         }
 
         history[hour].CopyTo(values);
+        DropEdgesOfGaps(hour, values);
         foreach (Cause cause in state.Causes)
         {
             if (cause.IsLeftOut && cause.IsActiveAt(hour) && pack.IndexOfSensor(cause.Element) is >= 0 and int sensor)

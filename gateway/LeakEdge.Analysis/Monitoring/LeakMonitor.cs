@@ -37,7 +37,7 @@ internal sealed partial class LeakMonitor
         (_pack, _history, _state, _clock) = (pack, history, state, new LocalClock(options.TimeZone));
         _learner = new Learner(pack, history, state, _clock);
         _book = new EventBook(state);
-        _reporter = new Reporter(pack, _book, LookupMethods.Find(options.Method, pack));
+        _reporter = new Reporter(pack, state, _book, LookupMethods.Find(options.Method, pack));
         _silence = new SilenceWatch(pack, state, _book);
         _bank = new SignatureBank(pack.Signatures);
     }
@@ -141,7 +141,7 @@ internal sealed partial class LeakMonitor
 
         _history.Append(hour, values);
         _state.LastHour = hour;
-        _watching?.Watch.Residuals.Recompute(isFull ? _history.First : hour);
+        _watching?.Watch.Residuals.Recompute(isFull ? _history.First : hour - 1);
     }
 
     private void ForgetBefore(int hour)

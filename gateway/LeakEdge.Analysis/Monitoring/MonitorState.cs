@@ -20,6 +20,11 @@ internal sealed class MonitorState
 
     public List<MonitorEvent> Events { get; init; } = [];
 
+    /// <summary>The hours of the past week in which something new was noticed.</summary>
+    public List<int> RecentNotices { get; init; } = [];
+
+    public string? UnsteadyEventId { get; set; }
+
     public int EventCount { get; set; }
 
     /// <summary>By sensor id, the last hour with a value.</summary>

@@ -28,7 +28,6 @@ internal sealed class Contrast(Residuals residuals)
     private readonly List<double[]>[] _blind = [.. Enumerable.Range(0, residuals.Patterns.PointCount).Select(_ => new List<double[]>())];
     private readonly double[] _energies = new double[residuals.Patterns.PointCount];
     private readonly double[] _missingEnergies = new double[residuals.Patterns.PointCount * residuals.ChannelCount];
-    private readonly double[] _doubts = new double[residuals.Patterns.ResponseCount];
     private readonly double[] _sums = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
     private readonly double[] _scales = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
     private readonly double[] _data = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
@@ -157,28 +156,6 @@ internal sealed class Contrast(Residuals residuals)
         Dense.AddScaled(series, -WeightedDot(series, column, weights), column);
     }
 
-    /// <summary>
-    /// Allows for each response of a pattern being wrong, on its own, by a share of its size. That error is the same
-    /// in every hour, so it swamps the quiet modes first.
-    /// </summary>
-    /// <param name="effect">Point by response: the pattern times its amount.</param>
-    public void Doubt(double[] effect, double share)
-    {
-        Span<double> squares = stackalloc double[Modes], weights = stackalloc double[Modes];
-        _doubts.AsSpan().Fill(1);
-        foreach (int point in _points)
-        {
-            TensorPrimitives.Multiply(effect.Row(point, Modes), effect.Row(point, Modes), squares);
-            for (int mode = 0; mode < Modes; mode++)
-            {
-                TensorPrimitives.Multiply(Noise.Rotation.Row(mode, Modes), Noise.Rotation.Row(mode, Modes), weights);
-                _doubts[mode] += Dense.Square(share * Scales(point)[mode]) * Dense.Dot(weights, squares);
-            }
-        }
-
-        Whiten(isDoubted: true);
-    }
-
     /// <param name="pattern">Point by mode.</param>
     public Projection Fit(double[] pattern)
     {
@@ -268,15 +245,10 @@ internal sealed class Contrast(Residuals residuals)
         }
     }
 
-    private void Whiten(bool isDoubted = false)
+    private void Whiten()
     {
         Span<double> inflation = stackalloc double[Modes];
         Noise.InflationAt(DurationHours, inflation);
-        if (isDoubted)
-        {
-            TensorPrimitives.Multiply(inflation, _doubts, inflation);
-        }
-
         _points.Clear();
         for (int point = 0; point < _energies.Length; point++)
         {

@@ -24,10 +24,9 @@ internal sealed class Diagnostician
 
     private const double LargestHeadChangeM = 150;
 
-    private static readonly double SignatureError = Tuning.Get("eps", 0.15);
-    private static readonly double SensorError = Tuning.Get("serr", 0.05);
-    private static readonly double SignatureErrorConfidence = Tuning.Get("nu", 8);
-    private static readonly double SizeError = Tuning.Get("size", 0.1);
+    private static double SignatureError => Tuning.Get("eps", 0.25);
+    private static double SignatureErrorConfidence => Tuning.Get("nu", 8);
+    private static double SizeError => Tuning.Get("size", 0.1);
 
     // How often each thing happens, as the log of its rate over that of a new leak anywhere.
     private const double EndRate = 0.5;
@@ -35,7 +34,7 @@ internal sealed class Diagnostician
     private const double GrowingCauseChangeRate = 1;
     private const double SavingRate = -3;
     private const double OneSensorRate = -3.5;
-    private const double OneMeterRate = -6;
+    private const double OneMeterRate = -8;
     private const double OneHeadControlRate = -3;
     private const double UnexplainedRate = -5;
 
@@ -97,7 +96,6 @@ internal sealed class Diagnostician
         return LogOdds(contrast, [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, null)]).LogOdds;
     }
 
-    /// <summary>Leaves the contrast doubted: measure again before asking anything else of it.</summary>
     /// <param name="subject">The known cause that the contrast is about, if any.</param>
     /// <param name="flowM3s">The leak size at which to take the signatures, if known.</param>
     public Diagnosis Diagnose(Contrast contrast, bool isAbrupt, Cause? subject, double? flowM3s)
@@ -106,18 +104,22 @@ internal sealed class Diagnostician
         Candidate[] candidates = [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, subject)];
         (double logOdds, double inflation) = LogOdds(contrast, candidates);
 
-        int likeliest = Strongest(_groupFits);
-        Projection undoubted = _groupFits[likeliest];
-        contrast.Doubt([.. _residuals.Patterns.OfLeak([(likeliest, 1)], flowM3s ?? _pack.UsualLeakM3s).Pattern.Select(value => value * undoubted.Amount)], SensorError);
         foreach ((int index, float along) in SignatureBank.Places.Index())
         {
-            _bank.Scan(contrast, _placeFits[index], flowM3s, along * (float)Tuning.Get("along", 1));
+            if (along == 0)
+            {
+                _groupFits.CopyTo(_placeFits[index], 0);
+            }
+            else
+            {
+                _bank.Scan(contrast, _placeFits[index], flowM3s, along);
+            }
         }
 
         Projection[] fits = [.. candidates.Select(candidate => contrast.Fit(candidate.Pattern))];
         (Projection best, double misfit, int freedom) = BestFit(contrast, candidates, fits, flowM3s);
         double expectedTemper = inflation + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
-        double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1);
+        double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1.4);
 
         var odds = new Odds(contrast.Inflow, SizeError);
         GroupOdds leak = WeighGroups(odds, temper, _placeFits, 1), saving = WeighGroups(odds, temper, _placeFits, -1);
@@ -129,10 +131,20 @@ internal sealed class Diagnostician
         ];
         if (freedom > 1)
         {
+            // A faulty sensor has no signature error to excuse it: all the others must be as quiet as ever.
+            for (int index = 0; index < candidates.Length; index++)
+            {
+                if (candidates[index].Explanation is { Kind: CauseKind.SensorOffset, Known: null } && fits[index].ZSquared > best.ZSquared / 2)
+                {
+                    double left = contrast.Misfit(candidates[index].Pattern, fits[index].Amount).ChiSquared;
+                    double strict = LogLikelihood(left, freedom, inflation + (0.01 * (expectedTemper - inflation))), lenient = -0.5 * ((left / temper) + (freedom * Math.Log(temper)));
+                    explanations[index + 2] = explanations[index + 2] with { LogOdds = explanations[index + 2].LogOdds + strict - lenient };
+                }
+            }
+
             // Every mode moved on its own, by the amount that fits best; against the best pattern with a Student-t misfit.
             double modes = freedom + 1, anything = -0.5 * modes * (1 + Math.Log(Math.Max(1, (best.ZSquared + misfit) / modes)));
-            double pattern = (-0.5 * freedom * (1 + Math.Log(expectedTemper)))
-                - (0.5 * (SignatureErrorConfidence + freedom) * Math.Log((SignatureErrorConfidence + (misfit / expectedTemper)) / (SignatureErrorConfidence + freedom)));
+            double pattern = LogLikelihood(misfit, freedom, expectedTemper);
             explanations.Add(new Explanation(CauseKind.Unexplained, UnexplainedRate + odds.Of(default, 0, default).LogOdds + (0.5 * best.ZSquared / temper) + anything - pattern, 1));
         }
 
@@ -143,8 +155,12 @@ internal sealed class Diagnostician
             [.. explanations.Select(explanation => explanation with { Probability = Math.Exp(explanation.LogOdds - total) }).OrderByDescending(explanation => explanation.LogOdds)],
             [.. place.ByGroup.Select(value => Math.Exp(value - place.Total))],
             place.FlowsM3s,
-            NoiseShare: undoubted.Information > 0 ? _placeFits[1][likeliest].Information * inflation / temper / undoubted.Information : 1);
+            NoiseShare: inflation / expectedTemper);
     }
+
+    /// <summary>Of a misfit whose variance is about <paramref name="temper"/> times the noise's: Student's t.</summary>
+    private static double LogLikelihood(double misfit, int freedom, double temper) =>
+        (-0.5 * freedom * (1 + Math.Log(temper))) - (0.5 * (SignatureErrorConfidence + freedom) * Math.Log((SignatureErrorConfidence + (misfit / temper)) / (SignatureErrorConfidence + freedom)));
 
     private static int Strongest(Projection[] fits)
     {
@@ -183,7 +199,7 @@ internal sealed class Diagnostician
     private GroupOdds WeighGroups(Odds odds, double temper, Projection[][] fits, int sign)
     {
         const double SizeSpread = 1.3, NegligibleZSquared = 60;
-        var prior = new AmountPrior(Law.LogNormal, sign * _pack.UsualLeakM3s, SizeSpread);
+        var prior = new AmountPrior(Law.LogNormal, sign * _residuals.Patterns.UsualLeakM3s, SizeSpread);
         double[] byGroup = new double[_groupFits.Length], flows = new double[byGroup.Length];
         double total = double.NegativeInfinity, least = (fits.Max(place => place.Max(fit => sign * fit.Score > 0 ? fit.ZSquared : 0)) / temper) - NegligibleZSquared;
         int likeliest = 0;
@@ -211,7 +227,7 @@ internal sealed class Diagnostician
 
     private (Projection Fit, double Misfit, int Freedom) BestFit(Contrast contrast, Candidate[] candidates, Projection[] fits, double? flowM3s)
     {
-        double[] pattern = InModes(_residuals.Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _pack.UsualLeakM3s).Pattern);
+        double[] pattern = InModes(_residuals.Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _residuals.Patterns.UsualLeakM3s).Pattern);
         Projection best = contrast.Fit(pattern);
         for (int index = 0; index < fits.Length; index++)
         {
@@ -230,7 +246,7 @@ internal sealed class Diagnostician
     private IEnumerable<Candidate> KnownCandidates(Contrast contrast, bool isAbrupt, Cause? subject)
     {
         int last = _residuals.History.End - 1;
-        foreach (Cause cause in _residuals.Causes.Where(cause => cause != subject && !cause.IsLeftOut && cause.End is null && cause.Start < contrast.Start))
+        foreach (Cause cause in _residuals.Causes.Where(cause => cause != subject && !cause.IsLeftOut && cause.End is null && (cause.Start < contrast.Start || (!isAbrupt && cause.Start < last))))
         {
             var known = new Explanation(cause.Kind, 0, 0) { Known = cause, Element = cause.Element };
             Candidate changed = NewCandidate(

@@ -26,6 +26,8 @@ internal sealed class Patterns
     {
         (_pack, Layout) = (pack, baseline.Features.Layout);
         Finder = new PointFinder(pack.Plan, Layout);
+        UsualPoint = Enumerable.Range(0, pack.Plan.DemandLevelCount).MinBy(point => Math.Abs(Finder.InflowAt(point) - baseline.Features.InflowMean));
+        UsualLeakM3s = pack.UsualLeakM3s * pack.Plan.Points[UsualPoint].DemandFactor;
         int channels = pack.Plan.ChannelCount(), points = pack.Plan.Points.Count;
         (_jacobians, _coarseFeatures, LeakMaps) = (new double[points][], new double[points][], new double[points][]);
         for (int point = 0; point < points; point++)
@@ -52,6 +54,12 @@ internal sealed class Patterns
     public ChannelLayout Layout { get; }
 
     public PointFinder Finder { get; }
+
+    /// <summary>The point nearest the mean inflow. A leak's share in the inflow follows pressure, and is taken there.</summary>
+    public int UsualPoint { get; }
+
+    /// <summary>The size of leak to expect, which goes with the demand as measured, whatever the model's is.</summary>
+    public double UsualLeakM3s { get; }
 
     public int ResponseCount => Layout.Responses.Length;
 
@@ -125,9 +133,6 @@ internal sealed class Patterns
 
         return pattern;
     }
-
-    /// <summary>A leak's share in the inflow follows pressure; this is the point at which it is taken.</summary>
-    public int UsualPoint => Enumerable.Range(0, PointCount).MinBy(point => Math.Abs(_pack.Plan.Points[point].DemandFactor - 0.7));
 
     private (double[] Pattern, double InflowShare) Map(double[][] maps, Func<int, double[]> changeAt)
     {

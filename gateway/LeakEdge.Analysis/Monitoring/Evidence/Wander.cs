@@ -1,6 +1,7 @@
 // Demand in a few streets wanders for days, and that looks exactly like a small leak there. No covariance learned from
 // a few weeks catches all of it, so the lookup is tried on the site's own past: each group's z² over past days, and
-// over past four-day stretches, should average 1, and is divided by what it did average.
+// over past four-day stretches, should average 1, and is divided by what it did average. That is measured between
+// stretches a few days apart, as (z − z′)²/2, so that a leak which grows for months cannot hide itself.
 //
 // That average rests on ν stretches only, so z follows Student's t, and counts as the normal z with the same odds:
 //
@@ -16,6 +17,7 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 internal sealed record Wander(double[] OverADay, double[] OverFourDays, double LearnedHours)
 {
     private const int LongHours = 4 * Hours.Day;
+    private const int ApartHours = 3 * Hours.Day;
     private const double PriorStretches = 5;
 
     public static Wander Learn(Residuals residuals, Contrast contrast, SignatureBank bank)
@@ -30,14 +32,26 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
         {
             double[] sums = [.. priors.Select(prior => PriorStretches * prior)];
             double count = PriorStretches;
+            var earlier = new Queue<double[]>();
             for (int row = rows - hours; row >= 0; row -= hours)
             {
                 contrast.MeasureStretch(row, hours);
-                bank.Scan(contrast, fits);
-                count += contrast.Points.Count > 0 ? 1 : 0;
-                for (int group = 0; group < sums.Length; group++)
+                if (contrast.Points.Count == 0)
                 {
-                    sums[group] += Math.Min(fits[group].ZSquared, 16 * priors[group]);
+                    continue;
+                }
+
+                bank.Scan(contrast, fits);
+                double[] scores = Array.ConvertAll(fits, fit => fit.Information > 0 ? fit.Score / Math.Sqrt(fit.Information) : 0);
+                earlier.Enqueue(scores);
+                if (earlier.Count > Math.Max(1, ApartHours / hours))
+                {
+                    double[] other = earlier.Dequeue();
+                    count++;
+                    for (int group = 0; group < sums.Length; group++)
+                    {
+                        sums[group] += Math.Min(Dense.Square(scores[group] - other[group]) / 2, 16 * priors[group]);
+                    }
                 }
             }
 

@@ -21,6 +21,9 @@ internal static class NoiseLearner
     private const double PriorHoursForVariance = 12;
     private const double PriorWindowsForInflation = 6;
 
+    /// <summary>Longer scales follow the trend alone: measured, they would take a slowly growing leak for noise.</summary>
+    private static readonly double LongestMeasuredHours = Tuning.Get("longest", 48);
+
     /// <param name="floors">By response, the least scatter to believe in.</param>
     public static NoiseModel Learn(IReadOnlyList<QuietHour> hours, double[] floors, int pointCount, int levelCount)
     {
@@ -222,7 +225,7 @@ internal static class NoiseLearner
             {
                 double last = inflations[((scale - 1) * size) + mode], trend = scale == 1 ? 1 : last / inflations[((scale - 2) * size) + mode];
                 double prior = last * Math.Pow(Math.Clamp(trend, 0.5, 3), length <= 48 ? 0.8 : 0.4), sum = 0, windows = 0;
-                for (int start = earlier; start + length <= count; start += stride)
+                for (int start = earlier; length <= LongestMeasuredHours && start + length <= count; start += stride)
                 {
                     double before = (sums[(start * size) + mode] - sums[((start - earlier) * size) + mode]) / earlier;
                     double after = (sums[((start + length) * size) + mode] - sums[(start * size) + mode]) / length;

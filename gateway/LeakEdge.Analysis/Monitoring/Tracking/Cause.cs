@@ -92,6 +92,9 @@ internal sealed class Cause
     [JsonIgnore]
     public double[] Amounts { get; } = new double[History.Capacity];
 
+    /// <summary>Signatures are for the flow at the model's usual pressure; at the site's own, the inflow shows what that comes to.</summary>
+    public double FlowAt(int hour) => AmountAt(hour) * (InflowShare > 0.6 ? InflowShare : 1);
+
     public double AmountAt(int hour) => hour >= End ? 0 : UnendedAmountAt(hour);
 
     public double UnendedAmountAt(int hour)

@@ -7,18 +7,41 @@ using LeakEdge.Analysis.Readings;
 namespace LeakEdge.Analysis.Monitoring.Tracking;
 
 /// <summary>Decides which causes are worth telling, and when a leak is worth a crew. Small or doubtful causes are followed in silence.</summary>
-internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMethod)
+internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book, Locator? otherMethod)
 {
+    public const int UnsteadyNoticesAWeek = 8;
+
     private static readonly int LeastLeakHours = (int)Tuning.Get("least", 24);
     private const int LeastBurstHours = 6;
     private const int LeastFaultHours = 8;
     private const int LeastOperationHours = 12;
+    /// <summary>A change below this share of the demand is as likely a customer's, however clearly it shows.</summary>
+    private const double LeastLeakShare = 0.008;
+
     private const double LeastSensorErrorM = 0.1;
     private const double LeastHeadChangeM = 0.2;
 
     private static readonly double SureLogOdds = Tuning.Get("sure", 12);
 
+    /// <summary>When surprises keep coming, the network is not behaving as learned. That is told once, and no crew is sent until it calms.</summary>
+    public void SetUnsteady(int noticesThisWeek, int now)
+    {
+        MonitorEvent? told = book.Find(state.UnsteadyEventId);
+        if (told is null && noticesThisWeek >= UnsteadyNoticesAWeek)
+        {
+            DateTimeOffset time = Hours.TimeOf(now + 1);
+            book.Put(new OperationEvent { Id = state.UnsteadyEventId = book.NewId("operation", now), Summary = Words.Unsteady, StartedAt = time, DetectedAt = time }, true);
+        }
+        else if (told is not null && noticesThisWeek <= UnsteadyNoticesAWeek / 2)
+        {
+            book.Put(told with { EndedAt = Hours.TimeOf(now + 1) }, true);
+            state.UnsteadyEventId = null;
+        }
+    }
+
     public bool HasAdvised(Cause cause) => book.Find(cause.EventId) is LeakEvent { LocatedAt: not null };
+
+    public bool HasToldOfLeak(Cause cause) => book.Find(cause.EventId) is LeakEvent;
 
     /// <summary>After a fresh diagnosis, which the watch's contrast still describes.</summary>
     public void Update(Cause cause, Diagnosis diagnosis, Watch watch, int now)
@@ -30,7 +53,7 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
             told = null;
         }
 
-        bool isSure = diagnosis.LogOdds >= SureLogOdds && now > cause.NoticedHour;
+        bool isSure = diagnosis.LogOdds >= SureLogOdds && now > cause.NoticedHour && state.UnsteadyEventId is null;
         int age = now + 1 - cause.Start;
         if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= 4)))
         {
@@ -63,7 +86,7 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
     {
         if (book.Find(cause.EventId) is LeakEvent leak)
         {
-            book.Put(Words.Summarised(Current(leak, cause, now), pack), Math.Abs((1000 * cause.AmountAt(now)) - leak.Latest.FlowLps) > 0.25 * leak.Latest.FlowLps);
+            book.Put(Words.Summarised(Current(leak, cause, now), pack), Math.Abs((1000 * cause.FlowAt(now)) - leak.Latest.FlowLps) > 0.25 * leak.Latest.FlowLps);
         }
         else if (cause.IsLeftOut)
         {
@@ -108,10 +131,10 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
     public static LeakEvent Current(LeakEvent leak, Cause cause, int now)
     {
         int last = Math.Min(now, (cause.End ?? int.MaxValue) - 1);
-        double lostM3 = 0, flowLps = Math.Round(1000 * cause.AmountAt(last), 2);
+        double lostM3 = 0, flowLps = Math.Round(1000 * cause.FlowAt(last), 2);
         for (int hour = cause.Start; hour <= last; hour++)
         {
-            lostM3 += cause.AmountAt(hour) * Hours.Seconds;
+            lostM3 += cause.FlowAt(hour) * Hours.Seconds;
         }
 
         return leak with
@@ -125,16 +148,15 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
     }
 
     /// <summary>A day's readings take in a night and each pump state. A burst is so loud that more hours would add nothing.</summary>
-    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < Tuning.Get("loud", 0.1)
+    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < Tuning.Get("loud", 0.08)
         ? now + 1 - cause.Start >= LeastBurstHours && now - cause.NoticedHour >= 3
-        : now + 1 - cause.Start >= LeastLeakHours && now - cause.NoticedHour >= LeastLeakHours / 2;
+        : now + 1 - cause.Start >= LeastLeakHours && now - cause.NoticedHour >= (cause.IsGrowing ? Tuning.Get("grow", 48) : LeastLeakHours / 2);
 
     /// <summary>How likely the leak must be to lie within a walk of the named pipe. Waiting sharpens the answer at first, and then hardly at all.</summary>
     private static double NeededProbability(Cause cause, int now)
     {
-        double waitedHours = (now - cause.NoticedHour) / (cause.IsGrowing ? Math.Max(1, (cause.NoticedHour - cause.Start) / Tuning.Get("slow", 48)) : 1);
-        double last = Tuning.Get("last", 0.45);
-        return last + ((Tuning.Get("first", 0.97) - last) * Math.Exp(-waitedHours / Tuning.Get("wait", 48)));
+        double waitedDays = (now - cause.NoticedHour) / Math.Max(Hours.Day, cause.IsGrowing ? (cause.NoticedHour - cause.Start) / 3.0 : 0);
+        return waitedDays < 0.75 ? 0.93 : waitedDays < 2 ? Tuning.Get("p1", 0.85) : Math.Max(Tuning.Get("p2", 0.45), 0.85 - (0.2 * (waitedDays - 2)));
     }
 
     private void UpdateLeak(Cause cause, LeakEvent? told, Diagnosis diagnosis, Watch watch, bool isSure, int now)
@@ -155,6 +177,7 @@ internal sealed class Reporter(SitePack pack, EventBook book, Locator? otherMeth
         };
         leak = Current(leak, cause, now);
         bool advises = leak.LocatedAt is null && isSure && HasWaitedEnough(cause, diagnosis, now)
+            && cause.FlowAt(now) >= LeastLeakShare * watch.Residuals.Patterns.UsualLeakM3s / SitePack.UsualLeakShare
             && diagnosis.NewLeak.Probability > 0.9 && own.NearbyProbability >= NeededProbability(cause, now);
         if (advises)
         {

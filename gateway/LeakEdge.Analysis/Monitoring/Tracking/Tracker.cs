@@ -17,6 +17,9 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
     private const int EndIsOpenHours = 2 * Hours.Day;
     private const int PassingHours = 4;
 
+    /// <summary>A sudden fall by this share of a cause is its end: its size was never known much better.</summary>
+    private const double EndingShare = 0.7;
+
     /// <summary>A cause this young is too poorly known for what it leaves over to be a second one.</summary>
     private const int FreshHours = 12;
 
@@ -29,7 +32,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
     private static readonly (int AgeHours, int EveryHours, bool IsRamp)[] Looks =
     [
         (3, 1, false), (6, 2, false), (12, 3, false), (24, 6, false), (48, 8, false), (96, 12, false), (192, 24, false), (384, 24, false),
-        (48, 6, true), (96, 12, true), (192, 24, true), (384, 24, true), (768, 24, true),
+        (48, 6, true), (96, 12, true), (192, 24, true), (384, 24, true), (768, 24, true), (1300, 48, true),
     ];
 
     private Residuals Residuals => watch.Residuals;
@@ -47,7 +50,10 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
             Refit();
         }
 
-        if (Search(everything: false) is null)
+        state.RecentNotices.RemoveAll(hour => hour <= Now - Hours.Week);
+        reporter.SetUnsteady(state.RecentNotices.Count, Now);
+        bool isResting = state.RecentNotices.Count >= Reporter.UnsteadyNoticesAWeek && Now - state.RecentNotices[^1] < Hours.Day;
+        if (isResting || Search(everything: false) is null)
         {
             return;
         }
@@ -107,7 +113,8 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
     private void Adopt(Rise shape, Diagnosis diagnosis)
     {
-        if (state.Causes.Count(cause => cause.End is null) >= MostRunningCauses && !diagnosis.Best.IsEnd)
+        bool isOverrun = state.Causes.Count(cause => cause.End is null) >= MostRunningCauses;
+        if (isOverrun && !diagnosis.Best.IsEnd)
         {
             return;
         }
@@ -116,6 +123,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         var cause = new Cause { Kind = CauseKind.Leak, Rises = [shape], NoticedHour = Now };
         Become(cause, diagnosis.Explanations.First(explanation => explanation.Known is null && explanation.Kind != CauseKind.Unexplained), diagnosis);
         Trace(cause, "notice", diagnosis);
+        state.RecentNotices.Add(Now);
         state.Causes.Add(cause);
         Examine(cause);
     }
@@ -137,6 +145,11 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         if (cause.Rises.Count > 1 || cause.IsSettled)
         {
             ReviewLastRise(cause);
+        }
+
+        if (cause.End is not null || !state.Causes.Contains(cause))
+        {
+            return;
         }
 
         if (cause.IsSettled)
@@ -161,10 +174,31 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
         double amount = cause.AmountAt(Now);
         Rise first = cause.Rises[0];
+        if (Tuning.Trace && cause.Kind == CauseKind.Leak && cause.Rises.Count == 1 && Now - cause.Start >= 23 && Now - cause.NoticedHour >= 12 && Tuning.Done.Add(cause))
+        {
+            Tuning.Grid(set =>
+            {
+                watch.Contrast.Measure(cause.Start, first.ShareAt, cause);
+                var d = watch.Diagnostician.Diagnose(watch.Contrast, false, cause, amount);
+                var r = pack.Pipes.Spread(d.GroupProbabilities, d.GroupFlowsM3s);
+                var l = pack.Pipes.Locate(r);
+                Console.Error.WriteLine($"GRID {set} {Hours.TimeOf(cause.Start):s}Z {Hours.TimeOf(Now):s}Z {l.Pipe} {l.NearbyProbability} {string.Join(",", l.SearchArea)} {string.Join(",", r.Take(300).Select(x => $"{pack.Pipes.Id(x.Link)}:{x.Weight:g3}"))}");
+            });
+        }
+
         watch.Contrast.Measure(cause.Start, cause.Rises.Count == 1 || amount == 0 ? first.ShareAt : hour => cause.AmountAt(hour) / amount, cause);
         bool isAbrupt = cause.Rises.Count == 1 && first.Peak - first.Start < 4;
         Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, isAbrupt, cause, cause.Kind == CauseKind.Leak ? amount * (cause.IsGrowing ? 0.75 : 1) : null);
         Trace(cause, "exam", diagnosis);
+        bool isEstablished = reporter.HasAdvised(cause) && Now - cause.NoticedHour > Hours.Week;
+        if (isEstablished && (diagnosis.LogOdds < NoticeLogOdds || diagnosis.NewLeak.Probability < 0.5))
+        {
+            // Later changes have blurred it. What was known of it while it stood alone is better.
+            cause.IsSettled = true;
+            Residuals.TakeOff(cause);
+            return;
+        }
+
         if (diagnosis.LogOdds < KeepLogOdds)
         {
             Drop(cause, "later readings did not bear it out");
@@ -172,10 +206,12 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         }
 
         // A crew that is on its way is not called back for a slight change of mind.
-        Explanation chosen = reporter.HasAdvised(cause) && diagnosis.NewLeak.Probability > 0.01 ? diagnosis.NewLeak : diagnosis.Best;
+        double keptAbove = reporter.HasAdvised(cause) ? 0.002 : reporter.HasToldOfLeak(cause) ? 0.05 : 1;
+        Explanation chosen = diagnosis.NewLeak.Probability > keptAbove ? diagnosis.NewLeak : diagnosis.Best;
         if (chosen.Known is { } known)
         {
-            if (chosen.Probability > 0.8 || chosen.IsEnd)
+            // In its first hours an end looks like a decline.
+            if (chosen.IsEnd || (chosen.Probability > 0.8 && Now - first.Start >= PassingHours))
             {
                 Drop(cause, "it was a change in something already known");
                 Revise(known, first with { Amount = chosen.Amount }, chosen.IsEnd);
@@ -229,7 +265,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
         watch.Edit(known, () =>
         {
-            known.Rises.Add(rise);
+            known.Rises.Insert(rise.Start < known.Start ? 0 : known.Rises.Count, rise);
             if (known.Rises.Count > MostRises)
             {
                 Rise oldest = known.Rises[0], next = known.Rises[1];
@@ -267,7 +303,12 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
             }
         });
         (Rise rise, double zSquared) = watch.TimeCourse.FindRise(Residuals.Patterns.AsLearned(cause), cause.InflowShare, last, null, cause.Start + 1);
-        if (zSquared > 4)
+        double before = cause.AmountAt(Math.Max(rise.Start, cause.Start));
+        if (rise.Peak - rise.Start < Hours.Day && !rise.KeepsGrowing && rise.Amount / before < -EndingShare)
+        {
+            ReviewEnd(cause, rise.Start);
+        }
+        else if (zSquared > 4)
         {
             watch.Edit(cause, () => cause.Rises.Add(rise));
         }

@@ -8,6 +8,8 @@ namespace LeakEdge.Analysis.Monitoring.Tracking;
 /// <summary>The sentences of events.</summary>
 internal static class Words
 {
+    public const string Unsteady = "The readings keep changing in ways that the monitor cannot follow, so no crew is advised until they settle. If the network was changed, relearn.";
+
     public static LeakEvent Summarised(LeakEvent leak, SitePack pack)
     {
         string flow = Invariant($"about {leak.Latest.FlowLps:0.#} L/s"), place = pack.Pipes.Describe(leak.Latest.Pipe);
