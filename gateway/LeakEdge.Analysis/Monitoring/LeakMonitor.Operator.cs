@@ -83,7 +83,7 @@ internal sealed partial class LeakMonitor
     {
         Cause[] dropped =
         [
-            .. _state.Causes.Where(cause => cause.Start >= range.From && cause.Start < range.To && !cause.IsLeftOut
+            .. _state.Causes.Where(cause => cause.Start >= range.From && cause.Start < range.To && !cause.IsStuck
                 && _book.Find(cause.EventId) is not (LeakEvent { Verdict: LeakVerdict.Found } or OperationEvent { Reasons: null })),
         ];
         foreach (Cause cause in dropped)

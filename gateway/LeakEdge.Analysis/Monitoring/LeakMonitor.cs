@@ -168,13 +168,8 @@ internal sealed partial class LeakMonitor
         }
 
         // A lasting change that is older than the history is simply the normal state. Leaks and faults are followed to their end.
-        Cause[] absorbed = [.. _state.Causes.Where(cause => cause is { Kind: not CauseKind.Leak, IsLeftOut: false, End: null, IsGrowing: false } && cause.Rises.Max(rise => rise.Peak) < _history.First)];
-        foreach (Cause cause in absorbed)
-        {
-            cause.End = _history.First;
-            _reporter.Close(cause, Now);
-            _state.Causes.Remove(cause);
-        }
+        _state.Causes.ForEach(cause => _reporter.CloseIfLearned(cause, Now));
+        _state.Causes.RemoveAll(cause => cause is { Kind: not CauseKind.Leak, IsLeftOut: false, End: null, IsGrowing: false } && cause.Rises.Max(rise => rise.Peak) < _history.First);
 
         Patterns? patterns = _learner.Relearn();
         _state.NextRelearnHour = ((Now / Hours.Day) + (patterns is null ? 1 : 7)) * Hours.Day;

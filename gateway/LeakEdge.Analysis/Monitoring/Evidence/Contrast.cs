@@ -6,6 +6,9 @@
 //
 // so that data has unit noise, and a change of pattern s adds scale·(W·s) to it. w is the hour's weight.
 // A sensor that was missing for much of the time makes a blind direction, which is projected out of both.
+//
+// Two leaks that grow for weeks have nearly the same time shape, and regressing one out would hide the other. So for a
+// long ramp, a cause that is still growing is told apart in space: its pattern is one more blind direction.
 
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -20,10 +23,15 @@ internal sealed class Contrast(Residuals residuals)
 {
     private const double MissingShareThatBlinds = 0.3;
     private const double LeastOwnShare = 0.005;
+    private const double LongRampHours = 5 * Hours.Day;
+
+    /// <summary>The share of a growing cause's z² that the error of its signature puts into any one other direction.</summary>
+    private static readonly double GrowthErrorShare = Tuning.Get("gerr", 0.002);
 
     private readonly double[] _shape = new double[History.Capacity];
     private readonly double[] _weighted = new double[History.Capacity];
     private readonly List<double[]> _basis = [];
+    private readonly List<Cause> _beside = [];
     private readonly List<int> _points = [];
     private readonly List<double[]>[] _blind = [.. Enumerable.Range(0, residuals.Patterns.PointCount).Select(_ => new List<double[]>())];
     private readonly double[] _energies = new double[residuals.Patterns.PointCount];
@@ -81,7 +89,10 @@ internal sealed class Contrast(Residuals residuals)
         Inflow = residuals.Inflow?.Project(startRow, after) ?? default;
         ReadOnlySpan<double> weights = residuals.Weights.AsSpan(firstRow, shape.Length);
         double whole = WeightedDot(shape, shape, weights);
-        foreach (double[] column in KnownShapes(firstRow, weights, subject))
+        bool isLongRamp = DurationHours > LongRampHours && after[0] < 0.1 * after[^1];
+        _beside.Clear();
+        _beside.AddRange(residuals.Causes.Where(cause => isLongRamp && cause != subject && cause is { IsGrowing: true, IsLeftOut: false, Pattern: not null }));
+        foreach (double[] column in KnownShapes(firstRow, weights, subject, _beside))
         {
             RegressOut(shape, column, weights);
         }
@@ -94,26 +105,31 @@ internal sealed class Contrast(Residuals residuals)
         }
 
         Gather(firstRow, shape, weights);
-        Whiten();
+        Whiten(1);
+        if (_beside.Count > 0 && _points.Count > 0)
+        {
+            Whiten(1 + (GrowthErrorShare * ShowThrough(firstRow, shape, weights)));
+        }
     }
 
     /// <summary>The plain mean of some past rows.</summary>
     public void MeasureStretch(int firstRow, int hours)
     {
         (Start, DurationHours, Inflow) = (residuals.History.First + firstRow, hours, default);
+        _beside.Clear();
         _shape.AsSpan(0, hours).Fill(1);
         Gather(firstRow, _shape.AsSpan(0, hours), residuals.Weights.AsSpan(firstRow, hours));
-        Whiten();
+        Whiten(1);
     }
 
     /// <summary>A constant and the known causes' time shapes, made orthonormal under the weights. Valid until the next call.</summary>
-    public ReadOnlySpan<double[]> KnownShapes(int firstRow, ReadOnlySpan<double> weights, Cause? subject)
+    public ReadOnlySpan<double[]> KnownShapes(int firstRow, ReadOnlySpan<double> weights, Cause? subject, List<Cause>? spared = null)
     {
         int count = 0;
         for (int index = -1; index < residuals.Causes.Count; index++)
         {
             Cause? cause = index < 0 ? null : residuals.Causes[index];
-            if (cause is not null && (cause == subject || cause.IsLeftOut || !VariesSince(cause, residuals.History.First + firstRow)))
+            if (cause is not null && (cause == subject || spared?.Contains(cause) == true || cause.IsLeftOut || !VariesSince(cause, residuals.History.First + firstRow)))
             {
                 continue;
             }
@@ -245,7 +261,28 @@ internal sealed class Contrast(Residuals residuals)
         }
     }
 
-    private void Whiten()
+    /// <summary>z² of the growing causes' effects in this contrast, had they not been taken off.</summary>
+    private double ShowThrough(int firstRow, ReadOnlySpan<double> shape, ReadOnlySpan<double> weights)
+    {
+        double sum = 0;
+        foreach (Cause cause in _beside)
+        {
+            double amount = WeightedDot(shape, cause.Amounts.AsSpan(firstRow, shape.Length), weights) / _energies.Sum();
+            sum += _points.Sum(point => Scaled(point, cause.Pattern!.Row(point, Modes)).Sum(value => Dense.Square(amount * value)));
+        }
+
+        return sum;
+    }
+
+    private double[] Scaled(int point, ReadOnlySpan<double> responses)
+    {
+        double[] scaled = new double[Modes];
+        Dense.Multiply(Noise.Rotation, responses, scaled);
+        TensorPrimitives.Multiply(scaled, Scales(point), scaled);
+        return scaled;
+    }
+
+    private void Whiten(double varianceFactor)
     {
         Span<double> inflation = stackalloc double[Modes];
         Noise.InflationAt(DurationHours, inflation);
@@ -262,7 +299,7 @@ internal sealed class Contrast(Residuals residuals)
             Dense.Multiply(Noise.Rotation, _sums.Row(point, Modes), data);
             for (int mode = 0; mode < Modes; mode++)
             {
-                scales[mode] = Math.Sqrt(_energies[point] / (Noise.Variances[(point * Modes) + mode] * inflation[mode]));
+                scales[mode] = Math.Sqrt(_energies[point] / (Noise.Variances[(point * Modes) + mode] * inflation[mode] * varianceFactor));
                 data[mode] *= scales[mode] / _energies[point];
             }
 
@@ -271,19 +308,22 @@ internal sealed class Contrast(Residuals residuals)
             {
                 if (IsBlind(point, channel))
                 {
-                    AddBlindDirection(point, channel);
+                    AddBlindDirection(point, residuals.Patterns.OfChannel(point, channel));
                 }
+            }
+
+            foreach (Cause cause in _beside)
+            {
+                AddBlindDirection(point, cause.Pattern!.Row(point, Modes));
             }
 
             ProjectOut(data, _blind[point]);
         }
     }
 
-    private void AddBlindDirection(int point, int channel)
+    private void AddBlindDirection(int point, ReadOnlySpan<double> responses)
     {
-        double[] direction = new double[Modes];
-        Dense.Multiply(Noise.Rotation, residuals.Patterns.OfChannel(point, channel), direction);
-        TensorPrimitives.Multiply(direction, Scales(point), direction);
+        double[] direction = Scaled(point, responses);
         double before = Dense.Dot(direction, direction);
         ProjectOut(direction, _blind[point]);
         double left = Dense.Dot(direction, direction);

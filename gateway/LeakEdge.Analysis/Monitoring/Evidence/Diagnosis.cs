@@ -7,6 +7,9 @@ internal sealed record Explanation(CauseKind Kind, double LogOdds, double Amount
 {
     public string? Element { get; init; }
 
+    /// <summary>A valve whose setting would move this sensor, and no other, in the same way.</summary>
+    public string? LookAlike { get; init; }
+
     public Cause? Known { get; init; }
 
     public bool IsEnd { get; init; }

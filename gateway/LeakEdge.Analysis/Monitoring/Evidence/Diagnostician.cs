@@ -60,13 +60,22 @@ internal sealed class Diagnostician
         ];
 
         // A valve with one logger behind it cannot be told from that logger, and the logger is then the one to name.
-        _fixedCandidates =
-        [
-            .. sensors,
-            .. pack.Plan.HeadControls.Select((id, control) =>
-                NewCandidate(new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id }, patterns.OfHeadControl(control), AnyAmount(isFlow: false)))
-                .Where(control => !sensors.Any(sensor => TensorPrimitives.CosineSimilarity<double>(sensor.Pattern, control.Pattern) > 0.99)),
-        ];
+        var controls = new List<Candidate>();
+        foreach ((int index, string id) in pack.Plan.HeadControls.Index())
+        {
+            Candidate control = NewCandidate(new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id }, patterns.OfHeadControl(index), AnyAmount(isFlow: false));
+            int twin = control.Pattern.Length == 0 ? -1 : Array.FindIndex(sensors, sensor => TensorPrimitives.CosineSimilarity<double>(sensor.Pattern, control.Pattern) > 0.99);
+            if (twin >= 0)
+            {
+                sensors[twin] = sensors[twin] with { Explanation = sensors[twin].Explanation with { LookAlike = id } };
+            }
+            else
+            {
+                controls.Add(control);
+            }
+        }
+
+        _fixedCandidates = [.. sensors, .. controls];
     }
 
     private Wander Wander => _residuals.Learned.Wander!;
@@ -119,7 +128,7 @@ internal sealed class Diagnostician
         Projection[] fits = [.. candidates.Select(candidate => contrast.Fit(candidate.Pattern))];
         (Projection best, double misfit, int freedom) = BestFit(contrast, candidates, fits, flowM3s);
         double expectedTemper = inflation + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
-        double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1.4);
+        double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1.25);
 
         var odds = new Odds(contrast.Inflow, SizeError);
         GroupOdds leak = WeighGroups(odds, temper, _placeFits, 1), saving = WeighGroups(odds, temper, _placeFits, -1);
@@ -136,9 +145,9 @@ internal sealed class Diagnostician
             {
                 if (candidates[index].Explanation is { Kind: CauseKind.SensorOffset, Known: null } && fits[index].ZSquared > best.ZSquared / 2)
                 {
-                    double left = contrast.Misfit(candidates[index].Pattern, fits[index].Amount).ChiSquared;
+                    double left = contrast.Misfit(candidates[index].Pattern, fits[index].Amount).ChiSquared + best.ZSquared - fits[index].ZSquared;
                     double strict = LogLikelihood(left, freedom, inflation + (0.01 * (expectedTemper - inflation))), lenient = -0.5 * ((left / temper) + (freedom * Math.Log(temper)));
-                    explanations[index + 2] = explanations[index + 2] with { LogOdds = explanations[index + 2].LogOdds + strict - lenient };
+                    explanations[index + 2] = explanations[index + 2] with { LogOdds = explanations[index + 2].LogOdds + Math.Min(0, strict - lenient) };
                 }
             }
 

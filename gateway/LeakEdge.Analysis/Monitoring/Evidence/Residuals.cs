@@ -16,6 +16,7 @@ internal sealed class Residuals
     // The share of a known cause's effect that taking it off gets wrong.
     private static readonly double UncorrectedError = Tuning.Get("uerr", 0.5);
     private static readonly double CorrectedError = Tuning.Get("cerr", 0.15);
+    private const double EdgeError = 2;
 
     private readonly MonitorState _state;
     private readonly ChannelReader _reader;
@@ -158,7 +159,7 @@ internal sealed class Residuals
 
     private void Add(Cause cause, int sign)
     {
-        int firstRow = Math.Clamp(cause.Start - History.First, 0, History.Count);
+        int firstRow = Math.Clamp(cause.Start - 1 - History.First, 0, History.Count);
         if (sign < 0)
         {
             cause.Amounts.AsSpan(0, firstRow).Clear();
@@ -185,7 +186,8 @@ internal sealed class Residuals
             _inflows[row] += cause.IsLeftOut ? 0 : sign * amount * cause.InflowShare;
             _doubts[row] = Math.Max(0, _doubts[row] - (sign * InflowDoubt(cause, amount - before, History.First + row, mean)));
             before = amount;
-            _clutters[row] = Math.Max(0, _clutters[row] - (sign * Dense.Square(error * amount) * loudness[Points[row]]));
+            double wrong = cause.IsOnEdgeAt(History.First + row) && error > 0 ? EdgeError * cause.UnendedAmountAt(History.First + row + 3) : error * amount;
+            _clutters[row] = Math.Max(0, _clutters[row] - (sign * Dense.Square(wrong) * loudness[Points[row]]));
             Weights[row] = _quietWeights[row] / (1 + _clutters[row]);
         }
     }

@@ -29,6 +29,7 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
     private readonly double[] _weights = new double[History.Capacity];
     private readonly double[] _shape = new double[History.Capacity];
     private readonly List<double[]> _moments = [];
+    private int _firstHour;
 
     private History History => residuals.History;
 
@@ -41,6 +42,7 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
         int earliest = Math.Min(last, Math.Max(Math.Max(earliestStart, History.First + LeastReferenceHours), guess.Start - age - 12));
         int firstRow = Contrast.FirstReferenceRow(Math.Max(earliest, guess.Start) - History.First, History.Count);
         Project(pattern, firstRow, guess.Peak > guess.Start ? 0.75 * age : age);
+        _firstHour = History.First + firstRow;
         int columnCount = Accumulate(firstRow, earliest - History.First, subject);
 
         var tried = new List<(Rise Rise, double Merit)>();
@@ -93,6 +95,28 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
         double Merit(Rise rise, Projection fit) =>
             (guess.Amount * fit.Amount < 0 ? 0 : fit.ZSquared)
             - ((rise.KeepsGrowing ? GrowingCost : rise.Peak > rise.Start ? GrownCost : 0) * (1 + (fit.ZSquared / 500)));
+    }
+
+    /// <summary>Straight after <see cref="FindRise"/>: a few hours near its start that, as a passing pulse, fit better than any lasting step. Null if none do.</summary>
+    public HourRange? FindPulse(Rise rise, int longestHours)
+    {
+        (HourRange? pulse, double best, double step) = (null, 0, 0);
+        for (int start = Math.Max(_firstHour, rise.Start - 2); start <= Math.Min(History.End - 1, rise.Start + 3); start++)
+        {
+            Projection fit = default;
+            for (int hour = start; hour < History.End; hour++)
+            {
+                fit += new Projection(_weights[hour - History.First] * _values[hour - History.First], _weights[hour - History.First]);
+                if (hour - start < longestHours && hour + 1 < History.End && fit.ZSquared > best)
+                {
+                    (pulse, best) = (new HourRange(start, hour + 1), fit.ZSquared);
+                }
+            }
+
+            step = Math.Max(step, fit.ZSquared);
+        }
+
+        return best > (1.15 * step) + GrownCost ? pulse : null;
     }
 
     /// <summary>For a cause that is taken off as if it still ran: the likeliest hour of its end, and the log odds of that against no end.</summary>

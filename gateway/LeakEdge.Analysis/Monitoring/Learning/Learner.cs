@@ -1,8 +1,10 @@
 // Learns from the history with the known causes taken off, so that a leak does not become the normal state.
-// The baseline and the error of each cause's signature are fitted together:
+// The baseline and the error of each cause's signature are fitted together. A cause that still grows gets no
+// correction, which would swallow any other slow leak.
 //
 //     y − Σ amount·pattern = Θᵀφ + Σ amount·correctionᵀ·φ_coarse + noise
 
+using System.Numerics.Tensors;
 using LeakEdge.Analysis.Monitoring.Evidence;
 using LeakEdge.Analysis.Monitoring.Tracking;
 using LeakEdge.Analysis.Numerics;
@@ -123,7 +125,7 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
     {
         ChannelLayout layout = features.Layout;
         var finder = new PointFinder(pack.Plan, layout);
-        Cause[] fitted = [.. state.Causes.Where(cause => cause.Kind != CauseKind.SensorOffset && HasReference(cause, history) && cause.Start < history.End)];
+        Cause[] fitted = [.. state.Causes.Where(cause => cause is { Kind: not CauseKind.SensorOffset, IsGrowing: false } && HasReference(cause, history) && cause.Start < history.End)];
         double[] sizes = [.. fitted.Select(cause => Math.Max(1e-9, Math.Abs(cause.UnendedAmountAt(Math.Min(history.End, cause.End ?? int.MaxValue) - 1)) + (0.3 * Math.Abs(cause.Rises[0].Amount))))];
         int coarse = features.CoarseCount, responseCount = layout.Responses.Length, count = features.Count;
         double[] design = new double[count + (fitted.Length * coarse)], responses = new double[responseCount], pointWeights = new double[pack.Plan.Points.Count];
@@ -131,7 +133,7 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
         for (int hour = history.First; hour < history.End; hour++)
         {
             _reader.Read(hour, _channels);
-            if (!layout.HasInputs(_channels))
+            if (!layout.HasInputs(_channels) || IsOnAnEdge(hour))
             {
                 continue;
             }
@@ -151,7 +153,7 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
                 HourResidual.AddEffect(responses, cause, -amount, pointWeights, design, withCorrection: !isFitted);
                 if (isFitted)
                 {
-                    System.Numerics.Tensors.TensorPrimitives.Multiply(design.AsSpan(0, coarse), amount / sizes[index], design.AsSpan(count + (index++ * coarse), coarse));
+                    TensorPrimitives.Multiply(design.AsSpan(0, coarse), amount / sizes[index], design.AsSpan(count + (index++ * coarse), coarse));
                 }
             }
 
@@ -169,6 +171,19 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
         return new Baseline(features, coefficients[..(count * responseCount)], leverageFactor);
     }
 
+    private bool IsOnAnEdge(int hour)
+    {
+        foreach (Cause cause in state.Causes)
+        {
+            if (cause.IsOnEdgeAt(hour))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private static double CorrectionRidgeHours(Cause cause, int feature) =>
         (cause.Kind is CauseKind.Leak or CauseKind.Saving ? Tuning.Get("ridge", 1) : 0.01) * (feature == 0 ? 1 : 4);
 
@@ -180,7 +195,7 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
         for (int hour = history.First; hour < history.End; hour++)
         {
             _reader.Read(hour, _channels);
-            if (patterns.Layout.HasInputs(_channels) && (hour < history.End - (2 * Hours.Day) || hours.Count < 2 * Hours.Week))
+            if (patterns.Layout.HasInputs(_channels) && !IsOnAnEdge(hour) && (hour < history.End - (2 * Hours.Day) || hours.Count < 2 * Hours.Week))
             {
                 residual.Evaluate(hour, _channels, state.Causes);
                 hours.Add(new QuietHour(hour, residual.Point, residual.IsSwitching, [.. residual.Residual]));

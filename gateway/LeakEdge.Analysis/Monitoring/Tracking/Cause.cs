@@ -108,5 +108,8 @@ internal sealed class Cause
         return Kind == CauseKind.Leak ? Math.Max(0, amount) : amount;
     }
 
+    /// <summary>Things start and stop in mid-hour, so the hours on either side of a step are partly one state and partly the other.</summary>
+    public bool IsOnEdgeAt(int hour) => hour == End || hour + 1 == End || (Rises[0].Peak - Start < 3 && hour >= Start - 1 && hour <= Rises[0].Peak);
+
     public bool IsActiveAt(int hour) => hour >= Start && !(hour >= End);
 }

@@ -12,6 +12,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     public const int UnsteadyNoticesAWeek = 8;
 
     private static readonly int LeastLeakHours = (int)Tuning.Get("least", 24);
+    private static readonly int LeastGrowingHours = (int)Tuning.Get("grow", 108);
     private const int LeastBurstHours = 6;
     private const int LeastFaultHours = 8;
     private const int LeastOperationHours = 12;
@@ -62,9 +63,9 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         else if (cause.Kind == CauseKind.SensorOffset && isSure && diagnosis.Best.Probability > 0.95 && age >= LeastFaultHours && Size(cause, watch, now) >= (age >= Hours.Day ? 1 : 5))
         {
             (cause.IsLeftOut, cause.LargestError) = (true, cause.AmountAt(now));
-            Update(cause, now);
+            Update(cause, now, diagnosis.Best.LookAlike);
         }
-        else if (isSure && age >= LeastOperationHours && (cause.Kind == CauseKind.Unexplained || (cause.Kind == CauseKind.HeadChange && Math.Abs(cause.AmountAt(now)) >= LeastHeadChangeM)))
+        else if (isSure && age >= LeastOperationHours && told?.EndedAt is null && (cause.Kind == CauseKind.Unexplained || (cause.Kind == CauseKind.HeadChange && Math.Abs(cause.AmountAt(now)) >= LeastHeadChangeM)))
         {
             double? change = cause.Kind == CauseKind.HeadChange ? Math.Round(cause.AmountAt(now), 2) : null;
             Put(cause, told is null, new OperationEvent
@@ -82,7 +83,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     }
 
     /// <summary>After a change in a cause's size alone, or when a sensor is first left out.</summary>
-    public void Update(Cause cause, int now)
+    public void Update(Cause cause, int now, string? lookAlike = null)
     {
         if (book.Find(cause.EventId) is LeakEvent leak)
         {
@@ -97,7 +98,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
             Put(cause, true, new SensorFaultEvent
             {
                 Id = book.NewId("fault", now),
-                Summary = Words.Fault(cause.Element!, mode, error, unit),
+                Summary = Words.Fault(cause.Element!, mode, error, unit) + (lookAlike is null ? "" : $" If instead the setting of {lookAlike} was changed, declare that."),
                 StartedAt = Hours.TimeOf(cause.Start),
                 DetectedAt = Hours.TimeOf(now + 1),
                 Sensor = cause.Element!,
@@ -113,6 +114,15 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         {
             DateTimeOffset end = Hours.TimeOf(cause.End!.Value);
             book.Put(told is LeakEvent leak ? Words.Summarised(Current(leak, cause, now) with { EndedAt = end, Status = LeakStatus.Repaired }, pack) : told with { EndedAt = end }, true);
+        }
+    }
+
+    /// <summary>An operation is over, for the control room, once its effect has been learned.</summary>
+    public void CloseIfLearned(Cause cause, int now)
+    {
+        if (now - cause.Start > Hours.Week && book.Find(cause.EventId) is OperationEvent { EndedAt: null } told)
+        {
+            book.Put(told with { EndedAt = Hours.TimeOf(now + 1) }, true);
         }
     }
 
@@ -150,13 +160,13 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     /// <summary>A day's readings take in a night and each pump state. A burst is so loud that more hours would add nothing.</summary>
     private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < Tuning.Get("loud", 0.08)
         ? now + 1 - cause.Start >= LeastBurstHours && now - cause.NoticedHour >= 3
-        : now + 1 - cause.Start >= LeastLeakHours && now - cause.NoticedHour >= (cause.IsGrowing ? Tuning.Get("grow", 48) : LeastLeakHours / 2);
+        : now + 1 - cause.Start >= (cause.IsGrowing ? LeastGrowingHours : LeastLeakHours) && now - cause.NoticedHour >= LeastLeakHours / (cause.IsGrowing ? 1 : 2);
 
     /// <summary>How likely the leak must be to lie within a walk of the named pipe. Waiting sharpens the answer at first, and then hardly at all.</summary>
     private static double NeededProbability(Cause cause, int now)
     {
         double waitedDays = (now - cause.NoticedHour) / Math.Max(Hours.Day, cause.IsGrowing ? (cause.NoticedHour - cause.Start) / 3.0 : 0);
-        return waitedDays < 0.75 ? 0.93 : waitedDays < 2 ? Tuning.Get("p1", 0.85) : Math.Max(Tuning.Get("p2", 0.45), 0.85 - (0.2 * (waitedDays - 2)));
+        return waitedDays < 0.75 ? 0.93 : waitedDays < 2 ? Tuning.Get("p1", 0.8) : Math.Max(Tuning.Get("p2", 0.45), 0.8 - (0.15 * (waitedDays - 2)));
     }
 
     private void UpdateLeak(Cause cause, LeakEvent? told, Diagnosis diagnosis, Watch watch, bool isSure, int now)

@@ -170,6 +170,18 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         if (cause.Rises.Count == 1 && cause.Pattern is not null)
         {
             cause.Rises[0] = watch.TimeCourse.FindRise(cause.Pattern, cause.InflowShare, cause.Rises[0], cause).Rise;
+            if (Now - cause.NoticedHour < FreshHours && !reporter.HasAdvised(cause) && watch.TimeCourse.FindPulse(cause.Rises[0], PassingHours) is { } pulse)
+            {
+                SetAside(cause, pulse);
+                return;
+            }
+
+            if (cause.NoticedHour == Now && state.Causes.Exists(other => other != cause && other.End is null && Math.Abs(other.Start - cause.Start) <= 2))
+            {
+                // Two causes with one onset cannot be told apart: this is what the first leaves over.
+                Drop(cause, "it was part of something already known");
+                return;
+            }
         }
 
         double amount = cause.AmountAt(Now);
@@ -336,15 +348,22 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         if (cause.End - cause.Start <= PassingHours && !reporter.HasAdvised(cause))
         {
             Residuals.PutBack(cause);
-            Drop(cause, "it lasted only a few hours, as the use of a hydrant does");
-            state.Exclusions.Add(new HourRange(cause.Start - 1, Math.Min(Now, end) + 1));
-            Residuals.Recompute(cause.Start - 1);
+            SetAside(cause, new HourRange(cause.Start, end));
         }
         else if (cause.End is not null && (cause.NextReviewHour == int.MaxValue || (logOdds > 20 && Now - end >= 6)))
         {
             cause.NextReviewHour = int.MaxValue;
             reporter.Close(cause, Now);
         }
+    }
+
+    /// <summary>Drops a cause that came and went, and its hours with it.</summary>
+    private void SetAside(Cause cause, HourRange hours)
+    {
+        Drop(cause, "it lasted only a few hours, as the use of a hydrant does");
+        state.RecentNotices.Remove(cause.NoticedHour);
+        state.Exclusions.Add(new HourRange(hours.From - 1, Math.Min(Now, hours.To) + 1));
+        Residuals.Recompute(hours.From - 1);
     }
 
     private void Drop(Cause cause, string why)
