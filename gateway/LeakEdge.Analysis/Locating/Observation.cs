@@ -18,7 +18,7 @@ internal sealed record Observation(SitePack Pack, bool IsBaselineCorrected, IRea
     public void Signature(ObservedBlock block, int group, double flowM3s, Span<double> signature)
     {
         Span<double> raw = stackalloc double[signature.Length];
-        Pack.Signatures.Read(block.Point, group, flowM3s, raw);
+        (block.Map is null ? Pack.Signatures : Pack.SignaturesAtSameInflow).Read(block.Point, group, flowM3s, raw);
         block.AsResidual(raw, signature);
     }
 }

@@ -39,7 +39,7 @@ internal sealed partial class LeakMonitor
         _book = new EventBook(state);
         _reporter = new Reporter(pack, state, _book, LookupMethods.Find(options.Method, pack));
         _silence = new SilenceWatch(pack, state, _book);
-        _bank = new SignatureBank(pack.Signatures);
+        _bank = new SignatureBank(pack.SignaturesAtSameInflow);
     }
 
     /// <summary>The open events and the latest ended ones, oldest first, with flows and losses as of the last hour.</summary>

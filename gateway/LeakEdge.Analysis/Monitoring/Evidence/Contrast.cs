@@ -21,6 +21,9 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 /// <summary>One instance is measured again and again, to spare its buffers.</summary>
 internal sealed class Contrast(Residuals residuals)
 {
+    /// <summary>Just short of 1, so that a pattern which lies wholly in a blind direction is left with more than rounding.</summary>
+    public const float Blindness = 0.999f;
+
     private const double MissingShareThatBlinds = 0.3;
     private const double LeastOwnShare = 0.005;
     private const double LongRampHours = 5 * Hours.Day;
@@ -31,7 +34,6 @@ internal sealed class Contrast(Residuals residuals)
     private readonly double[] _shape = new double[History.Capacity];
     private readonly double[] _weighted = new double[History.Capacity];
     private readonly List<double[]> _basis = [];
-    private readonly List<Cause> _beside = [];
     private readonly List<int> _points = [];
     private readonly List<double[]>[] _blind = [.. Enumerable.Range(0, residuals.Patterns.PointCount).Select(_ => new List<double[]>())];
     private readonly double[] _energies = new double[residuals.Patterns.PointCount];
@@ -39,6 +41,7 @@ internal sealed class Contrast(Residuals residuals)
     private readonly double[] _sums = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
     private readonly double[] _scales = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
     private readonly double[] _data = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
+    private Cause[] _beside = [];
 
     /// <summary>The operating points that the contrast draws on.</summary>
     public List<int> Points => _points;
@@ -89,9 +92,7 @@ internal sealed class Contrast(Residuals residuals)
         Inflow = residuals.Inflow?.Project(startRow, after) ?? default;
         ReadOnlySpan<double> weights = residuals.Weights.AsSpan(firstRow, shape.Length);
         double whole = WeightedDot(shape, shape, weights);
-        bool isLongRamp = DurationHours > LongRampHours && after[0] < 0.1 * after[^1];
-        _beside.Clear();
-        _beside.AddRange(residuals.Causes.Where(cause => isLongRamp && cause != subject && cause is { IsGrowing: true, IsLeftOut: false, Pattern: not null }));
+        _beside = after[0] < 0.1 * after[^1] ? GrowingBeside(DurationHours, subject) : [];
         foreach (double[] column in KnownShapes(firstRow, weights, subject, _beside))
         {
             RegressOut(shape, column, weights);
@@ -106,30 +107,35 @@ internal sealed class Contrast(Residuals residuals)
 
         Gather(firstRow, shape, weights);
         Whiten(1);
-        if (_beside.Count > 0 && _points.Count > 0)
+        if (_beside.Length > 0 && _points.Count > 0)
         {
             Whiten(1 + (GrowthErrorShare * ShowThrough(firstRow, shape, weights)));
         }
     }
 
+    /// <summary>The causes that a ramp of this duration is told from in space, and not in time.</summary>
+    public Cause[] GrowingBeside(double rampHours, Cause? subject) => rampHours <= LongRampHours
+        ? []
+        : [.. residuals.Causes.Where(cause => cause != subject && cause is { IsGrowing: true, IsLeftOut: false, Pattern: not null })];
+
     /// <summary>The plain mean of some past rows.</summary>
     public void MeasureStretch(int firstRow, int hours)
     {
         (Start, DurationHours, Inflow) = (residuals.History.First + firstRow, hours, default);
-        _beside.Clear();
+        _beside = [];
         _shape.AsSpan(0, hours).Fill(1);
         Gather(firstRow, _shape.AsSpan(0, hours), residuals.Weights.AsSpan(firstRow, hours));
         Whiten(1);
     }
 
     /// <summary>A constant and the known causes' time shapes, made orthonormal under the weights. Valid until the next call.</summary>
-    public ReadOnlySpan<double[]> KnownShapes(int firstRow, ReadOnlySpan<double> weights, Cause? subject, List<Cause>? spared = null)
+    public ReadOnlySpan<double[]> KnownShapes(int firstRow, ReadOnlySpan<double> weights, Cause? subject, Cause[] spared)
     {
         int count = 0;
         for (int index = -1; index < residuals.Causes.Count; index++)
         {
             Cause? cause = index < 0 ? null : residuals.Causes[index];
-            if (cause is not null && (cause == subject || spared?.Contains(cause) == true || cause.IsLeftOut || !VariesSince(cause, residuals.History.First + firstRow)))
+            if (cause is not null && (cause == subject || spared.Contains(cause) || cause.IsLeftOut || !VariesSince(cause, residuals.History.First + firstRow)))
             {
                 continue;
             }
@@ -179,9 +185,13 @@ internal sealed class Contrast(Residuals residuals)
         double score = 0, information = 0;
         foreach (int point in _points)
         {
-            Scale(point, pattern, scaled);
+            TensorPrimitives.Multiply(pattern.Row(point, Modes), Scales(point), scaled);
             score += Dense.Dot(scaled, Data(point));
             information += Dense.Dot(scaled, scaled);
+            foreach (double[] direction in _blind[point])
+            {
+                information -= Blindness * Dense.Square(Dense.Dot(scaled, direction));
+            }
         }
 
         return new Projection(score, information);

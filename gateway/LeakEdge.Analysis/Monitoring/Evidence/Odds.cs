@@ -88,7 +88,7 @@ internal readonly struct Odds
 
             default:
                 // Spread over about three orders of magnitude on either side of zero.
-                return size > prior.Width ? Math.Min(0, Math.Log(sigma / size)) : (0.5 * fit.ZSquared) + Math.Log(sigma / size / 5.5);
+                return size > prior.Width ? -Math.Log(size / prior.Width) - 2 : (0.5 * fit.ZSquared) + Math.Log(sigma / size / 5.5);
         }
     }
 }

@@ -96,7 +96,7 @@ internal sealed class Patterns
             Array.Clear(mixture);
             foreach ((int group, double share) in groups)
             {
-                _pack.Signatures.Read(point, group, flowM3s, signature);
+                _pack.SignaturesAtSameInflow.Read(point, group, flowM3s, signature);
                 Dense.AddScaled(mixture, share / total, signature);
             }
 

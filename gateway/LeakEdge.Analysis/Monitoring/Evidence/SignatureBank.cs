@@ -96,7 +96,7 @@ internal sealed class SignatureBank(SignatureTable table)
                     TensorPrimitives.MultiplyAdd(rows.AsSpan(mode * _width, _width), (float)(scales[mode] * blind[mode]), along, along);
                 }
 
-                Accumulate(along, 0, -1, scores, informations);
+                Accumulate(along, 0, -Contrast.Blindness, scores, informations);
             }
         }
 

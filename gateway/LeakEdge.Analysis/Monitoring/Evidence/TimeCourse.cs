@@ -8,6 +8,7 @@
 //
 // g is piecewise linear, so running sums of x, t·x and t²·x give each of these in a few operations.
 
+using System.Numerics.Tensors;
 using LeakEdge.Analysis.Monitoring.Learning;
 using LeakEdge.Analysis.Monitoring.Tracking;
 using LeakEdge.Analysis.Numerics;
@@ -34,16 +35,17 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
     private History History => residuals.History;
 
     /// <summary>The rise near <paramref name="guess"/> that best fits the residuals, with its amount and z².</summary>
-    /// <param name="pattern">Point by response.</param>
-    /// <param name="earliestStart">No onset before this hour is considered.</param>
-    public (Rise Rise, double ZSquared) FindRise(double[] pattern, double inflowShare, Rise guess, Cause? subject, int earliestStart = int.MinValue)
+    /// <param name="isOnset">Whether it is the cause's first rise, with the whole cause put back; else a further one.</param>
+    public (Rise Rise, double ZSquared) FindRise(Cause cause, Rise guess, bool isOnset)
     {
+        (double[] pattern, Cause? subject, int earliestStart) = isOnset ? (cause.Pattern!, cause, int.MinValue) : (residuals.Patterns.AsLearned(cause), null, cause.Start + 1);
         int last = History.End - 1, age = last - guess.Start + 1;
         int earliest = Math.Min(last, Math.Max(Math.Max(earliestStart, History.First + LeastReferenceHours), guess.Start - age - 12));
         int firstRow = Contrast.FirstReferenceRow(Math.Max(earliest, guess.Start) - History.First, History.Count);
-        Project(pattern, firstRow, guess.Peak > guess.Start ? 0.75 * age : age);
+        Cause[] beside = guess.Peak - guess.Start > 10 ? contrast.GrowingBeside(0.75 * age, cause) : [];
+        Project(pattern, firstRow, guess.Peak > guess.Start ? 0.75 * age : age, beside);
         _firstHour = History.First + firstRow;
-        int columnCount = Accumulate(firstRow, earliest - History.First, subject);
+        int columnCount = Accumulate(firstRow, earliest - History.First, subject, beside);
 
         var tried = new List<(Rise Rise, double Merit)>();
         for (double lag = 1; last + 1 - (int)lag >= earliest; lag = Math.Max(lag + 1, lag * 1.15))
@@ -72,7 +74,7 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
             return peak < last ? new Rise(start, peak, 1) : last - start >= LeastGrowingHours ? new Rise(start, last, 1, KeepsGrowing: true) : new Rise(start, start, 1);
         }
 
-        Projection JointFit(Rise rise) => Fit(rise, earliest, columnCount) + InflowFit(rise.Start, rise.ShareAt, inflowShare);
+        Projection JointFit(Rise rise) => Fit(rise, earliest, columnCount) + InflowFit(rise.Start, rise.ShareAt, beside.Length == 0 ? cause.InflowShare : 0);
 
         (Rise Rise, double Merit) Climb(Rise rise)
         {
@@ -123,7 +125,7 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
     public (int End, double LogOdds) FindEnd(Cause cause, int guess)
     {
         int age = History.End - guess, earliest = Math.Max(Math.Max(cause.Start + 1, History.First), guess - Math.Min(age, Hours.Week) - 12);
-        Project(residuals.Patterns.AsLearned(cause), earliest - History.First, age);
+        Project(residuals.Patterns.AsLearned(cause), earliest - History.First, age, []);
         (int End, double LogOdds) best = (guess, double.NegativeInfinity);
         double sum = 0;
         for (int hour = History.End - 1; hour >= earliest; hour--)
@@ -154,20 +156,32 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
         return residuals.Inflow.Project(start - History.First, shape).ForPatternTimes(inflowShare).ForVarianceTimes(InflowVarianceFactor);
     }
 
-    private void Project(double[] pattern, int firstRow, double durationHours)
+    private void Project(double[] pattern, int firstRow, double durationHours, Cause[] beside)
     {
         NoiseModel noise = residuals.Learned.Noise;
         int modes = noise.ModeCount, points = residuals.Patterns.PointCount;
-        double[] filters = new double[pattern.Length], informations = new double[points], inflation = new double[modes], weighted = new double[modes];
+        double[] filters = new double[pattern.Length], informations = new double[points], inflation = new double[modes], weighted = new double[modes], scales = new double[modes];
+        double[][] directions = [.. Enumerable.Range(0, beside.Length + 1).Select(_ => new double[modes])];
         noise.InflationAt(Math.Max(1, durationHours), inflation);
         for (int point = 0; modes > 0 && point < points; point++)
         {
-            Dense.Multiply(noise.Rotation, pattern.Row(point, modes), weighted);
             for (int mode = 0; mode < modes; mode++)
             {
-                weighted[mode] /= noise.Variances[(point * modes) + mode] * inflation[mode];
+                scales[mode] = 1 / Math.Sqrt(noise.Variances[(point * modes) + mode] * inflation[mode]);
             }
 
+            // Gram-Schmidt: what remains of the pattern once the growing causes' are taken out of it.
+            for (int index = 0; index < directions.Length; index++)
+            {
+                Dense.Multiply(noise.Rotation, (index < beside.Length ? beside[index].Pattern! : pattern).Row(point, modes), directions[index]);
+                TensorPrimitives.Multiply(directions[index], scales, directions[index]);
+                foreach (double[] earlier in directions.AsSpan(0, index))
+                {
+                    Dense.AddScaled(directions[index], -Contrast.Blindness * Dense.Dot(directions[index], earlier) / Math.Max(1e-30, Dense.Dot(earlier, earlier)), earlier);
+                }
+            }
+
+            TensorPrimitives.Multiply(directions[^1], scales, weighted);
             Dense.MultiplyTransposed(noise.Rotation, weighted, filters.Row(point, modes));
             informations[point] = Dense.Dot(filters.Row(point, modes), pattern.Row(point, modes));
         }
@@ -181,10 +195,10 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
     }
 
     /// <summary>Running moments from <paramref name="earliestRow"/> of i, of i·v, and of i·c for each known shape. Returns how many shapes.</summary>
-    private int Accumulate(int firstRow, int earliestRow, Cause? subject)
+    private int Accumulate(int firstRow, int earliestRow, Cause? subject, Cause[] beside)
     {
         Span<double> values = _values.AsSpan(firstRow, History.Count - firstRow), weights = _weights.AsSpan(firstRow, values.Length);
-        ReadOnlySpan<double[]> columns = contrast.KnownShapes(firstRow, weights, subject);
+        ReadOnlySpan<double[]> columns = contrast.KnownShapes(firstRow, weights, subject, beside);
         foreach (double[] column in columns)
         {
             contrast.RegressOut(values, column, weights);

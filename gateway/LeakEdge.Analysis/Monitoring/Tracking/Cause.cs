@@ -24,6 +24,8 @@ internal enum CauseKind
 /// <param name="KeepsGrowing">Whether the line goes on beyond the peak.</param>
 internal readonly record struct Rise(int Start, int Peak, double Amount, bool KeepsGrowing = false)
 {
+    public double Slope => Amount / (Peak - Start + 1);
+
     public double ShareAt(int hour) =>
         hour < Start ? 0 : hour >= Peak && !KeepsGrowing ? 1 : (hour - Start + 1.0) / (Peak - Start + 1.0);
 }
@@ -74,7 +76,7 @@ internal sealed class Cause
     public int Start => Rises[0].Start;
 
     [JsonIgnore]
-    public bool IsGrowing => End is null && Rises.Sum(rise => rise.KeepsGrowing ? rise.Amount / (rise.Peak - rise.Start + 1) : 0) != 0;
+    public bool IsGrowing => End is null && Rises.Exists(rise => rise.KeepsGrowing);
 
     /// <summary>The pack's signature for a unit amount, point by response. Derived, as is what follows.</summary>
     [JsonIgnore]
@@ -106,6 +108,19 @@ internal sealed class Cause
         }
 
         return Kind == CauseKind.Leak ? Math.Max(0, amount) : amount;
+    }
+
+    /// <summary>A growth and a later decline that have all but cancelled for a week are a plateau.</summary>
+    public void StopGrowingIfLevel(int hour)
+    {
+        Rise[] open = [.. Rises.Where(rise => rise.KeepsGrowing)];
+        if (open.Length > 1 && hour - open[^1].Start >= Hours.Week && Math.Abs(open.Sum(rise => rise.Slope)) < 0.3 * open.Max(rise => Math.Abs(rise.Slope)))
+        {
+            for (int index = 0; index < Rises.Count; index++)
+            {
+                Rises[index] = Rises[index].KeepsGrowing ? new Rise(Rises[index].Start, hour, Rises[index].Amount * Rises[index].ShareAt(hour)) : Rises[index];
+            }
+        }
     }
 
     /// <summary>Things start and stop in mid-hour, so the hours on either side of a step are partly one state and partly the other.</summary>

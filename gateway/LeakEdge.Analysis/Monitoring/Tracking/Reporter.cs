@@ -188,7 +188,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         leak = Current(leak, cause, now);
         bool advises = leak.LocatedAt is null && isSure && HasWaitedEnough(cause, diagnosis, now)
             && cause.FlowAt(now) >= LeastLeakShare * watch.Residuals.Patterns.UsualLeakM3s / SitePack.UsualLeakShare
-            && diagnosis.NewLeak.Probability > 0.9 && own.NearbyProbability >= NeededProbability(cause, now);
+            && diagnosis.NewLeak.Probability > 0.9 && own.NearbyProbability >= NeededProbability(cause, now) && !(cause.IsGrowing && IsBeingSearched(own.Pipe));
         if (advises)
         {
             leak = leak with
@@ -204,6 +204,10 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         bool hasMoved = told is not null && (now % Hours.Day == 0 || leak.LocatedAt is not null) && !pack.Pipes.AreNear(told.Latest.Pipe, location.Pipe);
         Put(cause, told is null || advises || hasMoved || now % Hours.Week == 0, Words.Summarised(leak, pack));
     }
+
+    /// <summary>A slow rise within an area that is already being searched is most likely the same leak.</summary>
+    private bool IsBeingSearched(string pipe) =>
+        state.Events.Exists(told => told is LeakEvent { Status: LeakStatus.Located } leak && leak.SearchArea.Contains(pipe) && pack.Pipes.AreNear(leak.Pipe!, pipe));
 
     /// <summary>As a multiple of the least error that is worth a technician's visit.</summary>
     private double Size(Cause offset, Watch watch, int now)

@@ -167,9 +167,10 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
     /// <summary>Asks afresh when, what and where a cause is. It comes put back in the residuals, and leaves taken off or dropped.</summary>
     private void Examine(Cause cause)
     {
+        Rise before = cause.Rises[0];
         if (cause.Rises.Count == 1 && cause.Pattern is not null)
         {
-            cause.Rises[0] = watch.TimeCourse.FindRise(cause.Pattern, cause.InflowShare, cause.Rises[0], cause).Rise;
+            cause.Rises[0] = watch.TimeCourse.FindRise(cause, cause.Rises[0], isOnset: true).Rise;
             if (Now - cause.NoticedHour < FreshHours && !reporter.HasAdvised(cause) && watch.TimeCourse.FindPulse(cause.Rises[0], PassingHours) is { } pulse)
             {
                 SetAside(cause, pulse);
@@ -202,11 +203,12 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         bool isAbrupt = cause.Rises.Count == 1 && first.Peak - first.Start < 4;
         Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, isAbrupt, cause, cause.Kind == CauseKind.Leak ? amount * (cause.IsGrowing ? 0.75 : 1) : null);
         Trace(cause, "exam", diagnosis);
-        bool isEstablished = reporter.HasAdvised(cause) && Now - cause.NoticedHour > Hours.Week;
-        if (isEstablished && (diagnosis.LogOdds < NoticeLogOdds || diagnosis.NewLeak.Probability < 0.5))
+        bool isEstablished = reporter.HasAdvised(cause) && Now - cause.Start > Hours.Week;
+        if (isEstablished && (diagnosis.LogOdds < KeepLogOdds || diagnosis.NewLeak.Probability < 0.2 || !StaysNear(cause, diagnosis)))
         {
             // Later changes have blurred it. What was known of it while it stood alone is better.
             cause.IsSettled = true;
+            cause.Rises[0] = before;
             Residuals.TakeOff(cause);
             return;
         }
@@ -245,6 +247,9 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         cause.IsSettled = isDone && !cause.IsGrowing && Now - Math.Max(cause.NoticedHour, first.Peak) > Hours.Week;
         cause.NextReviewHour = NextReview(cause);
     }
+
+    private bool StaysNear(Cause cause, Diagnosis diagnosis) =>
+        LikelyPipes(diagnosis.GroupProbabilities).Where(pipe => cause.Pipes.Keys.Take(3).Any(known => pack.Pipes.AreNear(known, pipe.Key))).Sum(pipe => pipe.Value) > 0.02;
 
     private void Become(Cause cause, Explanation explanation, Diagnosis diagnosis)
     {
@@ -314,7 +319,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
                 last = new Rise(lately, Now, last.Amount * (last.ShareAt(Now) - last.ShareAt(lately - 1)), KeepsGrowing: true);
             }
         });
-        (Rise rise, double zSquared) = watch.TimeCourse.FindRise(Residuals.Patterns.AsLearned(cause), cause.InflowShare, last, null, cause.Start + 1);
+        (Rise rise, double zSquared) = watch.TimeCourse.FindRise(cause, last, isOnset: false);
         double before = cause.AmountAt(Math.Max(rise.Start, cause.Start));
         if (rise.Peak - rise.Start < Hours.Day && !rise.KeepsGrowing && rise.Amount / before < -EndingShare)
         {
@@ -322,7 +327,11 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         }
         else if (zSquared > 4)
         {
-            watch.Edit(cause, () => cause.Rises.Add(rise));
+            watch.Edit(cause, () =>
+            {
+                cause.Rises.Add(rise);
+                cause.StopGrowingIfLevel(Now);
+            });
         }
     }
 
