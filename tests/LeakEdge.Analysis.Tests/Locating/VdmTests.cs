@@ -95,6 +95,17 @@ public class VdmTests
         Assert.DoesNotContain(answer.Notes, note => note.Contains("too few sensors", StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("P100")]
+    [InlineData("P200")]
+    public void Leaks_that_would_pass_for_demand_are_not_added_where_the_inflow_is_followed(string pipe)
+    {
+        LocateAnswer answer = LocateMethods.Run("vdm", Simulated(District, pipe, 1.2));
+
+        Assert.InRange(answer.Table("distortions").Sum(row => (double)row[1]), 0.6, 3.6);
+        Assert.InRange(District.Pipes.Locate(answer.Ranking).SearchLengthM, 1, 3000);
+    }
+
     [Fact]
     public void It_says_when_there_are_too_few_sensors() =>
         Assert.Contains(LocateMethods.Run("vdm", WithLeaks(PressureGrid, ("P26", 22.8))).Notes, note => note.Contains("too few sensors for a unique answer: 7 for 50", StringComparison.Ordinal));

@@ -3,8 +3,12 @@
 //
 //     min |r − D̃·ε − D·β|²   subject to  ε ≤ 0          (eqs. 14, 16; see InfluenceMatrices)
 //
-// β, the field that stands for nonlinear head loss, depends on ε. So the two are found in turn, from β = 0, each new ε being
-// mixed with the old for as much as improves the fit.
+// β, the field that stands for nonlinear head loss, depends on ε. So the two are found in turn, from the best single leak,
+// each new ε being mixed with the old for as much as improves the fit.
+//
+// Where the expected values follow the inflow, a little leak in every pipe looks just like demand, and the paper's fit would add
+// any amount of that. One more row then prefers the least loss:  J·(Σ flows / q)²,  with J the misfit and
+// q the best single leak. It vanishes as the fit becomes exact.
 
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
@@ -15,6 +19,7 @@ namespace LeakEdge.Analysis.Locating;
 internal sealed class VdmMethod
 {
     private const int MostRounds = 40;
+    private const int NoiseRounds = 3;
     private const double LeastStep = 1.0 / 64;
 
     /// <summary>A leak with less than this share of the greatest one's effect on the sensors is rounding.</summary>
@@ -38,7 +43,7 @@ internal sealed class VdmMethod
     public static IReadOnlyList<RankedPipe> Look(WeightedResiduals residuals)
     {
         double[][] columns = residuals.PipeColumns();
-        return Rank(residuals, columns, NonNegativeFit.Solve(columns, residuals.Values), residuals.Values);
+        return Rank(residuals, columns, FitAll(residuals, columns, residuals.Values), residuals.Values);
     }
 
     /// <summary>
@@ -80,6 +85,27 @@ internal sealed class VdmMethod
         };
     }
 
+    private static LeakSet BestSingle(WeightedResiduals residuals, double[][] columns, double[] target) =>
+        new LeakSets(columns, target, LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s).Singles().MinBy(single => single.Misfit)!;
+
+    private static LeakSet FitAll(WeightedResiduals residuals, double[][] columns, double[] target)
+    {
+        if (residuals.Observation.Blocks.All(block => block.Map is null))
+        {
+            return NonNegativeFit.Solve(columns, target);
+        }
+
+        LeakSet fit = BestSingle(residuals, columns, target);
+        double scale = Math.Clamp(fit.FlowsM3s[0], 0.1 * residuals.Pack.UsualLeakM3s, residuals.Pack.Plan.MeanDemandM3s);
+        for (int round = 0; round < NoiseRounds; round++)
+        {
+            double weight = NonNegativeFit.Length(NonNegativeFit.Unexplained(columns, target, fit.Places, fit.FlowsM3s)) / scale;
+            fit = NonNegativeFit.Solve([.. columns.Select(column => (double[])[.. column, weight])], [.. target, 0]);
+        }
+
+        return fit;
+    }
+
     private static IReadOnlyList<RankedPipe> Rank(WeightedResiduals residuals, double[][] columns, LeakSet leaks, double[] target)
     {
         LeakSet[] singles = new LeakSets(columns, target, LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s).Singles();
@@ -94,7 +120,7 @@ internal sealed class VdmMethod
         (double[] flows, double[] corrected, double misfit) = (new double[groups.Length], _residuals.Values, _residuals.Total);
         for (int round = 0; round < MostRounds; round++)
         {
-            LeakSet wanted = NonNegativeFit.Solve(columns, corrected);
+            LeakSet wanted = round == 0 ? BestSingle(_residuals, columns, corrected) : FitAll(_residuals, columns, corrected);
             double before = misfit;
             for (double step = 1; step >= LeastStep && misfit >= before; step /= 2)
             {
@@ -111,7 +137,7 @@ internal sealed class VdmMethod
                 }
             }
 
-            if (misfit > 0.999 * before || misfit < 1e-12 * _residuals.Total)
+            if ((round > 0 && misfit > 0.999 * before) || misfit < 1e-12 * _residuals.Total)
             {
                 break;
             }
