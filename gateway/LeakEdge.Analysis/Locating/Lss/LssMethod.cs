@@ -82,8 +82,12 @@ internal sealed class LssMethod
 
     private IReadOnlyList<RankedPipe> Rank(LssFinding? finding, LssInstant[] instants)
     {
-        double[] misfits = finding is null ? new double[_pack.Plan.Groups.Count] : Array.ConvertAll(finding.Distances, Dense.Square);
-        double[] flows = [.. misfits.Select((_, group) => Math.Clamp(FlowIn(group, instants), 0, LeakSets.MostDemands * _pack.Plan.MeanDemandM3s))];
+        double most = LeakSets.MostDemands * _pack.Plan.MeanDemandM3s;
+        double[] flows = [.. _pack.Plan.Groups.Select((_, group) => Math.Clamp(FlowIn(group, instants), 0, most))], distances = finding?.Distances ?? new double[flows.Length];
+
+        // A pipe that hardly moves the sensors can point the right way by chance. If no possible flow would be enough, it goes last.
+        double farthest = distances.Max();
+        double[] misfits = [.. distances.Zip(flows, (distance, flow) => Dense.Square(flow < most ? distance : distance + farthest))];
         return Rankings.OfGroups(_pack, Rankings.Odds(misfits, Dense.Square(finding?.Scale ?? 0), instants.Max(instant => instant.Sensors.Length)), misfits, flows);
     }
 
