@@ -81,7 +81,8 @@ internal sealed class WeightedResiduals
         double[] signature = new double[_channelCount];
         return [.. Enumerable.Range(0, Pack.Plan.Groups.Count).Select(group => Weigh(block =>
         {
-            Pack.Signatures.Read(Observation.Blocks[block].Point, group, flowM3s, signature);
+            ObservedBlock observed = Observation.Blocks[block];
+            (observed.Map is null ? Pack.Signatures : Pack.SignaturesAtSameInflow).Read(observed.Point, group, flowM3s, signature);
             return signature;
         }))];
     }
