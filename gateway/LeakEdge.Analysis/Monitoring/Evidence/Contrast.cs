@@ -8,7 +8,8 @@
 // A sensor that was missing for much of the time makes a blind direction, which is projected out of both.
 //
 // Two leaks that grow for weeks have nearly the same time shape, and regressing one out would hide the other. So for a
-// long ramp, a cause that is still growing is told apart in space: its pattern is one more blind direction.
+// long ramp, a cause that is still growing is told apart in space: its pattern is one more blind direction,
+// and its learned correction, which may well be the other leak, is put back.
 
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -67,6 +68,8 @@ internal sealed class Contrast(Residuals residuals)
 
     public List<double[]> BlindDirections(int point) => _blind[point];
 
+    public bool IsBlindTo(Cause cause) => _beside.Contains(cause);
+
     public double Energy(int point) => _energies[point];
 
     /// <summary>The change in one response at one point; NaN if its sensor was missing.</summary>
@@ -106,6 +109,11 @@ internal sealed class Contrast(Residuals residuals)
         }
 
         Gather(firstRow, shape, weights);
+        foreach (Cause cause in _beside)
+        {
+            PutCorrectionBack(cause, firstRow, shape, weights);
+        }
+
         Whiten(1);
         if (_beside.Length > 0 && _points.Count > 0)
         {
@@ -268,6 +276,20 @@ internal sealed class Contrast(Residuals residuals)
             {
                 _missingEnergies[(point * residuals.ChannelCount) + channel] += energy;
             }
+        }
+    }
+
+    private void PutCorrectionBack(Cause cause, int firstRow, ReadOnlySpan<double> shape, ReadOnlySpan<double> weights)
+    {
+        double[] amounts = new double[_energies.Length], correction = residuals.Patterns.CorrectionOf(cause);
+        for (int step = 0; step < shape.Length; step++)
+        {
+            amounts[residuals.Points[firstRow + step]] += weights[step] * shape[step] * cause.Amounts[firstRow + step];
+        }
+
+        for (int point = 0; point < amounts.Length; point++)
+        {
+            Dense.AddScaled(_sums.Row(point, Modes), amounts[point], correction.Row(point, Modes));
         }
     }
 

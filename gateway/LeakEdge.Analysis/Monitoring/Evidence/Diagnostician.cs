@@ -255,7 +255,8 @@ internal sealed class Diagnostician
     private IEnumerable<Candidate> KnownCandidates(Contrast contrast, bool isAbrupt, Cause? subject)
     {
         int last = _residuals.History.End - 1;
-        foreach (Cause cause in _residuals.Causes.Where(cause => cause != subject && !cause.IsLeftOut && cause.End is null && (cause.Start < contrast.Start || (!isAbrupt && cause.Start < last))))
+        foreach (Cause cause in _residuals.Causes.Where(cause => cause != subject && !cause.IsLeftOut && cause.End is null && !contrast.IsBlindTo(cause)
+            && (cause.Start < contrast.Start || (!isAbrupt && cause.Start < last))))
         {
             var known = new Explanation(cause.Kind, 0, 0) { Known = cause, Element = cause.Element };
             Candidate changed = NewCandidate(

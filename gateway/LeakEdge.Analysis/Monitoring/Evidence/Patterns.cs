@@ -120,9 +120,12 @@ internal sealed class Patterns
     }
 
     /// <summary>A cause's pattern with its learned correction, point by response.</summary>
-    public double[] AsLearned(Cause cause)
+    public double[] AsLearned(Cause cause) => WithCorrection(cause.Pattern is null ? new double[PointCount * ResponseCount] : [.. cause.Pattern], cause);
+
+    public double[] CorrectionOf(Cause cause) => WithCorrection(new double[PointCount * ResponseCount], cause);
+
+    private double[] WithCorrection(double[] pattern, Cause cause)
     {
-        double[] pattern = cause.Pattern is null ? new double[PointCount * ResponseCount] : [.. cause.Pattern];
         for (int point = 0; cause.Correction is not null && point < PointCount; point++)
         {
             for (int feature = 0; feature < _coarseFeatures[point].Length; feature++)

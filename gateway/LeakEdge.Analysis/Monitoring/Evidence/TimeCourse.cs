@@ -186,11 +186,18 @@ internal sealed class TimeCourse(Residuals residuals, Contrast contrast)
             informations[point] = Dense.Dot(filters.Row(point, modes), pattern.Row(point, modes));
         }
 
+        double[][] putBack = [.. beside.Select(residuals.Patterns.CorrectionOf).Select(correction => informations.Select((_, point) => Dense.Dot(filters.Row(point, modes), correction.Row(point, modes))).ToArray())];
         for (int row = firstRow; row < History.Count; row++)
         {
             int point = residuals.Points[row];
+            double score = Dense.Dot(filters.Row(point, modes), residuals[row]);
+            for (int index = 0; index < beside.Length; index++)
+            {
+                score += beside[index].Amounts[row] * putBack[index][point];
+            }
+
             _weights[row] = residuals.Weights[row] * informations[point];
-            _values[row] = _weights[row] > 0 ? Dense.Dot(filters.Row(point, modes), residuals[row]) / informations[point] : 0;
+            _values[row] = _weights[row] > 0 ? score / informations[point] : 0;
         }
     }
 

@@ -1,6 +1,5 @@
 // Learns from the history with the known causes taken off, so that a leak does not become the normal state.
-// The baseline and the error of each cause's signature are fitted together. A cause that still grows gets no
-// correction, which would swallow any other slow leak.
+// The baseline and the error of each cause's signature are fitted together:
 //
 //     y − Σ amount·pattern = Θᵀφ + Σ amount·correctionᵀ·φ_coarse + noise
 
@@ -125,7 +124,7 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
     {
         ChannelLayout layout = features.Layout;
         var finder = new PointFinder(pack.Plan, layout);
-        Cause[] fitted = [.. state.Causes.Where(cause => cause is { Kind: not CauseKind.SensorOffset, IsGrowing: false } && HasReference(cause, history) && cause.Start < history.End)];
+        Cause[] fitted = [.. state.Causes.Where(cause => cause.Kind != CauseKind.SensorOffset && HasReference(cause, history) && cause.Start < history.End)];
         double[] sizes = [.. fitted.Select(cause => Math.Max(1e-9, Math.Abs(cause.UnendedAmountAt(Math.Min(history.End, cause.End ?? int.MaxValue) - 1)) + (0.3 * Math.Abs(cause.Rises[0].Amount))))];
         int coarse = features.CoarseCount, responseCount = layout.Responses.Length, count = features.Count;
         double[] design = new double[count + (fitted.Length * coarse)], responses = new double[responseCount], pointWeights = new double[pack.Plan.Points.Count];

@@ -110,11 +110,12 @@ internal sealed class Cause
         return Kind == CauseKind.Leak ? Math.Max(0, amount) : amount;
     }
 
-    /// <summary>A growth and a later decline that have all but cancelled for a week are a plateau.</summary>
+    /// <summary>Growth that has come to next to nothing for a week, or that a later decline has all but cancelled, is a plateau.</summary>
     public void StopGrowingIfLevel(int hour)
     {
         Rise[] open = [.. Rises.Where(rise => rise.KeepsGrowing)];
-        if (open.Length > 1 && hour - open[^1].Start >= Hours.Week && Math.Abs(open.Sum(rise => rise.Slope)) < 0.3 * open.Max(rise => Math.Abs(rise.Slope)))
+        if (open.Length > 0 && hour - open.Max(rise => rise.Start) >= Hours.Week
+            && Math.Abs(open.Sum(rise => rise.Slope)) < Math.Max(0.3 * open.Max(rise => Math.Abs(rise.Slope)), 0.02 * Math.Abs(AmountAt(hour)) / Hours.Week))
         {
             for (int index = 0; index < Rises.Count; index++)
             {

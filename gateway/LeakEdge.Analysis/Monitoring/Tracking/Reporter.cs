@@ -9,7 +9,7 @@ namespace LeakEdge.Analysis.Monitoring.Tracking;
 /// <summary>Decides which causes are worth telling, and when a leak is worth a crew. Small or doubtful causes are followed in silence.</summary>
 internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book, Locator? otherMethod)
 {
-    public const int UnsteadyNoticesAWeek = 8;
+    public const int UnsteadyNoticesAWeek = 12;
 
     private static readonly int LeastLeakHours = (int)Tuning.Get("least", 24);
     private static readonly int LeastGrowingHours = (int)Tuning.Get("grow", 108);

@@ -152,6 +152,11 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
             return;
         }
 
+        if (cause.IsGrowing && cause.Rises.Count > 1)
+        {
+            watch.Edit(cause, () => cause.StopGrowingIfLevel(Now));
+        }
+
         if (cause.IsSettled)
         {
             cause.NextReviewHour = cause.IsGrowing || Now - cause.RevisedHour < Hours.Week ? NextReview(cause) : int.MaxValue;
@@ -327,11 +332,7 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
         }
         else if (zSquared > 4)
         {
-            watch.Edit(cause, () =>
-            {
-                cause.Rises.Add(rise);
-                cause.StopGrowingIfLevel(Now);
-            });
+            watch.Edit(cause, () => cause.Rises.Add(rise));
         }
     }
 
