@@ -25,7 +25,7 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
     private const double FlowNoiseShare = 0.002;
 
     /// <summary>Each junction's demand is taken to be wrong by this share, for as long as the readings last.</summary>
-    private static readonly double DemandNoiseShare = Tuning.Get("cv", 0.5);
+    private const double DemandNoiseShare = 0.5;
 
     /// <summary>With nothing to correct it, a logger's level and zero are this uncertain.</summary>
     private const double UncorrectedPressureM = 0.1;

@@ -23,7 +23,7 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
     public SignatureTable Signatures => signatures;
 
     /// <summary>For residuals against what is usual at the measured inflow.</summary>
-    public SignatureTable SignaturesAtSameInflow => field ??= Monitoring.Tuning.Get("same", 1) == 0 ? signatures : SameInflowSignatures.From(plan, signatures);
+    public SignatureTable SignaturesAtSameInflow => field ??= SameInflowSignatures.From(plan, signatures);
 
     public PipeMap Pipes { get; } = new(network, plan);
 

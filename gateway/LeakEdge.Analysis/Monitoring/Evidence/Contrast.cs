@@ -30,7 +30,7 @@ internal sealed class Contrast(Residuals residuals)
     private const double LongRampHours = 5 * Hours.Day;
 
     /// <summary>The share of a growing cause's z² that the error of its signature puts into any one other direction.</summary>
-    private static readonly double GrowthErrorShare = Tuning.Get("gerr", 0.002);
+    private const double GrowthErrorShare = 0.002;
 
     private readonly double[] _shape = new double[History.Capacity];
     private readonly double[] _weighted = new double[History.Capacity];

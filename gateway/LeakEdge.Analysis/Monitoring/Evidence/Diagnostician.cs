@@ -4,15 +4,13 @@
 // Whether anything happened is judged against the noise alone. What happened, and where, is judged against the noise
 // plus the signatures' own error, which does not shrink with more hours. With z the best fit and m degrees of freedom,
 //
-//     T₀ = 1 + (ε·z)² / m        T = (ν·T₀ + χ²_misfit) / (ν + m)        log odds ← those of covariance T·C
+//     T₀ = wander + (ε·z)² / m        T = max(T₀, 1.25·(ν·T₀ + χ²_misfit) / (ν + m))     log odds ← those of covariance T·C
 //
 // so a strong leak that no signature quite fits gets a wider search area.
 
-using System.Numerics.Tensors;
 using LeakEdge.Analysis.Monitoring.Tracking;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
-using LeakEdge.Analysis.Readings;
 using static LeakEdge.Analysis.Monitoring.Evidence.AmountPrior;
 
 namespace LeakEdge.Analysis.Monitoring.Evidence;
@@ -22,60 +20,26 @@ internal sealed class Diagnostician
     /// <summary>No account can reach the odds that matter unless some pattern fits with at least this z².</summary>
     private const double QuietZSquared = 20;
 
-    private const double LargestHeadChangeM = 150;
+    // ε, ν and the widening are those that gave the true pipe the most probability on simulated years: docs/detection.md.
+    private const double SignatureError = 0.25;
+    private const double SignatureErrorConfidence = 8;
+    private const double Widening = 1.25;
+    private const double SizeError = 0.1;
 
-    private static double SignatureError => Tuning.Get("eps", 0.25);
-    private static double SignatureErrorConfidence => Tuning.Get("nu", 8);
-    private static double SizeError => Tuning.Get("size", 0.1);
-
-    // How often each thing happens, as the log of its rate over that of a new leak anywhere.
-    private const double EndRate = 0.5;
-    private const double SteadyCauseChangeRate = -2;
-    private const double GrowingCauseChangeRate = 1;
-    private const double SavingRate = -3;
-    private const double OneSensorRate = -3.5;
-    private const double OneMeterRate = -8;
-    private const double OneHeadControlRate = -3;
-    private const double UnexplainedRate = -5;
-
-    private readonly SitePack _pack;
     private readonly Residuals _residuals;
     private readonly SignatureBank _bank;
-    private readonly Candidate[] _fixedCandidates;
+    private readonly Candidates _candidates;
     private readonly Projection[] _groupFits;
     private readonly Projection[][] _placeFits;
     private readonly double[] _groupLogPriors;
 
     public Diagnostician(SitePack pack, Residuals residuals, SignatureBank bank)
     {
-        (_pack, _residuals, _bank) = (pack, residuals, bank);
-        Patterns patterns = residuals.Patterns;
+        (_residuals, _bank) = (residuals, bank);
+        _candidates = new Candidates(pack, residuals);
         _groupFits = new Projection[bank.GroupCount];
         _placeFits = [.. SignatureBank.Places.Select(_ => new Projection[bank.GroupCount])];
         _groupLogPriors = [.. pack.Plan.Groups.Select(group => Math.Log(group.Sum(pack.Pipes.Prior)))];
-        Candidate[] sensors =
-        [
-            .. patterns.Layout.Inputs.Union(patterns.Layout.Responses).Where(channel => channel < pack.Sensors.Count).Select(sensor =>
-                NewCandidate(new Explanation(CauseKind.SensorOffset, pack.Sensors[sensor].Kind == SensorKind.Flow ? OneMeterRate : OneSensorRate, 0) { Element = pack.Sensors[sensor].Id }, patterns.OfSensor(sensor), AnyAmount(pack.Sensors[sensor].Kind == SensorKind.Flow))),
-        ];
-
-        // A valve with one logger behind it cannot be told from that logger, and the logger is then the one to name.
-        var controls = new List<Candidate>();
-        foreach ((int index, string id) in pack.Plan.HeadControls.Index())
-        {
-            Candidate control = NewCandidate(new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id }, patterns.OfHeadControl(index), AnyAmount(isFlow: false));
-            int twin = control.Pattern.Length == 0 ? -1 : Array.FindIndex(sensors, sensor => TensorPrimitives.CosineSimilarity<double>(sensor.Pattern, control.Pattern) > 0.99);
-            if (twin >= 0)
-            {
-                sensors[twin] = sensors[twin] with { Explanation = sensors[twin].Explanation with { LookAlike = id } };
-            }
-            else
-            {
-                controls.Add(control);
-            }
-        }
-
-        _fixedCandidates = [.. sensors, .. controls];
     }
 
     private Wander Wander => _residuals.Learned.Wander!;
@@ -94,7 +58,7 @@ internal sealed class Diagnostician
             }
         }
 
-        return Array.Exists(_fixedCandidates, candidate => contrast.Fit(candidate.Pattern).ZSquared > QuietZSquared);
+        return Array.Exists(_candidates.Standing, candidate => contrast.Fit(candidate.Pattern).ZSquared > QuietZSquared);
     }
 
     /// <summary>The log odds that anything happened.</summary>
@@ -102,7 +66,7 @@ internal sealed class Diagnostician
     public double LogOdds(Contrast contrast, bool isAbrupt)
     {
         _bank.Scan(contrast, _groupFits);
-        return LogOdds(contrast, [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, null)]).LogOdds;
+        return LogOdds(contrast, _candidates.For(contrast, isAbrupt, null)).LogOdds;
     }
 
     /// <param name="subject">The known cause that the contrast is about, if any.</param>
@@ -110,7 +74,7 @@ internal sealed class Diagnostician
     public Diagnosis Diagnose(Contrast contrast, bool isAbrupt, Cause? subject, double? flowM3s)
     {
         _bank.Scan(contrast, _groupFits, flowM3s);
-        Candidate[] candidates = [.. _fixedCandidates, .. KnownCandidates(contrast, isAbrupt, subject)];
+        Candidate[] candidates = _candidates.For(contrast, isAbrupt, subject);
         (double logOdds, double inflation) = LogOdds(contrast, candidates);
 
         foreach ((int index, float along) in SignatureBank.Places.Index())
@@ -128,14 +92,14 @@ internal sealed class Diagnostician
         Projection[] fits = [.. candidates.Select(candidate => contrast.Fit(candidate.Pattern))];
         (Projection best, double misfit, int freedom) = BestFit(contrast, candidates, fits, flowM3s);
         double expectedTemper = inflation + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
-        double temper = Math.Max(Tuning.Get("tfloor", 0.8) * expectedTemper, ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)) * Tuning.Get("temper", 1.25);
+        double temper = Math.Max(expectedTemper, Widening * ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom));
 
         var odds = new Odds(contrast.Inflow, SizeError);
         GroupOdds leak = WeighGroups(odds, temper, _placeFits, 1), saving = WeighGroups(odds, temper, _placeFits, -1);
         List<Explanation> explanations =
         [
             new(CauseKind.Leak, leak.Total, leak.BestFlowM3s),
-            new(CauseKind.Saving, saving.Total + SavingRate, saving.BestFlowM3s),
+            new(CauseKind.Saving, saving.Total + Candidates.SavingRate, saving.BestFlowM3s),
             .. candidates.Select((candidate, index) => Weigh(odds, candidate, fits[index].ForVarianceTimes(temper))),
         ];
         if (freedom > 1)
@@ -154,7 +118,7 @@ internal sealed class Diagnostician
             // Every mode moved on its own, by the amount that fits best; against the best pattern with a Student-t misfit.
             double modes = freedom + 1, anything = -0.5 * modes * (1 + Math.Log(Math.Max(1, (best.ZSquared + misfit) / modes)));
             double pattern = LogLikelihood(misfit, freedom, expectedTemper);
-            explanations.Add(new Explanation(CauseKind.Unexplained, UnexplainedRate + odds.Of(default, 0, default).LogOdds + (0.5 * best.ZSquared / temper) + anything - pattern, 1));
+            explanations.Add(new Explanation(CauseKind.Unexplained, Candidates.UnexplainedRate + odds.Of(default, 0, default).LogOdds + (0.5 * best.ZSquared / temper) + anything - pattern, 1));
         }
 
         GroupOdds place = explanations[1].LogOdds > explanations[0].LogOdds ? saving : leak;
@@ -199,7 +163,7 @@ internal sealed class Diagnostician
         }
 
         var odds = new Odds(contrast.Inflow, 0);
-        double groups = Dense.LogAdd(WeighGroups(odds, 1, [discounted], 1).Total, WeighGroups(odds, 1, [discounted], -1).Total + SavingRate);
+        double groups = Dense.LogAdd(WeighGroups(odds, 1, [discounted], 1).Total, WeighGroups(odds, 1, [discounted], -1).Total + Candidates.SavingRate);
         return (candidates.Aggregate(groups, (sum, candidate) => Dense.LogAdd(sum, Weigh(odds, candidate, Wander.Discount(contrast.Fit(candidate.Pattern), inflation, hours)).LogOdds)), inflation);
     }
 
@@ -236,7 +200,7 @@ internal sealed class Diagnostician
 
     private (Projection Fit, double Misfit, int Freedom) BestFit(Contrast contrast, Candidate[] candidates, Projection[] fits, double? flowM3s)
     {
-        double[] pattern = InModes(_residuals.Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _residuals.Patterns.UsualLeakM3s).Pattern);
+        double[] pattern = _candidates.InModes(_residuals.Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _residuals.Patterns.UsualLeakM3s).Pattern);
         Projection best = contrast.Fit(pattern);
         for (int index = 0; index < fits.Length; index++)
         {
@@ -252,49 +216,5 @@ internal sealed class Diagnostician
         return (along, Math.Max(0, misfit - (along.ZSquared - best.ZSquared)), freedom);
     }
 
-    private IEnumerable<Candidate> KnownCandidates(Contrast contrast, bool isAbrupt, Cause? subject)
-    {
-        int last = _residuals.History.End - 1;
-        foreach (Cause cause in _residuals.Causes.Where(cause => cause != subject && !cause.IsLeftOut && cause.End is null && !contrast.IsBlindTo(cause)
-            && (cause.Start < contrast.Start || (!isAbrupt && cause.Start < last))))
-        {
-            var known = new Explanation(cause.Kind, 0, 0) { Known = cause, Element = cause.Element };
-            Candidate changed = NewCandidate(
-                known with { LogOdds = cause.IsGrowing ? GrowingCauseChangeRate : SteadyCauseChangeRate },
-                (_residuals.Patterns.AsLearned(cause), cause.InflowShare),
-                AnyAmount(cause.Kind is CauseKind.Leak or CauseKind.Saving));
-            if (cause.Kind != CauseKind.Unexplained)
-            {
-                yield return changed;
-            }
-
-            double amount = cause.AmountAt(last);
-            if (isAbrupt && amount != 0)
-            {
-                yield return changed with { Explanation = known with { LogOdds = EndRate, IsEnd = true }, Prior = new(Law.Normal, -amount, 0.15 * Math.Abs(amount)) };
-            }
-        }
-    }
-
-    private AmountPrior AnyAmount(bool isFlow) => new(Law.Scaleless, 0, isFlow ? 5 * _pack.Plan.MeanDemandM3s : LargestHeadChangeM);
-
-    private Candidate NewCandidate(Explanation explanation, (double[] Pattern, double InflowShare) effect, AmountPrior prior) =>
-        new(explanation, InModes(effect.Pattern), effect.InflowShare, prior);
-
-    private double[] InModes(double[] pattern)
-    {
-        int modes = _residuals.Patterns.ResponseCount;
-        double[] rotated = new double[pattern.Length];
-        for (int point = 0; point < _residuals.Patterns.PointCount; point++)
-        {
-            Dense.Multiply(_residuals.Learned.Noise.Rotation, pattern.Row(point, modes), rotated.Row(point, modes));
-        }
-
-        return rotated;
-    }
-
     private sealed record GroupOdds(double Total, double[] ByGroup, double[] FlowsM3s, double BestFlowM3s);
-
-    /// <param name="Explanation">With its rate as its log odds.</param>
-    private sealed record Candidate(Explanation Explanation, double[] Pattern, double InflowShare, AmountPrior Prior);
 }

@@ -14,8 +14,8 @@ namespace LeakEdge.Analysis.Monitoring.Evidence;
 internal sealed class Residuals
 {
     // The share of a known cause's effect that taking it off gets wrong.
-    private static readonly double UncorrectedError = Tuning.Get("uerr", 0.5);
-    private static readonly double CorrectedError = Tuning.Get("cerr", 0.15);
+    private const double UncorrectedError = 0.5;
+    private const double CorrectedError = 0.15;
     private const double EdgeError = 2;
 
     private readonly MonitorState _state;

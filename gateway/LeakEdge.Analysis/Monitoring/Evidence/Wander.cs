@@ -19,13 +19,18 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
     private const int LongHours = 4 * Hours.Day;
     private const int ApartHours = 3 * Hours.Day;
     private const double PriorStretches = 5;
+    private const double PriorOverADay = 1.5;
+    private const double PriorFreedom = 12;
+
+    /// <summary>However long the history, real readings have heavier tails than the normal law.</summary>
+    private const double MostFreedom = 60;
 
     public static Wander Learn(Residuals residuals, Contrast contrast, SignatureBank bank)
     {
         // The last two days may hold a leak that is still unnoticed.
         int rows = Math.Max(Math.Min(residuals.History.Count, 2 * Hours.Week), residuals.History.Count - (2 * Hours.Day));
         var fits = new Projection[bank.GroupCount];
-        double[] overADay = Measure(Hours.Day, [.. fits.Select(_ => Tuning.Get("wprior", 1.5))]);
+        double[] overADay = Measure(Hours.Day, [.. fits.Select(_ => PriorOverADay)]);
         return new Wander(overADay, Measure(LongHours, [.. overADay.Select(value => 1.2 * value)]), residuals.Weights.Take(rows).Count(weight => weight > 0));
 
         double[] Measure(int hours, double[] priors)
@@ -66,7 +71,7 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
     /// <summary>The fit as it counts towards deciding that something happened.</summary>
     public Projection Discount(Projection fit, double inflation, double hours)
     {
-        double freedom = Math.Min(Tuning.Get("numax", 60), Tuning.Get("nu0", 12) + (LearnedHours / Math.Clamp(hours, Hours.Day / 2, LongHours))), zSquared = fit.ZSquared / inflation;
+        double freedom = Math.Min(MostFreedom, PriorFreedom + (LearnedHours / Math.Clamp(hours, Hours.Day / 2, LongHours))), zSquared = fit.ZSquared / inflation;
         return fit.ForVarianceTimes(zSquared > 4 ? fit.ZSquared / ((freedom + 1) * Math.Log(1 + (zSquared / freedom))) : inflation);
     }
 }

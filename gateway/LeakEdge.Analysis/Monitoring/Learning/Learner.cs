@@ -184,7 +184,7 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
     }
 
     private static double CorrectionRidgeHours(Cause cause, int feature) =>
-        (cause.Kind is CauseKind.Leak or CauseKind.Saving ? Tuning.Get("ridge", 1) : 0.01) * (feature == 0 ? 1 : 4);
+        (cause.Kind is CauseKind.Leak or CauseKind.Saving ? 1 : 0.01) * (feature == 0 ? 1 : 4);
 
     /// <summary>The last two days are left out: a leak that is still unnoticed must not pass for noise.</summary>
     private List<QuietHour> QuietHours(Patterns patterns, Baseline baseline)

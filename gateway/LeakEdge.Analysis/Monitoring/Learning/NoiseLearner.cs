@@ -22,7 +22,7 @@ internal static class NoiseLearner
     private const double PriorWindowsForInflation = 6;
 
     /// <summary>Longer scales follow the trend alone: measured, they would take a slowly growing leak for noise.</summary>
-    private static readonly double LongestMeasuredHours = Tuning.Get("longest", 48);
+    private const double LongestMeasuredHours = 48;
 
     /// <param name="floors">By response, the least scatter to believe in.</param>
     public static NoiseModel Learn(IReadOnlyList<QuietHour> hours, double[] floors, int pointCount, int levelCount)
@@ -138,7 +138,7 @@ internal static class NoiseLearner
     private static double[] DailyCovariance(IReadOnlyList<QuietHour> hours, int size)
     {
         double[] covariance = new double[size * size];
-        double scale = Math.Sqrt(Tuning.Get("daily", 1) * Hours.Day / hours.Count) / Hours.Day;
+        double scale = Math.Sqrt((double)Hours.Day / hours.Count) / Hours.Day;
         foreach (QuietHour[] day in hours.Chunk(Hours.Day))
         {
             double[] mean = new double[size];

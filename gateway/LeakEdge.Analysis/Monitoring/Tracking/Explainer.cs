@@ -59,7 +59,27 @@ internal static class Explainer
                 }
             }
 
-            return new ObservedBlock(point, contrast.Energy(point), residuals, sigmas, map);
+            return new ObservedBlock(point, contrast.Energy(point), residuals, sigmas, map) { Covariance = Covariance(watch, point, channels) };
         })]);
+    }
+
+    /// <summary>(Wᵀ·diag(1 / (variance·κ))·W)⁻¹, spread over the channels.</summary>
+    private static double[] Covariance(Watch watch, int point, int channels)
+    {
+        int[] responses = watch.Residuals.Patterns.Layout.Responses;
+        int modes = responses.Length;
+        double[] rotation = watch.Residuals.Learned.Noise.Rotation, precision = new double[modes * modes], covariance = new double[channels * channels];
+        for (int cell = 0; cell < precision.Length; cell++)
+        {
+            double weight = Dense.Square(watch.Contrast.Scales(point)[cell / modes]) / watch.Contrast.Energy(point);
+            Dense.AddScaled(precision.Row(cell % modes, modes), weight * rotation[cell], rotation.Row(cell / modes, modes));
+        }
+
+        foreach ((int cell, double value) in Dense.Inverse(precision, modes).Index())
+        {
+            covariance[(responses[cell / modes] * channels) + responses[cell % modes]] = value;
+        }
+
+        return covariance;
     }
 }

@@ -11,8 +11,9 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
 {
     public const int UnsteadyNoticesAWeek = 12;
 
-    private static readonly int LeastLeakHours = (int)Tuning.Get("least", 24);
-    private static readonly int LeastGrowingHours = (int)Tuning.Get("grow", 108);
+    private const int LeastLeakHours = 24;
+    private const int LeastGrowingHours = 108;
+    private const double BurstNoiseShare = 0.08;
     private const int LeastBurstHours = 6;
     private const int LeastFaultHours = 8;
     private const int LeastOperationHours = 12;
@@ -22,7 +23,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     private const double LeastSensorErrorM = 0.1;
     private const double LeastHeadChangeM = 0.2;
 
-    private static readonly double SureLogOdds = Tuning.Get("sure", 12);
+    private const double SureLogOdds = 12;
 
     /// <summary>When surprises keep coming, the network is not behaving as learned. That is told once, and no crew is sent until it calms.</summary>
     public void SetUnsteady(int noticesThisWeek, int now)
@@ -56,7 +57,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
 
         bool isSure = diagnosis.LogOdds >= SureLogOdds && now > cause.NoticedHour && state.UnsteadyEventId is null;
         int age = now + 1 - cause.Start;
-        if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= 4)))
+        if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= 4 && now - cause.NoticedHour >= SecondThoughtsHours(cause) / 2)))
         {
             UpdateLeak(cause, (LeakEvent?)told, diagnosis, watch, isSure, now);
         }
@@ -158,15 +159,18 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     }
 
     /// <summary>A day's readings take in a night and each pump state. A burst is so loud that more hours would add nothing.</summary>
-    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < Tuning.Get("loud", 0.08)
+    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < BurstNoiseShare
         ? now + 1 - cause.Start >= LeastBurstHours && now - cause.NoticedHour >= 3
-        : now + 1 - cause.Start >= (cause.IsGrowing ? LeastGrowingHours : LeastLeakHours) && now - cause.NoticedHour >= LeastLeakHours / (cause.IsGrowing ? 1 : 2);
+        : now + 1 - cause.Start >= (cause.IsGrowing ? LeastGrowingHours : LeastLeakHours) && now - cause.NoticedHour >= Math.Max(LeastLeakHours / (cause.IsGrowing ? 1 : 2), SecondThoughtsHours(cause));
+
+    /// <summary>What took weeks to show is not urgent, and its first reading is often not its last.</summary>
+    private static int SecondThoughtsHours(Cause cause) => Math.Min((cause.NoticedHour - cause.Start) / 8, 4 * Hours.Day);
 
     /// <summary>How likely the leak must be to lie within a walk of the named pipe. Waiting sharpens the answer at first, and then hardly at all.</summary>
     private static double NeededProbability(Cause cause, int now)
     {
         double waitedDays = (now - cause.NoticedHour) / Math.Max(Hours.Day, cause.IsGrowing ? (cause.NoticedHour - cause.Start) / 3.0 : 0);
-        return waitedDays < 0.75 ? 0.93 : waitedDays < 2 ? Tuning.Get("p1", 0.8) : Math.Max(Tuning.Get("p2", 0.45), 0.8 - (0.15 * (waitedDays - 2)));
+        return waitedDays < 0.75 ? 0.93 : waitedDays < 2 ? 0.8 : Math.Max(0.45, 0.8 - (0.15 * (waitedDays - 2)));
     }
 
     private void UpdateLeak(Cause cause, LeakEvent? told, Diagnosis diagnosis, Watch watch, bool isSure, int now)
