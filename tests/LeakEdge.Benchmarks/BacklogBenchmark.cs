@@ -62,7 +62,8 @@ internal sealed class BacklogBenchmark : IBenchmark
         HourlyReadings readings = new Simulator(network, sensors, new Scenario { Start = start, Days = days }).RunHourly();
         Site.Create(folder, PackBuilder.Build(model, "model.inp", sensors), "site.name = 'large'\nbroker.listen = 'mqtts://127.0.0.1:0'\nbroker.address = '127.0.0.1'\npage.listen = 'http://127.0.0.1:0'\n");
 
-        using Process gateway = Process.Start(program, ["run", folder.Root]);
+        using Process gateway = Process.Start(new ProcessStartInfo(program, ["run", folder.Root]) { RedirectStandardError = true })!;
+        gateway.BeginErrorReadLine();
         try
         {
             using var site = Site.Open(folder, new Surroundings());
@@ -74,6 +75,7 @@ internal sealed class BacklogBenchmark : IBenchmark
             long began = Stopwatch.GetTimestamp();
             await Task.WhenAll(enrolments.Select((enrolment, index) => CallAsync(enrolment, Backlog(readings, index)))).WaitAsync(Patience);
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
+            double uploadMb = PeakMegabytes(gateway);
             await UntilAsync(() => site.Database.Read(MonitorStatus.Read).LastHour == readings.TimeOf(readings.HourCount - 1), gateway);
             double analysedSeconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
@@ -83,7 +85,8 @@ internal sealed class BacklogBenchmark : IBenchmark
             Console.WriteLine($"{sensors.Length} loggers, {days} days: {records} of {sensors.Length * readings.HourCount} records stored");
             Console.WriteLine($"acknowledged in {seconds:F1} s ({records / seconds:F0} records/s), {seconds / peerSeconds:F1} times the peer's {peerSeconds:F1} s");
             Console.WriteLine($"analysed in {analysedSeconds:F1} s; {gateway.TotalProcessorTime.TotalSeconds:F1} s of processor time in all");
-            Console.WriteLine($"peak resident memory {PeakMegabytes(gateway):F0} MB ({idleMb:F0} MB before the calls)");
+            Console.WriteLine($"peak resident memory: {idleMb:F0} MB before the calls, {uploadMb:F0} MB during them, {PeakMegabytes(gateway):F0} MB with the analysis");
+            Console.WriteLine($"of that, {MappedMegabytes(gateway):F0} MB are pages of program files, which the system can drop");
             Console.WriteLine($"database {bytes / 1e6:F1} MB, {bytes / records} bytes a record");
         }
         finally
@@ -98,6 +101,10 @@ internal sealed class BacklogBenchmark : IBenchmark
         process.Refresh();
         return process.PeakWorkingSet64 / 1e6;
     }
+
+    private static double MappedMegabytes(Process process) => OperatingSystem.IsLinux()
+        ? double.Parse(File.ReadLines($"/proc/{process.Id}/status").Single(line => line.StartsWith("RssFile:", StringComparison.Ordinal))[8..^2], CultureInfo.InvariantCulture) * 1024 / 1e6
+        : double.NaN;
 
     private static async Task UntilAsync(Func<bool> condition, Process gateway)
     {

@@ -22,6 +22,7 @@ internal static class RunCommand
             """) { folder };
         command.SetAction(async (parsed, stop) =>
         {
+            MemoryThrift.UseOneArena();
             var surroundings = new Surroundings { Log = new TerminalLog(terminal) };
             for (int rebuilds = 0; ; rebuilds++)
             {
@@ -61,7 +62,7 @@ internal static class RunCommand
         }
 
         await using LocalLogger? local = gateway.Site.Settings.LocalLogger is { } wired ? new LocalLogger(gateway, wired) : null;
-        await new GatewayHost(gateway, broker).RunAsync(stop);
+        await new GatewayHost(gateway, broker, new MemoryThrift()).RunAsync(stop);
         surroundings.Log.Note("stopped");
     }
 }

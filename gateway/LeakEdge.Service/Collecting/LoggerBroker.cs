@@ -19,6 +19,7 @@ namespace LeakEdge.Service.Collecting;
 internal sealed class LoggerBroker : IAsyncDisposable
 {
     private const int ComplaintsPerMinute = 10;
+    private const int Crowd = 4;
 
     private static readonly object LoginKey = new();
 
@@ -31,6 +32,7 @@ internal sealed class LoggerBroker : IAsyncDisposable
     private readonly BrokerListener _listener;
     private readonly MqttServer _server;
     private readonly Lock _complaintLock = new();
+    private int _waiting;
     private (long Minute, int Count) _complaints;
 
     private LoggerBroker(Gateway gateway, BrokerLimits limits)
@@ -46,6 +48,9 @@ internal sealed class LoggerBroker : IAsyncDisposable
     }
 
     public IReadOnlyList<Listener> Listeners => _listener.Bound;
+
+    /// <summary>Whether uploads are queueing for the database.</summary>
+    public bool IsCrowded => Volatile.Read(ref _waiting) > Crowd;
 
     public static async Task<LoggerBroker> StartAsync(Gateway gateway, BrokerLimits? limits = null)
     {
@@ -144,7 +149,16 @@ internal sealed class LoggerBroker : IAsyncDisposable
 
     private async Task<T> InTurnAsync<T>(Func<T> work, CancellationToken cancellation)
     {
-        await _turn.WaitAsync(cancellation);
+        Interlocked.Increment(ref _waiting);
+        try
+        {
+            await _turn.WaitAsync(cancellation);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _waiting);
+        }
+
         try
         {
             return work();

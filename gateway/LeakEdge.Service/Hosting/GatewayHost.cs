@@ -5,14 +5,19 @@ using Microsoft.Extensions.Hosting.Systemd;
 namespace LeakEdge.Service.Hosting;
 
 /// <summary>Runs a gateway's loops in real time, and tells systemd how they are.</summary>
-internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker)
+/// <param name="memory">Given where the gateway has the process to itself.</param>
+internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryThrift? memory = null)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
     /// <summary>Longer than a snapshot of the largest database on a slow card, and than a pass of messages that each time out.</summary>
     private static readonly TimeSpan Allowance = TimeSpan.FromMinutes(15);
 
+    /// <summary>How long the monitor gives way to loggers that are on the line: each second that they wait comes out of their batteries.</summary>
+    private static readonly TimeSpan LongestYield = TimeSpan.FromMinutes(2);
+
     private readonly SystemdNotifier _systemd = new();
+    private long _lastWorked;
 
     /// <summary>Returns when <paramref name="stop"/> is signalled. If a loop fails, the others are stopped and its exception is thrown.</summary>
     public async Task RunAsync(CancellationToken stop)
@@ -21,7 +26,7 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker)
         using var indicators = Indicators.Open(gateway.Site.Settings, gateway.Site.Surroundings.OpenGpio, gateway.Site.Log);
         List<Task> loops =
         [
-            LoopAsync("monitor", Pause, () => Task.FromResult(gateway.Work()), ending),
+            LoopAsync("monitor", Pause, () => Task.FromResult(Work()), ending),
             LoopAsync("broker", Pause, () => Done(broker.CheckAsync(ending.Token)), ending),
             LoopAsync("watchdog", Pause, () => Done(Report), ending),
         ];
@@ -93,6 +98,18 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker)
             await ending.CancelAsync();
         }
     });
+
+    private bool Work()
+    {
+        memory?.ReleaseAfterBurst();
+        if (broker.IsCrowded && TimeProvider.System.GetElapsedTime(_lastWorked) < LongestYield && gateway.Site.Database.Failure is null)
+        {
+            return false;
+        }
+
+        _lastWorked = TimeProvider.System.GetTimestamp();
+        return gateway.Work();
+    }
 
     private void Report() => Notify(gateway.Watchdog.Notification(gateway.Site.Database.Failure?.Message ?? gateway.Indication switch
     {

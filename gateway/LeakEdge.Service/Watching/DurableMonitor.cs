@@ -14,6 +14,7 @@ namespace LeakEdge.Service.Watching;
 internal sealed class DurableMonitor
 {
     private const int HoursBetweenCheckpoints = 24;
+    private const int HoursBetweenCheckpointsOfBacklog = 30 * 24;
 
     private static readonly TimeSpan LongestGapFed = TimeSpan.FromDays(90);
 
@@ -72,7 +73,8 @@ internal sealed class DurableMonitor
             StoreExpectations(sql, hour, keys);
         }
 
-        if (sql.FedHourCount() >= HoursBetweenCheckpoints)
+        bool isCatchingUp = Monitor.LastHour < until.AddHours(-1);
+        if (sql.FedHourCount() >= (isCatchingUp ? HoursBetweenCheckpointsOfBacklog : HoursBetweenCheckpoints))
         {
             Checkpoint(sql);
         }

@@ -22,7 +22,7 @@ internal sealed record MonitorStatus(DateTimeOffset? LastHour, bool IsWatching, 
 /// <summary>Feeds the monitor the hours that are due, and carries out the operator's orders. Its process holds the site's lock. Any thread may use it.</summary>
 internal sealed class Watch(Site site)
 {
-    private const int HoursPerTransaction = 168;
+    private const int HoursPerTransaction = 24;
     private const string DeadlinesState = "deadlines";
     private const string FirstHourState = "first-hour";
 
