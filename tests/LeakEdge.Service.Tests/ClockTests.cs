@@ -35,6 +35,22 @@ public class ClockTests
         Assert.Contains("-72.0 h", site.Alerts.Single(alert => alert.Kind == AlertKind.ClockUntrusted).Summary);
     }
 
+    [Fact]
+    public void A_logger_whose_clock_jumped_is_outvoted_even_when_the_gateway_has_no_time_to_give()
+    {
+        using var site = new TestSite();
+        PlainLogger[] loggers = [.. District.Pressures.Take(3).Select((sensor, index) => site.Enrol($"pit-{index}", sensor))];
+        site.Clock.Advance(TimeSpan.FromHours(72));
+        Reboot(site, TimeSpan.FromHours(-72));
+        Array.ForEach(loggers[..2], logger => logger.Send(0, 0));
+        Upload ahead = loggers[2].Upload(171, 172);
+        ahead.ClockSeconds += 100 * 3600;
+
+        loggers[2].Send(ahead);
+
+        Assert.Equal(District.Start.AddHours(71), site.Read(sql => sql.NewestHour()));
+    }
+
     [Theory]
     [InlineData(-400)]
     [InlineData(400)]

@@ -65,6 +65,9 @@ public sealed class ProcessTests : IDisposable
         await broker.WaitForAsync("north/status", "disk is full");
         await Patience.UntilAsync(() => Status().Disk.Problem is not null);
 
+        // The upload whose commit failed is not redone when a command opens the database.
+        Assert.Equal(_acknowledged.Sum(), AssertStoredOnce());
+
         gateway.LimitFiles(null);
         await broker.WaitForAsync("north/alerts/disk-failed");
         int untilHour = _acknowledged.Max() + BatchHours;

@@ -56,7 +56,7 @@ internal static class StatusCommand
 
     private static IEnumerable<string[]> Overview(SiteStatus status, Site site)
     {
-        yield return ["site", $"{status.Site}, {(status.IsRunning ? $"running on {status.Listeners}" : "not running")}"];
+        yield return ["site", $"{status.Site}, {(!status.IsRunning ? "not running" : status.Listeners is { Length: > 0 } listeners ? $"running on {listeners}" : "running")}"];
         foreach (string leak in status.OpenLeaks().Select(leak => $"{leak.Id}: {leak.Summary}").DefaultIfEmpty(status.Monitor.IsWatching ? "none open" : "not looked for yet"))
         {
             yield return ["leaks", leak];

@@ -23,9 +23,8 @@ internal static class RecordTable
         DateTimeOffset? newest = null;
         foreach (HourRecord record in upload.Records)
         {
-            // An estimate is better than no time at all, but no better than a logger's own set clock.
-            bool knowsBetter = clock.Trust == ClockTrust.Trusted || (clock.Trust == ClockTrust.Estimated && record.Has(RecordMarks.ClockUnset));
-            var time = RecordTime.Repair(upload, record, isLive && knowsBetter ? clock.Now : null);
+            // An estimate will do: it is what most loggers say, and this one's clock may have jumped with no one to set it right.
+            var time = RecordTime.Repair(upload, record, isLive && clock.Trust != ClockTrust.Unknown ? clock.Now : null);
             if (time.Quality == TimeQuality.Wait)
             {
                 break;

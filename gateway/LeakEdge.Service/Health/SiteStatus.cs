@@ -40,7 +40,12 @@ internal sealed record SiteStatus(
     public IEnumerable<LeakEvent> OpenLeaks() => OpenEvents.Select(stored => stored.Event).OfType<LeakEvent>();
 
     /// <summary>From any process.</summary>
-    public static SiteStatus Read(Site site) => Read(site, site.Folder.IsLocked() ? site.Database.Read(sql => sql.State<LiveState>(LiveState.Name)) : null);
+    public static SiteStatus Read(Site site)
+    {
+        bool isLocked = site.Folder.IsLocked();
+        SiteStatus status = Read(site, isLocked ? site.Database.Read(sql => sql.State<LiveState>(LiveState.Name)) : null);
+        return isLocked && site.Folder.Trouble is { } trouble ? status with { IsRunning = true, Disk = status.Disk with { Problem = trouble } } : status;
+    }
 
     /// <param name="live">Null if no gateway is running.</param>
     public static SiteStatus Read(Site site, LiveState? live)
@@ -48,7 +53,7 @@ internal sealed record SiteStatus(
         DateTimeOffset systemTime = DateTimeOffset.FromUnixTimeSeconds(site.Time.GetUtcNow().ToUnixTimeSeconds());
         ClockReading clock = live is null ? site.Clock.Read() : new(systemTime.AddSeconds(live.ClockCorrectionS), live.ClockTrust, live.ClockReason);
         UplinkStatus uplink = live?.Uplink ?? (site.Settings.Upstream is null ? new(UplinkState.NotConfigured) : new(UplinkState.Down, "the gateway is not running"));
-        var disk = new DiskStatus(site.Surroundings.FreeBytes(site.Folder.Root), new FileInfo(site.Folder.Database).Length, site.Database.Failure?.Message ?? site.Folder.Trouble);
+        var disk = new DiskStatus(site.Surroundings.FreeBytes(site.Folder.Root), new FileInfo(site.Folder.Database).Length, site.Database.Failure?.Message);
         return site.Database.Read(sql =>
         {
             var monitor = MonitorStatus.Read(sql);

@@ -13,6 +13,7 @@ internal sealed class Database : IDisposable
     private readonly Lock _readLock = new();
     private readonly Sql _writer;
     private Sql? _reader;
+    private bool _isCaughtUp;
     private bool _isDisposed;
 
     private Database(string path, bool flushes, bool creates)
@@ -48,7 +49,7 @@ internal sealed class Database : IDisposable
         var database = new Database(path, flushes, creates);
         try
         {
-            database.Prepare(flushes, migrations ?? Schema.Migrations);
+            database.Prepare(flushes, migrations ?? Schema.Migrations, mayLag: !creates);
             return database;
         }
         catch
@@ -134,7 +135,7 @@ internal sealed class Database : IDisposable
 
     private static int VersionOf(Sql sql) => (int)sql.Integer("PRAGMA user_version")!.Value;
 
-    private void Prepare(bool flushes, IReadOnlyList<string> migrations)
+    private void Prepare(bool flushes, IReadOnlyList<string> migrations, bool mayLag)
     {
         Guard(() =>
         {
@@ -145,10 +146,20 @@ internal sealed class Database : IDisposable
             }
 
             _writer.ExecuteScript($"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608; PRAGMA synchronous = {(flushes ? "FULL" : "OFF")}");
-            RollForward();
-            RefuseNewer();
             return true;
         });
+
+        try
+        {
+            CatchUp();
+        }
+        catch (StorageException problem) when (mayLag && !problem.IsDamage)
+        {
+            // On a full disk the database must still open, so that the gateway can say so. The first write tries again.
+            Failure = problem;
+        }
+
+        RefuseNewer();
 
         // Each step is one transaction, and looks at the version again in case another process was quicker.
         while (Guard(() => VersionOf(_writer)) < migrations.Count)
@@ -170,6 +181,12 @@ internal sealed class Database : IDisposable
             }
         }
     }
+
+    private void CatchUp() => _isCaughtUp = _isCaughtUp || Guard(() =>
+    {
+        RollForward();
+        return true;
+    });
 
     private void RollForward()
     {
@@ -202,6 +219,7 @@ internal sealed class Database : IDisposable
             using var entry = new RedoEntry();
             try
             {
+                CatchUp();
                 return Guard(() =>
                 {
                     _writer.Control("BEGIN IMMEDIATE");
@@ -226,8 +244,30 @@ internal sealed class Database : IDisposable
             catch (StorageException problem)
             {
                 Failure = problem;
+                TakeBackUncommitted();
                 throw;
             }
+        }
+    }
+
+    /// <summary>A transaction that was reported as failed should not be redone at the next start.</summary>
+    private void TakeBackUncommitted()
+    {
+        try
+        {
+            if (_isCaughtUp && Damage is null)
+            {
+                _writer.Control("BEGIN IMMEDIATE");
+                Redo.Truncate(PositionOf(_writer));
+            }
+        }
+        catch (Exception problem) when (problem is SqliteException or IOException or UnauthorizedAccessException)
+        {
+            // Then it may be redone, which is no worse than a commit whose answer was lost.
+        }
+        finally
+        {
+            _writer.RollBack();
         }
     }
 

@@ -46,6 +46,15 @@ internal sealed class RedoLog(string folder, bool flushes)
         return After(position, statements.Length, endsFile);
     }
 
+    /// <summary>Takes back whatever follows a position.</summary>
+    public void Truncate(RedoPosition position)
+    {
+        if (LengthOf(position.File) > position.Offset)
+        {
+            Write(position.File, position.Offset, []);
+        }
+    }
+
     /// <summary>The entry at a position, or null if there is none that is whole.</summary>
     public (byte[] Statements, RedoPosition Next)? Read(RedoPosition position)
     {

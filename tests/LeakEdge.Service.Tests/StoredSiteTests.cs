@@ -1,0 +1,48 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Service.Collecting;
+using LeakEdge.Service.Forwarding;
+using LeakEdge.Service.Health;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+using LeakEdge.Service.Watching;
+
+namespace LeakEdge.Service.Tests;
+
+/// <summary>Samples/site-v1 was written by the first release and is never made again. Every later one must open it whole.</summary>
+public class StoredSiteTests
+{
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_site_of_version_1_opens_from_its_database_or_from_its_recovery_files(bool isRebuilt)
+    {
+        using var scratch = new ScratchFolder();
+        var folder = new SiteFolder(scratch.Root);
+        string sample = Checkout.PathOf("tests/LeakEdge.Service.Tests/Samples/site-v1");
+        Directory.CreateDirectory(scratch.PathOf("recovery"));
+        Array.ForEach(Directory.GetFiles(sample, "*", SearchOption.AllDirectories), file => File.Copy(file, scratch.PathOf(Path.GetRelativePath(sample, file))));
+        PackFile.Write(District.Pack, folder.Pack);
+        if (!isRebuilt)
+        {
+            File.Copy(scratch.PathOf("recovery/snapshot.db"), folder.Database);
+        }
+
+        using var gateway = Gateway.Open(folder, new Surroundings());
+
+        var day = new DateTimeOffset(2025, 2, 5, 0, 0, 0, TimeSpan.Zero);
+        Database database = gateway.Site.Database;
+        LoggerHealth logger = Assert.Single(gateway.Status().Loggers);
+        StoredEvent stored = database.Read(sql => sql.Event("leak-20250128-1"));
+        var leak = Assert.IsType<LeakEvent>(stored.Event);
+        Assert.Equal(("north", "Europe/London"), (gateway.Site.Settings.Name, gateway.Site.Settings.TimeZone.Id));
+        Assert.NotNull(gateway.Intake.LogIn("pit-7", "sample-key"));
+        Assert.Equal((3.1, true, true), (logger.BatteryV, logger.HasLowBattery, logger.HasSettingsPending));
+        Assert.Equal(("P150", LeakVerdict.Found, day.AddHours(2.1)), (leak.Pipe, leak.Verdict, stored.AcknowledgedAt));
+        Assert.Equal([41.25, 41.251], database.Read(sql => sql.HoursOf("L07", day, day.AddDays(1))).Select(hour => hour.Measured));
+        Assert.Equal([41250, 41251], database.Read(sql => sql.RecordsOf(sql.Logger("pit-7"))).Select(record => record.Record.Channels[0].Mean));
+        Assert.Equal(24, database.Read(sql => sql.Inflow(day.AddDays(-1), day)).Count);
+        Assert.Equal([Urgency.Leak, Urgency.Fault], database.Read(sql => sql.Waiting()).Select(message => message.Urgency));
+        Assert.Equal(new ChangeOrder(day, "PRV lowered"), Assert.Single(database.Read(sql => sql.PendingOrders())).Order);
+    }
+}
