@@ -30,7 +30,7 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
         _stopping = stopping;
         _startTimestamp = time.GetTimestamp();
         Directory.CreateDirectory(options.Folder);
-        _flash = new FileFlash(Path.Combine(options.Folder, "logger.flash"));
+        _flash = new FileFlash(LinuxLoggerOptions.FlashPathIn(options.Folder));
         _analogue = new Ads1115Inputs(options.OpenI2c ?? (() => I2cDevice.Create(new I2cConnectionSettings(options.I2cBus, Ads1115.Address))));
     }
 
@@ -62,7 +62,7 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
     public ISerialLine OpenMeterLine(int baud, string framing)
     {
         CloseMeterLine();
-        return _meterLine = new SerialPortLine(_options.ModbusDevice, baud, framing);
+        return _meterLine = new SerialPortLine(_options.ModbusDevice, baud, framing, _stopping);
     }
 
     public void PowerSensors(bool on)

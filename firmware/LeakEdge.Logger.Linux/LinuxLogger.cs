@@ -21,6 +21,11 @@ internal sealed record LinuxLoggerOptions(string Folder)
 
     /// <summary>Stands in for the I²C bus, in tests.</summary>
     public Func<I2cDevice>? OpenI2c { get; init; }
+
+    /// <summary>Gets a line about the channels and the link whenever their state changes.</summary>
+    public Action<string>? Report { get; init; }
+
+    public static string FlashPathIn(string folder) => Path.Combine(folder, "logger.flash");
 }
 
 /// <summary>The logger's firmware as a Linux task, for sensors wired to a Raspberry Pi.</summary>
@@ -35,18 +40,21 @@ internal static class LinuxLogger
 
     /// <summary>Samples and calls in until stopped, and then returns. A failing sensor or link does not end it.</summary>
     /// <param name="link">A <see cref="MqttLink"/>, or a <see cref="MemoryLink"/> to a gateway in this process.</param>
-    /// <param name="terminal">If given, the console opens first, and logging goes on after it.</param>
     /// <exception cref="ProtocolException">The settings are refused, or newer firmware wrote the flash file.</exception>
     /// <exception cref="IOException">The flash file cannot be made, or another logger has it.</exception>
-    public static async Task RunAsync(LinuxLoggerOptions options, ILink link, TimeProvider time, CancellationToken stopping, ISerialLine? terminal = null)
+    public static async Task RunAsync(LinuxLoggerOptions options, ILink link, TimeProvider time, CancellationToken stopping)
     {
         using LinuxBoard board = Open(options, link, time, stopping);
-        board.Terminal = terminal;
+        string reported = "";
         while (!stopping.IsCancellationRequested)
         {
             // A wake blocks on its devices, so it gets a thread of its own.
             int seconds = await Task.Factory.StartNew(() => Firmware.Wake(board), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-            board.Terminal = null;
+            if (options.Report is { } report && !stopping.IsCancellationRequested && Describe(board) is var state && state != reported)
+            {
+                report(reported = state);
+            }
+
             board.WakeCause = WakeCause.Timer;
             await Task.Delay(TimeSpan.FromSeconds(seconds), time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
@@ -58,6 +66,17 @@ internal static class LinuxLogger
         using LinuxBoard board = Open(options, link, time, stopping);
         board.Terminal = terminal;
         Firmware.Wake(board);
+    }
+
+    private static string Describe(LinuxBoard board)
+    {
+        var logger = new FieldLogger(board);
+        LoggerState state = logger.State;
+        IEnumerable<string> channels = logger.Settings.Channels.Where(channel => channel.Type != ChannelType.Off)
+            .Select(channel => $"{SensorCommands.Label(channel)}: {SensorFaults.Describe(state.Channels[channel.Number - 1].LastFault)}");
+        string link = !logger.Settings.IsEnrolled ? "not enrolled" : state.Calls.Failures > 0 ? "the gateway does not answer" : "gateway: ok";
+        return state.Shipping ? "in shipping mode: not logging"
+            : string.Join("; ", [.. channels.DefaultIfEmpty("no channel is on"), link]) + (state.LastFailure.Length > 0 ? $"; last error: {state.LastFailure}" : "");
     }
 
     private static LinuxBoard Open(LinuxLoggerOptions options, ILink link, TimeProvider time, CancellationToken stopping)

@@ -8,11 +8,13 @@ internal sealed class SerialPortLine : ISerialLine, IDisposable
     public const int ConsoleBaud = 115_200;
 
     private readonly SerialPort _port;
+    private readonly CancellationToken _stopping;
 
     /// <param name="framing">8e1, 8o1, 8n1 or 8n2.</param>
     /// <exception cref="IOException">The device is missing, busy or not a serial port.</exception>
-    public SerialPortLine(string device, int baud, string framing)
+    public SerialPortLine(string device, int baud, string framing, CancellationToken stopping = default)
     {
+        _stopping = stopping;
         Parity parity = framing[1] switch { 'e' => Parity.Even, 'o' => Parity.Odd, _ => Parity.None };
         _port = new SerialPort(device, baud, parity, 8, framing[2] == '2' ? StopBits.Two : StopBits.One) { WriteTimeout = 5000 };
         try
@@ -33,7 +35,7 @@ internal sealed class SerialPortLine : ISerialLine, IDisposable
         try
         {
             _port.ReadTimeout = Math.Max(timeoutMilliseconds, 1);
-            int next = _port.ReadByte();
+            int next = _stopping.IsCancellationRequested ? -1 : _port.ReadByte();
             return next < 0 ? SerialRead.Closed : next;
         }
         catch (TimeoutException)

@@ -25,12 +25,19 @@ namespace LeakEdge.Logger
                 logger.Start();
 
                 // Each step stands alone: a broken sensor must not stop the call that reports it.
-                Attempt(logger, () => SampleIfDue(logger));
+                // No sample is taken during a visit, when the transducer may be open to the air or on a pump.
                 if (terminal != null)
                 {
                     Attempt(logger, () => new ConsoleSession(logger, terminal).Run());
                 }
 
+                // With the clock unset the call comes first, so that the sample falls in its true hour.
+                if (!logger.Clock.IsSet)
+                {
+                    Attempt(logger, () => CallIfDue(logger));
+                }
+
+                Attempt(logger, () => SampleIfDue(logger));
                 Attempt(logger, () => CallIfDue(logger));
                 board.SetDeadline(HousekeepingMilliseconds);
                 return PlanSleep(logger);
@@ -42,7 +49,7 @@ namespace LeakEdge.Logger
             }
         }
 
-        public static void SampleIfDue(FieldLogger logger)
+        private static void SampleIfDue(FieldLogger logger)
         {
             if (logger.Recorder.IsDue)
             {

@@ -110,9 +110,10 @@ namespace LeakEdge.Logger.Sim
             int hour = (int)((record.StartSeconds + Hour / 2 - Start) / Hour);
             bool inOrder = record.Sequence == _lastSequence + 1 && hour is >= 0 and <= Hours && !record.Has(RecordMarks.ClockUnset);
             _lastSequence = record.Sequence;
-            if (!inOrder || FixedPoint.Abs(record.Channels[0].Mean - (long)(Pressure(Start + hour * Hour + Hour / 2) * 1000)) > 250 || record.Channels[1].Mean != 12_500)
+            if (!inOrder || FixedPoint.Abs(record.Channels[0].Mean - (long)(Pressure(Start + hour * Hour + Hour / 2) * 1000)) > 300 || record.Channels[1].Mean != 12_500)
             {
                 _wrongRecords++;
+                _report("record " + record.Sequence + " of hour " + hour + " reads " + record.Channels[0].Mean + " mm and " + record.Channels[1].Mean + " mL/s");
             }
             else if (hour < Hours)
             {

@@ -133,6 +133,13 @@ namespace LeakEdge.Logger.Sim
             _clockLosesPower |= !clockSurvives;
         }
 
+        /// <summary>Powers the parts with no firmware and no deadline, so that a test can drive one of them.</summary>
+        public void PowerOnBare()
+        {
+            _stopped = _powerFailed = false;
+            _deadlineMilliseconds = long.MaxValue;
+        }
+
         /// <summary>Cuts the power within a wake. It does not return.</summary>
         public void FailPower()
         {
@@ -182,6 +189,7 @@ namespace LeakEdge.Logger.Sim
         public ISerialLine OpenMeterLine(int baud, string framing)
         {
             MeterLine.Baud = baud;
+            MeterLine.Framing = framing;
             return MeterLine;
         }
 

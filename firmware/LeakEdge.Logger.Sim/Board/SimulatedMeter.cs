@@ -26,6 +26,8 @@ namespace LeakEdge.Logger.Sim
 
         public int Baud { get; set; } = 9600;
 
+        public string Framing { get; set; } = "8e1";
+
         public int DelayMilliseconds { get; set; } = 15;
 
         public bool IsSilent { get; set; }

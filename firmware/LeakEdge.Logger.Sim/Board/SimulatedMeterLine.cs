@@ -16,6 +16,8 @@ namespace LeakEdge.Logger.Sim
 
         public int Baud { get; set; } = 9600;
 
+        public string Framing { get; set; } = "8e1";
+
         /// <summary>Whether the transceiver hears itself.</summary>
         public bool Echoes { get; set; }
 
@@ -35,7 +37,7 @@ namespace LeakEdge.Logger.Sim
             for (int i = 0; i < _meters.Count && _board.SensorsArePowered; i++)
             {
                 var meter = (SimulatedMeter)_meters[i]!;
-                byte[]? reply = meter.Baud == Baud ? meter.Answer(bytes, _board.TrueSeconds) : null;
+                byte[]? reply = meter.Baud == Baud && meter.Framing == Framing ? meter.Answer(bytes, _board.TrueSeconds) : null;
                 if (reply != null)
                 {
                     Schedule(reply, meter.DelayMilliseconds + reply.Length * 11_000 / Baud);

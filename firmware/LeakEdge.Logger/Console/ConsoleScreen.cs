@@ -13,6 +13,8 @@ namespace LeakEdge.Logger
         private readonly ISerialLine _line;
         private readonly int[] _typedAhead = new int[2];
         private int _typedAheadCount;
+        private long _sleepAtMilliseconds;
+        private bool _isClosed;
         private bool _afterReturn;
 
         public ConsoleScreen(FieldLogger logger, ISerialLine line)
@@ -22,15 +24,11 @@ namespace LeakEdge.Logger
             KeepAwake();
         }
 
-        /// <summary>The console sleeps at this time. Bytes alone do not put it off, or noise would drain the battery.</summary>
-        public long SleepAtMilliseconds { get; private set; }
-
-        public bool IsClosed { get; private set; }
-
+        /// <summary>Puts off sleep. Only a command does that: if any byte did, noise would drain the battery.</summary>
         public void KeepAwake()
         {
             int milliseconds = _logger.Settings.ConsoleSeconds * 1000;
-            SleepAtMilliseconds = _logger.Board.Milliseconds + milliseconds;
+            _sleepAtMilliseconds = _logger.Board.Milliseconds + milliseconds;
             _logger.Board.SetDeadline(milliseconds + 60_000);
         }
 
@@ -62,20 +60,23 @@ namespace LeakEdge.Logger
             }
 
             _afterReturn = key == '\r';
-            IsClosed |= key == SerialRead.Closed;
-            if (key > ' ' && (_typedAhead[0] = ReadKey(20)) >= 0)
+            _isClosed |= key == SerialRead.Closed;
+            int next = key > ' ' ? ReadKey(20) : SerialRead.Silence;
+            if (next >= ' ')
             {
+                _typedAhead[0] = next;
                 _typedAhead[1] = key;
                 _typedAheadCount = 2;
             }
 
+            _afterReturn |= next == '\r';
             return key != SerialRead.Silence;
         }
 
         /// <summary>Whether a lone key asks a long command to stop. Commands that were typed ahead wait their turn.</summary>
-        public bool IsInterrupted() => _typedAheadCount == 0 && !IsClosed && WaitForKey(1) && _typedAheadCount == 0 && !IsClosed;
+        public bool IsInterrupted() => _typedAheadCount == 0 && !_isClosed && WaitForKey(1) && _typedAheadCount == 0 && !_isClosed;
 
-        /// <summary>A line, "" if it was cancelled or spoilt, or null when it is time to sleep. Sampling goes on meanwhile.</summary>
+        /// <summary>A line, "" if it was cancelled or spoilt, or null when it is time to sleep.</summary>
         /// <param name="spoilt">Whether noise or sheer length made the line unsafe to act on.</param>
         public string? ReadLine(string prompt, out bool spoilt)
         {
@@ -161,7 +162,7 @@ namespace LeakEdge.Logger
 
         private int NextKey()
         {
-            for (long left; !IsClosed && (left = SleepAtMilliseconds - _logger.Board.Milliseconds) > 0;)
+            for (long left; !_isClosed && (left = _sleepAtMilliseconds - _logger.Board.Milliseconds) > 0;)
             {
                 int key = ReadKey(left < 5000 ? (int)left : 5000);
                 if (key >= 0)
@@ -169,13 +170,7 @@ namespace LeakEdge.Logger
                     return key;
                 }
 
-                IsClosed = key == SerialRead.Closed;
-                if (!IsClosed && _logger.Recorder.IsDue)
-                {
-                    _logger.Recorder.Sample();
-                    _logger.SaveState();
-                    _logger.Board.SetDeadline((int)left + 60_000);
-                }
+                _isClosed = key == SerialRead.Closed;
             }
 
             return -1;

@@ -68,7 +68,7 @@ namespace LeakEdge.Logger
 
             if (reply.Fault != SensorFault.None)
             {
-                throw new CommandException(new Reading { Fault = reply.Fault, ExceptionCode = reply.ExceptionCode }.Cause);
+                throw new CommandException(new Reading { Fault = reply.Fault, Detail = reply.Detail }.Cause);
             }
 
             string bytes = "bytes ";

@@ -27,7 +27,7 @@ namespace LeakEdge.Logger
             }
 
             int waiting = Uploads.CountWaiting(logger);
-            screen.Row("Journal", state.NextSequence - 1 + " records made, " + waiting + " waiting, " + state.DroppedRecords + " dropped; holds "
+            screen.Row("Journal", Count(state.NextSequence - 1, "record") + " made, " + waiting + " waiting, " + state.DroppedRecords + " dropped; holds "
                 + Journal.Capacity(settings.ChannelCount > 0 ? settings.ChannelCount : 1) / 24 + " days");
             screen.Row("Gateway", settings.IsEnrolled ? settings.Gateway + ", called every " + settings.CallMinutes + " min" : "not enrolled");
             if (settings.IsEnrolled)
@@ -38,7 +38,7 @@ namespace LeakEdge.Logger
                 screen.Row("Next call", state.Shipping ? "none" : calls.DueSeconds <= logger.Clock.Now ? "now" : "first sample after " + UtcText.Format(calls.DueSeconds));
             }
 
-            screen.Row("Health", state.Restarts + " restarts, " + state.FailedWakes + " errors" + (state.LastFailure.Length > 0 ? "; last: " + state.LastFailure : "")
+            screen.Row("Health", Count(state.Restarts, "restart") + ", " + Count(state.FailedWakes, "error") + (state.LastFailure.Length > 0 ? "; last: " + state.LastFailure : "")
                 + (state.RemoteSettingsRefused ? "; the gateway's settings were refused" : ""));
         }
 
@@ -101,10 +101,12 @@ namespace LeakEdge.Logger
             logger.SaveState();
             screen.Say(problem != null
                 ? "Link failed: " + problem
-                : "Link ok in " + FixedPoint.Format((logger.Board.Milliseconds - start) / 100, 1) + " s: " + call.RecordsAcknowledged + " records acknowledged, "
+                : "Link ok in " + FixedPoint.Format((logger.Board.Milliseconds - start) / 100, 1) + " s: " + Count(call.RecordsAcknowledged, "record") + " acknowledged, "
                     + (call.GotTime ? "clock set" : "the gateway has no trusted time"));
             return problem;
         }
+
+        private static string Count(int count, string thing) => count + " " + thing + (count == 1 ? "" : "s");
 
         private static string Cell(bool known, int value) => (known ? FixedPoint.Format(FixedPoint.Divide(value, 10), 2) : "-").PadLeft(10);
 

@@ -87,7 +87,6 @@ namespace LeakEdge.Logger
             do
             {
                 Read();
-                Firmware.SampleIfDue(_logger);
             }
             while (!_screen.WaitForKey(1000) && _logger.Board.Milliseconds < end);
         }

@@ -5,8 +5,6 @@ namespace LeakEdge.Logger
     /// <summary>get, set, and begin ... commit. Changes go into a copy, which is applied whole or dropped.</summary>
     internal sealed class SettingCommands
     {
-        private const string ModbusOnly = " address function register format order scale rollover ", AnalogueOnly = " input low high ratiometric ";
-
         private readonly FieldLogger _logger;
         private readonly ConsoleScreen _screen;
         private LoggerSettings? _staged;
@@ -118,7 +116,16 @@ namespace LeakEdge.Logger
 
         private static bool Matters(SettingGroup group, string name) =>
             group is not ChannelSettings channel
-            || (channel.Type == ChannelType.Off ? name == "type" : (channel.IsAnalogue ? ModbusOnly : AnalogueOnly).IndexOf(" " + name + " ") < 0);
+            || name == "type"
+            || (channel.Type != ChannelType.Off && name switch
+            {
+                "input" or "low" or "high" => channel.IsAnalogue,
+                "ratiometric" => channel.Type == ChannelType.Voltage,
+                "address" or "function" or "register" or "format" or "order" or "scale" => !channel.IsAnalogue,
+                "rollover" => channel.Type == ChannelType.Totaliser,
+                "height" => channel.Quantity == Quantity.Head,
+                _ => true,
+            });
 
         private static string Shown(SettingGroup group, int index)
         {

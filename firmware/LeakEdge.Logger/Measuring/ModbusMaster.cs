@@ -8,9 +8,7 @@ namespace LeakEdge.Logger
     /// </summary>
     internal sealed class ModbusMaster
     {
-        public const int MaxRegisters = 8;
-
-        private const int RequestSize = 8, MaxDrainedBytes = 512;
+        private const int RequestSize = 8, MaxDrainedBytes = 512, BusyException = 6;
 
         private readonly IBoard _board;
         private readonly ISerialLine _line;
@@ -25,26 +23,27 @@ namespace LeakEdge.Logger
             _timeoutMilliseconds = timeoutMilliseconds;
         }
 
+        /// <summary>Whether the meter may yet answer a request that failed so.</summary>
+        public static bool LeavesReplyOwed(SensorFault fault) => fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.WrongReply or SensorFault.LateReply;
+
         /// <summary>Asks twice if need be.</summary>
         public ModbusReply Read(int address, int function, int register, int count)
         {
-            bool unanswered = false;
-            ModbusReply reply;
-            int attempt = 0;
-            do
+            ModbusReply first = Ask(address, function, register, count);
+            if (first.Fault == SensorFault.None || (first.Fault == SensorFault.Refused && first.ExceptionCode != BusyException))
             {
-                reply = Ask(address, function, register, count);
-                unanswered |= reply.Fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.WrongReply;
-
-                // Even after a good second reply: it may have been the first one, with the second still to come.
-                if (unanswered && Drain(attempt == 0 ? _timeoutMilliseconds : 3 * _timeoutMilliseconds) > 0)
-                {
-                    return new ModbusReply(SensorFault.LateReply);
-                }
+                return first;
             }
-            while (++attempt < 2 && reply.Fault != SensorFault.None && (reply.Fault != SensorFault.Refused || reply.ExceptionCode == 6));
 
-            return reply;
+            bool owed = LeavesReplyOwed(first.Fault);
+            if (first.Fault == SensorFault.LateReply || (owed && Drain(_timeoutMilliseconds) > 0))
+            {
+                return new ModbusReply(SensorFault.LateReply);
+            }
+
+            // What comes now may be the first reply after all, with the second still on its way.
+            ModbusReply second = Ask(address, function, register, count);
+            return owed && !LeavesReplyOwed(second.Fault) && Drain(3 * _timeoutMilliseconds) > 0 ? new ModbusReply(SensorFault.LateReply) : second;
         }
 
         /// <summary>Asks once, and does not wait for a late reply.</summary>

@@ -7,8 +7,8 @@ namespace LeakEdge.Logger
     {
         public SensorFault Fault { get; set; }
 
-        /// <summary>The Modbus exception code, when the fault is Refused.</summary>
-        public int ExceptionCode { get; set; }
+        /// <summary>More on the fault, for the console.</summary>
+        public string? Detail { get; set; }
 
         /// <summary>What the sensor sent, in thousandths: of a milliampere, a volt or a register's count.</summary>
         public long Signal { get; set; }
@@ -19,7 +19,7 @@ namespace LeakEdge.Logger
         /// <summary>In mm at the main, or mL/s. A totaliser has none until <see cref="Totaliser"/> has seen two totals.</summary>
         public int Value { get; set; }
 
-        public string Cause => SensorFaults.Describe(Fault) + (Fault == SensorFault.Refused ? ModbusReply.Explain(ExceptionCode) : "");
+        public string Cause => SensorFaults.Describe(Fault) + (Detail != null ? " (" + Detail + ")" : "");
 
         /// <summary>value = (uncalibrated − zero) · span + height, refused beyond the channel's limit.</summary>
         public void Calibrate(ChannelSettings channel, double uncalibrated)

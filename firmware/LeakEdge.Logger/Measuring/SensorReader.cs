@@ -1,3 +1,4 @@
+using System.IO;
 using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
@@ -17,9 +18,17 @@ namespace LeakEdge.Logger
                 for (int i = 0; i < readings.Length; i++)
                 {
                     ChannelSettings channel = settings.Channels[i];
-                    readings[i] = channel.Type == ChannelType.Off ? new Reading { Fault = SensorFault.Off }
-                        : channel.IsAnalogue ? AnalogueSensor.Read(board.Analogue, channel, settings.Oversample)
-                        : EarlierSilence(settings, readings, i) ?? ReadMeter(master ??= OpenMaster(board, settings), channel);
+                    try
+                    {
+                        readings[i] = channel.Type == ChannelType.Off ? new Reading { Fault = SensorFault.Off }
+                            : channel.IsAnalogue ? AnalogueSensor.Read(board.Analogue, channel, settings.Oversample)
+                            : EarlierSilence(settings, readings, i) ?? ReadMeter(master ??= OpenMaster(board, settings), channel);
+                    }
+                    catch (IOException problem)
+                    {
+                        // An unplugged adapter must cost only its own channels.
+                        readings[i] = new Reading { Fault = channel.IsAnalogue ? SensorFault.NoConverter : SensorFault.Timeout, Detail = problem.Message };
+                    }
                 }
             }
             finally
@@ -44,10 +53,9 @@ namespace LeakEdge.Logger
         {
             for (int i = 0; i < index; i++)
             {
-                if (readings[i].Fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.LateReply
-                    && settings.Channels[i].Address == settings.Channels[index].Address)
+                if (ModbusMaster.LeavesReplyOwed(readings[i].Fault) && settings.Channels[i].Address == settings.Channels[index].Address)
                 {
-                    return new Reading { Fault = readings[i].Fault };
+                    return new Reading { Fault = readings[i].Fault, Detail = readings[i].Detail };
                 }
             }
 
@@ -57,7 +65,7 @@ namespace LeakEdge.Logger
         private static Reading ReadMeter(ModbusMaster master, ChannelSettings channel)
         {
             ModbusReply reply = master.Read(channel.Address, channel.Function, channel.Register, channel.RegisterCount);
-            var reading = new Reading { Fault = reply.Fault, ExceptionCode = reply.ExceptionCode };
+            var reading = new Reading { Fault = reply.Fault, Detail = reply.Detail };
             if (reply.Fault != SensorFault.None)
             {
                 return reading;

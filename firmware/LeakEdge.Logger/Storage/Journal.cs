@@ -12,6 +12,9 @@ namespace LeakEdge.Logger
     {
         private const int Pages = FlashLayout.JournalPages;
 
+        // A few worn pages are stepped over; trying them all would erase the whole journal.
+        private const int MaxPageTries = 3;
+
         private readonly IFlash _flash;
         private JournalPage? _head;
         private int _freeSlot;
@@ -25,11 +28,12 @@ namespace LeakEdge.Logger
             Id = id;
             NextSequence = nextSequence;
             _head = PageAt(generationHint);
-            if (_head == null || PageAt(generationHint + 1) != null)
+            for (int step = 1; step <= MaxPageTries && _head != null; step++)
             {
-                _head = FindNewest(flash, id);
+                _head = PageAt(generationHint + step) == null ? _head : null;
             }
 
+            _head ??= FindNewest(flash, id);
             if (_head != null)
             {
                 FindEnd(_head);
@@ -132,8 +136,7 @@ namespace LeakEdge.Logger
 
         private void BeginPage(int channelCount)
         {
-            // A few worn pages are stepped over; trying them all would erase the whole journal.
-            for (int step = 1; step <= 3; step++)
+            for (int step = 1; step <= MaxPageTries; step++)
             {
                 var page = new JournalPage(Id, (_head == null ? -1 : _head.Generation) + step, NextSequence, channelCount);
                 if (page.TryBegin(_flash))

@@ -30,7 +30,7 @@ namespace LeakEdge.Logger
         /// <summary>The first record since the clock was last set or broken: from here on, all share one error.</summary>
         public int RunSequence { get; set; } = 1;
 
-        /// <summary>The first record since the clock was last set.</summary>
+        /// <summary>While the clock is unset, the first record that it stamped so.</summary>
         public int UncheckedSequence { get; set; } = 1;
 
         /// <summary>Notes that the records from <paramref name="first"/> to <paramref name="last"/> are stamped early by some seconds.</summary>

@@ -57,7 +57,7 @@ namespace LeakEdge.Logger
                 _state.LeaptAhead |= !lost && late >= HalfHour;
                 _logger.State.Calls.AskForTime(Now);
             }
-            else if (late > slack && _state.IsSet)
+            else if (late >= HalfHour && late > slack && _state.IsSet)
             {
                 // Most likely an outage. If it hid a jump, the repair must not reach the records before it.
                 BeginRun();
@@ -107,6 +107,7 @@ namespace LeakEdge.Logger
         {
             _logger.Recorder.CloseHour();
             _state.RunSequence = _logger.State.NextSequence;
+            _state.UncheckedSequence = _state.IsSet ? _state.RunSequence : _state.UncheckedSequence;
             _logger.State.LastSampleSeconds = 0;
             foreach (ChannelState channel in _logger.State.Channels)
             {

@@ -10,7 +10,7 @@ namespace LeakEdge.Protocol;
 /// <param name="Certificate">The gateway's certificate in DER. Without one, a logger calls only a loopback address.</param>
 internal sealed record Enrolment(string LoggerId, string Key, string Gateway, byte[]? Certificate = null)
 {
-    private const int CertificateCharactersPerLine = 64;
+    private const int CertificateCharactersPerLine = 60;
 
     /// <summary>4 to 12 digits, needed for every later change at the console.</summary>
     public string? Pin { get; init; }
