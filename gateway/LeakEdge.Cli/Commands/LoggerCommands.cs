@@ -4,5 +4,5 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class LoggerCommands
 {
-    public static IEnumerable<Command> Create(Terminal terminal) => [];
+    public static IEnumerable<Command> Create(Terminal terminal) => [LoggerCommand.Create(terminal)];
 }
