@@ -75,7 +75,7 @@ internal sealed record ReportFiles(string Site, string? HtmlPath, string? GeoJso
         if (HtmlPath is not null)
         {
             using FileStream file = File.Create(HtmlPath);
-            report.WriteHtml(file, Views);
+            report.WriteHtml(file, Views, Terminal.Warn);
         }
 
         var map = new GeoJson(Views.Pack, Views.Drawing);

@@ -13,16 +13,18 @@ internal sealed partial class CoordinateSystem
     private const int MaximumFileBytes = 16 * 1024;
     private const string HowToGiveFile = "give the .prj file of a shapefile in that system instead";
 
+    private static readonly (string Esri, string ProjNet)[] EsriNames =
+        [("Double_Stereographic", "Oblique_Stereographic"), ("Gauss_Kruger", "Transverse_Mercator"), ("Mercator_Auxiliary_Sphere", "Popular Visualisation Pseudo-Mercator")];
+
     private readonly MathTransform _transform;
+    private readonly bool _isGeographic;
     private readonly Lock _lock = new();
 
     private CoordinateSystem(string name, string wellKnownText)
     {
         Name = name;
-
-        // ESRI's names for two projections that ProjNET knows by others.
-        wellKnownText = wellKnownText.Replace("Double_Stereographic", "Oblique_Stereographic", StringComparison.Ordinal).Replace("\"Gauss_Kruger\"", "\"Transverse_Mercator\"", StringComparison.Ordinal);
-        var system = new CoordinateSystemFactory().CreateFromWkt(wellKnownText);
+        var system = new CoordinateSystemFactory().CreateFromWkt(EsriNames.Aggregate(wellKnownText, (text, name) => text.Replace($"[\"{name.Esri}\"]", $"[\"{name.ProjNet}\"]", StringComparison.Ordinal)));
+        _isGeographic = system is GeographicCoordinateSystem;
         GeographicCoordinateSystem geographic = (system as ProjectedCoordinateSystem)?.GeographicCoordinateSystem ?? (GeographicCoordinateSystem)system;
         HorizontalDatum datum = geographic.HorizontalDatum;
         datum.Wgs84Parameters ??= EpsgCodes.ShiftOf(datum.Name);
@@ -60,13 +62,13 @@ internal sealed partial class CoordinateSystem
         string text = TextFile.ReadAll(path, MaximumFileBytes).Trim();
         try
         {
-            // The parser does not return from text whose brackets or quotes stay open.
             return text.Count('[') == text.Count(']') && text.Count('"') % 2 == 0 && FirstVersion().IsMatch(text)
                 ? new CoordinateSystem(Path.GetFileName(name), text)
                 : throw new ArgumentException("it must be whole, and begin with PROJCS or GEOGCS");
         }
-        catch (Exception problem) when (problem is ArgumentException or NotSupportedException or NotImplementedException or System.Reflection.TargetInvocationException)
+        catch (Exception problem) when (problem is not OutOfMemoryException)
         {
+            // ProjNET meets a part that is missing with whatever exception happens to arise.
             throw new InputException(path, $"this is no coordinate system that LeakEdge can use: {(problem.InnerException ?? problem).Message.TrimEnd('.')}");
         }
     }
@@ -74,6 +76,12 @@ internal sealed partial class CoordinateSystem
     /// <summary>Longitude as X and latitude as Y, in degrees. Not a number for a point that the projection cannot take.</summary>
     public MapPoint ToWgs84(MapPoint point)
     {
+        // Angles beyond their range would wrap round to some other place.
+        if (_isGeographic && (Math.Abs(point.X) > 180 || Math.Abs(point.Y) > 90))
+        {
+            return new MapPoint(double.NaN, double.NaN);
+        }
+
         lock (_lock)
         {
             try

@@ -21,7 +21,7 @@ internal static class LocateReport
         double[] sigmas = MeanByChannel(pack, blocks, block => block.Sigmas);
         var reasons = new Reasons([.. Movements(pack, MeanByChannel(pack, blocks, block => block.Residuals), sigmas)], null, "", 0);
         DateTimeOffset end = readings.TimeOf(readings.HourCount);
-        IEnumerable<LeakLocation> places = request.LeakCount > 1 ? answer.Leaks.Select(leak => OneOfSeveral(pack, leak)) : location.FlowLps > 0 ? [location] : [];
+        IEnumerable<LeakLocation> places = answer.Leaks.Where(leak => leak.FlowM3s > 0).Select(leak => answer.Leaks.Count > 1 ? OneOfSeveral(pack, leak) : StartingAt(pack, leak, location));
         MonitorEvent[] leaks =
         [
             .. places.Select((place, index) => Words.Summarised(
@@ -75,6 +75,10 @@ internal static class LocateReport
 
         return recording;
     }
+
+    /// <summary>The report names the pipe and flow that the command prints.</summary>
+    private static LeakLocation StartingAt(SitePack pack, RankedPipe leak, LeakLocation location) =>
+        location with { Pipe = pack.Pipes.Id(leak.Link), FlowLps = Math.Round(1000 * leak.FlowM3s, 2) };
 
     /// <summary>A joint fit gives no odds, so the area is just the pipes that no sensor can tell from the one named.</summary>
     private static LeakLocation OneOfSeveral(SitePack pack, RankedPipe leak)

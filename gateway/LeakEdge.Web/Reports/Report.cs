@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Net;
 using System.Text.Json;
 using LeakEdge.Analysis.Events;
+using LeakEdge.Input;
 using LeakEdge.Web.Views;
 
 namespace LeakEdge.Web.Reports;
@@ -10,7 +11,8 @@ namespace LeakEdge.Web.Reports;
 /// <param name="Series">By the sensor's index.</param>
 internal sealed record Report(StatusView Status, IReadOnlyList<MonitorEvent> Events, Func<int, SeriesView> Series, InflowView Inflow)
 {
-    public void WriteHtml(Stream stream, PackViews views)
+    /// <param name="warn">Told of a part that is left out.</param>
+    public void WriteHtml(Stream stream, PackViews views, Action<string> warn)
     {
         using var writer = new StreamWriter(stream, leaveOpen: true);
         (string head, string tail) = PageDocument.Around(connects: false);
@@ -22,6 +24,19 @@ internal sealed record Report(StatusView Status, IReadOnlyList<MonitorEvent> Eve
         foreach ((int index, Analysis.Readings.Sensor sensor) in views.Pack.Sensors.Index())
         {
             WritePacked(writer, "series/" + sensor.Id, Series(index));
+        }
+
+        try
+        {
+            WritePacked(writer, "coverage", views.Coverage);
+            foreach (LeakEvent leak in Events.OfType<LeakEvent>().Where(leak => leak.EndedAt is null))
+            {
+                WritePlain(writer, $"events/{leak.Id}/next-logger", views.NextLogger(leak));
+            }
+        }
+        catch (InputException problem)
+        {
+            warn($"the report lacks the coverage or the advice on one more logger: {problem.Message}");
         }
 
         writer.Write(tail);

@@ -23,6 +23,8 @@ internal static class OpenApiText
                 (schema.Type, schema.Format) = (type == typeof(DateTimeOffset) ? JsonSchemaType.String : JsonSchemaType.String | JsonSchemaType.Null, "date-time");
             }
 
+            // It also lets a use that may be null leak into the enumeration itself.
+            schema.Enum = schema.Enum?.Where(word => word is not null).ToList();
             return Task.CompletedTask;
         });
         options.AddOperationTransformer(DescribeFailuresAsync);

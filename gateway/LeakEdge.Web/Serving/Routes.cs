@@ -41,6 +41,8 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
         api.MapGet("/events/{id}", Event).Named("getEvent", "One event");
         api.MapPost("/events/{id}/acknowledge", Acknowledge).Named("acknowledgeEvent", "Says that someone has seen it, which releases the alarm relay");
         api.MapPost("/events/{id}/verdict", Mark).Named("markLeak", "Marks a leak as found or false");
+        api.MapGet("/events/{id}/next-logger", (string id) => Views().NextLogger(Leak(id))).Named("getNextLogger", "Where one more logger would shorten a leak's search most");
+        api.MapGet("/coverage", () => Views().Coverage).Named("getCoverage", "What the sensors can see in each pipe");
         api.MapGet("/network", () => Views().Network()).Named("getNetwork", "Nodes, links and sensors with their coordinates");
         api.MapGet("/series", Series).Named("getSeries", "One sensor's hours");
         api.MapGet("/inflow", Inflow).Named("getInflow", "The inflow by hour, and each night's minimum");

@@ -156,11 +156,13 @@ interface Inflow {
 }
 
 interface Coverage {
-  accuracy_m: number;
+  noise_m: number;
+  hours: number;
+  leak_lps: number;
   pipes: { pipe: string; smallest_leak_lps: number | null; search_length_m: number | null }[];
 }
 
 interface NextLogger {
   search_length_m: number;
-  sites: { node: string; expected_search_length_m: number }[];
+  sites: { node: string; street: string | null; is_hydrant: boolean; expected_search_length_m: number }[];
 }

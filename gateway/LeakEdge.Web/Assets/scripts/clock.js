@@ -45,6 +45,11 @@ export class SiteClock {
     return `${wall.getUTCDate()} ${MONTHS[wall.getUTCMonth()]} ${wall.getUTCFullYear()}`;
   }
 
+  /** @param {Time | number} first @param {Time | number} last */
+  dates(first, last) {
+    return [...new Set([this.date(first), this.date(last)])].join(" to ");
+  }
+
   /** "4 Mar, 02:00", with the year unless it is that of now. @param {Time | number} time @param {Time} [now] */
   moment(time, now) {
     const wall = this.wall(time);

@@ -16,7 +16,7 @@ export function signed(value, decimals) {
 /** @param {number} litresPerSecond */
 export function flow(litresPerSecond) {
   const size = Math.abs(litresPerSecond);
-  return `${number(litresPerSecond, size < 0.995 ? 2 : size < 99.95 ? 1 : 0)}\u00a0L/s`;
+  return `${number(litresPerSecond, size < 0.295 ? 2 : size < 99.95 ? 1 : 0)}\u00a0L/s`;
 }
 
 /** @param {number} metres */

@@ -1,7 +1,7 @@
 // @ts-check
 import { HOUR, SiteClock } from "./clock.js";
 import { byId, element, icon, show } from "./dom.js";
-import { ago, counted, duration } from "./format.js";
+import { counted, duration } from "./format.js";
 import { Plan } from "./map/plan.js";
 import { darkScheme } from "./palette.js";
 import { Site, linkTo } from "./site.js";
@@ -23,7 +23,6 @@ class App {
     this.site = null;
     /** @type {string | null} */
     this.failure = null;
-    this.heardAt = Date.now();
     this.needsSignIn = false;
     this.loading = Promise.resolve();
     const redraw = () => this.render();
@@ -65,7 +64,7 @@ class App {
       const events = status.events_version === known?.status.events_version ? known.entries : (await read("events")).events;
       const plan = status.network_id === null ? null : status.network_id === known?.plan?.json.id ? known.plan : new Plan(await read("network"));
       this.site = new Site(status, events, plan, status.time_zone === known?.status.time_zone ? known.clock : new SiteClock(status.time_zone));
-      Object.assign(this, { failure: null, needsSignIn: false, heardAt: Date.now() });
+      Object.assign(this, { failure: null, needsSignIn: false });
     } catch (failure) {
       this.failure = causeOf(failure);
       this.needsSignIn = failure instanceof Refusal && failure.status === 401;
@@ -93,7 +92,7 @@ class App {
     const running = site.status.source === "gateway" ? site.openLeaks.length : 0;
     document.title = `${running > 0 ? `${counted(running, "leak")} · ` : ""}${site.status.site} · LeakEdge`;
     show(byId("gate"));
-    show(byId("notice"), failure && element("p", { class: "notice" }, icon("warning"), `${failure} What you see is ${duration(Date.now() - this.heardAt)} old.`));
+    show(byId("notice"), failure && element("p", { class: "notice" }, icon("warning"), `${failure} This page is as it stood on ${site.when(site.status.now)}.`));
     renderBar(site, current);
     view.render(site, new URLSearchParams(query));
   }
@@ -110,12 +109,13 @@ class App {
 function renderBar(site, current) {
   const { source, monitor: { first_hour: first, last_hour: last }, now } = site.status;
   const counts = source === "gateway" ? { map: site.openLeaks.length, charts: 0, events: 0, health: site.troubleCount } : null;
+  const age = Date.parse(now) - Date.parse(last ?? now) - HOUR;
   show(byId("brand"), element("a", { class: "logo", href: linkTo("map"), "aria-label": "LeakEdge" }, icon("drop"), element("span", {}, "LeakEdge")), element("strong", {}, site.status.site));
   show(byId("tabs"), TABS.map(([tab, text]) => element("a", { href: linkTo(tab), "data-key": tab, "aria-current": tab === current && "page" },
     icon(tab), text, Boolean(counts?.[tab]) && element("span", { class: `count ${tab === "map" ? "leak" : "caution"}` }, String(counts?.[tab])))));
   show(byId("freshness"), !first || !last ? "No readings"
-    : source === "gateway" ? `Analysed ${ago(new Date(Date.parse(last) + HOUR).toISOString(), now).replace(/^(?=\d)/, "up to ")}`
-    : `${site.clock.date(first)} to ${site.clock.date(last)}`);
+    : source !== "gateway" ? site.clock.dates(first, last)
+    : `Readings ${age < HOUR ? "up to date" : `${duration(age)} old`}`);
 }
 
 new App().poll();

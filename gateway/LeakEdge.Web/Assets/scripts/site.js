@@ -15,14 +15,9 @@ export class Site {
     this.events = entries.map((entry) => entry.event);
     this.leaks = /** @type {Leak[]} */ (this.events.filter((event) => event.kind === "leak"));
 
-    /** Most urgent first. */
-    this.openLeaks = this.leaks.filter((leak) => !leak.ended_at)
-      .sort((first, second) => this.urgency(second) - this.urgency(first) || second.latest.flow_lps - first.latest.flow_lps);
-  }
-
-  /** @param {Leak} leak */
-  urgency(leak) {
-    return leak.verdict ? 0 : leak.status !== "located" ? 1 : this.acknowledgedAt(leak) ? 2 : 3;
+    /** The newest call for a crew first. Acknowledging changes nothing here, or a second tap would land on another leak. */
+    this.openLeaks = this.leaks.filter((leak) => !leak.ended_at).sort((first, second) => urgency(second) - urgency(first)
+      || (second.located_at ?? "").localeCompare(first.located_at ?? "") || second.latest.flow_lps - first.latest.flow_lps);
   }
 
   /** @param {SiteEvent} event */
@@ -72,6 +67,11 @@ export class Site {
       + this.events.filter((event) => !event.ended_at && (event.kind === "sensor-fault" || (event.kind === "sensor-silent" && !this.loggerOf(event.sensor)?.is_silent))).length
       + Number(gateway?.uplink === "down") + Number(Boolean(gateway?.disk_problem));
   }
+}
+
+/** @param {Leak} leak */
+function urgency(leak) {
+  return leak.verdict ? 0 : leak.status === "located" ? 2 : 1;
 }
 
 /** @param {LoggerState} logger @returns {Condition} */

@@ -2,7 +2,7 @@
 import { DAY, HOUR, MONTHS, SiteClock } from "../clock.js";
 import { number, roundStep } from "../format.js";
 
-const HOUR_STEPS = [1, 2, 3, 6, 12, 24, 48, 168, 336].map((hours) => hours * HOUR);
+const HOUR_STEPS = [1, 2, 3, 6, 12, 24, 48, 96, 168, 336].map((hours) => hours * HOUR);
 const MONTH_STEPS = [1, 2, 3, 6, 12, 24, 60];
 
 /** 1970 began on a Thursday, and weeks are marked on Mondays. */

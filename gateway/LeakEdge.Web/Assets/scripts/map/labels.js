@@ -8,6 +8,9 @@ const MOST_STREETS_TRIED = 200;
 const MOST_PLACES_TRIED = 8;
 const LONGEST_LABEL = 40;
 
+/** From further off, a name could be taken for that of the next street. */
+const LEAST_LINK_PX = 13;
+
 /** Places text where nothing has been placed before. What matters most must come first. */
 export class Labeller {
   /** @param {CanvasRenderingContext2D} context @param {Camera} camera @param {string} halo @param {import("./plan.js").Box[]} covered What lies over the canvas. */
@@ -56,12 +59,13 @@ export class Labeller {
     }
 
     let written = 0;
+    const isClose = this.camera.plan.typicalLinkSize * this.camera.scale >= LEAST_LINK_PX;
     const names = new Set([...searched].map((link) => link.street));
     const order = [...streets.values()].sort((first, second) => Number(names.has(second.name)) - Number(names.has(first.name)) || second.length - first.length);
     for (const street of order.slice(0, MOST_STREETS_TRIED)) {
       const isSearched = names.has(street.name);
       const width = this.measure(street.name, font(isSearched ? 12.5 : 11.5, isSearched ? 600 : 400));
-      if (written < MOST_STREET_LABELS && street.length > (isSearched ? 0.6 : 1.3) * width) {
+      if (written < MOST_STREET_LABELS && (isSearched ? street.length > 0.6 * width : isClose && street.length > 1.3 * width)) {
         written += Number(this.along(street.links.filter((link) => searched.has(link)), street.name, width, 22, palette.ink)
           || this.along(street.links, street.name, width, isSearched ? 20 : 12, isSearched ? palette.ink : palette.muted));
       }

@@ -1,6 +1,6 @@
 // @ts-check
 // A layer sorts pipes into a few classes. The painter and the legend both work from these, so they cannot disagree.
-import { distance, number, roundStep } from "../format.js";
+import { distance, flow, number, roundStep } from "../format.js";
 import { Plan } from "./plan.js";
 
 /** @typedef {{ colour: string, width: number, label: string, pipes: import("./plan.js").DrawnLink[], isDashed?: boolean }} PipeClass */
@@ -9,7 +9,8 @@ import { Plan } from "./plan.js";
 const CHANCE_WIDTHS = [3, 4, 5, 6, 7.5];
 
 /**
- * The bounds step down from the likeliest pipe through 50, 20, 10, 5, 2, 1% and so on.
+ * The bounds step down from the likeliest pipe through 50, 20, 10, 5, 2, 1% and so on. In a wide search area only the
+ * likeliest pipes have a figure, and the rest are left uncoloured.
  * @param {Plan} plan @param {Leak} leak @param {import("../palette.js").Palette} palette
  * @returns {Layer}
  */
@@ -18,16 +19,13 @@ export function chanceLayer(plan, leak, palette) {
   while (bounds.length < 4) {
     bounds.unshift(roundStep(0.99 * bounds[0]));
   }
-  const chances = new Map(leak.latest.candidates.map((candidate) => [candidate.pipe, candidate.probability]));
-  const likely = leak.latest.candidates.filter((candidate) => candidate.probability >= bounds[0]).map((candidate) => candidate.pipe);
+  const area = new Set(leak.latest.search_area);
   const classes = classesOf(bounds, palette.chance, (bound) => `${Number((100 * bound).toPrecision(1))}%`);
   classes.forEach((pipeClass, index) => (pipeClass.width = CHANCE_WIDTHS[index]));
-  for (const pipe of plan.find([...new Set([...leak.latest.search_area, ...likely])])) {
-    classes[classOf(bounds, chances.get(pipe.id) ?? 0)].pipes.push(pipe);
+  for (const { pipe, probability } of leak.latest.candidates.filter((candidate) => candidate.probability >= bounds[0] || area.has(candidate.pipe))) {
+    classes[classOf(bounds, probability)].pipes.push(...plan.find([pipe]));
   }
-  return chances.size > 0
-    ? { title: "Chance that the leak is in a pipe", classes }
-    : { title: "Pipes that fit equally well", classes: [{ ...classes[2], label: "", pipes: classes[0].pipes }] };
+  return { title: "Chance that the leak is in a pipe", classes };
 }
 
 /**
@@ -47,15 +45,15 @@ export function coverageLayer(plan, coverage, measure, palette) {
     (value === null ? unseen : classes[classOf(bounds, value)]).pipes.push(...plan.find([pipe]));
   }
   return {
-    title: isFlow ? "Smallest leak that shows, L/s" : "Main that a leak cannot be told from",
+    title: isFlow ? "Smallest leak that shows, L/s" : "Length of main left to search",
     classes: unseen.pipes.length > 0 ? [...classes, unseen] : classes,
-    note: `With loggers good to ${number(coverage.accuracy_m, 2)}\u00a0m`,
+    note: `${isFlow ? "After" : `For ${flow(coverage.leak_lps)}, after`} ${number(coverage.hours)} hours, with loggers good to ${number(100 * coverage.noise_m)}\u00a0cm`,
   };
 }
 
 /** Each class but the first is labelled with its lower bound. @param {number[]} bounds @param {string[]} colours @param {(bound: number) => string} text @returns {PipeClass[]} */
 function classesOf(bounds, colours, text) {
-  return colours.map((colour, index) => ({ colour, width: 3, label: index === 0 ? "" : text(bounds[index - 1]), pipes: [] }));
+  return colours.map((colour, index) => ({ colour, width: 4, label: index === 0 ? "" : text(bounds[index - 1]), pipes: [] }));
 }
 
 /** @param {number[]} bounds @param {number} value */

@@ -88,6 +88,8 @@ export class NetworkMap {
     Object.assign(camera, { width: canvas.clientWidth, height: canvas.clientHeight });
     if (this.isFollowing) {
       frameScene(camera, scene);
+      // Away from the controls.
+      camera.pan(-8, 14);
     }
     show(this.scale, scaleBarOf(camera));
     const origin = canvas.getBoundingClientRect();

@@ -21,10 +21,10 @@ export function paintMap(context, camera, scene, covered = []) {
   const links = inView(plan.allLinks);
 
   // Strokes thin out where pipes crowd together.
-  const weight = Math.max(0.45, Math.min(1, (plan.typicalLinkSize * camera.scale) / 28));
+  const weight = Math.max(0.58, Math.min(1, (plan.typicalLinkSize * camera.scale) / 28));
   context.fillStyle = palette.ground;
   context.fillRect(0, 0, camera.width, camera.height);
-  strokeLinks(context, camera, links.length <= MOST_LINKS_WITH_VERGES ? links : [], palette.street, 12 * weight * weight);
+  strokeLinks(context, camera, links.length <= MOST_LINKS_WITH_VERGES ? links : [], palette.street, 12 * weight ** 3);
   strokeLinks(context, camera, inView(scene.area), palette.area, 26 * weight);
   strokeLinks(context, camera, links.filter((link) => link.diameter_mm <= plan.typicalDiameterMm), palette.pipe, 1.7 * weight);
   strokeLinks(context, camera, links.filter((link) => link.diameter_mm > plan.typicalDiameterMm), palette.pipe, 2.8 * weight);
@@ -35,7 +35,7 @@ export function paintMap(context, camera, scene, covered = []) {
   strokeLinks(context, camera, selected, palette.pipe, 3);
   for (const pipeClass of scene.layer?.classes ?? []) {
     context.setLineDash(pipeClass.isDashed ? [2, 5] : []);
-    strokeLinks(context, camera, inView(pipeClass.pipes), pipeClass.colour, pipeClass.width * Math.max(0.6, weight));
+    strokeLinks(context, camera, inView(pipeClass.pipes), pipeClass.colour, pipeClass.width * weight);
   }
   context.setLineDash([]);
   paintMarks(context, camera, scene, links, new Labeller(context, camera, palette.ground, covered));
@@ -84,7 +84,7 @@ function paintMarks(context, camera, scene, links, labeller) {
   if (nextLogger) {
     labeller.beside(nextLogger.at, 14, "Next logger", font(11.5, 600), palette.accent);
   }
-  sensors.forEach((sensor) => labeller.beside(sensor.at, 11, sensor.id, font(11.5, 600), palette.accent));
+  sensors.forEach((sensor) => labeller.beside(sensor.at, 12, sensor.id, font(11.5, 600), palette.accent));
   sources.forEach((source) => labeller.beside(source.at, 14, source.id, font(11.5), palette.muted));
   labeller.streets(links, new Set(scene.area.length <= 200 ? scene.area : []), palette);
 }

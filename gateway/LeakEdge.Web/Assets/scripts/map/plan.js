@@ -19,7 +19,7 @@ export class Plan {
     }));
     this.allLinks = [...this.links.values()];
     this.sources = [...this.nodes.values()].filter((node) => node.kind !== "junction");
-    this.box = boxOf([...this.nodes.values()].map((node) => node.at));
+    this.box = boxOf([...this.sources.map((node) => node.at), ...this.allLinks.flatMap((link) => link.line)]);
     this.sensors = json.sensors.flatMap((sensor) => {
       const at = sensor.kind === "flow" ? this.links.get(sensor.element)?.middle : this.nodes.get(sensor.element)?.at;
       return at ? [{ ...sensor, at }] : [];
@@ -37,11 +37,6 @@ export class Plan {
   /** Pipes that a later pack no longer has are passed over. @param {string[]} ids */
   find(ids) {
     return ids.flatMap((id) => this.links.get(id) ?? []);
-  }
-
-  /** @param {string} node */
-  streetsAt(node) {
-    return [...new Set(this.allLinks.flatMap((link) => (link.street && (link.from === node || link.to === node) ? [link.street] : [])))];
   }
 }
 

@@ -32,7 +32,7 @@ export function sceneOf(site, plan, leak, nextLogger, palette, numberedPipes) {
   return {
     plan,
     palette,
-    layer: leak ? chanceLayer(plan, leak, palette) : null,
+    layer: leak && leak.latest.candidates.length > 0 ? chanceLayer(plan, leak, palette) : null,
     area: plan.find(leak?.latest.search_area ?? []),
     start: start ? { at: start.middle, text: leak?.ended_at || leak?.verdict ? "Best estimate" : "Start here" } : null,
     otherLeaks: others.filter((other) => other !== leak && isPlaced(other))
@@ -49,7 +49,7 @@ export function frameScene(camera, scene) {
   camera.frame(scene.plan.box, 0.86);
   const { x, y, scale } = camera;
   if (scene.area.length > 0) {
-    camera.frame(boxOf([...scene.area.flatMap((pipe) => pipe.line), ...(scene.start ? [scene.start.at] : [])]), 0.56);
+    camera.frame(boxOf([...scene.area.flatMap((pipe) => pipe.line), ...(scene.start ? [scene.start.at] : []), ...(scene.nextLogger ? [scene.nextLogger] : [])]), 0.56);
     camera.scale = Math.min(camera.scale, Math.max(scale, CLOSEST_LINK_PX / scene.plan.typicalLinkSize));
     Object.assign(camera, camera.scale < scale ? { x, y, scale } : {});
   }

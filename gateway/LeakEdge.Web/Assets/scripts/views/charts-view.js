@@ -158,7 +158,7 @@ export class ChartsView {
     }
     const { period } = this;
     const pace = period.to - period.from > DAILY_FROM ? "daily" : "hourly";
-    show(this.caption, `${site.clock.date(period.from)} to ${site.clock.date(period.to - 1)} · ${pace} means`);
+    show(this.caption, `${site.clock.dates(period.from, period.to - 1)} · ${pace} means`);
     show(this.presets, PRESETS.map(([text, days]) =>
       element("button", { type: "button", "data-key": text, "aria-pressed": String(this.span === days * DAY), click: () => this.setPeriod(days * DAY, this.period.to) }, text)));
 

@@ -1,6 +1,6 @@
 // @ts-check
 import { HOUR } from "../clock.js";
-import { badge, element, show } from "../dom.js";
+import { badge, element, icon, show } from "../dom.js";
 import { ago, byteSize, counted, duration, number, sentence, signed } from "../format.js";
 import { Site, linkTo, loggerCondition } from "../site.js";
 import { progressBar } from "./headline.js";
@@ -20,18 +20,24 @@ export class HealthView {
     show(this.root,
       element("div", { class: "page-head" }, element("h1", {}, "Health"), status.has_login && element("button", { type: "button", class: "button", click: this.signOut }, "Sign out")),
       status.source !== "locate" && element("div", { class: "tiles" }, monitorTile(site), status.gateway && gatewayTiles(status.gateway, site)),
-      status.alerts.length > 0 && element("section", {}, element("h2", {}, "Alerts"), element("ul", { class: "card alerts" }, status.alerts.map((alert) => element("li", {},
-        element("span", { class: "name" }, element("span", {}, alert.summary), element("small", {}, site.when(alert.started_at))),
-        alert.ended_at ? badge("quiet", "Over") : badge("caution", "Open"))))),
+      alertList(site, "Alerts", status.alerts.filter((alert) => !alert.ended_at)),
       status.source === "gateway" && element("section", {}, element("h2", {}, "Loggers"),
         status.loggers.length > 0 ? loggerTable(site) : element("p", { class: "card empty" }, "No logger is enrolled. “leakedge enrol” prints the lines to type at a logger’s console.")),
       status.sensors.length > 0 && element("section", {}, element("h2", {}, "Sensors, in the last hour analysed"), sensorTable(site)),
+      alertList(site, "Alerts that ended in the last week", status.alerts.filter((alert) => alert.ended_at)),
       plan && plan.json.notes.length > 0 && element("section", {}, element("h2", {}, "Notes on the model"),
         element("ul", { class: "card alerts" }, plan.json.notes.map((note) => element("li", {}, sentence(note))))),
       element("p", { class: "muted small" },
         `LeakEdge ${status.version}`, plan && ` · model ${plan.json.model} · pack ${plan.json.id.slice(0, 12)}`, ` · times in ${site.clock.name}`,
         status.source === "gateway" && [" · ", element("a", { href: "api/v1/openapi.json" }, "API")]));
   }
+}
+
+/** @param {Site} site @param {string} title @param {Status["alerts"]} alerts */
+function alertList(site, title, alerts) {
+  return alerts.length > 0 && element("section", {}, element("h2", {}, title), element("ul", { class: "card alerts" }, alerts.map((alert) => element("li", {},
+    element("span", { class: alert.ended_at ? "sign quiet" : "sign caution" }, icon(alert.ended_at ? "check" : "warning")),
+    element("span", { class: "name" }, element("span", {}, alert.summary), element("small", {}, site.when(alert.started_at)))))));
 }
 
 /** @param {string} title @param {string} tone @param {string} value @param {...import("../dom.js").Child} notes */
@@ -79,7 +85,7 @@ function loggerTable(site) {
       logger.last_contact && ago(logger.last_contact, site.status.now),
       logger.battery_v !== null && `${number(logger.battery_v, 2)}\u00a0V`,
       logger.clock_error_s !== null && `${logger.clock_error_s < 0 ? "−" : logger.clock_error_s > 0 ? "+" : ""}${duration(1000 * logger.clock_error_s)}`,
-      number(logger.backlog),
+      logger.last_contact && number(logger.backlog),
       [...logger.faults, ...(logger.dropped_records > 0 ? [`${counted(logger.dropped_records, "record")} lost`] : [])].join("; "),
     ]));
 }

@@ -13,7 +13,9 @@ import { leakFacts, leakReasons, nextLoggerWords, searchRows, startPosition } fr
 /** These keep the sheet on one page of A4 or US Letter. */
 const SHEET_PIPES = 14;
 const SHEET_SENSORS = 4;
-const SHEET_MAP_PX = [700, 350];
+const SHEET_WIDTH_PX = 700;
+const MAP_AND_PIPES_PX = 505;
+const PIPE_ROW_PX = 22;
 
 /** @param {Site} site @param {Leak} leak @param {NextLogger | null} advice */
 export function jobSheet(site, leak, advice) {
@@ -28,7 +30,7 @@ export function jobSheet(site, leak, advice) {
       element("p", { class: "origin" }, element("strong", {}, `Job sheet · ${site.status.site}`), element("span", {}, leak.id),
         element("span", {}, `${site.clock.moment(site.status.now)} (${site.clock.name})`), position && element("span", {}, `Start: ${position.replace(",", ", ")}`))),
     leakFacts(site, leak),
-    site.plan && sheetMap(sceneOf(site, site.plan, leak, advice, { ...LIGHT, ground: "#ffffff", street: "#f1f3f5" }, SHEET_PIPES)),
+    site.plan && sheetMap(sceneOf(site, site.plan, leak, advice, { ...LIGHT, ground: "#ffffff", street: "#f1f3f5" }, SHEET_PIPES), MAP_AND_PIPES_PX - half * PIPE_ROW_PX),
     element("section", {},
       element("h2", {}, "Pipes to search, likeliest first", rows.length > shown.length && element("small", {}, ` and ${counted(rows.length - shown.length, "more pipe")}, shaded on the map`)),
       element("div", { class: "columns" }, pipeTable(shown.slice(0, half)), shown.length > half && pipeTable(shown.slice(half)))),
@@ -38,13 +40,13 @@ export function jobSheet(site, leak, advice) {
         element("h2", {}, "Outcome"),
         element("p", {}, ["Found", "Not found", "Not a leak"].map((text) => element("span", {}, element("i", { class: "box" }), text))),
         ["Pipe and place", "Cause", "Crew and date"].map((text) => element("p", { class: "line" }, text)),
-        advice && advice.sites.length > 0 && element("p", {}, `If not found: ${nextLoggerWords(site, advice).replace(/^A/, "a")}`))),
+        advice && advice.sites.length > 0 && element("p", {}, `If not found: ${nextLoggerWords(advice).replace(/^A/, "a")}`))),
   ];
 }
 
-/** @param {import("../map/scene.js").Scene} scene */
-function sheetMap(scene) {
-  const [width, height] = SHEET_MAP_PX;
+/** @param {import("../map/scene.js").Scene} scene @param {number} height */
+function sheetMap(scene, height) {
+  const width = SHEET_WIDTH_PX;
   const camera = new Camera(scene.plan, width, height);
   const canvas = element("canvas");
   frameScene(camera, scene);

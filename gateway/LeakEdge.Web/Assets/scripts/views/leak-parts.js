@@ -57,14 +57,13 @@ export function leakReasons(site, leak) {
   ];
 }
 
-/** @param {Site} site @param {NextLogger} advice */
-export function nextLoggerWords(site, advice) {
+/** @param {NextLogger} advice */
+export function nextLoggerWords(advice) {
   const [best] = advice.sites;
   if (!best) {
-    return "No further logger would shorten the search by much.";
+    return "No further logger would shorten this search by much.";
   }
-  const streets = site.plan?.streetsAt(best.node).slice(0, 2).join(" and ");
-  return `A portable logger at junction ${best.node}${streets ? ` (${streets})` : ""} should cut the search `
+  return `A portable logger at ${best.is_hydrant ? "hydrant" : "junction"} ${best.node}${best.street ? ` (${best.street})` : ""} should cut the search `
     + `from ${distance(advice.search_length_m)} to about ${distance(best.expected_search_length_m)}.`;
 }
 

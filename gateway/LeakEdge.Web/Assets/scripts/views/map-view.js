@@ -66,7 +66,7 @@ export class MapView {
     const scene = sceneOf(site, plan, leak, advice, screenPalette(), Math.min(99, this.pipesShown));
     scene.selectedPipe = this.picked?.kind === "pipe" ? this.picked.id : null;
     if (this.layer !== "leak") {
-      Object.assign(scene, { area: [], numbers: new Map(), layer: coverage && coverageLayer(plan, coverage, this.layer, scene.palette) });
+      Object.assign(scene, { area: [], otherLeaks: [], nextLogger: null, numbers: new Map(), layer: coverage && coverageLayer(plan, coverage, this.layer, scene.palette) });
     }
     this.map.display(scene);
     show(this.map.layers, MAP_LAYERS.map(([layer, text]) =>
@@ -76,7 +76,7 @@ export class MapView {
 
   /** @param {Site} site @param {Leak | undefined} leak */
   adviceFor(site, leak) {
-    return leak && site.plan && !leak.ended_at && !leak.verdict
+    return leak && site.plan && !leak.ended_at && !leak.verdict && leak.latest.candidates.length > 0
       ? this.nextLogger.get(leak.id, `${site.plan.json.id} ${leak.latest.search_area}`, () => read(`events/${encodeURIComponent(leak.id)}/next-logger`))
       : null;
   }
@@ -103,10 +103,10 @@ export class MapView {
             element("strong", { class: "numeric" }, row.chance))))),
         rows.length > this.pipesShown && element("button", { type: "button", class: "link", "data-key": "more", click: () => this.change({ pipesShown: this.pipesShown + MORE_PIPES }) },
           `Show ${counted(Math.min(MORE_PIPES, rows.length - this.pipesShown), "more pipe")}`),
-        isPlaced(leak) && element("p", { class: "muted" },
-          leak.latest.candidates.length > 0 && `The start is chosen to have the leak within a short walk: a chance of ${chance(leak.latest.nearby_probability)}. `,
-          position && ["It lies at ", element("a", { href: `geo:${position}` }, position.replace(",", ", ")), "."])),
-      advice && part("One more logger", element("p", {}, nextLoggerWords(site, advice))),
+        isPlaced(leak) && (position || source !== "locate") && element("p", { class: "muted" },
+          source !== "locate" && `The start is the pipe likeliest to have the leak within a short walk (${chance(leak.latest.nearby_probability)}). `,
+          position && ["Start at ", element("a", { href: `geo:${position}` }, position.replace(",", ", ")), "."])),
+      advice && part("One more logger", element("p", {}, nextLoggerWords(advice))),
       part("Why", leakReasons(site, leak)),
       element("p", { class: "muted small" }, source !== "locate" && `${leak.id} · `, element("a", { href: linkTo("charts", { event: leak.id }) }, "See it in the charts")),
     ].flat();
