@@ -16,7 +16,10 @@ namespace LeakEdge.Analysis.Locating;
 
 internal sealed class SsrMethod
 {
-    public const int MostValves = 64;
+    private const int MostValves = 64;
+
+    /// <summary>Every node takes several solves, so the time grows with the square of this: half a minute for 5,000.</summary>
+    private const int MostNodes = 20_000;
 
     /// <summary>Hours in which the demand is below this share of its mean are night.</summary>
     private const double NightDemand = 0.6;
@@ -40,6 +43,11 @@ internal sealed class SsrMethod
         if (_valves.Length > MostValves)
         {
             throw new InputException($"at most {MostValves} valves can be in doubt");
+        }
+
+        if (Network.Nodes.Length > MostNodes)
+        {
+            throw new InputException(Pack.Plan.ModelName, $"ssr takes at most {MostNodes} nodes, and this model has {Network.Nodes.Length}; choose bayes, or cut the model into districts");
         }
 
         _residuals = Weigh(request.ObserveAsPublished(), _ => true);
