@@ -1,0 +1,75 @@
+using System.Text;
+using LeakEdge.Analysis.Calibration;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Locating;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Planning;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Simulation;
+using LeakEdge.Hydraulics;
+using LeakEdge.Input;
+using NodaTime;
+
+namespace LeakEdge.Benchmarks.Planning;
+
+internal sealed class PlanningSpeed : IBenchmark
+{
+    public string Name => "planning-speed";
+
+    public string Usage => "MODEL.inp|SIDE... [loggers=10] [days=14]: seconds of CPU for each planning tool, beside those for the pack; a number stands for a square grid";
+
+    public void Run(string[] arguments)
+    {
+        foreach (string name in arguments.Where(argument => !argument.Contains('=')))
+        {
+            Console.Write(Path.GetFileName(name));
+            try
+            {
+                Measure(int.TryParse(name, out int side) ? Grid(side) : Network.ReadText(name), (int)TestSite.Number(arguments, "loggers", 10), (int)TestSite.Number(arguments, "days", 14));
+            }
+            catch (InputException problem)
+            {
+                Console.WriteLine("  refused: " + problem.Message);
+            }
+        }
+    }
+
+    private static void Measure(string text, int loggers, int days)
+    {
+        var network = Network.Parse(text, "model.inp");
+        Console.Write($", {network.Nodes.Length} nodes:");
+        Sensor[] meters = Placement.UsualMeters(network);
+        Placement placement = Timed("place", () => Placement.Choose(network, meters, Math.Clamp(network.Nodes.Length / 4, 1, loggers)));
+        SitePack pack = Timed("pack", () => PackBuilder.Build(text, "model.inp", [.. meters, .. placement.Loggers.Select(logger => logger.Sensor)]));
+        Coverage coverage = Timed("coverage", () => Coverage.Of(pack));
+        LeakLocation location = pack.Pipes.Locate([.. coverage.Pipes.Skip(coverage.Pipes.Count / 2).Take(60).Select(pipe => new RankedPipe(pipe.Link, 1, pack.UsualLeakM3s))]);
+        Timed("next-logger", () => PortableLogger.Advise(pack, location));
+        HourlyReadings readings = new Simulator(network, pack.Sensors, new Scenario { Days = days }).RunHourly();
+        CalibrationResult result = Timed("calibrate", () => Calibrator.Run(pack, readings, DateTimeZone.Utc));
+        (double before, double after) = result.Misfit.Overall(isPressure: true);
+        Console.WriteLine($"  (misfit {before:0.000} -> {after:0.000} m, {(result.Misfit.IsBetter ? "kept" : "not kept")}; findings: {string.Join(", ", result.Findings.Select(finding => finding.Kind))})");
+    }
+
+    private static T Timed<T>(string name, Func<T> work)
+    {
+        TimeSpan before = Environment.CpuUsage.TotalTime;
+        T result = work();
+        Console.Write($"  {name} {(Environment.CpuUsage.TotalTime - before).TotalSeconds:0.0}");
+        return result;
+    }
+
+    /// <summary>Every street runs through from west to east, and every fifth from north to south.</summary>
+    private static string Grid(int side)
+    {
+        var text = new StringBuilder("[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 70\n[PIPES]\nfeed R 0 10 600 120\n");
+        for (int node = 0; node < side * side; node++)
+        {
+            (int row, int column) = Math.DivRem(node, side);
+            text.Append(FormattableString.Invariant($"[JUNCTIONS]\n{node} 0 0.04\n[PIPES]\n"));
+            text.Append(column > 0 ? $"e{node} {node - 1} {node} 60 {(row % 15 == 0 ? 300 : 100)} 120\n" : "");
+            text.Append(row > 0 && column % 5 == 0 ? $"s{node} {node - side} {node} 60 {(column % 15 == 0 ? 300 : 100)} 120\n" : "");
+        }
+
+        return text.ToString();
+    }
+}
