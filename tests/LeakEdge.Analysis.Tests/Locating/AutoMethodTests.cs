@@ -1,0 +1,45 @@
+using LeakEdge.Analysis.Locating;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Simulation;
+using LeakEdge.Input;
+using NodaTime;
+using static LeakEdge.Analysis.Tests.Monitoring.TestSite;
+
+namespace LeakEdge.Analysis.Tests.Locating;
+
+public class AutoMethodTests
+{
+    private static readonly HourlyReadings Reference = District.Readings(new Scenario { Days = 2 });
+
+    [Theory]
+    [InlineData("P060")]
+    [InlineData("P150")]
+    [InlineData("P240")]
+    public void A_reference_takes_the_model_error_and_the_offsets_out(string pipe)
+    {
+        LocateAnswer answer = Locate(1, Leak(pipe, 0, 1.5));
+
+        Assert.True(District.Pack.Pipes.AreNear(pipe, District.Pack.Pipes.Id(answer.Ranking[0].Link)));
+        Assert.InRange(answer.Leaks[0].FlowM3s, 0.0008, 0.0024);
+    }
+
+    [Fact]
+    public void Two_leaks_are_told_apart()
+    {
+        string[] named = [.. Locate(2, Leak("P150", 0, 1.5), Leak("P240", 0, 1.5)).Leaks.Select(leak => District.Pack.Pipes.Id(leak.Link))];
+
+        Assert.All((string[])["P150", "P240"], pipe => Assert.Contains(named, other => District.Pack.Pipes.AreNear(pipe, other)));
+    }
+
+    [Fact]
+    public void Readings_with_nothing_but_the_inflow_are_refused()
+    {
+        var readings = new HourlyReadings(District.Pack.Sensors, Day(0), 1);
+        readings[0][0] = 0.01;
+
+        Assert.Throws<InputException>(() => LocateMethods.Run("auto", new LocateRequest(District.Pack, readings, null, DateTimeZone.Utc)));
+    }
+
+    private static LocateAnswer Locate(int count, params SimulatedLeak[] leaks) =>
+        LocateMethods.Run("auto", new LocateRequest(District.Pack, District.Readings(new Scenario { Days = 1, Leaks = leaks }), Reference, DateTimeZone.Utc, count));
+}
