@@ -11,23 +11,8 @@ internal static class Program
 
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal)
     {
-        var root = new RootCommand("Finds leaks in a water network from a few loggers, and says which pipes to search.");
-        Command[] commands =
-        [
-            .. ModelCommands.Create(terminal),
-            .. ReadingsCommands.Create(terminal),
-            .. AnalysisCommands.Create(terminal),
-            .. PlanningCommands.Create(terminal),
-            .. LoggerCommands.Create(terminal),
-            .. SiteCommands.Create(terminal),
-        ];
-        foreach (Command command in commands)
-        {
-            root.Subcommands.Add(command);
-        }
-
         // Response files are off: a name that starts with @ is a file's name.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = CommandTree.Create(terminal).Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
             foreach (ParseError error in parsed.Errors)

@@ -65,7 +65,7 @@ public sealed class MethodCommandTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task Evaluate_scores_every_method_with_and_without_a_reference()
     {
-        string[] command = ["evaluate", Pack, "--cases", "2", "--hours", "3", "--reference-days", "1", "--error-scale", "0", "--leak-range", "40,60"];
+        string[] command = ["evaluate", Pack, "--cases", "7", "--hours", "3", "--reference-days", "1", "--error-scale", "0", "--leak-range", "40,60"];
 
         JsonElement scores = JsonDocument.Parse(await Succeed([.. command, "--json"])).RootElement;
 

@@ -62,7 +62,8 @@ internal sealed class World : IDisposable
             await WorkAsync();
         }
 
-        // A last call from every logger, for the hours since its last routine one.
+        // A last call from every logger, for the hours since its last routine one. The wake of the first visit closes one more hour.
+        _fleet.Loggers.ForEach(logger => logger.Type("status"));
         _fleet.Loggers.ForEach(logger => logger.Type("link"));
         await WorkAsync();
     }

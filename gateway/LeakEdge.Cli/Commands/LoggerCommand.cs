@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using LeakEdge.Cli.LoggerBench;
 using LeakEdge.Input;
 using LeakEdge.Logger;
@@ -17,6 +18,7 @@ internal sealed class LoggerCommand
     private readonly Option<string?> _serial = new("--serial") { Description = "Put the console on this serial port, at 115200 8N1, not on standard input and output.", HelpName = "device" };
     private readonly Option<string?> _sensor = new("--sensor") { Description = "With --simulate: the district's pressure sensor on channel 1. Default: the first.", HelpName = "id" };
     private readonly Option<bool> _factory = new("--factory") { Description = "With --simulate: a logger fresh from the box, to practise commissioning." };
+    private readonly Option<string?> _at = new("--at") { Description = "With --simulate: the UTC time, such as 2026-03-14T08:30, so that a visit can be repeated exactly. Default: now.", HelpName = "time" };
     private readonly Option<string?> _modbus = new("--modbus-device") { Description = $"With --run or --console: the RS-485 adapter. Default: {LinuxLoggerOptions.DefaultModbusDevice}.", HelpName = "device" };
     private readonly Option<int?> _i2c = new("--i2c-bus") { Description = $"With --run or --console: the ADS1115's bus. Default: {LinuxLoggerOptions.DefaultI2cBus}.", HelpName = "N" };
     private readonly Option<int?> _powerPin = new("--power-pin") { Description = "With --run or --console: the GPIO (BCM) that switches the sensors' supply. Default: always on.", HelpName = "N" };
@@ -30,7 +32,7 @@ internal sealed class LoggerCommand
         var command = new Command("logger", """
             Runs the field logger's firmware: on a simulated board, or on this computer's own sensors.
             Example: leakedge logger --simulate
-            """) { self._simulate, self._selfTest, self._run, self._console, self._serial, self._sensor, self._factory, self._modbus, self._i2c, self._powerPin };
+            """) { self._simulate, self._selfTest, self._run, self._console, self._serial, self._sensor, self._factory, self._at, self._modbus, self._i2c, self._powerPin };
         command.SetAction(self.RunAsync);
         return command;
     }
@@ -45,6 +47,10 @@ internal sealed class LoggerCommand
 
     private static bool IsGiven(ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    private static DateTimeOffset ParseTime(string? text) => text is null ? TimeProvider.System.GetUtcNow()
+        : DateTimeOffset.TryParseExact(text, "yyyy-MM-dd'T'HH:mm", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) && time.Year is > 2020 and < 2098 ? time
+        : throw new InputException($"--at is {UserText.Quote(text)}; give a time from 2021 to 2097, such as 2026-03-14T08:30");
+
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken stopping)
     {
         if (((Option[])[_simulate, _selfTest, _run, _console]).Where(option => IsGiven(parsed, option)).ToList() is not [Option mode])
@@ -52,7 +58,7 @@ internal sealed class LoggerCommand
             throw new InputException("give one of --simulate, --self-test, --run FOLDER and --console FOLDER");
         }
 
-        Refuse(parsed, mode, mode == _simulate ? [] : [_sensor, _factory]);
+        Refuse(parsed, mode, mode == _simulate ? [] : [_sensor, _factory, _at]);
         Refuse(parsed, mode, mode == _run || mode == _console ? [] : [_modbus, _i2c, _powerPin]);
         Refuse(parsed, mode, mode == _simulate || mode == _console ? [] : [_serial]);
         if (mode == _selfTest)
@@ -81,7 +87,7 @@ internal sealed class LoggerCommand
                     }
                     else
                     {
-                        new Bench(parsed.GetValue(_sensor), parsed.GetValue(_factory), TimeProvider.System.GetUtcNow()).Run(line, _terminal.Error);
+                        new Bench(parsed.GetValue(_sensor), parsed.GetValue(_factory), ParseTime(parsed.GetValue(_at))).Run(line, _terminal.Error);
                     }
                 },
                 CancellationToken.None);

@@ -1,4 +1,3 @@
-using System.Text;
 using LeakEdge.Analysis.Calibration;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Locating;
@@ -25,7 +24,7 @@ internal sealed class PlanningSpeed : IBenchmark
             Console.Write(Path.GetFileName(name));
             try
             {
-                Measure(int.TryParse(name, out int side) ? Grid(side) : Network.ReadText(name), (int)TestSite.Number(arguments, "loggers", 10), (int)TestSite.Number(arguments, "days", 14));
+                Measure(int.TryParse(name, out int side) ? StreetGrid.Model(side) : Network.ReadText(name), (int)TestSite.Number(arguments, "loggers", 10), (int)TestSite.Number(arguments, "days", 14));
             }
             catch (InputException problem)
             {
@@ -56,20 +55,5 @@ internal sealed class PlanningSpeed : IBenchmark
         T result = work();
         Console.Write($"  {name} {(Environment.CpuUsage.TotalTime - before).TotalSeconds:0.0}");
         return result;
-    }
-
-    /// <summary>Every street runs through from west to east, and every fifth from north to south.</summary>
-    private static string Grid(int side)
-    {
-        var text = new StringBuilder("[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 70\n[PIPES]\nfeed R 0 10 600 120\n");
-        for (int node = 0; node < side * side; node++)
-        {
-            (int row, int column) = Math.DivRem(node, side);
-            text.Append(FormattableString.Invariant($"[JUNCTIONS]\n{node} 0 0.04\n[PIPES]\n"));
-            text.Append(column > 0 ? $"e{node} {node - 1} {node} 60 {(row % 15 == 0 ? 300 : 100)} 120\n" : "");
-            text.Append(row > 0 && column % 5 == 0 ? $"s{node} {node - side} {node} 60 {(column % 15 == 0 ? 300 : 100)} 120\n" : "");
-        }
-
-        return text.ToString();
     }
 }

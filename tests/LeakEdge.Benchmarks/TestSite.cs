@@ -9,7 +9,7 @@ using LeakEdge.Tests;
 using MathNet.Numerics.Statistics;
 using NodaTime;
 
-namespace LeakEdge.Benchmarks.Planning;
+namespace LeakEdge.Benchmarks;
 
 /// <summary>A model with its sensors, and simulated leaks on it: inside pipes, of many sizes, in a network that is not quite the model.</summary>
 internal sealed class TestSite

@@ -2,11 +2,25 @@ using System.CommandLine;
 
 namespace LeakEdge.Cli.Commands;
 
-internal static class SiteCommands
+internal static class CommandTree
 {
-    public static IEnumerable<Command> Create(Terminal terminal) =>
-    [
+    /// <summary>In the order of the help: the office first, then the pit, then the kiosk.</summary>
+    public static RootCommand Create(Terminal terminal) => new("Finds leaks in a water network from a few loggers, and says which pipes to search.")
+    {
         DemoCommand.Create(terminal),
+        SolveCommand.Create(terminal),
+        ReadingsCommand.Create(terminal),
+        PackCommand.Create(terminal),
+        LocateCommand.Create(terminal),
+        ReplayCommand.Create(terminal),
+        CalibrateCommand.Create(terminal),
+        CoverageCommand.Create(terminal),
+        PlaceCommand.Create(terminal),
+        NextLoggerCommand.Create(terminal),
+        NarrowCommand.Create(terminal),
+        SimulateCommand.Create(terminal),
+        EvaluateCommand.Create(terminal),
+        LoggerCommand.Create(terminal),
         InitCommand.Create(terminal),
         RunCommand.Create(terminal),
         StatusCommand.Create(terminal),
@@ -25,5 +39,5 @@ internal static class SiteCommands
         SwapPackCommand.Create(terminal),
         ClockCommand.Create(terminal),
         CertificateCommand.Create(terminal),
-    ];
+    };
 }
