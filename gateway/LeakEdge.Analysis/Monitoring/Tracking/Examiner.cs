@@ -12,6 +12,9 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
 
     private const double KeepLogOdds = 3;
 
+    /// <summary>As large a share of a leak as its signature is taken to be wrong by.</summary>
+    private const double ShadowShare = 0.25;
+
     private readonly Follower _follower = new(state, watch, reporter);
 
     private Residuals Residuals => watch.Residuals;
@@ -127,6 +130,13 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
             chosen = diagnosis.Explanations.First(explanation => explanation.Known is null);
         }
 
+        if (chosen.IsNewLeak && IsShadow(cause, diagnosis))
+        {
+            _follower.Drop(cause, "it was the growth of a leak already known");
+            state.RecentNotices.Remove(cause.NoticedHour);
+            return;
+        }
+
         Become(cause, chosen, diagnosis);
         reporter.Update(cause, diagnosis, watch, Now);
         Residuals.TakeOff(cause);
@@ -138,6 +148,15 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
         bool isDone = cause.Kind != CauseKind.Leak || reporter.HasAdvised(cause) || Now - cause.NoticedHour > 6 * Hours.Week;
         cause.IsSettled = isDone && !cause.IsGrowing && Now - Math.Max(cause.NoticedHour, first.Peak) > Hours.Week;
         cause.NextReviewHour = _follower.NextReview(cause);
+    }
+
+    /// <summary>A leak's signature bends as the leak grows, and the bend looks like a small slow leak in the same street.</summary>
+    private bool IsShadow(Cause cause, Diagnosis diagnosis)
+    {
+        static bool IsSlow(Cause leak) => leak.Rises.Exists(rise => rise.Peak - rise.Start > Hours.Week);
+        return IsSlow(cause) && !reporter.HasAdvised(cause) && state.Causes.Exists(known =>
+            known != cause && known is { Kind: CauseKind.Leak, End: null } && IsSlow(known) && diagnosis.NewLeak.Amount < ShadowShare * known.AmountAt(Now)
+            && LikelyPipes(diagnosis.GroupProbabilities).Where(pipe => pack.Pipes.AreNear(known.Pipes.Keys.First(), pipe.Key)).Sum(pipe => pipe.Value) > 0.5);
     }
 
     private bool StaysNear(Cause cause, Diagnosis diagnosis) =>
