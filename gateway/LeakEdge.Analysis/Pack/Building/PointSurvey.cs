@@ -81,6 +81,25 @@ internal sealed record PointSurvey(PackPoint Point, float[][][] Responses, float
         return new PointSurvey(point, leakSizesM3s is [0] ? [tangents] : Secants(solver, sensors, leakSizesM3s, values, tangents, pressures), pressures);
     }
 
+    /// <summary>Most nodes follow a neighbour, whose solution is the best start for theirs.</summary>
+    private static IEnumerable<int> DepthFirst(Network network)
+    {
+        bool[] isSeen = new bool[network.Nodes.Length];
+        for (var pending = new Stack<int>(network.Sources); pending.TryPop(out int node);)
+        {
+            if (!isSeen[node])
+            {
+                isSeen[node] = true;
+                foreach (int link in network.LinksAt(node))
+                {
+                    pending.Push(network.Links[link].OtherEnd(node));
+                }
+
+                yield return node;
+            }
+        }
+    }
+
     private static float[][] NewRows(int count, int length) => [.. Enumerable.Range(0, count).Select(_ => new float[length])];
 
     /// <summary>Where a leak cannot be solved for, the tangent stays.</summary>
@@ -89,10 +108,10 @@ internal sealed record PointSurvey(PackPoint Point, float[][][] Responses, float
         float[][][] secants = [.. sizesM3s.Select(_ => tangents.Select(row => row.ToArray()).ToArray())];
         int[] live = [.. Enumerable.Range(0, sensors.Sensors.Length).Where(sensor => sensors.Sensors[sensor].Kind == SensorKind.Flow || !float.IsNaN(pressures[sensors.Elements[sensor]]))];
         OperatingPoint dry = solver.Capture();
-        foreach (int node in Enumerable.Range(0, pressures.Length).Where(node => solver.Network.Nodes[node].IsJunction && !float.IsNaN(pressures[node])))
+        int[] walk = [.. DepthFirst(solver.Network).Where(node => solver.Network.Nodes[node].IsJunction && !float.IsNaN(pressures[node]))];
+        for (int size = 0; size < sizesM3s.Length; size++)
         {
-            solver.Restore(dry);
-            for (int size = 0; size < sizesM3s.Length; size++)
+            foreach (int node in walk)
             {
                 solver.ExtraOutflows[node] = sizesM3s[size];
 
@@ -101,6 +120,12 @@ internal sealed record PointSurvey(PackPoint Point, float[][][] Responses, float
                 foreach (int sensor in live)
                 {
                     secants[size][sensor][node] = isReal ? (float)((sensors.Read(solver, sensor) - values[sensor]) / sizesM3s[size]) : secants[0][sensor][node];
+                }
+
+                solver.ExtraOutflows[node] = 0;
+                if (!isReal || !solver.Statuses.SequenceEqual(dry.Statuses))
+                {
+                    solver.Restore(dry);
                 }
             }
         }
