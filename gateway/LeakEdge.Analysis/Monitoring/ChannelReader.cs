@@ -1,4 +1,5 @@
 using LeakEdge.Analysis.Monitoring.Tracking;
+using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
 
 namespace LeakEdge.Analysis.Monitoring;
@@ -27,6 +28,12 @@ internal sealed class ChannelReader(SitePack pack, History history, MonitorState
         }
 
         ReadOnlySpan<double> earlier = history[hour - 2], before = history[hour - 1], after = history[Math.Min(hour + 1, history.End - 1)];
+        if (!double.IsNaN(Dense.Dot(before, after)))
+        {
+            // Nothing is missing on either side, as in most hours.
+            return;
+        }
+
         for (int sensor = 0; sensor < values.Length; sensor++)
         {
             if (double.IsNaN(before[sensor]) ? double.IsNaN(earlier[sensor]) : double.IsNaN(after[sensor]))

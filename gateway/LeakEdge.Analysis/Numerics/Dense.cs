@@ -3,19 +3,63 @@
 //     Cholesky:  A = L·Lᵀ, with L stored over the lower triangle of the row-major A
 //     Solve:     L·y = b, then Lᵀ·x = y
 
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace LeakEdge.Analysis.Numerics;
 
 internal static class Dense
 {
+    /// <summary>Up to this length, TensorPrimitives' checks and alignment cost more than its loops.</summary>
+    private const int LongestShort = 64;
+
     public static Span<double> Row(this double[] matrix, int row, int width) => matrix.AsSpan(row * width, width);
 
-    public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other) => TensorPrimitives.Dot(one, other);
+    public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
+    {
+        if (one.Length > LongestShort || one.Length != other.Length)
+        {
+            return TensorPrimitives.Dot(one, other);
+        }
+
+        ReadOnlySpan<Vector<double>> ones = MemoryMarshal.Cast<double, Vector<double>>(one), others = MemoryMarshal.Cast<double, Vector<double>>(other)[..ones.Length];
+        Vector<double> sums = Vector<double>.Zero;
+        for (int index = 0; index < ones.Length; index++)
+        {
+            sums += ones[index] * others[index];
+        }
+
+        double sum = Vector.Sum(sums);
+        for (int index = ones.Length * Vector<double>.Count; index < one.Length; index++)
+        {
+            sum += one[index] * other[index];
+        }
+
+        return sum;
+    }
 
     /// <summary>sum += factor · term</summary>
-    public static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> term) =>
-        TensorPrimitives.MultiplyAdd(term, factor, sum, sum);
+    public static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> term)
+    {
+        if (sum.Length > LongestShort || sum.Length != term.Length)
+        {
+            TensorPrimitives.MultiplyAdd(term, factor, sum, sum);
+            return;
+        }
+
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(sum);
+        ReadOnlySpan<Vector<double>> terms = MemoryMarshal.Cast<double, Vector<double>>(term)[..sums.Length];
+        for (int index = 0; index < sums.Length; index++)
+        {
+            sums[index] += terms[index] * factor;
+        }
+
+        for (int index = sums.Length * Vector<double>.Count; index < sum.Length; index++)
+        {
+            sum[index] += term[index] * factor;
+        }
+    }
 
     /// <summary>product = matrix · vector</summary>
     public static void Multiply(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)

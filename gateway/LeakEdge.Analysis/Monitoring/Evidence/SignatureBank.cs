@@ -1,8 +1,8 @@
-// The lookup. Every group's leak pattern is held in the noise model's modes, as a table [point][mode][group], so that
+// The lookup. Every group's leak pattern is held in the noise model's modes, as a table [point][block of groups][mode][group], so that
 //
 //     score_g = Σ s(point, mode, g) · u(point, mode)        information_g = Σ s(point, mode, g)² · v(point, mode)
 //
-// runs along contiguous floats, a hardware vector of groups at a time (AVX2 on a PC, NEON on a Pi).
+// runs along contiguous floats, two hardware vectors of groups at a time (AVX2 on a PC, NEON on a Pi).
 
 using System.Numerics;
 using System.Numerics.Tensors;
@@ -20,12 +20,15 @@ internal sealed class SignatureBank(SignatureTable table)
 
     private const float UsualBlend = 0.4f;
 
-    private readonly int _width = (table.GroupCount + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
+    private static readonly int BlockWidth = 2 * Vector<float>.Count;
+
+    private readonly int _width = (table.GroupCount + BlockWidth - 1) / BlockWidth * BlockWidth;
     private readonly float[]?[] _tables = new float[3 * table.PointCount][];
     private readonly bool[] _isCurrent = new bool[3 * table.PointCount];
+    private readonly float[] _inflowShares = new float[table.GroupCount];
     private float[] _blended = [];
+    private float[] _scratch = [];
     private float[] _sums = [];
-    private double[] _inflowShares = [];
     private Patterns _patterns = null!;
     private NoiseModel _noise = null!;
 
@@ -46,16 +49,15 @@ internal sealed class SignatureBank(SignatureTable table)
         if (_blended.Length != noise.ModeCount * _width || _sums.Length == 0)
         {
             Array.Clear(_tables);
-            (_blended, _sums) = (new float[noise.ModeCount * _width], new float[5 * _width]);
+            (_blended, _scratch, _sums) = (new float[noise.ModeCount * _width], new float[noise.ModeCount * _width], new float[5 * _width]);
         }
 
-        int point = patterns.UsualPoint;
-        double[] signature = new double[table.ChannelCount];
-        _inflowShares = new double[GroupCount];
-        for (int group = 0; group < GroupCount; group++)
+        Span<float> row = _sums.AsSpan(0, GroupCount);
+        Array.Clear(_inflowShares);
+        foreach ((int channel, double weight) in patterns.Layout.InflowWeights.Index().Where(entry => entry.Item != 0))
         {
-            table.Read(point, group, table.LeakSizesM3s[0], signature);
-            _inflowShares[group] = Dense.Dot(patterns.Layout.InflowWeights, signature);
+            table.ReadRow(0, patterns.UsualPoint, channel, row);
+            TensorPrimitives.MultiplyAdd(row, (float)weight, _inflowShares, _inflowShares);
         }
     }
 
@@ -68,6 +70,7 @@ internal sealed class SignatureBank(SignatureTable table)
     {
         int modes = _noise.ModeCount;
         Span<float> scores = _sums.AsSpan(0, _width), informations = _sums.AsSpan(_width, _width), along = _sums.AsSpan(2 * _width, _width);
+        Span<float> scoreWeights = stackalloc float[modes], informationWeights = stackalloc float[modes];
         _sums.AsSpan(0, 2 * _width).Clear();
         foreach (int point in contrast.Points)
         {
@@ -85,18 +88,20 @@ internal sealed class SignatureBank(SignatureTable table)
             ReadOnlySpan<double> scales = contrast.Scales(point), data = contrast.Data(point);
             for (int mode = 0; mode < modes; mode++)
             {
-                Accumulate(rows.AsSpan(mode * _width, _width), (float)(scales[mode] * data[mode]), (float)Dense.Square(scales[mode]), scores, informations);
+                (scoreWeights[mode], informationWeights[mode]) = ((float)(scales[mode] * data[mode]), (float)Dense.Square(scales[mode]));
             }
 
+            Accumulate(rows, scoreWeights, informationWeights, scores, informations);
             foreach (double[] blind in contrast.BlindDirections(point))
             {
-                along.Clear();
                 for (int mode = 0; mode < modes; mode++)
                 {
-                    TensorPrimitives.MultiplyAdd(rows.AsSpan(mode * _width, _width), (float)(scales[mode] * blind[mode]), along, along);
+                    scoreWeights[mode] = (float)(scales[mode] * blind[mode]);
                 }
 
-                Accumulate(along, 0, -Contrast.Blindness, scores, informations);
+                along.Clear();
+                Accumulate(rows, scoreWeights, informationWeights, along, _sums.AsSpan(3 * _width, _width));
+                Accumulate(along, [0], [-Contrast.Blindness], scores, informations);
             }
         }
 
@@ -106,17 +111,25 @@ internal sealed class SignatureBank(SignatureTable table)
         }
     }
 
-    private static void Accumulate(ReadOnlySpan<float> row, float scoreWeight, float informationWeight, Span<float> scores, Span<float> informations)
+    /// <summary>The sums of a block stay in registers while its rows, which lie one after another, go by.</summary>
+    private static void Accumulate(ReadOnlySpan<float> rows, ReadOnlySpan<float> scoreWeights, ReadOnlySpan<float> informationWeights, Span<float> scores, Span<float> informations)
     {
-        ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(row);
-        Span<Vector<float>> scoreSums = MemoryMarshal.Cast<float, Vector<float>>(scores)[..values.Length];
-        Span<Vector<float>> informationSums = MemoryMarshal.Cast<float, Vector<float>>(informations)[..values.Length];
-        Vector<float> forScore = new(scoreWeight), forInformation = new(informationWeight);
-        for (int index = 0; index < values.Length; index++)
+        ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(rows);
+        Span<Vector<float>> scoreSums = MemoryMarshal.Cast<float, Vector<float>>(scores), informationSums = MemoryMarshal.Cast<float, Vector<float>>(informations);
+        informationWeights = informationWeights[..scoreWeights.Length];
+        for (int block = 0, next = 0; block < scoreSums.Length; block += 2)
         {
-            Vector<float> value = values[index];
-            scoreSums[index] += value * forScore;
-            informationSums[index] += value * value * forInformation;
+            (Vector<float> firstScore, Vector<float> secondScore, Vector<float> firstInformation, Vector<float> secondInformation) = (scoreSums[block], scoreSums[block + 1], informationSums[block], informationSums[block + 1]);
+            for (int row = 0; row < scoreWeights.Length; row++, next += 2)
+            {
+                Vector<float> second = values[next + 1], first = values[next], forScore = new(scoreWeights[row]), forInformation = new(informationWeights[row]);
+                firstScore = Vector.MultiplyAddEstimate(first, forScore, firstScore);
+                secondScore = Vector.MultiplyAddEstimate(second, forScore, secondScore);
+                firstInformation = Vector.MultiplyAddEstimate(first * first, forInformation, firstInformation);
+                secondInformation = Vector.MultiplyAddEstimate(second * second, forInformation, secondInformation);
+            }
+
+            (scoreSums[block], scoreSums[block + 1], informationSums[block], informationSums[block + 1]) = (firstScore, secondScore, firstInformation, secondInformation);
         }
     }
 
@@ -129,7 +142,8 @@ internal sealed class SignatureBank(SignatureTable table)
             return rows;
         }
 
-        Array.Clear(rows);
+        Span<float> byMode = _scratch;
+        byMode.Clear();
         Span<double> weights = stackalloc double[modes];
         Span<float> raw = _sums.AsSpan(3 * _width, GroupCount), large = _sums.AsSpan(4 * _width, GroupCount);
         for (int channel = 0; channel < table.ChannelCount; channel++)
@@ -145,8 +159,16 @@ internal sealed class SignatureBank(SignatureTable table)
             Dense.Multiply(_noise.Rotation, _patterns.LeakMaps[point].Row(channel, modes), weights);
             for (int mode = 0; mode < modes; mode++)
             {
-                Span<float> row = rows.AsSpan(mode * _width, GroupCount);
+                Span<float> row = byMode.Slice(mode * _width, GroupCount);
                 TensorPrimitives.MultiplyAdd(layer == Layer.BySize ? large : raw, (float)weights[mode], row, row);
+            }
+        }
+
+        for (int first = 0, next = 0; first < _width; first += BlockWidth)
+        {
+            for (int mode = 0; mode < modes; mode++, next += BlockWidth)
+            {
+                byMode.Slice((mode * _width) + first, BlockWidth).CopyTo(rows.AsSpan(next));
             }
         }
 

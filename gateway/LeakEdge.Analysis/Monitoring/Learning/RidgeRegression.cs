@@ -2,6 +2,7 @@
 //
 //     θ_i = (XᵀX − Σ_missing x·xᵀ + ridge)⁻¹ · Xᵀy_i
 
+using System.Numerics.Tensors;
 using LeakEdge.Analysis.Numerics;
 
 namespace LeakEdge.Analysis.Monitoring.Learning;
@@ -68,18 +69,25 @@ internal sealed class RidgeRegression(int rowCapacity)
         Dense.Cholesky(leading, leadingCount);
 
         double[] coefficients = new double[size * _responseCount], factor = new double[size * size], solution = new double[size];
+        double[] completeFactor = [.. normal];
+        Dense.Cholesky(completeFactor, size);
         for (int response = 0; response < _responseCount; response++)
         {
             Span<double> values = _responses[response].AsSpan(0, RowCount);
-            normal.CopyTo(factor, 0);
-            TakeOutMissingRows(values, factor, solution);
+            bool hasGaps = double.IsNaN(TensorPrimitives.Sum<double>(values));
+            if (hasGaps)
+            {
+                normal.CopyTo(factor, 0);
+                TakeOutMissingRows(values, factor, solution);
+                Dense.Cholesky(factor, size);
+            }
+
             for (int column = 0; column < size; column++)
             {
                 solution[column] = Dense.Dot(Column(column), values);
             }
 
-            Dense.Cholesky(factor, size);
-            Dense.Solve(factor, solution);
+            Dense.Solve(hasGaps ? factor : completeFactor, solution);
             for (int column = 0; column < size; column++)
             {
                 coefficients[(column * _responseCount) + response] = solution[column];

@@ -6,7 +6,7 @@ namespace LeakEdge.Analysis.Monitoring.Tracking;
 /// <summary>Holds the events, numbers them, and remembers which have news since it was last asked.</summary>
 internal sealed class EventBook(MonitorState state)
 {
-    public const int MostEndedEvents = 1000;
+    public const int MostEndedEvents = 200;
 
     private readonly List<string> _news = [];
 
