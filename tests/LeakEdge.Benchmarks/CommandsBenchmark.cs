@@ -34,9 +34,10 @@ internal sealed class CommandsBenchmark : IBenchmark
         var site = new TestSite(folder);
 
         MeasuredRun packing = MeasuredRun.MedianOfThree(program, "pack", model, "--sensors", Path.Combine(folder, "sensors.csv"), "--out", pack);
-        double peerSeconds = TimePeer(site, model), tangentSeconds = Timing.Warm(6, () => Tangents(site)).WallMilliseconds / 1000;
-        Console.WriteLine($"epanet-js      {peerSeconds,6:F2} s for its solves alone");
-        Console.WriteLine($"pack           {packing}   {peerSeconds / packing.WallSeconds:F1} times faster; {new FileInfo(pack).Length / 1e6:F2} MB file");
+        double tangentSeconds = Timing.Warm(6, () => Tangents(site)).WallMilliseconds / 1000;
+        (double peerSeconds, double convergedSeconds) = (TimePeer(site, model, "0"), TimePeer(site, model, "1e-6"));
+        Console.WriteLine($"epanet-js      {peerSeconds,6:F2} s for its solves alone at the model's accuracy, {convergedSeconds:F2} s at 1e-6");
+        Console.WriteLine($"pack           {packing}   {peerSeconds / packing.WallSeconds:F1} and {convergedSeconds / packing.WallSeconds:F1} times faster; {new FileInfo(pack).Length / 1e6:F2} MB file");
         Console.WriteLine($"sensitivities  {tangentSeconds,6:F3} s at {PeerPoints} points, on one core   {peerSeconds / tangentSeconds:F0} times faster");
         if (File.Exists(readings))
         {
@@ -53,11 +54,11 @@ internal sealed class CommandsBenchmark : IBenchmark
         return Path.GetDirectoryName(scratch.Write("model.inp", text))!;
     }
 
-    private static double TimePeer(TestSite site, string model)
+    private static double TimePeer(TestSite site, string model, string accuracy)
     {
         int junctions = site.Network.Nodes.Count(node => node.IsJunction), timed = junctions <= MostPeerJunctions ? junctions : MostPeerJunctions / 10;
         string[] loggers = [.. site.Sensors.Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => sensor.Element)];
-        string milliseconds = MeasuredRun.Of("node", [Checkout.PathOf("tools/epanet/signatures.mjs"), model, $"{PeerPoints}", $"{timed}", .. loggers]).Output;
+        string milliseconds = MeasuredRun.Of("node", [Checkout.PathOf("tools/epanet/signatures.mjs"), model, accuracy, $"{PeerPoints}", $"{timed}", .. loggers]).Output;
         return double.Parse(milliseconds, CultureInfo.InvariantCulture) / 1000 * junctions / timed;
     }
 

@@ -1,15 +1,15 @@
 // The pack's peer: leak signatures by brute force. At each of some hours of the day it adds a leak to one junction after
-// another, solves from the last solution at the model's own accuracy, and reads the loggers. It prints the milliseconds
-// that this took, without reading the file.
+// another, solves from the last solution, and reads the loggers. It prints the milliseconds that this took, without
+// reading the file. An ACCURACY of 0 keeps the model's own.
 //
-//   node tools/epanet/signatures.mjs MODEL.inp HOURS JUNCTIONS LOGGER_NODE...
+//   node tools/epanet/signatures.mjs MODEL.inp ACCURACY HOURS JUNCTIONS LOGGER_NODE...
 import { readFileSync } from "node:fs";
-import { CountType, InitHydOption, NodeProperty, StatusReport, TimeParameter } from "epanet-js";
+import { CountType, InitHydOption, NodeProperty, Option, StatusReport, TimeParameter } from "epanet-js";
 import { withModel } from "./epanet.mjs";
 
 const LEAK_SHARE_OF_DEMAND = 0.05;
 
-const [path, hours, junctionsTried, ...loggerIds] = process.argv.slice(2);
+const [path, accuracy, hours, junctionsTried, ...loggerIds] = process.argv.slice(2);
 withModel(readFileSync(path), (project) => {
   const loggers = loggerIds.map((id) => project.getNodeIndex(id));
   const junctions = project.getCount(CountType.NodeCount) - project.getCount(CountType.TankCount);
@@ -19,6 +19,7 @@ withModel(readFileSync(path), (project) => {
   };
   project.setTimeParameter(TimeParameter.Duration, 0);
   project.setStatusReport(StatusReport.NoReport);
+  if (Number(accuracy) > 0) project.setOption(Option.Accuracy, Number(accuracy));
   // Each junction gets one more demand category, with no pattern, to hold its leak.
   for (let junction = 1; junction <= junctions; junction++) project.addDemand(junction, 0, "", "leak");
 
