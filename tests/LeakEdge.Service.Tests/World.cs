@@ -62,8 +62,10 @@ internal sealed class World : IDisposable
             await WorkAsync();
         }
 
-        // A last call from every logger, for the hours since its last routine one. The wake of the first visit closes one more hour.
-        _fleet.Loggers.ForEach(logger => logger.Type("status"));
+        // A last call from every logger, once the first sample of the next day has closed the last hour.
+        DateTimeOffset lastCall = District.Start.AddDays(Days).AddMinutes(25);
+        _fleet.RunUntil(lastCall, Site.Clock.AdvanceTo);
+        Site.Clock.AdvanceTo(lastCall);
         _fleet.Loggers.ForEach(logger => logger.Type("link"));
         await WorkAsync();
     }
@@ -160,11 +162,11 @@ internal sealed class World : IDisposable
 
         if (Happens("replaced loggers", replaces ? 1 : 0))
         {
-            // The technician dumps the old one before taking it away.
+            // The technician stops the old one and dumps it before taking it away.
             _gatewayBackAtHour = _diskBackAtHour = Hour;
             Mend();
             int index = _random.Next(1, District.Sensors.Count);
-            File.WriteAllText(Site.PathOf("dump.log"), _fleet.Loggers[index].Type($"time {Site.Clock.TrueTime:yyyy-MM-dd HH:mm}", "dump"));
+            File.WriteAllText(Site.PathOf("dump.log"), _fleet.Loggers[index].Type($"time {Site.Clock.TrueTime:yyyy-MM-dd HH:mm}", "ship on", "dump"));
             new Importer(Site.Site, District.Sensors, new(), Site.Logged.Enqueue).Import([Site.PathOf("dump.log")]);
             _fleet.Loggers[index] = Install(District.Sensors[index]);
         }
