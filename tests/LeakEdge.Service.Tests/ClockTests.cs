@@ -27,6 +27,7 @@ public class ClockTests
         site.Clock.Advance(TimeSpan.FromDays(3));
         Reboot(site, TimeSpan.FromDays(-3));
 
+        Assert.Equal((0, 60), loggers[^1].Send(60, 72) is var first ? (first.AcknowledgedSequence, first.CallAgainMinutes) : default);
         Assert.All(loggers, logger => Assert.Equal((0, 72), logger.Send(60, 72) is var reply ? (reply.TimeSeconds, reply.AcknowledgedSequence) : default));
         site.Work();
 
@@ -49,6 +50,20 @@ public class ClockTests
         loggers[2].Send(ahead);
 
         Assert.Equal(District.Start.AddHours(71), site.Read(sql => sql.NewestHour()));
+    }
+
+    [Fact]
+    public void A_lone_logger_that_is_ahead_of_an_unsupported_clock_is_believed_only_after_a_day()
+    {
+        using var site = new TestSite();
+        PlainLogger alive = site.Enrol("a", District.Pressures[0]);
+        site.Enrol("dead", District.Pressures[1]);
+        site.Clock.Advance(TimeSpan.FromDays(3));
+        Reboot(site, TimeSpan.FromDays(-3));
+
+        Assert.Equal(0, alive.Send(0, 24).AcknowledgedSequence);
+        site.Pass(TimeSpan.FromHours(25));
+        Assert.Equal(24, alive.Send(0, 24).AcknowledgedSequence);
     }
 
     [Theory]

@@ -37,6 +37,8 @@ internal sealed class World : IDisposable
 
     public List<string> WrongTimesHandedOut { get; } = [];
 
+    public string DamageDone { get; private set; }
+
     private int Hour => (int)(Site.Clock.TrueTime - District.Start).TotalHours;
 
     private bool IsCalm => Hour >= (Days * 24) - CalmHours;
@@ -177,7 +179,7 @@ internal sealed class World : IDisposable
         if (Happens("damaged databases", damages ? 1 : 0))
         {
             CutGatewayPower(hours: 1);
-            Damage.Do(Site.Folder.Database, _random.GetItems(["header", "pages", "truncated", "deleted"], 1)[0]);
+            Damage.Do(Site.Folder.Database, DamageDone = _random.GetItems(["header", "pages", "truncated", "deleted"], 1)[0]);
         }
         else if (Happens("gateway power cuts", 0.008))
         {

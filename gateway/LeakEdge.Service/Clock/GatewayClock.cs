@@ -28,12 +28,14 @@ internal sealed class GatewayClock
     private const string LatestState = "clock-latest";
     private const double JumpSeconds = 120;
     private const double AgreementSeconds = 300;
+    private const double SecondOpinionSeconds = 86_400;
 
     private readonly Lock _lock = new();
     private readonly TimeProvider _time;
     private readonly IOperatingSystemClock _system;
     private readonly bool _hasBattery;
     private readonly double _earliestOffset;
+    private readonly double _startUptime;
     private readonly Dictionary<string, double> _loggerOffsets = [];
     private Anchor? _anchor;
     private Anchor? _confirmation;
@@ -46,6 +48,7 @@ internal sealed class GatewayClock
         _hasBattery = hasBattery;
         _anchor = OfThisBoot(sql.State<Anchor>(AnchorState));
         _confirmation = OfThisBoot(sql.State<Anchor>(ConfirmationState));
+        _startUptime = Uptime;
         _earliestOffset = sql.State<long>(LatestState) - Uptime;
     }
 
@@ -90,6 +93,18 @@ internal sealed class GatewayClock
         lock (_lock)
         {
             _loggerOffsets[logger] = loggerTime.ToUnixTimeSeconds() - Uptime;
+        }
+    }
+
+    /// <summary>
+    /// One logger that is hours ahead of an unsupported clock shows either how long the gateway was off, or that its own clock jumped.
+    /// Another logger will tell, if one calls within a day.
+    /// </summary>
+    public bool AwaitsSecondOpinion(ClockReading reading, DateTimeOffset loggerTime)
+    {
+        lock (_lock)
+        {
+            return reading.Trust == ClockTrust.Unknown && _loggerCount > 1 && loggerTime > reading.Now.AddHours(1) && Uptime - _startUptime < SecondOpinionSeconds;
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
             throw new Storage.StorageException(failure.Message, failure.IsDamage, failure);
         }
 
-        var (logger, filed, clock) = site.Database.Write(sql =>
+        var (logger, filed, clock, isDeferred) = site.Database.Write(sql =>
         {
             EnrolledLogger logger = sql.Logger(login.LoggerId) is { } found && found.Accepts(login.PasswordHash) ? found : throw new ProtocolException("its key has been revoked");
 
@@ -43,9 +43,10 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
 
             site.Clock.Refresh(sql, sql.FieldLoggerCount());
             ClockReading clock = site.Clock.Read();
-            Filed filed = sql.FileRecords(logger, upload, clock, isLive: true);
+            bool isDeferred = site.Clock.AwaitsSecondOpinion(clock, DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds));
+            Filed filed = isDeferred ? default : sql.FileRecords(logger, upload, clock, isLive: true);
             LoggerContact.Note(sql, logger, upload, filed.Stored, clock, listening.Total, isLive: true);
-            return (logger, filed, clock);
+            return (logger, filed, clock, isDeferred);
         });
 
         if (upload.Alarm && !logger.Contact.InAlarm)
@@ -56,7 +57,7 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
 
         var reply = Reply.To(upload);
         reply.AcknowledgedSequence = filed.Stored == 0 ? 0 : upload.Records[filed.Stored - 1].Sequence;
-        reply.CallAgainMinutes = watch.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
+        reply.CallAgainMinutes = isDeferred || watch.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
         if (upload.Status is { } status)
         {
             reply.Settings = logger.Settings.Length > 0 && status.SettingsId != Reply.SettingsIdOf(logger.Settings) ? logger.Settings : null;
