@@ -23,7 +23,6 @@ public class SimulationTests(ITestOutputHelper output)
         output.WriteLine(string.Join(", ", world.Faults.Select(fault => $"{fault.Value} {fault.Key}")));
         Assert.Empty(world.WrongTimesHandedOut);
         AssertRecordsStoredOnce(world);
-        AssertRecordsDatedRightly(world);
         AssertEverythingArrived(world.Site);
 
         // Overwritten pages do no harm if they were free, or had newer copies in the write-ahead log.
@@ -31,6 +30,7 @@ public class SimulationTests(ITestOutputHelper output)
         Assert.InRange(rebuilds.Length, world.DamageDone == "pages" ? 0 : 1, 1);
         Assert.All(rebuilds, alert => Assert.Contains("Nothing was lost", alert.Summary));
         Assert.Contains(world.Site.Uplink.Under("events"), told => told.GetProperty("kind").GetString() == "leak" && told.GetProperty("flow_lps").GetDouble() is > 1.5 and < 6);
+        AssertRecordsDatedRightly(world);
     }
 
     private static void AssertRecordsStoredOnce(World world)
