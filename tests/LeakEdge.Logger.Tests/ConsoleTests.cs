@@ -111,10 +111,9 @@ public class ConsoleTests
         SimulatedTransducer transducer = rig.Logger.Sensors[0].Transducer;
         (transducer.OffsetMetres, transducer.Gain, transducer.HeightMetres) = (0.7, 1.03, 1.5);
         rig.RunTo(0.5);
+        Action nothing = () => { };
         string shown = Steps(rig,
-            ("zero 1", () => { }
-        ), ("calibrate 1 high 6", () => { }
-        ), ("calibrate 1 low 1", () => transducer.PumpMetres = 10.197),
+            ("zero 1", nothing), ("calibrate 1 high 6", nothing), ("calibrate 1 low 1", () => transducer.PumpMetres = 10.197),
             ("calibrate 1 high 1.1", () => transducer.PumpMetres = 11), ("calibrate 1 high 87", () => transducer.PumpMetres = 61.183),
             ("calibrate 1 high 6", () => rig.Board.Wait(100_000)), ("set ch1.height 1.5", () => transducer.PumpMetres = -1));
         rig.RunTo(4.2);
