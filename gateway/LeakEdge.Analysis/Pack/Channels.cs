@@ -2,6 +2,7 @@
 //
 //     consumption = Σ sign · (Q(t) + Q(t−1)) / 2  −  Σ area · (L(t) − L(t−1)) / 3600 s
 
+using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Readings;
 
 namespace LeakEdge.Analysis.Pack;
@@ -27,27 +28,22 @@ internal static class Channels
         for (int index = 0; index < plan.Balances.Count; index++)
         {
             StorageBalance balance = plan.Balances[index];
-            double consumption = hourBefore.IsEmpty ? double.NaN : 0;
-            for (int sensor = 0; sensor < hourBefore.Length; sensor++)
-            {
-                if (balance.FlowSigns[sensor] != 0)
-                {
-                    consumption += balance.FlowSigns[sensor] * (channels[sensor] + hourBefore[sensor]) / 2;
-                }
-                else if (balance.TankAreasM2[sensor] != 0)
-                {
-                    consumption -= balance.TankAreasM2[sensor] * (channels[sensor] - hourBefore[sensor]) / 3600;
-                }
-            }
-
-            channels[channel++] = consumption;
+            channels[channel++] = hourBefore.IsEmpty ? double.NaN
+                : ((WeightedSum(balance.FlowSigns, channels) + WeightedSum(balance.FlowSigns, hourBefore)) / 2)
+                    - ((WeightedSum(balance.TankAreasM2, channels) - WeightedSum(balance.TankAreasM2, hourBefore)) / 3600);
         }
     }
 
     /// <summary>The weighted sum of some channels; NaN only if one that counts is missing.</summary>
     public static double WeightedSum(ReadOnlySpan<double> weights, ReadOnlySpan<double> channels)
     {
-        double sum = 0;
+        double sum = Dense.Dot(weights, channels[..weights.Length]);
+        if (!double.IsNaN(sum))
+        {
+            return sum;
+        }
+
+        sum = 0;
         for (int channel = 0; channel < weights.Length; channel++)
         {
             if (weights[channel] != 0)

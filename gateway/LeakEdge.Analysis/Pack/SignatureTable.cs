@@ -46,13 +46,16 @@ internal sealed class SignatureTable
         : Math.Clamp((Math.Abs(flowM3s) - LeakSizesM3s[0]) / (LeakSizesM3s[1] - LeakSizesM3s[0]), -0.25, 1.5);
 
     /// <summary>One group's signature, by channel.</summary>
-    public void Read(int point, int group, double flowM3s, Span<double> signature)
+    public void Read(int point, int group, double flowM3s, Span<double> signature) => ReadMixture(point, [(group, 1)], flowM3s, signature);
+
+    /// <summary>The sum of some groups' signatures, each times its share.</summary>
+    public void ReadMixture(int point, ReadOnlySpan<(int Group, double Share)> groups, double flowM3s, Span<double> signature)
     {
         double blend = Blend(flowM3s);
         for (int channel = 0; channel < ChannelCount; channel++)
         {
-            double small = Value(Row(0, point, channel), group);
-            signature[channel] = small + (blend * (Value(Row(LeakSizesM3s.Length - 1, point, channel), group) - small));
+            double small = Sum(Row(0, point, channel), groups);
+            signature[channel] = small + (blend * (Sum(Row(LeakSizesM3s.Length - 1, point, channel), groups) - small));
         }
     }
 
@@ -76,5 +79,15 @@ internal sealed class SignatureTable
 
     private int Row(int layer, int point, int channel) => (((layer * PointCount) + point) * ChannelCount) + channel;
 
-    private double Value(int row, int group) => Steps[(row * GroupCount) + group] * (double)Scales[row];
+    private double Sum(int row, ReadOnlySpan<(int Group, double Share)> groups)
+    {
+        ReadOnlySpan<short> steps = Steps.AsSpan(row * GroupCount, GroupCount);
+        double sum = 0;
+        foreach ((int group, double share) in groups)
+        {
+            sum += share * steps[group];
+        }
+
+        return sum * Scales[row];
+    }
 }

@@ -89,17 +89,12 @@ internal sealed class Patterns
 
     public (double[] Pattern, double InflowShare) OfLeak(IReadOnlyList<(int Group, double Share)> groups, double flowM3s)
     {
-        double[] signature = new double[_pack.Plan.ChannelCount()], mixture = new double[signature.Length];
+        double[] mixture = new double[_pack.Plan.ChannelCount()];
         double total = groups.Sum(group => group.Share);
+        (int, double)[] shares = [.. groups.Select(group => (group.Group, group.Share / total))];
         return Map(LeakMaps, point =>
         {
-            Array.Clear(mixture);
-            foreach ((int group, double share) in groups)
-            {
-                _pack.SignaturesAtSameInflow.Read(point, group, flowM3s, signature);
-                Dense.AddScaled(mixture, share / total, signature);
-            }
-
+            _pack.SignaturesAtSameInflow.ReadMixture(point, shares, flowM3s, mixture);
             return mixture;
         });
     }
