@@ -24,7 +24,7 @@ internal static class SolveCommand
         var encoding = new Option<string?>("--encoding") { Description = "The model's code page if it is not Unicode, such as windows-1250 or gbk. Default: windows-1252.", HelpName = "name" };
         var command = new Command(
             "solve",
-            "Solve a model over time, and write every node's head and pressure (m) and every link's flow (L/s) as CSV.\n"
+            "Solves a model over time, and writes every node's head and pressure (m) and every link's flow (L/s) as CSV.\n"
             + "Example: leakedge solve model.inp --hours 24 --every 6h --out results.csv")
         {
             model, hours, every, output, encoding,
