@@ -66,11 +66,11 @@ internal sealed class CommandsBenchmark : IBenchmark
     private static void Tangents(TestSite site)
     {
         Network network = site.Network.With(site.Network.Nodes, site.Network.Links);
-        var (solver, patterns, sensors) = (new HydraulicSolver(network), new PatternInputs(network), new PlacedSensors(network, site.Sensors));
+        var (solver, sensors) = (new HydraulicSolver(network), new PlacedSensors(network, site.Sensors));
         double[] signatures = new double[network.Nodes.Length];
         for (int hour = 0; hour < PeerPoints; hour++)
         {
-            patterns.Apply(hour * 3600L, solver);
+            solver.ApplyPatterns(hour * 3600L);
             solver.Solve();
             var sensitivities = new Sensitivities(solver);
             foreach (int sensor in sensors.OfKind(SensorKind.Pressure))

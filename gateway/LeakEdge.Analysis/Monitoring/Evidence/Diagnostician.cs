@@ -21,8 +21,8 @@ internal sealed class Diagnostician
     private const double QuietZSquared = 20;
 
     // ε, ν and the widening are those that gave the true pipe the most probability on simulated years: docs/detection.md.
-    private const double SignatureError = 0.25;
-    private const double SignatureErrorConfidence = 8;
+    public const double SignatureError = 0.25;
+    public const double SignatureErrorConfidence = 8;
     private const double Widening = 1.25;
     private const double SizeError = 0.1;
 

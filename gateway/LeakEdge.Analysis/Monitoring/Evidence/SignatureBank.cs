@@ -99,6 +99,7 @@ internal sealed class SignatureBank(SignatureTable table)
                     scoreWeights[mode] = (float)(scales[mode] * blind[mode]);
                 }
 
+                // Only the scores of this pass are wanted; its informations go to room that is free until the next table is made.
                 along.Clear();
                 Accumulate(rows, scoreWeights, informationWeights, along, _sums.AsSpan(3 * _width, _width));
                 Accumulate(along, [0], [-Contrast.Blindness], scores, informations);

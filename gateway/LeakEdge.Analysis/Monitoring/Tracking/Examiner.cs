@@ -12,9 +12,6 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
 
     private const double KeepLogOdds = 3;
 
-    /// <summary>As large a share of a leak as its signature is taken to be wrong by.</summary>
-    private const double ShadowShare = 0.25;
-
     private readonly Follower _follower = new(state, watch, reporter);
 
     private Residuals Residuals => watch.Residuals;
@@ -155,12 +152,14 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
     {
         static bool IsSlow(Cause leak) => leak.Rises.Exists(rise => rise.Peak - rise.Start > Hours.Week);
         return IsSlow(cause) && !reporter.HasAdvised(cause) && state.Causes.Exists(known =>
-            known != cause && known is { Kind: CauseKind.Leak, End: null } && IsSlow(known) && diagnosis.NewLeak.Amount < ShadowShare * known.AmountAt(Now)
-            && LikelyPipes(diagnosis.GroupProbabilities).Where(pipe => pack.Pipes.AreNear(known.Pipes.Keys.First(), pipe.Key)).Sum(pipe => pipe.Value) > 0.5);
+            known != cause && known is { Kind: CauseKind.Leak, End: null } && IsSlow(known) && diagnosis.NewLeak.Amount < Diagnostician.SignatureError * known.AmountAt(Now)
+            && ProbabilityNear(known.Pipes.Keys.Take(1), diagnosis) > 0.5);
     }
 
-    private bool StaysNear(Cause cause, Diagnosis diagnosis) =>
-        LikelyPipes(diagnosis.GroupProbabilities).Where(pipe => cause.Pipes.Keys.Take(3).Any(known => pack.Pipes.AreNear(known, pipe.Key))).Sum(pipe => pipe.Value) > 0.02;
+    private bool StaysNear(Cause cause, Diagnosis diagnosis) => ProbabilityNear(cause.Pipes.Keys.Take(3), diagnosis) > 0.02;
+
+    private double ProbabilityNear(IEnumerable<string> knownPipes, Diagnosis diagnosis) =>
+        LikelyPipes(diagnosis.GroupProbabilities).Where(pipe => knownPipes.Any(known => pack.Pipes.AreNear(known, pipe.Key))).Sum(pipe => pipe.Value);
 
     private void Become(Cause cause, Explanation explanation, Diagnosis diagnosis)
     {
