@@ -11,14 +11,16 @@ namespace LeakEdge.Logger.Esp32
         private static GpioPin? s_plug;
 
         /// <summary>The console's plug bridges this pin to ground.</summary>
-        public static bool IsPluggedIn => (s_plug ??= new GpioController().OpenPin(Pins.ConsolePlug, PinMode.Input)).Read() == PinValue.Low;
+        public static bool IsPluggedIn =>
+            (s_plug ??= new GpioController().OpenPin(Pins.ConsolePlug, PinMode.Input)).Read() == PinValue.Low;
 
-        public static WakeCause Cause => Sleep.GetWakeupCause() switch
-        {
-            Sleep.WakeupCause.Timer => WakeCause.Timer,
-            Sleep.WakeupCause.Ext0 => WakeCause.Console,
-            _ => WakeCause.PowerOn,
-        };
+        public static WakeCause Cause =>
+            Sleep.GetWakeupCause() switch
+            {
+                Sleep.WakeupCause.Timer => WakeCause.Timer,
+                Sleep.WakeupCause.Ext0 => WakeCause.Console,
+                _ => WakeCause.PowerOn,
+            };
 
         public static void Enter(int seconds)
         {

@@ -11,13 +11,16 @@ namespace LeakEdge.Logger.Esp32
     /// <summary>The board of hardware/logger-wiring.svg. COM1 stays with nanoFramework's debugger and flasher.</summary>
     internal sealed class Esp32Board : IBoard, II2cBus
     {
-        private const int I2cBus = 1, BatteryReadings = 16, BatteryDivider = 2;
+        private const int I2cBus = 1,
+            BatteryReadings = 16,
+            BatteryDivider = 2;
 
         // Channels 4 to 7 are GPIO 32 to 35.
         private const int BatteryChannel = Pins.BatterySense - 28;
 
         // A typical chip's line at 12 dB. nanoFramework applies no calibration, so a given chip may be several percent out.
-        private const int AdcOffsetMillivolts = 142, AdcMicrovoltsPerCount = 806;
+        private const int AdcOffsetMillivolts = 142,
+            AdcMicrovoltsPerCount = 806;
 
         private readonly GpioPin _sensorPower;
         private readonly I2cDevice?[] _devices = new I2cDevice?[2];
@@ -67,8 +70,16 @@ namespace LeakEdge.Logger.Esp32
             Configuration.SetPinFunction(Pins.MeterTransmit, DeviceFunction.COM2_TX);
             Configuration.SetPinFunction(Pins.MeterReceive, DeviceFunction.COM2_RX);
             Configuration.SetPinFunction(Pins.MeterDriverEnable, DeviceFunction.COM2_RTS);
-            Parity parity = framing[1] == 'e' ? Parity.Even : framing[1] == 'o' ? Parity.Odd : Parity.None;
-            return _meterLine = new Esp32Serial(new SerialPort("COM2", baud, parity, 8, framing[2] == '2' ? StopBits.Two : StopBits.One) { Mode = SerialMode.RS485 });
+            Parity parity =
+                framing[1] == 'e' ? Parity.Even
+                : framing[1] == 'o' ? Parity.Odd
+                : Parity.None;
+            return _meterLine = new Esp32Serial(
+                new SerialPort("COM2", baud, parity, 8, framing[2] == '2' ? StopBits.Two : StopBits.One)
+                {
+                    Mode = SerialMode.RS485,
+                }
+            );
         }
 
         public void PowerSensors(bool on)
@@ -101,8 +112,11 @@ namespace LeakEdge.Logger.Esp32
 
         public bool Transfer(int address, byte[] write, byte[]? read)
         {
-            I2cDevice device = _devices[address == Ads1115.Address ? 0 : 1] ??= I2cDevice.Create(new I2cConnectionSettings(I2cBus, address, I2cBusSpeed.StandardMode));
-            return (read == null ? device.Write(write) : device.WriteRead(write, read)).Status == I2cTransferStatus.FullTransfer;
+            I2cDevice device = _devices[address == Ads1115.Address ? 0 : 1] ??= I2cDevice.Create(
+                new I2cConnectionSettings(I2cBus, address, I2cBusSpeed.StandardMode)
+            );
+            return (read == null ? device.Write(write) : device.WriteRead(write, read)).Status
+                == I2cTransferStatus.FullTransfer;
         }
 
         private void CloseMeterLine()

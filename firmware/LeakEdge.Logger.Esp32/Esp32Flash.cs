@@ -21,7 +21,10 @@ namespace LeakEdge.Logger.Esp32
             }
 
             var bytes = new byte[count];
-            int stored = offset >= _cachedLength ? 0 : count < _cachedLength - offset ? count : _cachedLength - offset;
+            int stored =
+                offset >= _cachedLength ? 0
+                : count < _cachedLength - offset ? count
+                : _cachedLength - offset;
             if (stored > 0)
             {
                 Array.Copy(_cache, offset, bytes, 0, stored);

@@ -14,7 +14,8 @@ namespace LeakEdge.Logger.Esp32
     /// <summary>Wi-Fi and M2Mqtt, with a new client for each call. A connect that hangs is ended by the wake's deadline.</summary>
     internal sealed class Esp32Link : ILink
     {
-        private const int MaxQueuedFrames = 4, KeepAliveSeconds = 60;
+        private const int MaxQueuedFrames = 4,
+            KeepAliveSeconds = 60;
 
         private readonly ArrayList _frames = new();
         private WifiAdapter? _wifi;
@@ -102,7 +103,10 @@ namespace LeakEdge.Logger.Esp32
         {
             foreach (NetworkInterface network in NetworkInterface.GetAllNetworkInterfaces())
             {
-                if (network.NetworkInterfaceType == NetworkInterfaceType.Wireless80211 && network.IPv4Address is not (null or "" or "0.0.0.0"))
+                if (
+                    network.NetworkInterfaceType == NetworkInterfaceType.Wireless80211
+                    && network.IPv4Address is not (null or "" or "0.0.0.0")
+                )
                 {
                     return true;
                 }
@@ -123,10 +127,14 @@ namespace LeakEdge.Logger.Esp32
             // Not WifiNetworkHelper, which stores the network at every call. And not Manual: the native side reads that
             // value as "store it", with auto-connect on.
             _wifi ??= WifiAdapter.FindAllAdapters()[0];
-            WifiConnectionStatus status = _wifi.Connect(settings.WifiSsid, WifiReconnectionKind.Automatic, settings.WifiPassword).ConnectionStatus;
+            WifiConnectionStatus status = _wifi
+                .Connect(settings.WifiSsid, WifiReconnectionKind.Automatic, settings.WifiPassword)
+                .ConnectionStatus;
             if (status != WifiConnectionStatus.Success)
             {
-                return status == WifiConnectionStatus.InvalidCredential ? "Wi-Fi refused the password, or the signal is too weak" : "the Wi-Fi network is not in range";
+                return status == WifiConnectionStatus.InvalidCredential
+                    ? "Wi-Fi refused the password, or the signal is too weak"
+                    : "the Wi-Fi network is not in range";
             }
 
             while (!HasAddress())
@@ -147,7 +155,14 @@ namespace LeakEdge.Logger.Esp32
             _subscribed = _lost = false;
             _frames.Clear();
             _topic = Topics.Up(settings.Id);
-            _client = new MqttClient(settings.GatewayHost, settings.GatewayPort, true, new X509Certificate(settings.CertificateBytes()), null, MqttSslProtocols.TLSv1_2);
+            _client = new MqttClient(
+                settings.GatewayHost,
+                settings.GatewayPort,
+                true,
+                new X509Certificate(settings.CertificateBytes()),
+                null,
+                MqttSslProtocols.TLSv1_2
+            );
             _client.MqttMsgSubscribed += (sender, granted) => _subscribed = true;
             _client.ConnectionClosed += (sender, closed) => _lost = true;
             _client.MqttMsgPublishReceived += (sender, received) =>
@@ -160,14 +175,21 @@ namespace LeakEdge.Logger.Esp32
                     }
                 }
             };
-            if (_client.Connect(settings.Id, settings.Id, settings.Key, true, KeepAliveSeconds) != MqttReasonCode.Success)
+            if (
+                _client.Connect(settings.Id, settings.Id, settings.Key, true, KeepAliveSeconds)
+                != MqttReasonCode.Success
+            )
             {
                 return "the gateway refused the id or key";
             }
 
             // A reply that is published before the subscription stands would be lost.
             _client.Subscribe(new[] { Topics.Down(settings.Id) }, new[] { MqttQoSLevel.AtLeastOnce });
-            for (long end = Environment.TickCount64 + timeoutMilliseconds; !_subscribed && !_lost && Environment.TickCount64 < end;)
+            for (
+                long end = Environment.TickCount64 + timeoutMilliseconds;
+                !_subscribed && !_lost && Environment.TickCount64 < end;
+
+            )
             {
                 Thread.Sleep(10);
             }

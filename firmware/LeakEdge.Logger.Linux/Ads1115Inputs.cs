@@ -17,11 +17,23 @@ internal sealed class Ads1115Inputs(Func<I2cDevice> openDevice) : IAnalogueInput
         try
         {
             _device ??= openDevice();
-            _chip ??= new Binding(_device, InputMultiplexer.AIN0, MeasuringRange.FS4096, DataRate.SPS250, DeviceMode.PowerDown);
+            _chip ??= new Binding(
+                _device,
+                InputMultiplexer.AIN0,
+                MeasuringRange.FS4096,
+                DataRate.SPS250,
+                DeviceMode.PowerDown
+            );
             microvolts = _chip.ReadRaw(InputMultiplexer.AIN0 + input) * MicrovoltsPerCount;
             return true;
         }
-        catch (Exception problem) when (problem is IOException or TimeoutException or UnauthorizedAccessException or PlatformNotSupportedException)
+        catch (Exception problem)
+            when (problem
+                    is IOException
+                        or TimeoutException
+                        or UnauthorizedAccessException
+                        or PlatformNotSupportedException
+            )
         {
             Dispose();
             microvolts = 0;

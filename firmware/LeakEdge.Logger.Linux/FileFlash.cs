@@ -10,7 +10,13 @@ internal sealed class FileFlash : IFlash, IDisposable
     /// <exception cref="IOException">Another logger has the file, or it cannot be made.</exception>
     public FileFlash(string path)
     {
-        var options = new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.ReadWrite, Share = FileShare.None, BufferSize = 0 };
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.OpenOrCreate,
+            Access = FileAccess.ReadWrite,
+            Share = FileShare.None,
+            BufferSize = 0,
+        };
         if (!OperatingSystem.IsWindows())
         {
             // It holds the logger's key and PIN.

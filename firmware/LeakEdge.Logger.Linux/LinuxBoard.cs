@@ -31,7 +31,9 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
         _startTimestamp = time.GetTimestamp();
         Directory.CreateDirectory(options.Folder);
         _flash = new FileFlash(LinuxLoggerOptions.FlashPathIn(options.Folder));
-        _analogue = new Ads1115Inputs(options.OpenI2c ?? (() => I2cDevice.Create(new I2cConnectionSettings(options.I2cBus, Ads1115.Address))));
+        _analogue = new Ads1115Inputs(
+            options.OpenI2c ?? (() => I2cDevice.Create(new I2cConnectionSettings(options.I2cBus, Ads1115.Address)))
+        );
     }
 
     public WakeCause WakeCause { get; set; }

@@ -42,26 +42,48 @@ internal static class LinuxLogger
     /// <param name="link">A <see cref="MqttLink"/>, or a <see cref="MemoryLink"/> to a gateway in this process.</param>
     /// <exception cref="ProtocolException">The settings are refused, or newer firmware wrote the flash file.</exception>
     /// <exception cref="IOException">The flash file cannot be made, or another logger has it.</exception>
-    public static async Task RunAsync(LinuxLoggerOptions options, ILink link, TimeProvider time, CancellationToken stopping)
+    public static async Task RunAsync(
+        LinuxLoggerOptions options,
+        ILink link,
+        TimeProvider time,
+        CancellationToken stopping
+    )
     {
         using LinuxBoard board = Open(options, link, time, stopping);
         string reported = "";
         while (!stopping.IsCancellationRequested)
         {
             // A wake blocks on its devices, so it gets a thread of its own.
-            int seconds = await Task.Factory.StartNew(() => Firmware.Wake(board), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-            if (options.Report is { } report && !stopping.IsCancellationRequested && Describe(board) is var state && state != reported)
+            int seconds = await Task.Factory.StartNew(
+                () => Firmware.Wake(board),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
+            if (
+                options.Report is { } report
+                && !stopping.IsCancellationRequested
+                && Describe(board) is var state
+                && state != reported
+            )
             {
                 report(reported = state);
             }
 
             board.WakeCause = WakeCause.Timer;
-            await Task.Delay(TimeSpan.FromSeconds(seconds), time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(TimeSpan.FromSeconds(seconds), time, stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
     /// <summary>Runs one visit to the console, and returns when it ends.</summary>
-    public static void RunConsole(LinuxLoggerOptions options, ILink link, TimeProvider time, ISerialLine terminal, CancellationToken stopping)
+    public static void RunConsole(
+        LinuxLoggerOptions options,
+        ILink link,
+        TimeProvider time,
+        ISerialLine terminal,
+        CancellationToken stopping
+    )
     {
         using LinuxBoard board = Open(options, link, time, stopping);
         board.Terminal = terminal;
@@ -72,14 +94,27 @@ internal static class LinuxLogger
     {
         var logger = new FieldLogger(board);
         LoggerState state = logger.State;
-        IEnumerable<string> channels = logger.Settings.Channels.Where(channel => channel.Type != ChannelType.Off)
-            .Select(channel => $"{SensorCommands.Label(channel)}: {SensorFaults.Describe(state.Channels[channel.Number - 1].LastFault)}");
-        string link = !logger.Settings.IsEnrolled ? "not enrolled" : state.Calls.Failures > 0 ? "the gateway does not answer" : "gateway: ok";
-        return state.Shipping ? "in shipping mode: not logging"
-            : string.Join("; ", [.. channels.DefaultIfEmpty("no channel is on"), link]) + (state.LastFailure.Length > 0 ? $"; last error: {state.LastFailure}" : "");
+        IEnumerable<string> channels = logger
+            .Settings.Channels.Where(channel => channel.Type != ChannelType.Off)
+            .Select(channel =>
+                $"{SensorCommands.Label(channel)}: {SensorFaults.Describe(state.Channels[channel.Number - 1].LastFault)}"
+            );
+        string link =
+            !logger.Settings.IsEnrolled ? "not enrolled"
+            : state.Calls.Failures > 0 ? "the gateway does not answer"
+            : "gateway: ok";
+        return state.Shipping
+            ? "in shipping mode: not logging"
+            : string.Join("; ", [.. channels.DefaultIfEmpty("no channel is on"), link])
+                + (state.LastFailure.Length > 0 ? $"; last error: {state.LastFailure}" : "");
     }
 
-    private static LinuxBoard Open(LinuxLoggerOptions options, ILink link, TimeProvider time, CancellationToken stopping)
+    private static LinuxBoard Open(
+        LinuxLoggerOptions options,
+        ILink link,
+        TimeProvider time,
+        CancellationToken stopping
+    )
     {
         var board = new LinuxBoard(options, link, time, stopping);
         try

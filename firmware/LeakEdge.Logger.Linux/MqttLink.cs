@@ -29,7 +29,8 @@ internal sealed class MqttLink : ILink
             // On the pool, so that a caller's synchronisation context cannot deadlock the wait.
             return Task.Run(() => connection.OpenAsync(settings, timeoutMilliseconds)).GetAwaiter().GetResult();
         }
-        catch (Exception problem) when (problem is MqttCommunicationException or MqttProtocolViolationException or OperationCanceledException)
+        catch (Exception problem)
+            when (problem is MqttCommunicationException or MqttProtocolViolationException or OperationCanceledException)
         {
             return connection.SawOtherCertificate ? "the gateway's certificate is not the one in the cert setting"
                 : problem is OperationCanceledException ? $"no answer from {settings.Gateway}"
@@ -69,16 +70,24 @@ internal sealed class MqttLink : ILink
                 .WithCleanSession();
             if (settings.CertificateBytes() is { } pinned)
             {
-                options.WithTlsOptions(tls => tls.UseTls().WithCertificateValidationHandler(offer =>
-                {
-                    SawOtherCertificate = offer.Certificate is null || !offer.Certificate.GetRawCertData().AsSpan().SequenceEqual(pinned);
-                    return !SawOtherCertificate;
-                }));
+                options.WithTlsOptions(tls =>
+                    tls.UseTls()
+                        .WithCertificateValidationHandler(offer =>
+                        {
+                            SawOtherCertificate =
+                                offer.Certificate is null
+                                || !offer.Certificate.GetRawCertData().AsSpan().SequenceEqual(pinned);
+                            return !SawOtherCertificate;
+                        })
+                );
             }
 
             _client.ApplicationMessageReceivedAsync += received =>
             {
-                if (received.ApplicationMessage.Topic == Topics.Down(loggerId) && received.ApplicationMessage.Payload.Length <= Frame.MaxBytes)
+                if (
+                    received.ApplicationMessage.Topic == Topics.Down(loggerId)
+                    && received.ApplicationMessage.Payload.Length <= Frame.MaxBytes
+                )
                 {
                     Deliver(received.ApplicationMessage.Payload.ToArray());
                 }
@@ -97,17 +106,35 @@ internal sealed class MqttLink : ILink
             MqttClientConnectResultCode code = (await _client.ConnectAsync(options.Build(), timeout.Token)).ResultCode;
             if (code != MqttClientConnectResultCode.Success)
             {
-                return code is MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized or MqttClientConnectResultCode.ClientIdentifierNotValid
+                return
+                    code
+                        is MqttClientConnectResultCode.BadUserNameOrPassword
+                            or MqttClientConnectResultCode.NotAuthorized
+                            or MqttClientConnectResultCode.ClientIdentifierNotValid
                     ? "the gateway refused the id or key"
                     : $"the gateway refused the connection ({code})";
             }
 
-            MqttClientSubscribeResult subscription = await _client.SubscribeAsync(Topics.Down(loggerId), MqttQualityOfServiceLevel.AtLeastOnce, timeout.Token);
-            return subscription.Items.All(item => item.ResultCode <= MqttClientSubscribeResultCode.GrantedQoS2) ? null : "the gateway refused the subscription";
+            MqttClientSubscribeResult subscription = await _client.SubscribeAsync(
+                Topics.Down(loggerId),
+                MqttQualityOfServiceLevel.AtLeastOnce,
+                timeout.Token
+            );
+            return subscription.Items.All(item => item.ResultCode <= MqttClientSubscribeResultCode.GrantedQoS2)
+                ? null
+                : "the gateway refused the subscription";
         }
 
         public void Publish(byte[] frame) =>
-            Attempt(token => _client.PublishBinaryAsync(Topics.Up(loggerId), frame, MqttQualityOfServiceLevel.AtLeastOnce, retain: false, token));
+            Attempt(token =>
+                _client.PublishBinaryAsync(
+                    Topics.Up(loggerId),
+                    frame,
+                    MqttQualityOfServiceLevel.AtLeastOnce,
+                    retain: false,
+                    token
+                )
+            );
 
         public void Dispose()
         {

@@ -15,8 +15,16 @@ internal sealed class SerialPortLine : ISerialLine, IDisposable
     public SerialPortLine(string device, int baud, string framing, CancellationToken stopping = default)
     {
         _stopping = stopping;
-        Parity parity = framing[1] switch { 'e' => Parity.Even, 'o' => Parity.Odd, _ => Parity.None };
-        _port = new SerialPort(device, baud, parity, 8, framing[2] == '2' ? StopBits.Two : StopBits.One) { WriteTimeout = 5000 };
+        Parity parity = framing[1] switch
+        {
+            'e' => Parity.Even,
+            'o' => Parity.Odd,
+            _ => Parity.None,
+        };
+        _port = new SerialPort(device, baud, parity, 8, framing[2] == '2' ? StopBits.Two : StopBits.One)
+        {
+            WriteTimeout = 5000,
+        };
         try
         {
             _port.Open();
@@ -24,7 +32,10 @@ internal sealed class SerialPortLine : ISerialLine, IDisposable
         catch (Exception problem) when (problem is UnauthorizedAccessException or ArgumentException or IOException)
         {
             _port.Dispose();
-            throw new IOException($"{device}: cannot open the serial port: {problem.GetBaseException().Message}", problem);
+            throw new IOException(
+                $"{device}: cannot open the serial port: {problem.GetBaseException().Message}",
+                problem
+            );
         }
     }
 

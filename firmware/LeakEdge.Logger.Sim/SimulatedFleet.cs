@@ -13,7 +13,9 @@ internal sealed class SimulatedFleet(IEnumerable<SimulatedLogger> loggers)
     /// <param name="beforeWake">Gets each wake's time, which never falls: the place to move a gateway's clock.</param>
     public void RunUntil(DateTimeOffset time, Action<DateTimeOffset>? beforeWake = null)
     {
-        var due = new PriorityQueue<int, (DateTimeOffset, int)>(Loggers.Select((logger, i) => (i, (logger.NextWake, i))));
+        var due = new PriorityQueue<int, (DateTimeOffset, int)>(
+            Loggers.Select((logger, i) => (i, (logger.NextWake, i)))
+        );
         while (due.TryDequeue(out int index, out _) && Loggers[index].NextWake < time)
         {
             SimulatedLogger logger = Loggers[index];

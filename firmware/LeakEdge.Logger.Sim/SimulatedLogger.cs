@@ -43,7 +43,11 @@ internal sealed class SimulatedLogger
         string[] wiring = [.. Sensors.Select((sensor, i) => sensor.WireTo(Board, i + 1))];
         if (options.SetUp)
         {
-            _setUpLines = [.. wiring.Concat(options.Settings).Select(settings => "set " + settings), .. options.Enrolment?.ConsoleLines() ?? []];
+            _setUpLines =
+            [
+                .. wiring.Concat(options.Settings).Select(settings => "set " + settings),
+                .. options.Enrolment?.ConsoleLines() ?? [],
+            ];
         }
     }
 
@@ -92,7 +96,11 @@ internal sealed class SimulatedLogger
     public string Type(params IEnumerable<string> lines)
     {
         var transcript = new StringBuilder();
-        RunConsole(new ScriptedTerminal(string.Concat(lines.Select(line => line + "\r")), line => transcript.Append(line).Append('\n')));
+        RunConsole(
+            new ScriptedTerminal(string.Concat(lines.Select(line => line + "\r")), line =>
+                transcript.Append(line).Append('\n')
+            )
+        );
         return transcript.ToString();
     }
 
@@ -107,7 +115,8 @@ internal sealed class SimulatedLogger
     }
 
     /// <summary>Cuts the power now. Unless the clock survives, the logger wakes not knowing the time.</summary>
-    public void CutPower(TimeSpan outage, bool clockSurvives = false) => Board.CutPower((long)outage.TotalSeconds, clockSurvives);
+    public void CutPower(TimeSpan outage, bool clockSurvives = false) =>
+        Board.CutPower((long)outage.TotalSeconds, clockSurvives);
 
     /// <summary>Cuts the power in the middle of a coming flash write or erase: the next is 1.</summary>
     public void CutPowerAtWrite(int writesFromNow, TimeSpan outage, bool clockSurvives = false)

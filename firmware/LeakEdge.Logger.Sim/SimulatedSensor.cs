@@ -28,13 +28,16 @@ internal sealed class SimulatedSensor
     public static SimulatedSensor Pressure(Func<DateTimeOffset, double> metres) => new(ChannelType.CurrentLoop, metres);
 
     /// <summary>A 0 to 10 bar, 0.5-4.5 V transducer. Channels 1 to 3 only.</summary>
-    public static SimulatedSensor VoltagePressure(Func<DateTimeOffset, double> metres) => new(ChannelType.Voltage, metres);
+    public static SimulatedSensor VoltagePressure(Func<DateTimeOffset, double> metres) =>
+        new(ChannelType.Voltage, metres);
 
     /// <summary>A Modbus meter whose rate is read.</summary>
-    public static SimulatedSensor Flow(Func<DateTimeOffset, double> cubicMetresPerSecond) => new(ChannelType.Modbus, cubicMetresPerSecond);
+    public static SimulatedSensor Flow(Func<DateTimeOffset, double> cubicMetresPerSecond) =>
+        new(ChannelType.Modbus, cubicMetresPerSecond);
 
     /// <summary>A Modbus meter whose forward total is read.</summary>
-    public static SimulatedSensor Totaliser(Func<DateTimeOffset, double> cubicMetresPerSecond) => new(ChannelType.Totaliser, cubicMetresPerSecond);
+    public static SimulatedSensor Totaliser(Func<DateTimeOffset, double> cubicMetresPerSecond) =>
+        new(ChannelType.Totaliser, cubicMetresPerSecond);
 
     /// <summary>Wires the sensor as a channel, counting from 1, and returns the settings that read it.</summary>
     public string WireTo(SimulatedBoard board, int channel)
@@ -44,15 +47,25 @@ internal sealed class SimulatedSensor
         if (_type is ChannelType.CurrentLoop or ChannelType.Voltage)
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThan(channel, board.Terminals.Length);
-            board.Terminals[channel - 1] = Transducer = new SimulatedTransducer(Truth, _type == ChannelType.CurrentLoop);
+            board.Terminals[channel - 1] = Transducer = new SimulatedTransducer(
+                Truth,
+                _type == ChannelType.CurrentLoop
+            );
             settings = Transducer.IsCurrentLoop ? "type=4-20ma" : "type=0.5-4.5v";
         }
         else
         {
             board.MeterLine.Connect(Meter = new SimulatedMeter(channel, Truth));
-            settings = (_type == ChannelType.Modbus ? "type=modbus unit=m3/h limit=8000" : $"type=totaliser unit=l format=u32 register={SimulatedMeter.TotalRegister}") + $" address={channel}";
+            settings =
+                (
+                    _type == ChannelType.Modbus
+                        ? "type=modbus unit=m3/h limit=8000"
+                        : $"type=totaliser unit=l format=u32 register={SimulatedMeter.TotalRegister}"
+                ) + $" address={channel}";
         }
 
-        return $"ch{channel}." + settings.Replace(" ", $" ch{channel}.") + (Name.Length > 0 ? $" ch{channel}.name=\"{Name.Replace("\"", "\"\"")}\"" : "");
+        return $"ch{channel}."
+            + settings.Replace(" ", $" ch{channel}.")
+            + (Name.Length > 0 ? $" ch{channel}.name=\"{Name.Replace("\"", "\"\"")}\"" : "");
     }
 }

@@ -23,12 +23,18 @@ namespace LeakEdge.Logger
             _profileStore = new SnapshotStore(board.Flash, FlashLayout.ProfilePage, FlashLayout.ProfilePages);
             _stateStore = new SnapshotStore(board.Flash, FlashLayout.StatePage, FlashLayout.StatePages);
             byte[]? settings = _settingsStore.Load();
-            Settings = settings == null ? new LoggerSettings() : LoggerSettings.FromText(Ascii.GetString(settings, 0, settings.Length));
+            Settings =
+                settings == null
+                    ? new LoggerSettings()
+                    : LoggerSettings.FromText(Ascii.GetString(settings, 0, settings.Length));
 
             // If the state is lost but the journal is not, the journal goes on under its own id and is sent again.
             byte[]? state = _stateStore.Load();
             JournalPage? orphan = state == null ? Journal.FindNewest(board.Flash, 0) : null;
-            State = state != null ? LoggerState.FromBytes(state) : new LoggerState(orphan != null ? orphan.JournalId : DrawJournalId());
+            State =
+                state != null
+                    ? LoggerState.FromBytes(state)
+                    : new LoggerState(orphan != null ? orphan.JournalId : DrawJournalId());
             Recorder = new Recorder(this);
             Clock = new LoggerClock(this);
         }
@@ -43,7 +49,8 @@ namespace LeakEdge.Logger
 
         public Recorder Recorder { get; private set; }
 
-        public bool BatteryIsLow => State.BatteryMillivolts > 0 && State.BatteryMillivolts < Settings.BatteryLowMillivolts;
+        public bool BatteryIsLow =>
+            State.BatteryMillivolts > 0 && State.BatteryMillivolts < Settings.BatteryLowMillivolts;
 
         public ExpectedProfile? Profile
         {
@@ -138,8 +145,15 @@ namespace LeakEdge.Logger
                 }
             }
 
-            if (changed.Id != Settings.Id || changed.Key != Settings.Key || changed.Gateway != Settings.Gateway || changed.Certificate != Settings.Certificate
-                || changed.WifiSsid != Settings.WifiSsid || changed.WifiPassword != Settings.WifiPassword || changed.CallMinutes < Settings.CallMinutes)
+            if (
+                changed.Id != Settings.Id
+                || changed.Key != Settings.Key
+                || changed.Gateway != Settings.Gateway
+                || changed.Certificate != Settings.Certificate
+                || changed.WifiSsid != Settings.WifiSsid
+                || changed.WifiPassword != Settings.WifiPassword
+                || changed.CallMinutes < Settings.CallMinutes
+            )
             {
                 State.Calls.Reset();
             }

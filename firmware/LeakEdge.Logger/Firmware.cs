@@ -11,7 +11,8 @@ namespace LeakEdge.Logger
         /// <summary>The sleep after a wake that could not plan one.</summary>
         public const int FallbackSleepSeconds = 600;
 
-        private const int IdleSleepSeconds = 86_400, HousekeepingMilliseconds = 30_000;
+        private const int IdleSleepSeconds = 86_400,
+            HousekeepingMilliseconds = 30_000;
 
         /// <summary>Does what is due and returns the seconds to sleep. It never throws.</summary>
         public static int Wake(IBoard board)
@@ -59,7 +60,11 @@ namespace LeakEdge.Logger
 
         private static void CallIfDue(FieldLogger logger)
         {
-            if (!logger.State.Shipping && logger.Settings.IsEnrolled && logger.Clock.Now >= logger.State.Calls.DueSeconds)
+            if (
+                !logger.State.Shipping
+                && logger.Settings.IsEnrolled
+                && logger.Clock.Now >= logger.State.Calls.DueSeconds
+            )
             {
                 new GatewayCall(logger).Make();
             }

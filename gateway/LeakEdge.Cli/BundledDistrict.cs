@@ -9,7 +9,9 @@ internal static class BundledDistrict
 
     private static string Read(string name)
     {
-        using var reader = new StreamReader(typeof(BundledDistrict).Assembly.GetManifestResourceStream("district/" + name)!);
+        using var reader = new StreamReader(
+            typeof(BundledDistrict).Assembly.GetManifestResourceStream("district/" + name)!
+        );
         return reader.ReadToEnd();
     }
 }

@@ -10,28 +10,55 @@ internal static class EventText
     public static void Write(TextWriter output, SitePack pack, MonitorEvent told, DateTimeZone zone)
     {
         output.WriteLine($"{told.Id}: {told.Summary}");
-        output.WriteLine($"  Began {Local(told.StartedAt, zone)}, noticed {Local(told.DetectedAt, zone)}, {(told.EndedAt is { } end ? "ended " + Local(end, zone) : "not ended")}");
+        output.WriteLine(
+            $"  Began {Local(told.StartedAt, zone)}, noticed {Local(told.DetectedAt, zone)}, {(told.EndedAt is { } end ? "ended " + Local(end, zone) : "not ended")}"
+        );
         if (told is not LeakEvent { Status: not LeakStatus.Dismissed } leak)
         {
             return;
         }
 
-        output.WriteLine($"  Flow {leak.Latest.FlowLps:0.0#} L/s{(leak.Growing ? " and growing" : "")}; {leak.WaterLostM3:0} m3 lost");
-        output.WriteLine(leak.LocatedAt is { } located
-            ? $"  Crew advised {Local(located, zone)}: start at {pack.Pipes.Describe(leak.Pipe!)}, search {leak.SearchLengthM:0} m of main ({leak.SearchArea.Count} pipes)"
-            : $"  No crew advised: the sensors narrow it only to {leak.Latest.SearchLengthM:0} m of main");
-        IEnumerable<string> moved = leak.Reasons.Sensors.Take(3).Select(sensor => $"{sensor.Sensor} {sensor.Change:+0.00;-0.00} {sensor.Unit}");
-        output.WriteLine($"  Because: {string.Join(", ", leak.Reasons.InflowRiseLps is double rise ? moved.Prepend($"inflow {rise:+0.00;-0.00} L/s") : moved)}");
+        output.WriteLine(
+            $"  Flow {leak.Latest.FlowLps:0.0#} L/s{(leak.Growing ? " and growing" : "")}; {leak.WaterLostM3:0} m3 lost"
+        );
+        output.WriteLine(
+            leak.LocatedAt is { } located
+                ? $"  Crew advised {Local(located, zone)}: start at {pack.Pipes.Describe(leak.Pipe!)}, search {leak.SearchLengthM:0} m of main ({leak.SearchArea.Count} pipes)"
+                : $"  No crew advised: the sensors narrow it only to {leak.Latest.SearchLengthM:0} m of main"
+        );
+        IEnumerable<string> moved = leak
+            .Reasons.Sensors.Take(3)
+            .Select(sensor => $"{sensor.Sensor} {sensor.Change:+0.00;-0.00} {sensor.Unit}");
+        output.WriteLine(
+            $"  Because: {string.Join(", ", leak.Reasons.InflowRiseLps is double rise ? moved.Prepend($"inflow {rise:+0.00;-0.00} L/s") : moved)}"
+        );
         output.WriteLine($"  Runner-up: {leak.Reasons.RunnerUp} ({Percent(leak.Reasons.RunnerUpProbability)})");
         WriteCandidates(output, pack, leak.Latest, 5, "    ");
     }
 
-    public static void WriteCandidates(TextWriter output, SitePack pack, LeakLocation location, int count, string indent) =>
+    public static void WriteCandidates(
+        TextWriter output,
+        SitePack pack,
+        LeakLocation location,
+        int count,
+        string indent
+    ) =>
         TextTable.Write(
             output,
             ["Likeliest pipes", ">Chance", ">Length m", ">Flow L/s"],
-            location.Candidates.Take(count).Select(pipe => (string[])[pack.Pipes.Describe(pipe.Pipe), Percent(pipe.Probability), $"{pipe.LengthM:0}", $"{pipe.FlowLps:0.00}"]),
-            indent);
+            location
+                .Candidates.Take(count)
+                .Select(pipe =>
+                    (string[])
+                        [
+                            pack.Pipes.Describe(pipe.Pipe),
+                            Percent(pipe.Probability),
+                            $"{pipe.LengthM:0}",
+                            $"{pipe.FlowLps:0.00}",
+                        ]
+                ),
+            indent
+        );
 
     private static string Percent(double probability) => probability < 0.005 ? "<1%" : $"{100 * probability:0}%";
 

@@ -12,7 +12,12 @@ internal static class Program
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal)
     {
         // Response files are off: a name that starts with @ is a file's name.
-        ParseResult parsed = CommandTree.Create(terminal).Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = CommandTree
+            .Create(terminal)
+            .Parse(
+                arguments.Length == 0 ? ["--help"] : arguments,
+                new ParserConfiguration { ResponseFileTokenReplacer = null }
+            );
         if (parsed.Errors.Count > 0)
         {
             foreach (ParseError error in parsed.Errors)
@@ -26,13 +31,15 @@ internal static class Program
 
         try
         {
-            return await parsed.InvokeAsync(new InvocationConfiguration
-            {
-                Output = terminal.Output,
-                Error = terminal.Error,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = TimeSpan.FromSeconds(20),
-            });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = TimeSpan.FromSeconds(20),
+                }
+            );
         }
         catch (Exception problem) when (problem is InputException or IOException or UnauthorizedAccessException)
         {
@@ -42,5 +49,8 @@ internal static class Program
     }
 
     private static Task<int> Main(string[] arguments) =>
-        RunAsync(arguments, new Terminal(Console.In, Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected));
+        RunAsync(
+            arguments,
+            new Terminal(Console.In, Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected)
+        );
 }

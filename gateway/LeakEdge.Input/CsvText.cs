@@ -12,19 +12,25 @@ internal static class CsvText
     public static string Escape(string text)
     {
         string cell = LooksLikeFormula(text) ? "'" + text : text;
-        return cell.AsSpan().ContainsAny(NeedQuotes) ? "\"" + cell.Replace("\"", "\"\"", StringComparison.Ordinal) + "\"" : cell;
+        return cell.AsSpan().ContainsAny(NeedQuotes)
+            ? "\"" + cell.Replace("\"", "\"\"", StringComparison.Ordinal) + "\""
+            : cell;
     }
 
     /// <summary>Takes the apostrophe of <see cref="Escape"/> off a cell that a CSV parser has unquoted.</summary>
     public static string Unguard(string cell) => cell.StartsWith('\'') && LooksLikeFormula(cell) ? cell[1..] : cell;
 
     /// <summary>A time such as <c>2021-10-31T00:00:00Z</c>.</summary>
-    public static string Time(DateTimeOffset time) => time.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z";
+    public static string Time(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z";
 
     /// <summary>A number rounded to <paramref name="decimals"/> places; NaN is an empty cell.</summary>
     public static string Number(double value, int decimals) =>
-        double.IsFinite(value) ? (Math.Round(value, decimals) + 0.0).ToString("0.#########", CultureInfo.InvariantCulture) : "";
+        double.IsFinite(value)
+            ? (Math.Round(value, decimals) + 0.0).ToString("0.#########", CultureInfo.InvariantCulture)
+            : "";
 
     // Apostrophes are skipped so that a text which itself starts with '= also comes back whole.
-    private static bool LooksLikeFormula(string text) => text.AsSpan().TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..];
+    private static bool LooksLikeFormula(string text) =>
+        text.AsSpan().TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..];
 }

@@ -10,11 +10,21 @@ internal static class InputFile
     {
         if (!File.Exists(path))
         {
-            throw path.Length == 0 ? new InputException("a file's name is empty")
-                : new InputException(path, Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file");
+            throw path.Length == 0
+                ? new InputException("a file's name is empty")
+                : new InputException(
+                    path,
+                    Directory.Exists(path) ? "this is a folder; name the files in it" : "there is no such file"
+                );
         }
 
-        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 1 << 16);
+        var file = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 1 << 16
+        );
         if (file.CanSeek && file.Length > 0 && file.Length <= maximumBytes)
         {
             return file;
@@ -22,7 +32,9 @@ internal static class InputFile
 
         using (file)
         {
-            return file.CanSeek && file.Length > maximumBytes ? throw TooLarge(path, maximumBytes) : Copy(file, path, Math.Min(maximumBytes, MaximumPipeBytes));
+            return file.CanSeek && file.Length > maximumBytes
+                ? throw TooLarge(path, maximumBytes)
+                : Copy(file, path, Math.Min(maximumBytes, MaximumPipeBytes));
         }
     }
 
@@ -30,7 +42,7 @@ internal static class InputFile
     {
         var copy = new MemoryStream();
         byte[] block = new byte[1 << 16];
-        for (int count; (count = source.Read(block)) > 0;)
+        for (int count; (count = source.Read(block)) > 0; )
         {
             if (copy.Length + count > maximumBytes)
             {
@@ -45,5 +57,9 @@ internal static class InputFile
     }
 
     private static InputException TooLarge(string path, long maximumBytes) =>
-        new(path, "the file is larger than the limit of " + (maximumBytes >= 1 << 20 ? $"{maximumBytes >> 20} MB" : $"{maximumBytes} bytes"));
+        new(
+            path,
+            "the file is larger than the limit of "
+                + (maximumBytes >= 1 << 20 ? $"{maximumBytes >> 20} MB" : $"{maximumBytes} bytes")
+        );
 }

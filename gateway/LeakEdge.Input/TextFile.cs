@@ -42,33 +42,42 @@ internal static class TextFile
         string number = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
         try
         {
-            return int.TryParse(number, CultureInfo.InvariantCulture, out int page) ? Encoding.GetEncoding(page) : Encoding.GetEncoding(name.ToLowerInvariant() switch
-            {
-                "utf8" => "utf-8",
-                "latin-1" => "latin1",
-                _ => name,
-            });
+            return int.TryParse(number, CultureInfo.InvariantCulture, out int page)
+                ? Encoding.GetEncoding(page)
+                : Encoding.GetEncoding(
+                    name.ToLowerInvariant() switch
+                    {
+                        "utf8" => "utf-8",
+                        "latin-1" => "latin1",
+                        _ => name,
+                    }
+                );
         }
         catch (Exception problem) when (problem is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"{UserText.Quote(name)} is not a known encoding; examples are windows-1252, iso-8859-2, cp850 and shift_jis");
+            throw new InputException(
+                $"{UserText.Quote(name)} is not a known encoding; examples are windows-1252, iso-8859-2, cp850 and shift_jis"
+            );
         }
     }
 
-    private static Encoding? UnicodeForm(ReadOnlySpan<byte> sample, string name) => sample switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        [0xFF, 0xFE, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ => sample.Contains((byte)0) ? Utf16ByZeros(sample, name) : null,
-    };
+    private static Encoding? UnicodeForm(ReadOnlySpan<byte> sample, string name) =>
+        sample switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            _ => sample.Contains((byte)0) ? Utf16ByZeros(sample, name) : null,
+        };
 
     /// <summary>Null if the zeros are only padding, which some loggers and modelling tools leave.</summary>
     private static Encoding? Utf16ByZeros(ReadOnlySpan<byte> sample, string name)
     {
-        int littleEndian = 0, bigEndian = 0, controls = 0;
+        int littleEndian = 0,
+            bigEndian = 0,
+            controls = 0;
         for (int i = 0; i + 1 < sample.Length; i += 2)
         {
             littleEndian += sample[i] != 0 && sample[i + 1] == 0 ? 1 : 0;
@@ -76,8 +85,10 @@ internal static class TextFile
             controls += sample[i] is > 0 and < (byte)'\t' ? 1 : 0;
         }
 
-        return Math.Max(littleEndian, bigEndian) > sample.Length / 4 ? (littleEndian > bigEndian ? Encoding.Unicode : Encoding.BigEndianUnicode)
-            : controls > 0 ? throw new InputException(name, "this is not a text file") : null;
+        return Math.Max(littleEndian, bigEndian) > sample.Length / 4
+                ? (littleEndian > bigEndian ? Encoding.Unicode : Encoding.BigEndianUnicode)
+            : controls > 0 ? throw new InputException(name, "this is not a text file")
+            : null;
     }
 
     private static Encoding ByteEncoding(Stream stream, string name, Encoding? stated, Action<string>? warn)
@@ -97,11 +108,15 @@ internal static class TextFile
         // In a legacy code page few bytes form UTF-8 by chance.
         if (stated is not null || valid >= 3 * invalid)
         {
-            warn?.Invoke($"{name}: {invalid} character(s) are not UTF-8 and are read as \uFFFD; if the file is in a code page, give --encoding");
+            warn?.Invoke(
+                $"{name}: {invalid} character(s) are not UTF-8 and are read as \uFFFD; if the file is in a code page, give --encoding"
+            );
             return Encoding.UTF8;
         }
 
-        warn?.Invoke($"{name}: the text is not Unicode and is read as windows-1252; if names look wrong, give --encoding");
+        warn?.Invoke(
+            $"{name}: the text is not Unicode and is read as windows-1252; if names look wrong, give --encoding"
+        );
         return Encoding.GetEncoding(1252);
     }
 
@@ -110,12 +125,14 @@ internal static class TextFile
     {
         byte[] bytes = new byte[1 << 14];
         stream.Position = 0;
-        long valid = 0, invalid = 0;
-        int carried = 0, longest = 1;
-        for (int count; (count = stream.Read(bytes.AsSpan(carried))) > 0;)
+        long valid = 0,
+            invalid = 0;
+        int carried = 0,
+            longest = 1;
+        for (int count; (count = stream.Read(bytes.AsSpan(carried))) > 0; )
         {
             Span<byte> rest = bytes.AsSpan(0, carried + count);
-            for (carried = 0; carried == 0 && rest.IndexOfAnyInRange((byte)0x80, (byte)0xFF) is >= 0 and int next;)
+            for (carried = 0; carried == 0 && rest.IndexOfAnyInRange((byte)0x80, (byte)0xFF) is >= 0 and int next; )
             {
                 OperationStatus status = Rune.DecodeFromUtf8(rest[next..], out _, out int length);
                 valid += status == OperationStatus.Done ? 1 : 0;

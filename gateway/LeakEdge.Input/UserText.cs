@@ -8,10 +8,13 @@ internal static class UserText
 
     public static string Quote(string text)
     {
-        string shown = string.Concat(text.Take(LongestQuote).Select(character => char.IsControl(character) ? '?' : character));
+        string shown = string.Concat(
+            text.Take(LongestQuote).Select(character => char.IsControl(character) ? '?' : character)
+        );
         return text.Length > LongestQuote ? $"'{shown}...'" : $"'{shown}'";
     }
 
     public static string QuoteAll(IReadOnlyCollection<string> texts) =>
-        string.Join(", ", texts.Take(LongestList).Select(Quote)) + (texts.Count > LongestList ? $" and {texts.Count - LongestList} more" : "");
+        string.Join(", ", texts.Take(LongestList).Select(Quote))
+        + (texts.Count > LongestList ? $" and {texts.Count - LongestList} more" : "");
 }

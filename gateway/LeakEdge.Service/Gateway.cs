@@ -35,13 +35,18 @@ internal sealed class Gateway : IDisposable
     private Gateway(IDisposable siteLock, Site site, Rebuild? rebuild)
     {
         (_siteLock, Site, _rebuild) = (siteLock, site, rebuild);
-        (_listening, _lastAlertLogged) = site.Database.Read(sql => (new ListeningTime(site.Time, sql), sql.LastAlertChange()));
+        (_listening, _lastAlertLogged) = site.Database.Read(sql =>
+            (new ListeningTime(site.Time, sql), sql.LastAlertChange())
+        );
         _watch = new Watch(site);
         _inbox = new Inbox(site);
         _housekeeping = new Housekeeping(site, _listening);
         Intake = new Intake(site, _watch, _listening);
-        _uplink = site.Surroundings.Uplink ?? (site.Settings.Upstream is { } upstream ? new MqttUplink(upstream, site.Settings.Name) : null);
-        Forwarder = _uplink is null ? null : new Forwarder(site.Database, _uplink, site.Settings.Name, site.Time, () => StorageProblem, site.Log);
+        _uplink = site.Surroundings.Uplink
+            ?? (site.Settings.Upstream is { } upstream ? new MqttUplink(upstream, site.Settings.Name) : null);
+        Forwarder = _uplink is null
+            ? null
+            : new Forwarder(site.Database, _uplink, site.Settings.Name, site.Time, () => StorageProblem, site.Log);
     }
 
     public Site Site { get; }
@@ -110,7 +115,8 @@ internal sealed class Gateway : IDisposable
             Observe();
             return Site.Database.Damage is { } damage ? throw damage : isBusy;
         }
-        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException && Site.Database.Damage is null)
+        catch (Exception problem)
+            when (problem is IOException or UnauthorizedAccessException && Site.Database.Damage is null)
         {
             if (Site.Database.Failure is null)
             {
@@ -191,12 +197,24 @@ internal sealed class Gateway : IDisposable
         {
             if (_rebuild is { } rebuild)
             {
-                string outcome = rebuild.IsWhole ? "Nothing was lost." : "Part of the recovery log was damaged too, so the latest data may be missing: check the enrolled loggers, or restore a backup.";
-                sql.Announce(AlertKind.DatabaseRebuilt, "", $"The database was damaged and has been rebuilt. {outcome} The damaged files are in {rebuild.KeptIn}. The SD card may be failing.", Site.Now);
+                string outcome = rebuild.IsWhole
+                    ? "Nothing was lost."
+                    : "Part of the recovery log was damaged too, so the latest data may be missing: check the enrolled loggers, or restore a backup.";
+                sql.Announce(
+                    AlertKind.DatabaseRebuilt,
+                    "",
+                    $"The database was damaged and has been rebuilt. {outcome} The damaged files are in {rebuild.KeptIn}. The SD card may be failing.",
+                    Site.Now
+                );
             }
             else if (sql.State<LiveState>(LiveState.Name) is not null)
             {
-                sql.Announce(AlertKind.UncleanStop, "", "The gateway has started again after a power cut or a crash. Nothing that it had acknowledged was lost.", Site.Now);
+                sql.Announce(
+                    AlertKind.UncleanStop,
+                    "",
+                    "The gateway has started again after a power cut or a crash. Nothing that it had acknowledged was lost.",
+                    Site.Now
+                );
             }
 
             sql.SetState(LiveState.Name, Live());
@@ -231,32 +249,53 @@ internal sealed class Gateway : IDisposable
             return false;
         }
 
-        Site.Database.Write(sql => sql.Announce(AlertKind.DiskFailed, "", $"The gateway can write again, and loggers resend what it did not acknowledge. The cause was: {cause}.", Site.Now, since));
+        Site.Database.Write(sql =>
+            sql.Announce(
+                AlertKind.DiskFailed,
+                "",
+                $"The gateway can write again, and loggers resend what it did not acknowledge. The cause was: {cause}.",
+                Site.Now,
+                since
+            )
+        );
         (_diskFailure, Site.Folder.Trouble) = (null, null);
         return true;
     }
 
-    private void Observe() => Indication = Site.Database.Read(sql =>
-    {
-        foreach (var (change, alert) in sql.AlertsChangedAfter(_lastAlertLogged))
+    private void Observe() =>
+        Indication = Site.Database.Read(sql =>
         {
-            _lastAlertLogged = change;
-            Action<string> write = alert.Revision == 1 ? Site.Log.Warn : Site.Log.Note;
-            write(alert.Revision == 1 ? $"{alert.Id}: {alert.Summary}" : $"{alert.Id}: over");
-        }
+            foreach (var (change, alert) in sql.AlertsChangedAfter(_lastAlertLogged))
+            {
+                _lastAlertLogged = change;
+                Action<string> write = alert.Revision == 1 ? Site.Log.Warn : Site.Log.Note;
+                write(alert.Revision == 1 ? $"{alert.Id}: {alert.Summary}" : $"{alert.Id}: over");
+            }
 
-        return sql.HasUnacknowledgedLeak() ? Indication.Leak
-            : StorageProblem is not null || Forwarder?.Status.State == UplinkState.Down || sql.OpenAlerts().Count > 0 ? Indication.Trouble
-            : MonitorStatus.Read(sql).IsWatching ? Indication.Watching
-            : Indication.Learning;
-    });
+            return sql.HasUnacknowledgedLeak() ? Indication.Leak
+                : StorageProblem is not null
+                || Forwarder?.Status.State == UplinkState.Down
+                || sql.OpenAlerts().Count > 0
+                    ? Indication.Trouble
+                : MonitorStatus.Read(sql).IsWatching ? Indication.Watching
+                : Indication.Learning;
+        });
 
     private LiveState Live()
     {
         ClockReading clock = Site.Clock.Read();
 
         // In whole minutes, or the two clocks' ticking would rewrite the state every second.
-        long correction = clock.Trust == ClockTrust.Trusted ? 0 : 60 * (long)Math.Round((clock.Now - Site.Time.GetUtcNow()).TotalMinutes);
-        return new LiveState(Forwarder?.Status ?? new UplinkStatus(UplinkState.NotConfigured), clock.Trust, clock.Reason, correction, Listeners);
+        long correction =
+            clock.Trust == ClockTrust.Trusted
+                ? 0
+                : 60 * (long)Math.Round((clock.Now - Site.Time.GetUtcNow()).TotalMinutes);
+        return new LiveState(
+            Forwarder?.Status ?? new UplinkStatus(UplinkState.NotConfigured),
+            clock.Trust,
+            clock.Reason,
+            correction,
+            Listeners
+        );
     }
 }

@@ -10,7 +10,9 @@ namespace LeakEdge.Web;
 /// </summary>
 internal static partial class PageDocument
 {
-    private static readonly string Style = string.Concat(((string[])["base", "shell", "map", "views", "sheet"]).Select(name => Asset($"styles/{name}.css")));
+    private static readonly string Style = string.Concat(
+        ((string[])["base", "shell", "map", "views", "sheet"]).Select(name => Asset($"styles/{name}.css"))
+    );
     private static readonly string Script = Bundle("scripts/main.js", []);
 
     /// <param name="connects">Whether the page may call the server that it came from. A report may call no one.</param>
@@ -22,8 +24,12 @@ internal static partial class PageDocument
     public static (string Head, string Tail) Around(bool connects)
     {
         string[] parts = Asset("index.html").Split("{{data}}");
-        return (parts[0].Replace("{{policy}}", Policy(connects), StringComparison.Ordinal).Replace("{{style}}", Style, StringComparison.Ordinal),
-            parts[1].Replace("{{script}}", Script, StringComparison.Ordinal));
+        return (
+            parts[0]
+                .Replace("{{policy}}", Policy(connects), StringComparison.Ordinal)
+                .Replace("{{style}}", Style, StringComparison.Ordinal),
+            parts[1].Replace("{{script}}", Script, StringComparison.Ordinal)
+        );
     }
 
     /// <summary>
@@ -39,19 +45,27 @@ internal static partial class PageDocument
 
         string source = Asset(path);
         var address = new Uri("asset:///" + path);
-        string imported = string.Concat(Import().Matches(source).Select(import => Bundle(new Uri(address, import.Groups[1].Value).AbsolutePath[1..], included)));
+        string imported = string.Concat(
+            Import()
+                .Matches(source)
+                .Select(import => Bundle(new Uri(address, import.Groups[1].Value).AbsolutePath[1..], included))
+        );
         return imported + Export().Replace(Import().Replace(source, ""), "");
     }
 
     private static string Asset(string path)
     {
-        using var reader = new StreamReader(typeof(PageDocument).Assembly.GetManifestResourceStream(path) ?? throw new InvalidOperationException($"The program lacks {path}."));
+        using var reader = new StreamReader(
+            typeof(PageDocument).Assembly.GetManifestResourceStream(path)
+                ?? throw new InvalidOperationException($"The program lacks {path}.")
+        );
 
         // Browsers hash the text with its line endings normalised.
         return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 
-    private static string HashOf(string text) => "sha256-" + Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    private static string HashOf(string text) =>
+        "sha256-" + Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
     [GeneratedRegex("""^import \{[^}]*\} from "([^"]+)";\n""", RegexOptions.Multiline)]
     private static partial Regex Import();

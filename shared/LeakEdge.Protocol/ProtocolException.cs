@@ -6,8 +6,6 @@ namespace LeakEdge.Protocol
     internal sealed class ProtocolException : Exception
     {
         public ProtocolException(string message)
-            : base(message)
-        {
-        }
+            : base(message) { }
     }
 }

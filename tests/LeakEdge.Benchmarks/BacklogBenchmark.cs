@@ -28,7 +28,8 @@ internal sealed class BacklogBenchmark : IBenchmark
 
     public string Name => "backlog";
 
-    public string Usage => "LEAKEDGE [LOGGERS [DAYS]]: time, memory and disk of `run` while 200 loggers upload 30 days each";
+    public string Usage =>
+        "LEAKEDGE [LOGGERS [DAYS]]: time, memory and disk of `run` while 200 loggers upload 30 days each";
 
     public void Run(string[] arguments)
     {
@@ -37,7 +38,8 @@ internal sealed class BacklogBenchmark : IBenchmark
             throw new Input.InputException("give the path of a built leakedge");
         }
 
-        int Number(int index, int otherwise) => arguments.Length > index ? int.Parse(arguments[index], CultureInfo.InvariantCulture) : otherwise;
+        int Number(int index, int otherwise) =>
+            arguments.Length > index ? int.Parse(arguments[index], CultureInfo.InvariantCulture) : otherwise;
         var folder = new SiteFolder(Directory.CreateTempSubdirectory("leakedge-backlog-").FullName);
         try
         {
@@ -55,14 +57,30 @@ internal sealed class BacklogBenchmark : IBenchmark
         var network = Network.Parse(model, "model.inp");
         Sensor[] sensors =
         [
-            .. SensorList.Read(Checkout.PathOf("samples/district/sensors.csv")).Where(sensor => sensor.Kind == SensorKind.Flow),
-            .. network.Nodes.Where(node => node.IsJunction).Skip(10).Take(loggers - 1).Select(node => new Sensor(node.Id, SensorKind.Pressure, node.Id, "m")),
+            .. SensorList
+                .Read(Checkout.PathOf("samples/district/sensors.csv"))
+                .Where(sensor => sensor.Kind == SensorKind.Flow),
+            .. network
+                .Nodes.Where(node => node.IsJunction)
+                .Skip(10)
+                .Take(loggers - 1)
+                .Select(node => new Sensor(node.Id, SensorKind.Pressure, node.Id, "m")),
         ];
         DateTimeOffset start = new DateTimeOffset(DateTime.UtcNow.Date).AddDays(-days);
-        HourlyReadings readings = new Simulator(network, sensors, new Scenario { Start = start, Days = days }).RunHourly();
-        Site.Create(folder, PackBuilder.Build(model, "model.inp", sensors), "site.name = 'large'\nbroker.listen = 'mqtts://127.0.0.1:0'\nbroker.address = '127.0.0.1'\npage.listen = 'http://127.0.0.1:0'\n");
+        HourlyReadings readings = new Simulator(
+            network,
+            sensors,
+            new Scenario { Start = start, Days = days }
+        ).RunHourly();
+        Site.Create(
+            folder,
+            PackBuilder.Build(model, "model.inp", sensors),
+            "site.name = 'large'\nbroker.listen = 'mqtts://127.0.0.1:0'\nbroker.address = '127.0.0.1'\npage.listen = 'http://127.0.0.1:0'\n"
+        );
 
-        using Process gateway = Process.Start(new ProcessStartInfo(program, ["run", folder.Root]) { RedirectStandardError = true })!;
+        using Process gateway = Process.Start(
+            new ProcessStartInfo(program, ["run", folder.Root]) { RedirectStandardError = true }
+        )!;
         gateway.BeginErrorReadLine();
         try
         {
@@ -73,20 +91,39 @@ internal sealed class BacklogBenchmark : IBenchmark
             double idleMb = PeakMegabytes(gateway);
 
             long began = Stopwatch.GetTimestamp();
-            await Task.WhenAll(enrolments.Select((enrolment, index) => CallAsync(enrolment, Backlog(readings, index)))).WaitAsync(Patience);
+            await Task.WhenAll(enrolments.Select((enrolment, index) => CallAsync(enrolment, Backlog(readings, index))))
+                .WaitAsync(Patience);
             double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
             double uploadMb = PeakMegabytes(gateway);
-            await UntilAsync(() => site.Database.Read(MonitorStatus.Read).LastHour == readings.TimeOf(readings.HourCount - 1), gateway);
+            await UntilAsync(
+                () => site.Database.Read(MonitorStatus.Read).LastHour == readings.TimeOf(readings.HourCount - 1),
+                gateway
+            );
             double analysedSeconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
-            double peerSeconds = AppendAndFlush(Path.Combine(folder.Root, "peer"), sensors.SelectMany((_, index) => Backlog(readings, index)));
+            double peerSeconds = AppendAndFlush(
+                Path.Combine(folder.Root, "peer"),
+                sensors.SelectMany((_, index) => Backlog(readings, index))
+            );
             long records = site.Database.Read(sql => sql.Integer("SELECT count(*) FROM records"))!.Value;
-            long bytes = site.Database.Read(sql => sql.Integer("PRAGMA page_count") * sql.Integer("PRAGMA page_size"))!.Value;
-            Console.WriteLine($"{sensors.Length} loggers, {days} days: {records} of {sensors.Length * readings.HourCount} records stored");
-            Console.WriteLine($"acknowledged in {seconds:F1} s ({records / seconds:F0} records/s), {seconds / peerSeconds:F1} times the peer's {peerSeconds:F1} s");
-            Console.WriteLine($"analysed in {analysedSeconds:F1} s; {gateway.TotalProcessorTime.TotalSeconds:F1} s of processor time in all");
-            Console.WriteLine($"peak resident memory: {idleMb:F0} MB before the calls, {uploadMb:F0} MB during them, {PeakMegabytes(gateway):F0} MB with the analysis");
-            Console.WriteLine($"of that, {MappedMegabytes(gateway):F0} MB are pages of program files, which the system can drop");
+            long bytes = site
+                .Database.Read(sql => sql.Integer("PRAGMA page_count") * sql.Integer("PRAGMA page_size"))!
+                .Value;
+            Console.WriteLine(
+                $"{sensors.Length} loggers, {days} days: {records} of {sensors.Length * readings.HourCount} records stored"
+            );
+            Console.WriteLine(
+                $"acknowledged in {seconds:F1} s ({records / seconds:F0} records/s), {seconds / peerSeconds:F1} times the peer's {peerSeconds:F1} s"
+            );
+            Console.WriteLine(
+                $"analysed in {analysedSeconds:F1} s; {gateway.TotalProcessorTime.TotalSeconds:F1} s of processor time in all"
+            );
+            Console.WriteLine(
+                $"peak resident memory: {idleMb:F0} MB before the calls, {uploadMb:F0} MB during them, {PeakMegabytes(gateway):F0} MB with the analysis"
+            );
+            Console.WriteLine(
+                $"of that, {MappedMegabytes(gateway):F0} MB are pages of program files, which the system can drop"
+            );
             Console.WriteLine($"database {bytes / 1e6:F1} MB, {bytes / records} bytes a record");
         }
         finally
@@ -102,53 +139,94 @@ internal sealed class BacklogBenchmark : IBenchmark
         return process.PeakWorkingSet64 / 1e6;
     }
 
-    private static double MappedMegabytes(Process process) => OperatingSystem.IsLinux()
-        ? double.Parse(File.ReadLines($"/proc/{process.Id}/status").Single(line => line.StartsWith("RssFile:", StringComparison.Ordinal))[8..^2], CultureInfo.InvariantCulture) * 1024 / 1e6
-        : double.NaN;
+    private static double MappedMegabytes(Process process) =>
+        OperatingSystem.IsLinux()
+            ? double.Parse(
+                File.ReadLines($"/proc/{process.Id}/status")
+                    .Single(line => line.StartsWith("RssFile:", StringComparison.Ordinal))[8..^2],
+                CultureInfo.InvariantCulture
+            )
+                * 1024
+                / 1e6
+            : double.NaN;
 
     private static async Task UntilAsync(Func<bool> condition, Process gateway)
     {
         using var patience = new CancellationTokenSource(Patience);
         while (!condition())
         {
-            await Task.Delay(100, gateway.HasExited ? throw new InvalidOperationException("The gateway has ended.") : patience.Token);
+            await Task.Delay(
+                100,
+                gateway.HasExited ? throw new InvalidOperationException("The gateway has ended.") : patience.Token
+            );
         }
     }
 
     private static IEnumerable<Upload> Backlog(HourlyReadings readings, int sensor)
     {
         Quantity quantity = readings.Sensors[sensor].Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head;
-        HourRecord Record(int hour) => new()
-        {
-            Sequence = hour + 1,
-            StartSeconds = readings.TimeOf(hour).ToUnixTimeSeconds(),
-            Channels = [readings[hour][sensor] is var mean && double.IsNaN(mean) ? new() { Quantity = quantity } : new() { Quantity = quantity, SampleCount = 6, Mean = quantity.FromSi(mean) }],
-        };
-        return Enumerable.Range(0, readings.HourCount).Chunk(Upload.MaxRecords).Select(hours => new Upload
-        {
-            JournalId = 1,
-            ClockIsSet = true,
-            ClockSeconds = DateTimeOffset.UtcNow.ToUnixTimeSeconds(),
-            Status = hours[0] == 0 ? new LoggerStatus { BatteryMillivolts = 3600, WaitingRecords = readings.HourCount } : null,
-            More = hours[^1] < readings.HourCount - 1,
-            Records = [.. hours.Select(Record)],
-        });
+        HourRecord Record(int hour) =>
+            new()
+            {
+                Sequence = hour + 1,
+                StartSeconds = readings.TimeOf(hour).ToUnixTimeSeconds(),
+                Channels =
+                [
+                    readings[hour][sensor] is var mean && double.IsNaN(mean)
+                        ? new() { Quantity = quantity }
+                        : new()
+                        {
+                            Quantity = quantity,
+                            SampleCount = 6,
+                            Mean = quantity.FromSi(mean),
+                        },
+                ],
+            };
+        return Enumerable
+            .Range(0, readings.HourCount)
+            .Chunk(Upload.MaxRecords)
+            .Select(hours => new Upload
+            {
+                JournalId = 1,
+                ClockIsSet = true,
+                ClockSeconds = DateTimeOffset.UtcNow.ToUnixTimeSeconds(),
+                Status =
+                    hours[0] == 0
+                        ? new LoggerStatus { BatteryMillivolts = 3600, WaitingRecords = readings.HourCount }
+                        : null,
+                More = hours[^1] < readings.HourCount - 1,
+                Records = [.. hours.Select(Record)],
+            });
     }
 
     private static async Task CallAsync(Enrolment enrolment, IEnumerable<Upload> uploads)
     {
         var replies = Channel.CreateUnbounded<byte[]>();
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        client.ApplicationMessageReceivedAsync += received => replies.Writer.WriteAsync(received.ApplicationMessage.Payload.ToArray()).AsTask();
-        await client.ConnectAsync(new MqttClientOptionsBuilder()
-            .WithTcpServer("127.0.0.1", int.Parse(enrolment.Gateway.Split(':')[1], CultureInfo.InvariantCulture))
-            .WithProtocolVersion(MqttProtocolVersion.V311).WithClientId(enrolment.LoggerId).WithCredentials(enrolment.LoggerId, enrolment.Key).WithNoKeepAlive()
-            .WithTlsOptions(tls => tls.WithCertificateValidationHandler(offer => offer.Certificate.GetRawCertData().SequenceEqual(enrolment.Certificate!)))
-            .Build());
+        client.ApplicationMessageReceivedAsync += received =>
+            replies.Writer.WriteAsync(received.ApplicationMessage.Payload.ToArray()).AsTask();
+        await client.ConnectAsync(
+            new MqttClientOptionsBuilder()
+                .WithTcpServer("127.0.0.1", int.Parse(enrolment.Gateway.Split(':')[1], CultureInfo.InvariantCulture))
+                .WithProtocolVersion(MqttProtocolVersion.V311)
+                .WithClientId(enrolment.LoggerId)
+                .WithCredentials(enrolment.LoggerId, enrolment.Key)
+                .WithNoKeepAlive()
+                .WithTlsOptions(tls =>
+                    tls.WithCertificateValidationHandler(offer =>
+                        offer.Certificate.GetRawCertData().SequenceEqual(enrolment.Certificate!)
+                    )
+                )
+                .Build()
+        );
         await client.SubscribeAsync(Topics.Down(enrolment.LoggerId), MqttQualityOfServiceLevel.AtLeastOnce);
         foreach (Upload upload in uploads)
         {
-            await client.PublishBinaryAsync(Topics.Up(enrolment.LoggerId), upload.Encode(), MqttQualityOfServiceLevel.AtLeastOnce);
+            await client.PublishBinaryAsync(
+                Topics.Up(enrolment.LoggerId),
+                upload.Encode(),
+                MqttQualityOfServiceLevel.AtLeastOnce
+            );
             if (Reply.Decode(await replies.Reader.ReadAsync()).AcknowledgedSequence != upload.LastSequence)
             {
                 throw new InvalidOperationException($"An upload of {enrolment.LoggerId} was not acknowledged.");
@@ -162,10 +240,14 @@ internal sealed class BacklogBenchmark : IBenchmark
     {
         List<byte[]> frames = [.. uploads.Select(upload => upload.Encode())];
         using var file = new FileStream(path, FileMode.Create);
-        return Timing.Of(() => frames.ForEach(frame =>
-        {
-            file.Write(frame);
-            file.Flush(flushToDisk: true);
-        })).WallMilliseconds / 1000;
+        return Timing
+                .Of(() =>
+                    frames.ForEach(frame =>
+                    {
+                        file.Write(frame);
+                        file.Flush(flushToDisk: true);
+                    })
+                )
+                .WallMilliseconds / 1000;
     }
 }

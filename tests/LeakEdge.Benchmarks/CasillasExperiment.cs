@@ -28,25 +28,56 @@ internal sealed class CasillasExperiment : IBenchmark
 
     public string Name => "casillas";
 
-    public string Usage => "[MODEL.inp]  lss with 2 to 5 sensors, with and without a time horizon; the bundled district by default";
+    public string Usage =>
+        "[MODEL.inp]  lss with 2 to 5 sensors, with and without a time horizon; the bundled district by default";
 
     public void Run(string[] arguments)
     {
         Network network = Network.Load(arguments.FirstOrDefault() ?? Checkout.PathOf("samples/district/model.inp"));
-        int[] sensors = [.. SpreadLayout.Choose(network, MostSensors).Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => network.FindNode(sensor.Element))];
-        int[] places = [.. Enumerable.Range(0, network.Nodes.Length).Where(node => network.Nodes[node].IsJunction && network.HasSource(node))];
+        int[] sensors =
+        [
+            .. SpreadLayout
+                .Choose(network, MostSensors)
+                .Where(sensor => sensor.Kind == SensorKind.Pressure)
+                .Select(sensor => network.FindNode(sensor.Element)),
+        ];
+        int[] places =
+        [
+            .. Enumerable
+                .Range(0, network.Nodes.Length)
+                .Where(node => network.Nodes[node].IsJunction && network.HasSource(node)),
+        ];
         var dice = new Dice(1, "leaks");
         Hour[] day = SimulateDay(network, sensors, places, [.. places.Select(_ => dice.Between(Sizes[0], Sizes[^1]))]);
 
-        Console.WriteLine($"{places.Length} leaks. Each cell: the right junction; mean distance in links when it is wrong.");
+        Console.WriteLine(
+            $"{places.Length} leaks. Each cell: the right junction; mean distance in links when it is wrong."
+        );
         Console.WriteLine("| Sensors | Hours | No noise | 0.5% of the residual | 0.5% of the pressure |");
-        foreach (Hour[] horizon in (Hour[][])[[day[SingleHour]], day])
+        foreach (
+            Hour[] horizon in (Hour[][])
+                [
+                    [day[SingleHour]],
+                    day,
+                ]
+        )
         {
             for (int count = 2; count <= MostSensors; count++)
             {
                 SimulatedResiduals[] simulated = [.. horizon.Select(hour => Signatures(hour, count))];
-                IEnumerable<string> cells = Enum.GetValues<Noise>().Select(noise => Score(network, places, place =>
-                    TimeHorizon.Locate([.. horizon.Select((hour, index) => Instant(hour, simulated[index], place, noise, dice))])?.NearestFirst.First() ?? 0));
+                IEnumerable<string> cells = Enum.GetValues<Noise>()
+                    .Select(noise =>
+                        Score(network, places, place =>
+                            TimeHorizon
+                                .Locate([
+                                    .. horizon.Select(
+                                        (hour, index) => Instant(hour, simulated[index], place, noise, dice)
+                                    ),
+                                ])
+                                ?.NearestFirst.First()
+                            ?? 0
+                        )
+                    );
                 Console.WriteLine($"| {count} | {horizon.Length} | {string.Join(" | ", cells)} |");
             }
         }
@@ -54,7 +85,8 @@ internal sealed class CasillasExperiment : IBenchmark
 
     private static Hour[] SimulateDay(Network network, int[] sensors, int[] places, double[] randomSizes)
     {
-        HydraulicSolver clock = new(network), leaking = new(network);
+        HydraulicSolver clock = new(network),
+            leaking = new(network);
         var run = new ExtendedPeriod(clock);
         List<Hour> day = [];
         for (; day.Count < 24; run.Advance(day.Count * 3600))
@@ -71,11 +103,14 @@ internal sealed class CasillasExperiment : IBenchmark
                     return Array.ConvertAll(sensors, sensor => leaking.Pressure(sensor) - clock.Pressure(sensor));
                 }
 
-                day.Add(new Hour(
-                    Array.ConvertAll(sensors, clock.Pressure),
-                    [.. places.Select(node => Array.ConvertAll(Sizes, size => Residuals(node, size)))],
-                    [.. places.Select(node => Residuals(node, 0.6))],
-                    [.. places.Zip(randomSizes, Residuals)]));
+                day.Add(
+                    new Hour(
+                        Array.ConvertAll(sensors, clock.Pressure),
+                        [.. places.Select(node => Array.ConvertAll(Sizes, size => Residuals(node, size)))],
+                        [.. places.Select(node => Residuals(node, 0.6))],
+                        [.. places.Zip(randomSizes, Residuals)]
+                    )
+                );
             }
         }
 
@@ -100,18 +135,28 @@ internal sealed class CasillasExperiment : IBenchmark
     {
         int[] sensors = [.. Enumerable.Range(0, simulated.SensorCount)];
         double[] exact = noise == Noise.None ? hour.OfUsualSize[place] : hour.OfRandomSize[place];
-        double[] residuals = Array.ConvertAll(sensors, sensor => exact[sensor] + (NoiseShare * dice.Gaussian() * noise switch
-        {
-            Noise.OfResidual => exact[sensor],
-            Noise.OfPressure => hour.Pressures[sensor],
-            _ => 0,
-        }));
+        double[] residuals = Array.ConvertAll(sensors, sensor => exact[sensor]
+            + (
+                NoiseShare
+                * dice.Gaussian()
+                * noise switch
+                {
+                    Noise.OfResidual => exact[sensor],
+                    Noise.OfPressure => hour.Pressures[sensor],
+                    _ => 0,
+                }
+            ));
         return new LssInstant(sensors, residuals, Array.ConvertAll(sensors, _ => 1.0), simulated, 1);
     }
 
     private static string Score(Network network, int[] places, Func<int, int> locate)
     {
-        int[] misses = [.. places.Select((node, place) => LinksBetween(network, node, places[locate(place)])).Where(links => links > 0)];
+        int[] misses =
+        [
+            .. places
+                .Select((node, place) => LinksBetween(network, node, places[locate(place)]))
+                .Where(links => links > 0),
+        ];
         return $"{100 - (100.0 * misses.Length / places.Length):0}%; {misses.DefaultIfEmpty().Average():0.0}";
     }
 
@@ -120,12 +165,24 @@ internal sealed class CasillasExperiment : IBenchmark
         (HashSet<int> seen, int[] front, int links) = ([from], [from], 0);
         for (; front.Length > 0 && !seen.Contains(to); links++)
         {
-            front = [.. front.SelectMany(node => network.LinksAt(node).ToArray().Select(link => network.Links[link].OtherEnd(node))).Where(seen.Add)];
+            front =
+            [
+                .. front
+                    .SelectMany(node =>
+                        network.LinksAt(node).ToArray().Select(link => network.Links[link].OtherEnd(node))
+                    )
+                    .Where(seen.Add),
+            ];
         }
 
         return links;
     }
 
     /// <summary>Residuals are by place, then by sensor.</summary>
-    private sealed record Hour(double[] Pressures, double[][][] BySize, double[][] OfUsualSize, double[][] OfRandomSize);
+    private sealed record Hour(
+        double[] Pressures,
+        double[][][] BySize,
+        double[][] OfUsualSize,
+        double[][] OfRandomSize
+    );
 }

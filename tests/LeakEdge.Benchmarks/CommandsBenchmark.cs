@@ -19,7 +19,8 @@ internal sealed class CommandsBenchmark : IBenchmark
 
     public string Name => "commands";
 
-    public string Usage => "LEAKEDGE FOLDER|SIDE: pack, and replay of the folder's readings.csv, as whole processes against epanet-js; a number stands for a square grid with 100 loggers";
+    public string Usage =>
+        "LEAKEDGE FOLDER|SIDE: pack, and replay of the folder's readings.csv, as whole processes against epanet-js; a number stands for a square grid with 100 loggers";
 
     public void Run(string[] arguments)
     {
@@ -30,15 +31,33 @@ internal sealed class CommandsBenchmark : IBenchmark
 
         using var scratch = new ScratchFolder();
         folder = int.TryParse(folder, out int side) ? WriteGrid(scratch, side) : folder;
-        (string model, string pack, string readings) = (Path.Combine(folder, "model.inp"), scratch.PathOf("site.pack"), Path.Combine(folder, "readings.csv"));
+        (string model, string pack, string readings) = (
+            Path.Combine(folder, "model.inp"),
+            scratch.PathOf("site.pack"),
+            Path.Combine(folder, "readings.csv")
+        );
         var site = new TestSite(folder);
 
-        MeasuredRun packing = MeasuredRun.MedianOfThree(program, "pack", model, "--sensors", Path.Combine(folder, "sensors.csv"), "--out", pack);
+        MeasuredRun packing = MeasuredRun.MedianOfThree(
+            program,
+            "pack",
+            model,
+            "--sensors",
+            Path.Combine(folder, "sensors.csv"),
+            "--out",
+            pack
+        );
         double tangentSeconds = Timing.Warm(6, () => Tangents(site)).WallMilliseconds / 1000;
         (double peerSeconds, double convergedSeconds) = (TimePeer(site, model, "0"), TimePeer(site, model, "1e-6"));
-        Console.WriteLine($"epanet-js      {peerSeconds,6:F2} s for its solves alone at the model's accuracy, {convergedSeconds:F2} s at 1e-6");
-        Console.WriteLine($"pack           {packing}   {peerSeconds / packing.WallSeconds:F1} and {convergedSeconds / packing.WallSeconds:F1} times faster; {new FileInfo(pack).Length / 1e6:F2} MB file");
-        Console.WriteLine($"sensitivities  {tangentSeconds,6:F3} s at {PeerPoints} points, on one core   {peerSeconds / tangentSeconds:F0} times faster");
+        Console.WriteLine(
+            $"epanet-js      {peerSeconds, 6:F2} s for its solves alone at the model's accuracy, {convergedSeconds:F2} s at 1e-6"
+        );
+        Console.WriteLine(
+            $"pack           {packing}   {peerSeconds / packing.WallSeconds:F1} and {convergedSeconds / packing.WallSeconds:F1} times faster; {new FileInfo(pack).Length / 1e6:F2} MB file"
+        );
+        Console.WriteLine(
+            $"sensitivities  {tangentSeconds, 6:F3} s at {PeerPoints} points, on one core   {peerSeconds / tangentSeconds:F0} times faster"
+        );
         if (File.Exists(readings))
         {
             MeasuredRun replay = MeasuredRun.MedianOfThree(program, "replay", pack, readings, "--json");
@@ -56,9 +75,25 @@ internal sealed class CommandsBenchmark : IBenchmark
 
     private static double TimePeer(TestSite site, string model, string accuracy)
     {
-        int junctions = site.Network.Nodes.Count(node => node.IsJunction), timed = junctions <= MostPeerJunctions ? junctions : MostPeerJunctions / 10;
-        string[] loggers = [.. site.Sensors.Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => sensor.Element)];
-        string milliseconds = MeasuredRun.Of("node", [Checkout.PathOf("tools/epanet/signatures.mjs"), model, accuracy, $"{PeerPoints}", $"{timed}", .. loggers]).Output;
+        int junctions = site.Network.Nodes.Count(node => node.IsJunction),
+            timed = junctions <= MostPeerJunctions ? junctions : MostPeerJunctions / 10;
+        string[] loggers =
+        [
+            .. site.Sensors.Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => sensor.Element),
+        ];
+        string milliseconds = MeasuredRun
+            .Of(
+                "node",
+                [
+                    Checkout.PathOf("tools/epanet/signatures.mjs"),
+                    model,
+                    accuracy,
+                    $"{PeerPoints}",
+                    $"{timed}",
+                    .. loggers,
+                ]
+            )
+            .Output;
         return double.Parse(milliseconds, CultureInfo.InvariantCulture) / 1000 * junctions / timed;
     }
 

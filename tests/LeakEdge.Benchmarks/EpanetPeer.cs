@@ -15,10 +15,17 @@ internal sealed class EpanetPeer : IDisposable
 
     public EpanetPeer(string modelPath, long durationSeconds)
     {
-        string[] arguments = [Checkout.PathOf("tools/epanet/time.mjs"), modelPath, durationSeconds.ToString(CultureInfo.InvariantCulture)];
+        string[] arguments =
+        [
+            Checkout.PathOf("tools/epanet/time.mjs"),
+            modelPath,
+            durationSeconds.ToString(CultureInfo.InvariantCulture),
+        ];
         try
         {
-            _node = Process.Start(new ProcessStartInfo("node", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+            _node = Process.Start(
+                new ProcessStartInfo("node", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true }
+            )!;
         }
         catch (Win32Exception)
         {

@@ -30,7 +30,11 @@ internal sealed class FactorisationBenchmark : IBenchmark
             entries.At(node, node, 1 + network.LinksAt(node).Length);
         }
 
-        foreach (Link link in network.Links.Where(link => network.Nodes[link.From].IsJunction && network.Nodes[link.To].IsJunction))
+        foreach (
+            Link link in network.Links.Where(link =>
+                network.Nodes[link.From].IsJunction && network.Nodes[link.To].IsJunction
+            )
+        )
         {
             entries.At(link.From, link.To, -1);
             entries.At(link.To, link.From, -1);
@@ -38,7 +42,8 @@ internal sealed class FactorisationBenchmark : IBenchmark
 
         CompressedColumnStorage<double> matrix = SparseMatrix.OfIndexed(entries);
         int[] order = AMD.Generate(matrix, ColumnOrdering.MinimumDegreeAtPlusA);
-        double[] ones = [.. Enumerable.Repeat(1.0, count)], solution = new double[count];
+        double[] ones = [.. Enumerable.Repeat(1.0, count)],
+            solution = new double[count];
         Report("LeakEdge", () =>
         {
             ones.CopyTo(solution, 0);
@@ -58,6 +63,8 @@ internal sealed class FactorisationBenchmark : IBenchmark
                 once();
             }
         });
-        Console.WriteLine($"{name,-10} {time}   {(GC.GetAllocatedBytesForCurrentThread() - before) / (Rounds * Repeats)} bytes allocated each");
+        Console.WriteLine(
+            $"{name, -10} {time}   {(GC.GetAllocatedBytesForCurrentThread() - before) / (Rounds * Repeats)} bytes allocated each"
+        );
     }
 }

@@ -9,15 +9,23 @@ internal sealed record MeasuredRun(double WallSeconds, double CpuSeconds, double
     public static MeasuredRun Of(string program, params string[] arguments)
     {
         long start = Stopwatch.GetTimestamp();
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        (Task<string> output, Task<string> error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
+        (Task<string> output, Task<string> error) = (
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync()
+        );
         (double cpuSeconds, long peakBytes) = (0, 0);
         while (!process.WaitForExit(20))
         {
             try
             {
                 process.Refresh();
-                (cpuSeconds, peakBytes) = (process.TotalProcessorTime.TotalSeconds, Math.Max(peakBytes, process.PeakWorkingSet64));
+                (cpuSeconds, peakBytes) = (
+                    process.TotalProcessorTime.TotalSeconds,
+                    Math.Max(peakBytes, process.PeakWorkingSet64)
+                );
             }
             catch (Exception ended) when (ended is InvalidOperationException or System.ComponentModel.Win32Exception)
             {
@@ -33,5 +41,6 @@ internal sealed record MeasuredRun(double WallSeconds, double CpuSeconds, double
     public static MeasuredRun MedianOfThree(string program, params string[] arguments) =>
         Enumerable.Range(0, 3).Select(_ => Of(program, arguments)).OrderBy(run => run.WallSeconds).ElementAt(1);
 
-    public override string ToString() => $"{WallSeconds,6:F2} s wall {CpuSeconds,6:F2} s CPU {PeakMegabytes,5:F0} MB";
+    public override string ToString() =>
+        $"{WallSeconds, 6:F2} s wall {CpuSeconds, 6:F2} s CPU {PeakMegabytes, 5:F0} MB";
 }

@@ -3,7 +3,8 @@ using LeakEdge.Input;
 
 IBenchmark[] benchmarks =
 [
-    .. typeof(IBenchmark).Assembly.GetTypes()
+    .. typeof(IBenchmark)
+        .Assembly.GetTypes()
         .Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
         .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
         .OrderBy(benchmark => benchmark.Name),

@@ -11,7 +11,8 @@ internal sealed class SolverBenchmark : IBenchmark
 
     public string Name => "solver";
 
-    public string Usage => "[MODEL.inp [HOURS]]: an extended-period run (default: a week of the bundled district), against epanet-js";
+    public string Usage =>
+        "[MODEL.inp [HOURS]]: an extended-period run (default: a week of the bundled district), against epanet-js";
 
     public void Run(string[] arguments)
     {
@@ -22,7 +23,8 @@ internal sealed class SolverBenchmark : IBenchmark
         Timing reading = Timing.Warm(Rounds, () => Network.Parse(text, path));
 
         using var peer = new EpanetPeer(path, duration);
-        List<Timing> ours = [], theirs = [];
+        List<Timing> ours = [],
+            theirs = [];
         (int solves, int iterations, int peerSolves) = (0, 0, 0);
         for (int round = 0; round < Rounds; round++)
         {
@@ -33,12 +35,17 @@ internal sealed class SolverBenchmark : IBenchmark
             theirs.Add(time);
         }
 
-        Timing leakEdge = Timing.MedianOfLaterHalf(ours), epanet = Timing.MedianOfLaterHalf(theirs);
-        Console.WriteLine($"{Path.GetFileName(path)}: {network.Nodes.Length} nodes, {network.Links.Length} links, {duration / 3600} hours");
+        Timing leakEdge = Timing.MedianOfLaterHalf(ours),
+            epanet = Timing.MedianOfLaterHalf(theirs);
+        Console.WriteLine(
+            $"{Path.GetFileName(path)}: {network.Nodes.Length} nodes, {network.Links.Length} links, {duration / 3600} hours"
+        );
         Console.WriteLine($"reading    {reading}");
         Console.WriteLine($"LeakEdge   {leakEdge}   {solves} solves, {iterations / (double)solves:F2} iterations each");
         Console.WriteLine($"epanet-js  {epanet}   {peerSolves} solves");
-        Console.WriteLine($"ratio      {leakEdge.WallMilliseconds / epanet.WallMilliseconds,9:F2}    wall {leakEdge.CpuMilliseconds / epanet.CpuMilliseconds,9:F2}    CPU");
+        Console.WriteLine(
+            $"ratio      {leakEdge.WallMilliseconds / epanet.WallMilliseconds, 9:F2}    wall {leakEdge.CpuMilliseconds / epanet.CpuMilliseconds, 9:F2}    CPU"
+        );
     }
 
     private static (int Solves, int Iterations) Simulate(Network network, long duration)

@@ -19,8 +19,13 @@ internal sealed class TestSite
     {
         folder ??= Checkout.PathOf("samples/district");
         ModelText = Network.ReadText(Path.Combine(folder, "model.inp"));
-        (Network, Sensors) = (Network.Parse(ModelText, "model.inp"), SensorList.Read(Path.Combine(folder, "sensors.csv")));
-        Console.WriteLine($"{Path.GetFileName(Path.TrimEndingDirectorySeparator(folder))}: {Network.Nodes.Length} nodes, {Network.Links.Sum(link => link.Length) / 1000:0.0} km");
+        (Network, Sensors) = (
+            Network.Parse(ModelText, "model.inp"),
+            SensorList.Read(Path.Combine(folder, "sensors.csv"))
+        );
+        Console.WriteLine(
+            $"{Path.GetFileName(Path.TrimEndingDirectorySeparator(folder))}: {Network.Nodes.Length} nodes, {Network.Links.Sum(link => link.Length) / 1000:0.0} km"
+        );
     }
 
     public string ModelText { get; }
@@ -33,14 +38,20 @@ internal sealed class TestSite
 
     /// <summary>Reads name=value among the arguments.</summary>
     public static double Number(string[] arguments, string name, double usual) =>
-        arguments.FirstOrDefault(argument => argument.StartsWith(name + "=", StringComparison.Ordinal)) is { } given ? double.Parse(given[(name.Length + 1)..], System.Globalization.CultureInfo.InvariantCulture) : usual;
+        arguments.FirstOrDefault(argument => argument.StartsWith(name + "=", StringComparison.Ordinal)) is { } given
+            ? double.Parse(given[(name.Length + 1)..], System.Globalization.CultureInfo.InvariantCulture)
+            : usual;
 
-    public static TestSite From(string[] arguments) => new(arguments.FirstOrDefault(argument => !argument.Contains('=')));
+    public static TestSite From(string[] arguments) =>
+        new(arguments.FirstOrDefault(argument => !argument.Contains('=')));
 
     /// <summary>The columns of some sensors, by id.</summary>
     public static HourlyReadings Columns(HourlyReadings all, IReadOnlyList<Sensor> sensors)
     {
-        int[] columns = [.. sensors.Select(sensor => all.Sensors.Index().First(other => other.Item.Id == sensor.Id).Index)];
+        int[] columns =
+        [
+            .. sensors.Select(sensor => all.Sensors.Index().First(other => other.Item.Id == sensor.Id).Index),
+        ];
         var part = new HourlyReadings(sensors, all.Start, all.HourCount);
         for (int hour = 0; hour < all.HourCount; hour++)
         {
@@ -51,26 +62,79 @@ internal sealed class TestSite
     }
 
     /// <summary>Method auto on the leak's first hours, against the quiet days.</summary>
-    public static LeakLocation Locate(SitePack pack, HourlyReadings readings, Scenario scenario, SimulatedLeak leak, int hours) => pack.Pipes.Locate(
-        LocateMethods.Run("auto", new LocateRequest(pack, readings.Between(leak.Start, leak.Start.AddHours(hours)), readings.Between(null, scenario.Leaks[0].Start), DateTimeZone.Utc)).Ranking);
+    public static LeakLocation Locate(
+        SitePack pack,
+        HourlyReadings readings,
+        Scenario scenario,
+        SimulatedLeak leak,
+        int hours
+    ) =>
+        pack.Pipes.Locate(
+            LocateMethods
+                .Run(
+                    "auto",
+                    new LocateRequest(
+                        pack,
+                        readings.Between(leak.Start, leak.Start.AddHours(hours)),
+                        readings.Between(null, scenario.Leaks[0].Start),
+                        DateTimeZone.Utc
+                    )
+                )
+                .Ranking
+        );
 
-    public static void Report(string name, IEnumerable<(SitePack Pack, SimulatedLeak Leak, LeakLocation Location)> answers)
+    public static void Report(
+        string name,
+        IEnumerable<(SitePack Pack, SimulatedLeak Leak, LeakLocation Location)> answers
+    )
     {
-        var all = answers.Select(answer => (
-            IsNear: answer.Pack.Pipes.AreNear(answer.Location.Pipe, answer.Leak.Pipe), IsHeld: answer.Location.SearchArea.Contains(answer.Leak.Pipe), answer.Location.SearchLengthM)).ToList();
-        Console.WriteLine($"  {name,-22} {all.Count,4} leaks  within 300 m {all.Average(one => one.IsNear ? 1 : 0),4:0%}  in the area {all.Average(one => one.IsHeld ? 1 : 0),4:0%}  "
-            + $"search: mean {all.Average(one => one.SearchLengthM),5:0} m, median {all.Select(one => one.SearchLengthM).Median(),5:0} m");
+        var all = answers
+            .Select(answer =>
+                (
+                    IsNear: answer.Pack.Pipes.AreNear(answer.Location.Pipe, answer.Leak.Pipe),
+                    IsHeld: answer.Location.SearchArea.Contains(answer.Leak.Pipe),
+                    answer.Location.SearchLengthM
+                )
+            )
+            .ToList();
+        Console.WriteLine(
+            $"  {name, -22} {all.Count, 4} leaks  within 300 m {all.Average(one => one.IsNear ? 1 : 0), 4:0%}  in the area {all.Average(one => one.IsHeld ? 1 : 0), 4:0%}  "
+                + $"search: mean {all.Average(one => one.SearchLengthM), 5:0} m, median {all.Select(one => one.SearchLengthM).Median(), 5:0} m"
+        );
     }
 
-    public Sensor LoggerAt(int node) => new("at " + Network.Nodes[node].Id, SensorKind.Pressure, Network.Nodes[node].Id, "m");
+    public Sensor LoggerAt(int node) =>
+        new("at " + Network.Nodes[node].Id, SensorKind.Pressure, Network.Nodes[node].Id, "m");
 
-    public SitePack Pack(IReadOnlyList<Sensor> sensors, string? modelText = null) => PackBuilder.Build(modelText ?? ModelText, "model.inp", sensors);
+    public SitePack Pack(IReadOnlyList<Sensor> sensors, string? modelText = null) =>
+        PackBuilder.Build(modelText ?? ModelText, "model.inp", sensors);
 
     /// <summary>Quiet days, then one leak after another.</summary>
     public Scenario LeakSeries(Scenario scenario, int quietDays, int count, int daysEach)
     {
-        scenario = new RandomEvents { Leaks = count, QuietDays = quietDays }.AddTo(scenario with { Days = quietDays + (count * daysEach) }, Network, Sensors);
+        scenario = new RandomEvents { Leaks = count, QuietDays = quietDays }.AddTo(
+            scenario with
+            {
+                Days = quietDays + (count * daysEach),
+            },
+            Network,
+            Sensors
+        );
         DateTimeOffset StartOf(int leak) => scenario.Start.AddDays(quietDays + (leak * daysEach));
-        return scenario with { Leaks = [.. scenario.Leaks.Select((leak, index) => leak with { Start = StartOf(index), End = StartOf(index + 1), Growth = TimeSpan.Zero })] };
+        return scenario with
+        {
+            Leaks =
+            [
+                .. scenario.Leaks.Select(
+                    (leak, index) =>
+                        leak with
+                        {
+                            Start = StartOf(index),
+                            End = StartOf(index + 1),
+                            Growth = TimeSpan.Zero,
+                        }
+                ),
+            ],
+        };
     }
 }

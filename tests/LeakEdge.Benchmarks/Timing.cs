@@ -9,11 +9,15 @@ internal readonly record struct Timing(double WallMilliseconds, double CpuMillis
     {
         (long start, TimeSpan cpu) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
         work();
-        return new Timing(Stopwatch.GetElapsedTime(start).TotalMilliseconds, (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds);
+        return new Timing(
+            Stopwatch.GetElapsedTime(start).TotalMilliseconds,
+            (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds
+        );
     }
 
     /// <summary>Repeats the work, and takes the median of the later half, when it is warm.</summary>
-    public static Timing Warm(int rounds, Action work) => MedianOfLaterHalf([.. Enumerable.Range(0, rounds).Select(_ => Of(work))]);
+    public static Timing Warm(int rounds, Action work) =>
+        MedianOfLaterHalf([.. Enumerable.Range(0, rounds).Select(_ => Of(work))]);
 
     public static Timing MedianOfLaterHalf(IReadOnlyList<Timing> rounds)
     {
@@ -22,5 +26,5 @@ internal readonly record struct Timing(double WallMilliseconds, double CpuMillis
         return new Timing(Median(round => round.WallMilliseconds), Median(round => round.CpuMilliseconds));
     }
 
-    public override string ToString() => $"{WallMilliseconds,9:F1} ms wall {CpuMilliseconds,9:F1} ms CPU";
+    public override string ToString() => $"{WallMilliseconds, 9:F1} ms wall {CpuMilliseconds, 9:F1} ms CPU";
 }

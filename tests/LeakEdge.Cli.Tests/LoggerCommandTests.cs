@@ -11,9 +11,19 @@ public class LoggerCommandTests
     [InlineData("2026-03-19T18:55")]
     public async Task The_simulated_logger_reads_the_district_and_calls_in_a_burst(string time)
     {
-        string shown = await TypeAsync("STATUS\r\nread\n!burst 15\r\n!wait 1\nstatus", "--simulate", "--sensor", "l07", "--at", time);
+        string shown = await TypeAsync(
+            "STATUS\r\nread\n!burst 15\r\n!wait 1\nstatus",
+            "--simulate",
+            "--sensor",
+            "l07",
+            "--at",
+            time
+        );
 
-        Assert.Matches(@"(?s)logger L07.*ch1 L07 +\d\d\.\d\d m \(\d\.\d+ bar, [\d.]+ mA\).*ch2 Inlet +[\d.]+ L/s \(.*!burst.*ch1 L07[^\n]* m ALARM.*Going to sleep", shown);
+        Assert.Matches(
+            @"(?s)logger L07.*ch1 L07 +\d\d\.\d\d m \(\d\.\d+ bar, [\d.]+ mA\).*ch2 Inlet +[\d.]+ L/s \(.*!burst.*ch1 L07[^\n]* m ALARM.*Going to sleep",
+            shown
+        );
         Assert.DoesNotContain("ALARM", shown[..shown.IndexOf("!burst", StringComparison.Ordinal)]);
         Assert.DoesNotContain("error:", shown);
     }
@@ -21,7 +31,12 @@ public class LoggerCommandTests
     [Fact]
     public async Task The_bench_pumps_breaks_wires_and_cuts_the_radio()
     {
-        string shown = await TypeAsync("!pump 6\nread\n!wire open\nread\n!radio off\nlink\n!wait 99999\n!wait -1\nexit\nstatus\n", "--simulate", "--at", "2026-03-11T10:00");
+        string shown = await TypeAsync(
+            "!pump 6\nread\n!wire open\nread\n!radio off\nlink\n!wait 99999\n!wait -1\nexit\nstatus\n",
+            "--simulate",
+            "--at",
+            "2026-03-11T10:00"
+        );
 
         Assert.Matches(@"(?s)\((6\.00|5\.99)\d bar.*FAULT open circuit.*Link failed.*400 days.*!wait HOURS", shown);
         Assert.DoesNotContain("Journal", shown);
@@ -62,8 +77,12 @@ public class LoggerCommandTests
 
     private static async Task<string> TypeAsync(string keys, params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
-        Assert.Equal(0, await Program.RunAsync(["logger", .. arguments], new Terminal(new StringReader(keys), output, error)));
+        using StringWriter output = new(),
+            error = new();
+        Assert.Equal(
+            0,
+            await Program.RunAsync(["logger", .. arguments], new Terminal(new StringReader(keys), output, error))
+        );
         return output.ToString();
     }
 }

@@ -12,18 +12,37 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
     [Fact]
     public async Task Place_writes_a_sensor_list_that_keeps_the_existing_sensors()
     {
-        JsonElement json = await JsonOf("place", Model, "--loggers", "2", "--sensors", site["few.csv"], "--out", site["more.csv"]);
+        JsonElement json = await JsonOf(
+            "place",
+            Model,
+            "--loggers",
+            "2",
+            "--sensors",
+            site["few.csv"],
+            "--out",
+            site["more.csv"]
+        );
 
         SensorList sensors = SensorList.Read(site["more.csv"]);
         Assert.Equal(["Inlet", "L01", "L06", "P1", "P2"], sensors.Select(sensor => sensor.Id));
         Assert.Equal(sensors[^1].Element, json.GetProperty("loggers")[1].GetProperty("junction").GetString());
-        Assert.True(json.GetProperty("loggers")[1].GetProperty("search_length_m").GetDouble() < json.GetProperty("search_length_before_m").GetDouble());
+        Assert.True(
+            json.GetProperty("loggers")[1].GetProperty("search_length_m").GetDouble()
+                < json.GetProperty("search_length_before_m").GetDouble()
+        );
     }
 
     [Fact]
     public async Task Place_says_which_meters_it_assumes()
     {
-        (_, string output, string error) = await CommandLine.RunAsync("place", Model, "--loggers", "1", "--allowed", site.Folder.Write("allowed.txt", "J100\n"));
+        (_, string output, string error) = await CommandLine.RunAsync(
+            "place",
+            Model,
+            "--loggers",
+            "1",
+            "--allowed",
+            site.Folder.Write("allowed.txt", "J100\n")
+        );
 
         Assert.Matches(@"P1 +J100 ", output);
         Assert.Contains("assuming a meter on each inlet", error);
@@ -36,7 +55,10 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
 
         string[] rows = File.ReadAllLines(site["coverage.csv"]);
         Assert.Equal("pipe,zone,length_m,smallest_leak_lps,search_length_m", rows[0]);
-        Assert.Equal((292, 292, 1), (rows.Length - 1, json.GetProperty("pipes").GetArrayLength(), json.GetProperty("flow_lps").GetDouble()));
+        Assert.Equal(
+            (292, 292, 1),
+            (rows.Length - 1, json.GetProperty("pipes").GetArrayLength(), json.GetProperty("flow_lps").GetDouble())
+        );
         Assert.Equal("", rows.Single(row => row.StartsWith("FEED,", StringComparison.Ordinal)).Split(',')[^2]);
         Assert.Contains("Share of the mains", (await CommandLine.RunAsync("coverage", site["site.pack"])).Output);
     }
@@ -44,24 +66,53 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
     [Fact]
     public async Task A_leak_goes_from_locate_through_next_logger_to_narrow()
     {
-        string leak = site.Folder.Write("leak.json", (await JsonOf("locate", site["site.pack"], site["leaking.csv"], "--reference", site["quiet.csv"])).GetRawText());
-        string junction = (await JsonOf("next-logger", site["site.pack"], leak)).GetProperty("sites")[0].GetProperty("junction").GetString();
+        string leak = site.Folder.Write(
+            "leak.json",
+            (
+                await JsonOf("locate", site["site.pack"], site["leaking.csv"], "--reference", site["quiet.csv"])
+            ).GetRawText()
+        );
+        string junction = (await JsonOf("next-logger", site["site.pack"], leak))
+            .GetProperty("sites")[0]
+            .GetProperty("junction")
+            .GetString();
         string row = $"Portable,pressure,{junction},m\n";
-        await Site.Simulate(site.Folder.Write("with.csv", File.ReadAllText(site["few.csv"]) + row), site["with"], days: 2, leakDay: 0);
+        await Site.Simulate(
+            site.Folder.Write("with.csv", File.ReadAllText(site["few.csv"]) + row),
+            site["with"],
+            days: 2,
+            leakDay: 0
+        );
 
-        JsonElement after = await JsonOf("narrow", site["site.pack"], leak, site["with/readings.csv"], "--portable", site.Folder.Write("portable.csv", "id,kind,element,unit\n" + row));
+        JsonElement after = await JsonOf(
+            "narrow",
+            site["site.pack"],
+            leak,
+            site["with/readings.csv"],
+            "--portable",
+            site.Folder.Write("portable.csv", "id,kind,element,unit\n" + row)
+        );
 
-        Assert.Contains(Site.LeakingPipe, after.GetProperty("search_area").EnumerateArray().Select(pipe => pipe.GetString()));
-        Assert.True(after.GetProperty("search_length_m").GetDouble() < after.GetProperty("search_length_before_m").GetDouble());
+        Assert.Contains(
+            Site.LeakingPipe,
+            after.GetProperty("search_area").EnumerateArray().Select(pipe => pipe.GetString())
+        );
+        Assert.True(
+            after.GetProperty("search_length_m").GetDouble() < after.GetProperty("search_length_before_m").GetDouble()
+        );
     }
 
     [Fact]
     public async Task Next_logger_takes_the_open_leak_of_a_replay_from_standard_input()
     {
         JsonElement replay = await JsonOf("replay", site["site.pack"], site["run/readings.csv"]);
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
 
-        int exitCode = await Program.RunAsync(["next-logger", site["site.pack"], "-"], new Terminal(new StringReader(replay.GetRawText()), output, error));
+        int exitCode = await Program.RunAsync(
+            ["next-logger", site["site.pack"], "-"],
+            new Terminal(new StringReader(replay.GetRawText()), output, error)
+        );
 
         Assert.Equal((0, ""), (exitCode, error.ToString()));
         Assert.StartsWith("leak-", output.ToString());
@@ -74,10 +125,17 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
     [InlineData("""{"candidates": [], "search_length_m": 5}""", "no candidates")]
     [InlineData("""{"candidates": [null], "search_length_m": 5}""", "no candidates")]
     [InlineData("""{"candidates": [{"pipe": "P001"}], "search_length_m": 5}""", "not the --json output")]
-    [InlineData("""{"candidates": [{"pipe": "X", "probability": 1, "flow_lps": 1, "length_m": 5}], "search_length_m": 5}""", "no pipe 'X'")]
+    [InlineData(
+        """{"candidates": [{"pipe": "X", "probability": 1, "flow_lps": 1, "length_m": 5}], "search_length_m": 5}""",
+        "no pipe 'X'"
+    )]
     public async Task A_wrong_leak_file_is_refused(string text, string cause)
     {
-        (int exitCode, _, string error) = await CommandLine.RunAsync("next-logger", site["site.pack"], site.Folder.Write("wrong.json", text));
+        (int exitCode, _, string error) = await CommandLine.RunAsync(
+            "next-logger",
+            site["site.pack"],
+            site.Folder.Write("wrong.json", text)
+        );
 
         Assert.Equal(2, exitCode);
         Assert.Contains("wrong.json", error);
@@ -87,13 +145,32 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
     [Fact]
     public async Task Calibrate_writes_a_pack_that_holds_the_corrected_model()
     {
-        JsonElement json = await JsonOf("calibrate", site["site.pack"], site["run/readings.csv"], "--from", "2025-01-07", "--to", "2025-01-22", "--out", site["better.pack"], "--model-out", site["better.inp"]);
+        JsonElement json = await JsonOf(
+            "calibrate",
+            site["site.pack"],
+            site["run/readings.csv"],
+            "--from",
+            "2025-01-07",
+            "--to",
+            "2025-01-22",
+            "--out",
+            site["better.pack"],
+            "--model-out",
+            site["better.inp"]
+        );
 
         Assert.True(json.GetProperty("kept").GetBoolean());
-        Assert.InRange(json.GetProperty("fitted_hours").GetInt32() + json.GetProperty("held_out_hours").GetInt32(), 15 * 24, 16 * 24);
+        Assert.InRange(
+            json.GetProperty("fitted_hours").GetInt32() + json.GetProperty("held_out_hours").GetInt32(),
+            15 * 24,
+            16 * 24
+        );
         Assert.Equal(File.ReadAllText(site["better.inp"]), PackFile.Read(site["better.pack"]).ModelText);
         Assert.NotEqual(PackFile.Read(site["site.pack"]).Id, PackFile.Read(site["better.pack"]).Id);
-        Assert.Contains("The correction is kept", (await CommandLine.RunAsync("calibrate", site["site.pack"], site["quiet.csv"])).Output);
+        Assert.Contains(
+            "The correction is kept",
+            (await CommandLine.RunAsync("calibrate", site["site.pack"], site["quiet.csv"])).Output
+        );
     }
 
     [Theory]
@@ -101,7 +178,13 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
     [InlineData("--from", "2030-01-01", "only 0 hours")]
     public async Task Calibrate_refuses_a_wrong_period(string flag, string date, string cause)
     {
-        (int exitCode, _, string error) = await CommandLine.RunAsync("calibrate", site["site.pack"], site["quiet.csv"], flag, date);
+        (int exitCode, _, string error) = await CommandLine.RunAsync(
+            "calibrate",
+            site["site.pack"],
+            site["quiet.csv"],
+            flag,
+            date
+        );
 
         Assert.Equal(2, exitCode);
         Assert.Contains(cause, error);
@@ -123,12 +206,33 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
 
         public string this[string name] => Folder.PathOf(name);
 
-        public static async Task Simulate(string sensors, string folder, int days, int leakDay) => Assert.Equal(
-            0, (await CommandLine.RunAsync("simulate", Model, "--sensors", sensors, "--out", folder, "--days", $"{days}", "--leaks", "0", "--leak", $"pipe={LeakingPipe},day={leakDay},flow=2")).ExitCode);
+        public static async Task Simulate(string sensors, string folder, int days, int leakDay) =>
+            Assert.Equal(
+                0,
+                (
+                    await CommandLine.RunAsync(
+                        "simulate",
+                        Model,
+                        "--sensors",
+                        sensors,
+                        "--out",
+                        folder,
+                        "--days",
+                        $"{days}",
+                        "--leaks",
+                        "0",
+                        "--leak",
+                        $"pipe={LeakingPipe},day={leakDay},flow=2"
+                    )
+                ).ExitCode
+            );
 
         public async Task InitializeAsync()
         {
-            Folder.Write("few.csv", "id,kind,element,unit\nInlet,flow,METER,L/s\nL01,pressure,J173,m\nL06,pressure,J264,m\n");
+            Folder.Write(
+                "few.csv",
+                "id,kind,element,unit\nInlet,flow,METER,L/s\nL01,pressure,J173,m\nL06,pressure,J264,m\n"
+            );
             await CommandLine.RunAsync("pack", Model, "--sensors", this["few.csv"], "--out", this["site.pack"]);
             await Simulate(this["few.csv"], this["run"], days: 23, leakDay: 21);
             string[] lines = File.ReadAllLines(this["run/readings.csv"]);

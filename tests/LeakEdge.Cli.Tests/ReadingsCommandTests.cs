@@ -11,10 +11,17 @@ public sealed class ReadingsCommandTests : IDisposable
     [Fact]
     public async Task Hours_are_printed_in_metres_and_litres_with_warnings_apart()
     {
-        var result = await RunAsync("Zeit;P1 (bar);Inlet;Batterie\n13.01.2025 10:00;4,0;36;3,6\n13.01.2025 10:30;;72;3,6\n13.01.2025 12:00;;-9999;3,6\n", "--timezone", "Europe/Berlin");
+        var result = await RunAsync(
+            "Zeit;P1 (bar);Inlet;Batterie\n13.01.2025 10:00;4,0;36;3,6\n13.01.2025 10:30;;72;3,6\n13.01.2025 12:00;;-9999;3,6\n",
+            "--timezone",
+            "Europe/Berlin"
+        );
 
         Assert.Equal(0, result.ExitCode);
-        Assert.Equal("time,P1,Inlet\n2025-01-13T09:00:00Z,40.788649,15\n2025-01-13T10:00:00Z,,\n2025-01-13T11:00:00Z,,\n", result.Output);
+        Assert.Equal(
+            "time,P1,Inlet\n2025-01-13T09:00:00Z,40.788649,15\n2025-01-13T10:00:00Z,,\n2025-01-13T11:00:00Z,,\n",
+            result.Output
+        );
         Assert.Contains("'Batterie'", result.Error);
     }
 
@@ -48,6 +55,12 @@ public sealed class ReadingsCommandTests : IDisposable
         Assert.Contains("'nonsense'", result.Error);
     }
 
-    private Task<(int ExitCode, string Output, string Error)> RunAsync(string text, params string[] flags) => CommandLine.RunAsync(
-        ["readings", _folder.Write("export.csv", text), "--sensors", _folder.Write("sensors.csv", "id,kind,element,unit\nP1,pressure,J1,bar\nInlet,flow,M1,m3/h\n"), .. flags]);
+    private Task<(int ExitCode, string Output, string Error)> RunAsync(string text, params string[] flags) =>
+        CommandLine.RunAsync([
+            "readings",
+            _folder.Write("export.csv", text),
+            "--sensors",
+            _folder.Write("sensors.csv", "id,kind,element,unit\nP1,pressure,J1,bar\nInlet,flow,M1,m3/h\n"),
+            .. flags,
+        ]);
 }

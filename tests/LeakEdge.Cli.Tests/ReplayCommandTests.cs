@@ -12,18 +12,47 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public async Task A_model_and_readings_become_a_leak_with_its_streets()
     {
-        string model = Checkout.PathOf("samples/district/model.inp"), sensors = Checkout.PathOf("samples/district/sensors.csv"), pack = _folder.PathOf("site.pack"), readings = _folder.PathOf("trial/readings.csv");
-        await CommandLine.RunAsync("simulate", model, "--sensors", sensors, "--days", "28", "--leak", "pipe=P150,day=22,flow=1.5", "--out", _folder.PathOf("trial"));
+        string model = Checkout.PathOf("samples/district/model.inp"),
+            sensors = Checkout.PathOf("samples/district/sensors.csv"),
+            pack = _folder.PathOf("site.pack"),
+            readings = _folder.PathOf("trial/readings.csv");
+        await CommandLine.RunAsync(
+            "simulate",
+            model,
+            "--sensors",
+            sensors,
+            "--days",
+            "28",
+            "--leak",
+            "pipe=P150,day=22,flow=1.5",
+            "--out",
+            _folder.PathOf("trial")
+        );
 
         var packed = await CommandLine.RunAsync("pack", model, "--sensors", sensors, "--out", pack);
         var text = await CommandLine.RunAsync("replay", pack, readings);
         var json = await CommandLine.RunAsync("replay", pack, readings, "--json");
-        var declared = await CommandLine.RunAsync("replay", pack, readings, "--change", "2025-01-28T00:00", "--exclude", "2025-01-08/2025-01-09");
+        var declared = await CommandLine.RunAsync(
+            "replay",
+            pack,
+            readings,
+            "--change",
+            "2025-01-28T00:00",
+            "--exclude",
+            "2025-01-08/2025-01-09"
+        );
         var mistyped = await CommandLine.RunAsync("replay", pack, readings, "--change", "28/01/2025");
 
         Assert.Contains("Inflow: Inlet", packed.Output);
-        Assert.Matches(@"Began 2025-01-28 00:00Z[\s\S]+m3 lost[\s\S]+search \d+ m of main[\s\S]+Likeliest pipes", text.Output);
-        JsonElement leak = JsonDocument.Parse(json.Output).RootElement.GetProperty("events").EnumerateArray().Single(told => told.GetProperty("kind").GetString() == "leak");
+        Assert.Matches(
+            @"Began 2025-01-28 00:00Z[\s\S]+m3 lost[\s\S]+search \d+ m of main[\s\S]+Likeliest pipes",
+            text.Output
+        );
+        JsonElement leak = JsonDocument
+            .Parse(json.Output)
+            .RootElement.GetProperty("events")
+            .EnumerateArray()
+            .Single(told => told.GetProperty("kind").GetString() == "leak");
         Assert.Contains("P150", leak.GetProperty("search_area").EnumerateArray().Select(pipe => pipe.GetString()));
         Assert.Matches(@"^2025-01-\d\dT\d\d:00:00Z$", leak.GetProperty("located_at").GetString());
         Assert.Equal(JsonValueKind.Null, leak.GetProperty("ended_at").ValueKind);

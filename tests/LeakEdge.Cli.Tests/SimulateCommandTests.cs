@@ -25,13 +25,34 @@ public sealed class SimulateCommandTests : IDisposable
     public async Task A_stated_scenario_is_written_with_its_truth()
     {
         var result = await RunAsync(
-            "--loggers", "1", "--exact", "--vary", "resolution=0.5", "--start", "2024-03-01", "--days", "2", "--step", "60", "--leak", "pipe=ab,day=1,flow=2,days=0.5",
-            "--fault", "sensor=F1,kind=jump,day=1.75,size=10", "--operation", "kind=flush,junction=B,day=0.5,flow=4", "--wrong-elevation", "sensor=P1,metres=2");
+            "--loggers",
+            "1",
+            "--exact",
+            "--vary",
+            "resolution=0.5",
+            "--start",
+            "2024-03-01",
+            "--days",
+            "2",
+            "--step",
+            "60",
+            "--leak",
+            "pipe=ab,day=1,flow=2,days=0.5",
+            "--fault",
+            "sensor=F1,kind=jump,day=1.75,size=10",
+            "--operation",
+            "kind=flush,junction=B,day=0.5,flow=4",
+            "--wrong-elevation",
+            "sensor=P1,metres=2"
+        );
 
         Assert.Equal((0, ""), (result.ExitCode, result.Error));
         string[] rows = Lines("readings.csv");
         Assert.Equal(["time,P1,F1", "2024-03-01T00:00:00Z,48,3"], rows[..2]);
-        Assert.Equal([7, 3, 5, 3, 13], new[] { 12, 13, 24, 36, 42 }.Select(hour => Math.Round(double.Parse(rows[hour + 1].Split(',')[2], null), 2)));
+        Assert.Equal(
+            [7, 3, 5, 3, 13],
+            new[] { 12, 13, 24, 36, 42 }.Select(hour => Math.Round(double.Parse(rows[hour + 1].Split(',')[2], null), 2))
+        );
         Assert.Equal("ab,2024-03-02T00:00:00Z,2024-03-02T00:00:00Z,2024-03-02T12:00:00Z,2", Lines("leaks.csv")[1]);
         Assert.Equal("F1,jump,2024-03-02T18:00:00Z,2024-03-03T00:00:00Z", Lines("faults.csv")[1]);
         Assert.Equal(["kind", "flush", "elevation"], Lines("operations.csv").Select(row => row.Split(',')[0]));
@@ -72,7 +93,12 @@ public sealed class SimulateCommandTests : IDisposable
     [Fact]
     public async Task A_sensor_that_the_model_lacks_is_named_by_its_line()
     {
-        var result = await RunAsync("--days", "1", "--sensors", _folder.Write("list.csv", "id,kind,element,unit\nP1,pressure,A,m\nP2,pressure,Z,m\n"));
+        var result = await RunAsync(
+            "--days",
+            "1",
+            "--sensors",
+            _folder.Write("list.csv", "id,kind,element,unit\nP1,pressure,A,m\nP2,pressure,Z,m\n")
+        );
 
         Assert.Contains("list.csv, line 3: the model has no junction 'Z'", result.Error);
     }
@@ -80,5 +106,11 @@ public sealed class SimulateCommandTests : IDisposable
     private string[] Lines(string name) => File.ReadAllLines(Path.Combine(_folder.PathOf("trial"), name));
 
     private Task<(int ExitCode, string Output, string Error)> RunAsync(params string[] flags) =>
-        CommandLine.RunAsync(["simulate", _folder.Write("main.inp", Model), "--out", _folder.PathOf("trial"), .. flags]);
+        CommandLine.RunAsync([
+            "simulate",
+            _folder.Write("main.inp", Model),
+            "--out",
+            _folder.PathOf("trial"),
+            .. flags,
+        ]);
 }

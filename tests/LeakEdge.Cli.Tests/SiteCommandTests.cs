@@ -8,7 +8,10 @@ using LeakEdge.Tests;
 
 namespace LeakEdge.Cli.Tests;
 
-public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFixture<SiteCommandTests.Inputs>, IAsyncLifetime, IDisposable
+public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs)
+    : IClassFixture<SiteCommandTests.Inputs>,
+        IAsyncLifetime,
+        IDisposable
 {
     private readonly ScratchFolder _scratch = new();
 
@@ -30,8 +33,16 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
         await OkAsync("import", Folder, inputs.Readings, "--no-wait");
 
         string events = await OkAsync("events", Folder, "--json");
-        Assert.Equal(Events(await OkAsync("replay", inputs.Pack, inputs.Readings, "--json", "--timezone", "Europe/Rome")), Events(events));
-        string leak = Json(events).GetProperty("events").EnumerateArray().First(told => told.GetProperty("kind").GetString() == "leak").GetProperty("id").GetString();
+        Assert.Equal(
+            Events(await OkAsync("replay", inputs.Pack, inputs.Readings, "--json", "--timezone", "Europe/Rome")),
+            Events(events)
+        );
+        string leak = Json(events)
+            .GetProperty("events")
+            .EnumerateArray()
+            .First(told => told.GetProperty("kind").GetString() == "leak")
+            .GetProperty("id")
+            .GetString();
         Assert.Contains(leak, await OkAsync("status", Folder));
         Assert.Equal(isRunning, Json(await OkAsync("status", Folder, "--json")).GetProperty("is_running").GetBoolean());
 
@@ -45,10 +56,18 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
         Assert.Contains("PRV lowered", listed);
 
         await OkAsync("export", Folder, "outbox", "--out", _scratch.PathOf("outbox.jsonl"), "--remove");
-        JsonElement first = Json(File.ReadLines(_scratch.PathOf("outbox.jsonl")).Single(line => line.Contains("events/" + leak + "\"")));
-        Assert.Equal(($"leakedge/north/events/{leak}", "found"), (first.GetProperty("topic").GetString(), first.GetProperty("payload").GetProperty("verdict").GetString()));
+        JsonElement first = Json(
+            File.ReadLines(_scratch.PathOf("outbox.jsonl")).Single(line => line.Contains("events/" + leak + "\""))
+        );
+        Assert.Equal(
+            ($"leakedge/north/events/{leak}", "found"),
+            (first.GetProperty("topic").GetString(), first.GetProperty("payload").GetProperty("verdict").GetString())
+        );
         Assert.DoesNotContain("/events/", await OkAsync("export", Folder, "outbox"));
-        Assert.Contains("new file", await RefusedAsync("export", Folder, "outbox", "--out", _scratch.PathOf("outbox.jsonl"), "--remove"));
+        Assert.Contains(
+            "new file",
+            await RefusedAsync("export", Folder, "outbox", "--out", _scratch.PathOf("outbox.jsonl"), "--remove")
+        );
     }
 
     [Fact]
@@ -57,14 +76,18 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
         await using IAsyncDisposable gateway = await RunningGateway.StartAsync(Folder);
         await OkAsync("import", Folder, inputs.Readings, "--no-wait");
         await OkAsync("enrol", Folder, "L01");
-        string backup = _scratch.PathOf("north.zip"), copy = _scratch.PathOf("copy");
+        string backup = _scratch.PathOf("north.zip"),
+            copy = _scratch.PathOf("copy");
 
         await OkAsync("backup", Folder, "--out", backup);
         await OkAsync("restore", copy, backup);
 
         Assert.Equal(await OkAsync("events", Folder, "--json"), await OkAsync("events", copy, "--json"));
         Assert.Equal(await OkAsync("export", Folder, "readings"), await OkAsync("export", copy, "readings"));
-        Assert.Equal(File.ReadAllText(Path.Combine(Folder, "tls/gateway.key")), File.ReadAllText(Path.Combine(copy, "tls/gateway.key")));
+        Assert.Equal(
+            File.ReadAllText(Path.Combine(Folder, "tls/gateway.key")),
+            File.ReadAllText(Path.Combine(copy, "tls/gateway.key"))
+        );
         Assert.Contains("enrolled already", await RefusedAsync("enrol", copy, "L01"));
         Assert.Contains("a site here already", await RefusedAsync("restore", copy, backup));
 
@@ -78,7 +101,13 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
     [Fact]
     public async Task The_lines_of_enrol_set_up_a_logger_whose_dump_is_then_imported_once()
     {
-        var logger = new SimulatedLogger(new SimulatedLoggerOptions { Start = new(2025, 5, 1, 0, 0, 0, TimeSpan.Zero), Sensors = [SimulatedSensor.Pressure(_ => 42)] });
+        var logger = new SimulatedLogger(
+            new SimulatedLoggerOptions
+            {
+                Start = new(2025, 5, 1, 0, 0, 0, TimeSpan.Zero),
+                Sensors = [SimulatedSensor.Pressure(_ => 42)],
+            }
+        );
         string lines = await OkAsync("enrol", Folder, "pit-7", "--sensor", "L03", "--set", "wifi.ssid=kiosk 1");
         Assert.DoesNotContain("error", logger.Type([.. lines.Split(Environment.NewLine), "time 2025-05-01 00:00"]));
         logger.RunFor(TimeSpan.FromHours(30.5));
@@ -88,7 +117,12 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
         Assert.Contains($"pit-7: {records} records, {records} of them new", await OkAsync("import", Folder, dump));
         Assert.Contains($"{records} records, 0 of them new", await OkAsync("import", Folder, dump));
 
-        string[] hour = (await OkAsync("export", Folder, "readings", "--from", "2025-05-01T12:00", "--to", "2025-05-01T13:00")).Trim().Split('\n')[^1].Split(',');
+        string[] hour = (
+            await OkAsync("export", Folder, "readings", "--from", "2025-05-01T12:00", "--to", "2025-05-01T13:00")
+        )
+            .Trim()
+            .Split('\n')[^1]
+            .Split(',');
         Assert.Equal("2025-05-01T10:00:00Z", hour[0]);
         Assert.Equal(42, double.Parse(hour[4], System.Globalization.CultureInfo.InvariantCulture), 0.5);
         Assert.Equal(records + 1, (await OkAsync("export", Folder, "records")).Trim().Split('\n').Length);
@@ -101,7 +135,11 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
     public async Task A_field_logger_gets_the_certificate_only_once_it_names_the_address()
     {
         string settings = Path.Combine(Folder, "settings.toml");
-        File.WriteAllText(settings, File.ReadAllText(settings).Replace("[broker]", "[broker]\nlisten = 'mqtts://127.0.0.1:8883'\naddress = 'kiosk.example'"));
+        File.WriteAllText(
+            settings,
+            File.ReadAllText(settings)
+                .Replace("[broker]", "[broker]\nlisten = 'mqtts://127.0.0.1:8883'\naddress = 'kiosk.example'")
+        );
         Assert.Contains("does not name kiosk.example", await RefusedAsync("enrol", Folder, "L01"));
 
         await OkAsync("certificate", Folder, "--renew");
@@ -125,13 +163,23 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
     [InlineData("must end after", "exclude", "--from", "2025-02-02", "--to", "2025-02-01T23:00Z")]
     [InlineData("no such file", "swap-pack", "missing.pack")]
     [InlineData("no such file", "import", "missing.csv")]
-    public async Task Bad_input_is_refused_with_its_cause(string cause, string command, params string[] rest) => Assert.Contains(cause, await RefusedAsync([command, Folder, .. rest]));
+    public async Task Bad_input_is_refused_with_its_cause(string cause, string command, params string[] rest) =>
+        Assert.Contains(cause, await RefusedAsync([command, Folder, .. rest]));
 
     [Fact]
     public async Task Init_builds_the_pack_and_makes_nothing_from_a_bad_flag()
     {
-        string[] sources = ["--model", Checkout.PathOf("samples/district/model.inp"), "--sensors", Checkout.PathOf("samples/district/sensors.csv")];
-        Assert.Contains("--timezone", await RefusedAsync(["init", _scratch.PathOf("south"), "--timezone", "Rome\"", .. sources]));
+        string[] sources =
+        [
+            "--model",
+            Checkout.PathOf("samples/district/model.inp"),
+            "--sensors",
+            Checkout.PathOf("samples/district/sensors.csv"),
+        ];
+        Assert.Contains(
+            "--timezone",
+            await RefusedAsync(["init", _scratch.PathOf("south"), "--timezone", "Rome\"", .. sources])
+        );
         Assert.Contains("--name", await RefusedAsync(["init", _scratch.PathOf("south side"), .. sources]));
         Assert.Equal([Folder], Directory.GetDirectories(_scratch.Root));
 
@@ -140,7 +188,14 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
 
     private static JsonElement Json(string text) => JsonDocument.Parse(text).RootElement;
 
-    private static string[] Events(string json) => [.. Json(json).GetProperty("events").EnumerateArray().Select(told => JsonSerializer.Serialize(told)).Order(StringComparer.Ordinal)];
+    private static string[] Events(string json) =>
+        [
+            .. Json(json)
+                .GetProperty("events")
+                .EnumerateArray()
+                .Select(told => JsonSerializer.Serialize(told))
+                .Order(StringComparer.Ordinal),
+        ];
 
     private static async Task<string> OkAsync(params string[] arguments)
     {
@@ -167,9 +222,23 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
 
         public async Task InitializeAsync()
         {
-            string model = Checkout.PathOf("samples/district/model.inp"), sensors = Checkout.PathOf("samples/district/sensors.csv");
+            string model = Checkout.PathOf("samples/district/model.inp"),
+                sensors = Checkout.PathOf("samples/district/sensors.csv");
             await OkAsync("pack", model, "--sensors", sensors, "--out", Pack);
-            await OkAsync("simulate", model, "--sensors", sensors, "--out", _scratch.PathOf("trial"), "--days", "30", "--leaks", "0", "--leak", "pipe=P150,day=22,flow=3");
+            await OkAsync(
+                "simulate",
+                model,
+                "--sensors",
+                sensors,
+                "--out",
+                _scratch.PathOf("trial"),
+                "--days",
+                "30",
+                "--leaks",
+                "0",
+                "--leak",
+                "pipe=P150,day=22,flow=3"
+            );
         }
 
         public Task DisposeAsync() => Task.CompletedTask;
@@ -177,12 +246,20 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs) : IClassFix
         public void Dispose() => _scratch.Dispose();
     }
 
-    private sealed class RunningGateway(Gateway gateway, LoggerBroker broker, CancellationTokenSource stop, Task running) : IAsyncDisposable
+    private sealed class RunningGateway(
+        Gateway gateway,
+        LoggerBroker broker,
+        CancellationTokenSource stop,
+        Task running
+    ) : IAsyncDisposable
     {
         public static async Task<RunningGateway> StartAsync(string path)
         {
             var folder = new SiteFolder(path);
-            File.WriteAllText(folder.Settings, File.ReadAllText(folder.Settings).Replace("[broker]", "[broker]\nlisten = 'mqtt://127.0.0.1:0'"));
+            File.WriteAllText(
+                folder.Settings,
+                File.ReadAllText(folder.Settings).Replace("[broker]", "[broker]\nlisten = 'mqtt://127.0.0.1:0'")
+            );
             var gateway = Gateway.Open(folder, new Surroundings());
             LoggerBroker broker = await LoggerBroker.StartAsync(gateway);
             var stop = new CancellationTokenSource();

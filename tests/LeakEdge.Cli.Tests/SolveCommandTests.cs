@@ -26,12 +26,24 @@ public sealed class SolveCommandTests : IDisposable
     [Fact]
     public async Task It_writes_heads_pressures_and_flows()
     {
-        (int exitCode, string output, string error) = await SolveAsync(Model, "--hours", "0", "--out", _folder.PathOf("out.csv"));
+        (int exitCode, string output, string error) = await SolveAsync(
+            Model,
+            "--hours",
+            "0",
+            "--out",
+            _folder.PathOf("out.csv")
+        );
 
         Assert.Equal((0, "", ""), (exitCode, output, error));
         Assert.Equal(
-            ["time_s,kind,id,head_m,pressure_m,flow_lps", "0,node,A,51.4192,41.4192,", "0,node,R,60.0000,0.0000,", "0,link,P,,,5.0000"],
-            File.ReadAllLines(_folder.PathOf("out.csv")));
+            [
+                "time_s,kind,id,head_m,pressure_m,flow_lps",
+                "0,node,A,51.4192,41.4192,",
+                "0,node,R,60.0000,0.0000,",
+                "0,link,P,,,5.0000",
+            ],
+            File.ReadAllLines(_folder.PathOf("out.csv"))
+        );
     }
 
     [Theory]
@@ -42,7 +54,16 @@ public sealed class SolveCommandTests : IDisposable
     {
         (_, string output, _) = await SolveAsync(Model, flags.Split(' ', StringSplitOptions.RemoveEmptyEntries));
 
-        Assert.Equal(flows, string.Join(' ', output.Split('\n').Where(row => row.Contains(",link,")).Select(row => row.Replace(",link,P,,,", "=").Replace(".0000", ""))));
+        Assert.Equal(
+            flows,
+            string.Join(
+                ' ',
+                output
+                    .Split('\n')
+                    .Where(row => row.Contains(",link,"))
+                    .Select(row => row.Replace(",link,P,,,", "=").Replace(".0000", ""))
+            )
+        );
     }
 
     [Fact]
@@ -90,7 +111,11 @@ public sealed class SolveCommandTests : IDisposable
 
     [Theory]
     [InlineData("P R A", "P R B", "model.inp, line 6: there is no node 'B'")]
-    [InlineData("[PATTERNS]", "[RESERVOIRS]\nHigh 61\n[VALVES]\nV R High 100 PBV 5 0.001\n[PATTERNS]", "at 0:00:00 heads and flows do not converge; look near link 'V'")]
+    [InlineData(
+        "[PATTERNS]",
+        "[RESERVOIRS]\nHigh 61\n[VALVES]\nV R High 100 PBV 5 0.001\n[PATTERNS]",
+        "at 0:00:00 heads and flows do not converge; look near link 'V'"
+    )]
     public async Task A_model_that_fails_leaves_earlier_results_alone(string sound, string broken, string cause)
     {
         string results = _folder.Write("out.csv", "earlier");

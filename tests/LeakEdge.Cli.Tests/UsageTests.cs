@@ -9,12 +9,19 @@ namespace LeakEdge.Cli.Tests;
 
 public partial class UsageTests
 {
-    private static readonly RootCommand Root = CommandTree.Create(new Terminal(TextReader.Null, TextWriter.Null, TextWriter.Null));
+    private static readonly RootCommand Root = CommandTree.Create(
+        new Terminal(TextReader.Null, TextWriter.Null, TextWriter.Null)
+    );
 
     public static TheoryData<string> Commands => [.. Root.Subcommands.Select(command => command.Name)];
 
     public static TheoryData<string> Pages =>
-        ["README.md", .. ((string[])["docs", "hardware"]).SelectMany(folder => Directory.GetFiles(Checkout.PathOf(folder), "*.md").Select(path => $"{folder}/{Path.GetFileName(path)}"))];
+        [
+            "README.md",
+            .. ((string[])["docs", "hardware"]).SelectMany(folder =>
+                Directory.GetFiles(Checkout.PathOf(folder), "*.md").Select(path => $"{folder}/{Path.GetFileName(path)}")
+            ),
+        ];
 
     [Fact]
     public async Task An_unknown_command_is_bad_input()
@@ -31,45 +38,85 @@ public partial class UsageTests
     public async Task Every_help_explains_its_flags_and_has_an_example_that_parses(string name)
     {
         Command command = Root.Subcommands.Single(command => command.Name == name);
-        string[] examples = Invocations((await CommandLine.RunAsync(name, "--help")).Output.Split('\n').Where(line => line.Contains("Example")));
+        string[] examples = Invocations(
+            (await CommandLine.RunAsync(name, "--help")).Output.Split('\n').Where(line => line.Contains("Example"))
+        );
 
         Assert.Contains(examples, example => example.StartsWith(name, StringComparison.Ordinal));
         Assert.All(examples, AssertParses);
-        Assert.All(command.Options.Concat<Symbol>(command.Arguments), symbol => Assert.False(string.IsNullOrEmpty(symbol.Description), symbol.Name));
+        Assert.All(command.Options.Concat<Symbol>(command.Arguments), symbol =>
+            Assert.False(string.IsNullOrEmpty(symbol.Description), symbol.Name)
+        );
     }
 
     [Theory]
     [MemberData(nameof(Pages))]
     public void The_manual_has_only_commands_that_parse_and_links_that_lead_somewhere(string page)
     {
-        string path = Checkout.PathOf(page), text = File.ReadAllText(path);
-        IEnumerable<string> code = text.Split("```").Where((_, index) => index % 2 == 1).SelectMany(block => block.Replace("\\\n", "").Split('\n'));
+        string path = Checkout.PathOf(page),
+            text = File.ReadAllText(path);
+        IEnumerable<string> code = text.Split("```")
+            .Where((_, index) => index % 2 == 1)
+            .SelectMany(block => block.Replace("\\\n", "").Split('\n'));
 
         Assert.All(Invocations(code), AssertParses);
         Assert.All(Link().Matches(text), link =>
         {
-            string target = link.Groups["file"].Length == 0 ? path : Path.Combine(Path.GetDirectoryName(path), link.Groups["file"].Value);
+            string target =
+                link.Groups["file"].Length == 0
+                    ? path
+                    : Path.Combine(Path.GetDirectoryName(path), link.Groups["file"].Value);
             Assert.True(Path.Exists(target), link.Value);
-            Assert.True(link.Groups["anchor"].Length == 0 || File.ReadLines(target).Any(line => line.StartsWith('#') && Anchor(line) == link.Groups["anchor"].Value), link.Value);
+            Assert.True(
+                link.Groups["anchor"].Length == 0
+                    || File.ReadLines(target)
+                        .Any(line => line.StartsWith('#') && Anchor(line) == link.Groups["anchor"].Value),
+                link.Value
+            );
         });
     }
 
     [Fact]
     public void Every_package_that_ships_has_its_licence_listed()
     {
-        string[] listed = [.. File.ReadAllText(Checkout.PathOf("docs/licences.md")).Split('`').Where((_, index) => index % 2 == 1)];
-        JsonElement manifest = JsonDocument.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "leakedge.deps.json"))).RootElement;
-        string[] shipped = [.. manifest.GetProperty("libraries").EnumerateObject().Where(library => library.Value.GetProperty("type").GetString() == "package").Select(library => library.Name.Split('/')[0])];
+        string[] listed =
+        [
+            .. File.ReadAllText(Checkout.PathOf("docs/licences.md")).Split('`').Where((_, index) => index % 2 == 1),
+        ];
+        JsonElement manifest = JsonDocument
+            .Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "leakedge.deps.json")))
+            .RootElement;
+        string[] shipped =
+        [
+            .. manifest
+                .GetProperty("libraries")
+                .EnumerateObject()
+                .Where(library => library.Value.GetProperty("type").GetString() == "package")
+                .Select(library => library.Name.Split('/')[0]),
+        ];
 
         Assert.Contains("CSparse", shipped);
-        Assert.All(shipped, package => Assert.Contains(listed, name => name.EndsWith('*') ? package.StartsWith(name[..^1], StringComparison.Ordinal) : package == name));
+        Assert.All(shipped, package =>
+            Assert.Contains(listed, name =>
+                name.EndsWith('*') ? package.StartsWith(name[..^1], StringComparison.Ordinal) : package == name
+            )
+        );
     }
 
-    private static string[] Invocations(IEnumerable<string> lines) => [.. lines.SelectMany(line => Invocation().Matches(line)).Select(match => match.Groups[1].Value.Trim())];
+    private static string[] Invocations(IEnumerable<string> lines) =>
+        [.. lines.SelectMany(line => Invocation().Matches(line)).Select(match => match.Groups[1].Value.Trim())];
 
-    private static void AssertParses(string arguments) => Assert.True(Root.Parse([.. CommandLineParser.SplitCommandLine(arguments)]).Errors is [], arguments);
+    private static void AssertParses(string arguments) =>
+        Assert.True(Root.Parse([.. CommandLineParser.SplitCommandLine(arguments)]).Errors is [], arguments);
 
-    private static string Anchor(string heading) => string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Replace(' ', '-').Where(letter => char.IsLetterOrDigit(letter) || letter == '-'));
+    private static string Anchor(string heading) =>
+        string.Concat(
+            heading
+                .TrimStart('#', ' ')
+                .ToLowerInvariant()
+                .Replace(' ', '-')
+                .Where(letter => char.IsLetterOrDigit(letter) || letter == '-')
+        );
 
     [GeneratedRegex(@"(?:^|Example: |\| |-u leakedge )leakedge ([^|#>]+)")]
     private static partial Regex Invocation();

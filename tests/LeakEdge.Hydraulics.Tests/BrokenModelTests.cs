@@ -33,7 +33,12 @@ public class BrokenModelTests
     [InlineData("pumps", "HEAD Steps", "SPEED 1", "neither a HEAD curve nor a POWER")]
     [InlineData("pumps", "HEAD Steps", "40 10 50 20 30", "its head must fall")]
     [InlineData("pressure-valves", "Reduce In Out", "Reduce R Out", "joined directly to 'R'")]
-    [InlineData("pressure-valves", "Second Branch Cut", "Second Branch Out", "'Reduce' and 'Second' both set the pressure at 'Out'")]
+    [InlineData(
+        "pressure-valves",
+        "Second Branch Cut",
+        "Second Branch Out",
+        "'Reduce' and 'Second' both set the pressure at 'Out'"
+    )]
     [InlineData("pressure-valves", "PRV 44", "XYZ 44", "the valve's type is 'XYZ'")]
     [InlineData("controls", "LINK Valve CLOSED", "LINK Standby CLOSED", "has a check valve")]
     [InlineData("controls", "T ABOVE 4.5", "T NEAR 4.5", "ABOVE, BELOW")]
@@ -42,10 +47,20 @@ public class BrokenModelTests
     [InlineData("rules", "IF TANK T LEVEL ABOVE 4.6", "THEN PUMP Pump STATUS IS OPEN", "'THEN' cannot follow RULE")]
     [InlineData("rules", "LEVEL ABOVE 4.6", "LEVEL ABOVE 4.6 AND SYSTEM TIME > 1", "a line of its own")]
     [InlineData("rules", "RULE Off", "RULE Empty\nRULE Off", "rule 'Empty' has no THEN", -1)]
-    public void The_error_has_the_file_the_line_and_the_cause(string name, string sound, string broken, string cause, int lineOffset = 0)
+    public void The_error_has_the_file_the_line_and_the_cause(
+        string name,
+        string sound,
+        string broken,
+        string cause,
+        int lineOffset = 0
+    )
     {
         string text = Text(name);
-        int line = 1 + text.AsSpan(0, text.IndexOf(sound, StringComparison.Ordinal)).Count('\n') + broken.Count('\n') + lineOffset;
+        int line =
+            1
+            + text.AsSpan(0, text.IndexOf(sound, StringComparison.Ordinal)).Count('\n')
+            + broken.Count('\n')
+            + lineOffset;
 
         InputException error = Assert.Throws<InputException>(() => Load(name, sound, broken));
 
@@ -59,12 +74,15 @@ public class BrokenModelTests
     [InlineData("\u0006\t<EPANET2>\u0003", "File > Export > Network")]
     [InlineData("[JUNCTIONS]\nA\nB\n[PIPES]\nP A B 1 1 1", "no reservoir or tank")]
     [InlineData("[JUNCTIONS]\nA\n[RESERVOIRS]\nR 1", "is the file complete?")]
-    public void What_is_no_network_is_refused(string text, string cause) => Assert.Contains(cause, Assert.Throws<InputException>(() => Network.Parse(text, "model")).Cause);
+    public void What_is_no_network_is_refused(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Network.Parse(text, "model")).Cause);
 
     [Fact]
     public void An_island_with_demand_is_refused_by_name()
     {
-        InputException error = Assert.Throws<InputException>(() => Load("plain", "D 15 3", "D 15 3\nX 1 0\nY 1 2", "[OPTIONS]", "XY X Y 10 100 100\n[OPTIONS]"));
+        InputException error = Assert.Throws<InputException>(() =>
+            Load("plain", "D 15 3", "D 15 3\nX 1 0\nY 1 2", "[OPTIONS]", "XY X Y 10 100 100\n[OPTIONS]")
+        );
 
         Assert.Contains("island of junctions 'X', 'Y', so the demand at 'Y' cannot be met", error.Cause);
     }
@@ -72,10 +90,20 @@ public class BrokenModelTests
     [Fact]
     public void An_island_without_demand_is_named_and_left_out()
     {
-        Network network = Load("plain", "D 15 3", "D 15 3\nX 1\nY 9\nZ 3\nLone 2", "[OPTIONS]", "XY X Y 10 100 100\n[VALVES]\nV Y Z 100 PRV 20\n[EMITTERS]\nY 1\n[OPTIONS]");
+        Network network = Load(
+            "plain",
+            "D 15 3",
+            "D 15 3\nX 1\nY 9\nZ 3\nLone 2",
+            "[OPTIONS]",
+            "XY X Y 10 100 100\n[VALVES]\nV Y Z 100 PRV 20\n[EMITTERS]\nY 1\n[OPTIONS]"
+        );
 
         AssertAgreesWithEpanet("plain", network);
-        Assert.Collection(network.Warnings, warning => Assert.Contains("'X', 'Y', 'Z'", warning), warning => Assert.Contains("'Lone'", warning));
+        Assert.Collection(
+            network.Warnings,
+            warning => Assert.Contains("'X', 'Y', 'Z'", warning),
+            warning => Assert.Contains("'Lone'", warning)
+        );
         Assert.Equal([true, false], new[] { "D", "X" }.Select(id => network.HasSource(network.FindNode(id))));
         Assert.Equal((0, 0), (Solved(network).LitresIn("XY"), Solved(network).LitresFrom("Y")));
     }
@@ -83,10 +111,20 @@ public class BrokenModelTests
     [Fact]
     public void Limits_are_stated()
     {
-        Assert.Contains("the limit is", Assert.Throws<InputException>(() => Load("plain", "Mill Lane", new string('x', 2_000_000))).Cause);
-        Assert.Contains("255 characters", Assert.Throws<InputException>(() => Load("plain", "CD C", new string('x', 256) + " C")).Cause);
+        Assert.Contains(
+            "the limit is",
+            Assert.Throws<InputException>(() => Load("plain", "Mill Lane", new string('x', 2_000_000))).Cause
+        );
+        Assert.Contains(
+            "255 characters",
+            Assert.Throws<InputException>(() => Load("plain", "CD C", new string('x', 256) + " C")).Cause
+        );
 
-        Network noisy = Load("plain", "UNITS LPS", "UNITS LPS" + string.Concat(Enumerable.Repeat("\nColour blue", 500)));
+        Network noisy = Load(
+            "plain",
+            "UNITS LPS",
+            "UNITS LPS" + string.Concat(Enumerable.Repeat("\nColour blue", 500))
+        );
         Assert.Equal(51, noisy.Warnings.Count);
         Assert.EndsWith("and 450 more warnings", noisy.Warnings[^1]);
     }
@@ -94,7 +132,35 @@ public class BrokenModelTests
     [Fact]
     public void A_damaged_model_is_refused_or_solved_and_never_crashes()
     {
-        string[] words = ["", "0", "-1", "1e15", "1e-15", "1e-300", "0,5", "\"", "\"\"", ";", "[", "]", "*", "\n", ":", "1:2:3:4", "\0", "é", "OPEN", "ACTIVE", "CV", "PRV", "GPV", "POWER", "AND", "ELSE"];
+        string[] words =
+        [
+            "",
+            "0",
+            "-1",
+            "1e15",
+            "1e-15",
+            "1e-300",
+            "0,5",
+            "\"",
+            "\"\"",
+            ";",
+            "[",
+            "]",
+            "*",
+            "\n",
+            ":",
+            "1:2:3:4",
+            "\0",
+            "é",
+            "OPEN",
+            "ACTIVE",
+            "CV",
+            "PRV",
+            "GPV",
+            "POWER",
+            "AND",
+            "ELSE",
+        ];
         var random = new Random(1);
         (int refused, int solved) = (0, 0);
         for (int round = 0; round < 6000; round++)
@@ -103,7 +169,8 @@ public class BrokenModelTests
             for (int damage = random.Next(1, 4); damage > 0; damage--)
             {
                 int at = random.Next(lines.Count);
-                string[] line = lines[at], other = lines[random.Next(lines.Count)];
+                string[] line = lines[at],
+                    other = lines[random.Next(lines.Count)];
                 switch (random.Next(6))
                 {
                     case 0:

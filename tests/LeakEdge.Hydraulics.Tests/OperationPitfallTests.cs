@@ -8,13 +8,16 @@ public class OperationPitfallTests
     private const double DemandMultiplier = 1.25;
 
     [Fact]
-    public void Demand_categories_replace_the_junctions_own_demand() => Assert.Equal(3 * DemandMultiplier, Agreed("demands").LitresFrom("Replaced"), 6);
+    public void Demand_categories_replace_the_junctions_own_demand() =>
+        Assert.Equal(3 * DemandMultiplier, Agreed("demands").LitresFrom("Replaced"), 6);
 
     [Fact]
-    public void Every_demand_category_applies() => Assert.Equal((1 + (2 * 3) + (4 * 1.6)) * DemandMultiplier, Agreed("demands", 2).LitresFrom("Three"), 6);
+    public void Every_demand_category_applies() =>
+        Assert.Equal((1 + (2 * 3) + (4 * 1.6)) * DemandMultiplier, Agreed("demands", 2).LitresFrom("Three"), 6);
 
     [Fact]
-    public void A_junction_may_be_named_like_the_old_multiply_keyword() => Assert.Equal(5 * DemandMultiplier, Agreed("demands").LitresFrom("multi"), 6);
+    public void A_junction_may_be_named_like_the_old_multiply_keyword() =>
+        Assert.Equal(5 * DemandMultiplier, Agreed("demands").LitresFrom("multi"), 6);
 
     [Fact]
     public void The_old_multiply_keyword_still_scales_demands() =>
@@ -28,10 +31,12 @@ public class OperationPitfallTests
     }
 
     [Fact]
-    public void Patterns_begin_at_the_pattern_start() => Assert.Equal(2 * 0.8 * DemandMultiplier, Agreed("demands").LitresFrom("Default"), 6);
+    public void Patterns_begin_at_the_pattern_start() =>
+        Assert.Equal(2 * 0.8 * DemandMultiplier, Agreed("demands").LitresFrom("Default"), 6);
 
     [Fact]
-    public void Times_may_be_decimal_hours() => Assert.Equal(2700, Agreed("demands").Network.Times.HydraulicStepSeconds);
+    public void Times_may_be_decimal_hours() =>
+        Assert.Equal(2700, Agreed("demands").Network.Times.HydraulicStepSeconds);
 
     // The run starts at 5 AM.
     [Theory]
@@ -57,7 +62,11 @@ public class OperationPitfallTests
     public void Of_two_actions_on_one_valve_the_first_in_the_file_prevails()
     {
         Assert.Equal(LinkStatus.Active, Agreed("rules", 5).StatusOf("Valve"));
-        Network swapped = Load("rules", "THEN VALVE Valve SETTING IS 420\nAND VALVE Valve STATUS IS CLOSED", "THEN VALVE Valve STATUS IS CLOSED\nAND VALVE Valve SETTING IS 420");
+        Network swapped = Load(
+            "rules",
+            "THEN VALVE Valve SETTING IS 420\nAND VALVE Valve STATUS IS CLOSED",
+            "THEN VALVE Valve STATUS IS CLOSED\nAND VALVE Valve SETTING IS 420"
+        );
         Assert.Equal(LinkStatus.Closed, Solved(swapped, 5 * 3600).StatusOf("Valve"));
     }
 
@@ -84,7 +93,11 @@ public class OperationPitfallTests
         HydraulicSolver solver = Agreed("other-valves");
         double velocity = solver.LitresIn("Linear") / 1000 / (Math.PI * 0.0762 * 0.0762);
 
-        Assert.Equal(2 / (0.2 * 0.2) * velocity * velocity / (2 * 9.81), solver.HeadAt("Up") - solver.HeadAt("Q"), 0.01);
+        Assert.Equal(
+            2 / (0.2 * 0.2) * velocity * velocity / (2 * 9.81),
+            solver.HeadAt("Up") - solver.HeadAt("Q"),
+            0.01
+        );
         Assert.Equal(solver.HeadAt("Up"), solver.HeadAt("Z"), 1e-5);
     }
 
@@ -108,7 +121,17 @@ public class OperationPitfallTests
     [Fact]
     public void A_pump_that_feeds_a_full_tank_stops()
     {
-        HydraulicSolver solver = Solved(Load("power-pump", "Pump Sump Out", "Pump Sump T", "T 150 10 0 40 50", "T 150 10 0 10 50", "Pump CLOSED\n", ""));
+        HydraulicSolver solver = Solved(
+            Load(
+                "power-pump",
+                "Pump Sump Out",
+                "Pump Sump T",
+                "T 150 10 0 40 50",
+                "T 150 10 0 10 50",
+                "Pump CLOSED\n",
+                ""
+            )
+        );
 
         Assert.Equal((LinkStatus.Closed, -1), (solver.StatusOf("Pump"), solver.UnsettledLink));
     }
@@ -128,7 +151,8 @@ public class OperationPitfallTests
         var random = new Random(1);
         for (int trial = 0; trial < 300; trial++)
         {
-            string model = $"[JUNCTIONS]\nIn\nOut\nTown 0 {random.Next(1, 300)}\n[RESERVOIRS]\nSump 0\nTop {random.Next(150, 200)}\n[PUMPS]\nPump Sump In POWER {random.Next(1, 30)}\n"
+            string model =
+                $"[JUNCTIONS]\nIn\nOut\nTown 0 {random.Next(1, 300)}\n[RESERVOIRS]\nSump 0\nTop {random.Next(150, 200)}\n[PUMPS]\nPump Sump In POWER {random.Next(1, 30)}\n"
                 + (trial % 2 == 0 ? "[VALVES]\nValve In Out 6 PRV 87" : "[PIPES]\nValve In Out 10 6 100 CV")
                 + $"\n[PIPES]\nA Out Town {random.Next(10, 3000)} 6 100\nB Top Town {random.Next(10, 3000)} {random.Next(2, 30)} 100";
 

@@ -24,14 +24,17 @@ public class SensitivityTests
     [InlineData("steep-emitters", 2)]
     [InlineData("leakage", 2)]
     [InlineData("pressure-driven", 1)]
-    public void They_match_finite_differences(string name, int hours) => AssertMatchFiniteDifferences(Solved(Load(name), hours * 3600));
+    public void They_match_finite_differences(string name, int hours) =>
+        AssertMatchFiniteDifferences(Solved(Load(name), hours * 3600));
 
     [Theory]
     [InlineData("Second Hub Cut")]
     [InlineData("Second Out Cut")]
     public void They_hold_where_active_valves_share_a_node(string second)
     {
-        HydraulicSolver solver = Solved(Load("pressure-valves", "Second Branch Cut", second, "Branch 25 0", "Branch 25 1"));
+        HydraulicSolver solver = Solved(
+            Load("pressure-valves", "Second Branch Cut", second, "Branch 25 0", "Branch 25 1")
+        );
 
         Assert.All(["Reduce", "Sustain", "Second"], valve => Assert.Equal(LinkStatus.Active, solver.StatusOf(valve)));
         SolverTests.AssertConservesWater(solver);
@@ -50,16 +53,23 @@ public class SensitivityTests
     [Fact]
     public void They_are_ready_after_a_restore_into_another_solver()
     {
-        HydraulicSolver first = Solved(Load("pressure-driven"), 3600), second = new(first.Network);
+        HydraulicSolver first = Solved(Load("pressure-driven"), 3600),
+            second = new(first.Network);
         second.Restore(first.Capture());
         int node = first.Network.FindNode("High");
 
-        Assert.Equal(new Sensitivities(first).OfHead(node).ToArray(), new Sensitivities(second).OfHead(node).ToArray(), (one, other) => Math.Abs(one - other) <= 1e-4 * Math.Abs(one));
+        Assert.Equal(
+            new Sensitivities(first).OfHead(node).ToArray(),
+            new Sensitivities(second).OfHead(node).ToArray(),
+            (one, other) => Math.Abs(one - other) <= 1e-4 * Math.Abs(one)
+        );
     }
 
     [Fact]
     public void They_are_refused_before_a_solve() =>
-        Assert.Throws<InvalidOperationException>(() => new Sensitivities(new HydraulicSolver(Load("plain"))).OfHead(0).ToArray());
+        Assert.Throws<InvalidOperationException>(() =>
+            new Sensitivities(new HydraulicSolver(Load("plain"))).OfHead(0).ToArray()
+        );
 
     private static void AssertMatchFiniteDifferences(HydraulicSolver solver)
     {
@@ -70,24 +80,60 @@ public class SensitivityTests
         List<(string Name, double Step, Action<double> Change, Func<Sensitivities, double> Derivative)> inputs = [];
         foreach ((int node, Node item) in network.Nodes.Index())
         {
-            inputs.Add(item.IsJunction
-                ? ("outflow at " + item.Id, flowStep, change => solver.ExtraOutflows[node] = change, row => row.ToOutflow[node])
-                : ("head of " + item.Id, 1e-3, change => solver.SetFixedHead(node, point.Heads[node] + change), row => row.ToFixedHead(node)));
+            inputs.Add(
+                item.IsJunction
+                    ? (
+                        "outflow at " + item.Id,
+                        flowStep,
+                        change => solver.ExtraOutflows[node] = change,
+                        row => row.ToOutflow[node]
+                    )
+                    : (
+                        "head of " + item.Id,
+                        1e-3,
+                        change => solver.SetFixedHead(node, point.Heads[node] + change),
+                        row => row.ToFixedHead(node)
+                    )
+            );
         }
 
         foreach ((int link, Link item) in network.Links.Index())
         {
             if (item.IsPipe)
             {
-                inputs.Add(("friction of " + item.Id, 1e-3, change => solver.SetResistanceFactor(link, Math.Exp(change)), row => row.ToResistance(link)));
+                inputs.Add(
+                    (
+                        "friction of " + item.Id,
+                        1e-3,
+                        change => solver.SetResistanceFactor(link, Math.Exp(change)),
+                        row => row.ToResistance(link)
+                    )
+                );
             }
             else if (item.RegulatedNode >= 0 || item.Kind == LinkKind.FlowControlValve)
             {
-                inputs.Add(("setting of " + item.Id, item.RegulatedNode >= 0 ? 1e-3 : flowStep, change => solver.SetSetting(link, point.Settings[link] + change), row => row.ToSetting(link)));
+                inputs.Add(
+                    (
+                        "setting of " + item.Id,
+                        item.RegulatedNode >= 0 ? 1e-3 : flowStep,
+                        change => solver.SetSetting(link, point.Settings[link] + change),
+                        row => row.ToSetting(link)
+                    )
+                );
             }
-            else if (item.Kind == LinkKind.PressureBreakerValve && point.Heads[item.From] - point.Heads[item.To] < point.Settings[link] + 1e-6)
+            else if (
+                item.Kind == LinkKind.PressureBreakerValve
+                && point.Heads[item.From] - point.Heads[item.To] < point.Settings[link] + 1e-6
+            )
             {
-                inputs.Add(("head loss in " + item.Id, 1e-3, change => solver.SetSetting(link, point.Settings[link] + change), row => row.ToHeadLoss(link)));
+                inputs.Add(
+                    (
+                        "head loss in " + item.Id,
+                        1e-3,
+                        change => solver.SetSetting(link, point.Settings[link] + change),
+                        row => row.ToHeadLoss(link)
+                    )
+                );
             }
         }
 
@@ -109,14 +155,25 @@ public class SensitivityTests
         var sensitivities = new Sensitivities(solver);
         foreach ((string name, double step, Action<double> change, Func<Sensitivities, double> derivative) in inputs)
         {
-            double[] differences = [.. Results(change, step).Zip(Results(change, -step), (up, down) => (up - down) / 2)];
+            double[] differences =
+            [
+                .. Results(change, step).Zip(Results(change, -step), (up, down) => (up - down) / 2),
+            ];
             solver.Restore(point);
             foreach ((int result, double difference) in differences.Index())
             {
-                int link = result - network.Nodes.Length, source = link - network.Links.Length;
-                _ = link < 0 ? sensitivities.OfHead(result) : source < 0 ? sensitivities.OfFlow(link) : sensitivities.OfNetInflow(network.Sources[source]);
-                double predicted = step * derivative(sensitivities), noise = link < 0 ? 1e-9 : 2e-10;
-                Assert.True(Math.Abs(predicted - difference) <= (1e-3 * Math.Abs(difference)) + noise, $"result {result} by the {name}: {predicted}, but it moved {difference}");
+                int link = result - network.Nodes.Length,
+                    source = link - network.Links.Length;
+                _ =
+                    link < 0 ? sensitivities.OfHead(result)
+                    : source < 0 ? sensitivities.OfFlow(link)
+                    : sensitivities.OfNetInflow(network.Sources[source]);
+                double predicted = step * derivative(sensitivities),
+                    noise = link < 0 ? 1e-9 : 2e-10;
+                Assert.True(
+                    Math.Abs(predicted - difference) <= (1e-3 * Math.Abs(difference)) + noise,
+                    $"result {result} by the {name}: {predicted}, but it moved {difference}"
+                );
             }
         }
     }

@@ -35,7 +35,11 @@ public class SolverTests
     [Fact]
     public void A_PRV_with_no_source_before_it_passes_nothing_and_leaves_the_rest_alone()
     {
-        Network network = Load("plain", "[OPTIONS]", "[JUNCTIONS]\nDry 0\nDrier 0\n[PIPES]\nSpur Dry Drier 100 100 100\n[VALVES]\nValve Dry D 100 PRV 10\n[OPTIONS]");
+        Network network = Load(
+            "plain",
+            "[OPTIONS]",
+            "[JUNCTIONS]\nDry 0\nDrier 0\n[PIPES]\nSpur Dry Drier 100 100 100\n[VALVES]\nValve Dry D 100 PRV 10\n[OPTIONS]"
+        );
 
         AssertAgreesWithEpanet("plain", network);
         Assert.Equal(0, Solved(network).LitresIn("Valve"), 1e-6);
@@ -56,7 +60,9 @@ public class SolverTests
     [Fact]
     public void Head_loss_is_continuous_and_rising_down_to_zero_flow()
     {
-        var solver = new HydraulicSolver(Network.Parse("[JUNCTIONS]\nA\n[RESERVOIRS]\nR 0\n[PIPES]\nP R A 1 1000 130\n[OPTIONS]\nUNITS LPS", "model"));
+        var solver = new HydraulicSolver(
+            Network.Parse("[JUNCTIONS]\nA\n[RESERVOIRS]\nR 0\n[PIPES]\nP R A 1 1000 130\n[OPTIONS]\nUNITS LPS", "model")
+        );
         double before = 0;
         for (double flow = 1e-7; flow < 1e-2; flow *= 1.1)
         {
@@ -85,7 +91,8 @@ public class SolverTests
     public void Water_sealed_between_two_closed_links_lies_exactly_midway()
     {
         // Elimination that subtracts loses this to rounding: the still pipe conducts 10¹⁵ times more than the closed ones.
-        const string Model = "[JUNCTIONS]\nA\nB\n[RESERVOIRS]\nLow 300\nHigh 400\n[PIPES]\nIn Low A 1 300 130 Closed\nStill A B 1 900 130\nOut B High 1 300 130 Closed\n[OPTIONS]\nUNITS LPS";
+        const string Model =
+            "[JUNCTIONS]\nA\nB\n[RESERVOIRS]\nLow 300\nHigh 400\n[PIPES]\nIn Low A 1 300 130 Closed\nStill A B 1 900 130\nOut B High 1 300 130 Closed\n[OPTIONS]\nUNITS LPS";
 
         Assert.Equal(350, Solved(Network.Parse(Model, "model")).HeadAt("A"), 1e-5);
     }
@@ -93,8 +100,18 @@ public class SolverTests
     [Theory]
     [InlineData("still-water", "Sealed 0 0", "Sealed 0 1", "cut off junction 'Sealed' from every source")]
     [InlineData("plain", "D 15 3", "D 59 3", "negative at junction 'D' (first at 0:00:00)")]
-    [InlineData("steep-emitters", "[EMITTERS]", "[JUNCTIONS]\nSpur 0 1\n[VALVES]\nBack A Spur 100 PSV 200\n[EMITTERS]", "valve 'Back' cannot hold")]
-    [InlineData("plain", "[OPTIONS]", "[CONTROLS]\nLINK BD CLOSED IF NODE D ABOVE 38\nLINK BD OPEN IF NODE D BELOW 38\n[OPTIONS]", "link 'BD' kept opening and closing")]
+    [InlineData(
+        "steep-emitters",
+        "[EMITTERS]",
+        "[JUNCTIONS]\nSpur 0 1\n[VALVES]\nBack A Spur 100 PSV 200\n[EMITTERS]",
+        "valve 'Back' cannot hold"
+    )]
+    [InlineData(
+        "plain",
+        "[OPTIONS]",
+        "[CONTROLS]\nLINK BD CLOSED IF NODE D ABOVE 38\nLINK BD OPEN IF NODE D BELOW 38\n[OPTIONS]",
+        "link 'BD' kept opening and closing"
+    )]
     public void Doubtful_results_are_reported(string name, string sound, string doubtful, string warning)
     {
         HydraulicSolver solver = Solved(Load(name, sound, doubtful));
@@ -134,15 +151,25 @@ public class SolverTests
         solver.SetResistanceFactor(network.FindLink("Riser"), 2);
         solver.Solve();
 
-        HydraulicSolver fresh = Solved(Load(
-            "controls",
-            "Town 20 14", "Town 20 10",
-            "Zone 0 4", "Zone 0 6",
-            "Sump 10", "Sump 12",
-            "T 60 3", "T 60 4",
-            "PRV 50", "PRV 47\n[EMITTERS]\nIn 0.3\n[STATUS]\nPump 1.1\nTwice OPEN",
-            "900 200 120", "900 180 100",
-            "T 500", "T 1000"));
+        HydraulicSolver fresh = Solved(
+            Load(
+                "controls",
+                "Town 20 14",
+                "Town 20 10",
+                "Zone 0 4",
+                "Zone 0 6",
+                "Sump 10",
+                "Sump 12",
+                "T 60 3",
+                "T 60 4",
+                "PRV 50",
+                "PRV 47\n[EMITTERS]\nIn 0.3\n[STATUS]\nPump 1.1\nTwice OPEN",
+                "900 200 120",
+                "900 180 100",
+                "T 500",
+                "T 1000"
+            )
+        );
         Assert.Equal(fresh.Heads.ToArray(), solver.Heads.ToArray(), (one, other) => Math.Abs(one - other) < 1e-5);
     }
 
@@ -168,7 +195,8 @@ public class SolverTests
     [Fact]
     public void A_split_pipe_changes_nothing_and_its_junction_lies_on_its_course()
     {
-        Network whole = Load("plain"), split = whole.SplitPipe(whole.FindLink("AB"), 0.5, "leak");
+        Network whole = Load("plain"),
+            split = whole.SplitPipe(whole.FindLink("AB"), 0.5, "leak");
 
         AssertAgreesWithEpanet("plain", split);
         Assert.Equal((11, new MapPoint(100, 100)), (split.Nodes[^1].Elevation, split.Nodes[^1].Position));
@@ -193,7 +221,7 @@ public class SolverTests
         var solver = new HydraulicSolver(Load("controls"));
         int tank = solver.Network.FindNode("T");
         double stored = 0;
-        for (var run = new ExtendedPeriod(solver); run.Seconds < 365 * 86400;)
+        for (var run = new ExtendedPeriod(solver); run.Seconds < 365 * 86400; )
         {
             solver.Demands[solver.Network.FindNode("Town")] *= 1 + (0.2 * Math.Sin(run.Seconds / 5e6));
             solver.Solve();
@@ -216,12 +244,22 @@ public class SolverTests
         var text = new StringBuilder("[OPTIONS]\nUNITS LPS\n[RESERVOIRS]\nR 90\n[PIPES]\nFeed R 0 100 400 120\n");
         for (int node = 0; node < Side * Side; node++)
         {
-            text.Append(Invariant($"[JUNCTIONS]\n{node} {random.Next(20)} {random.NextDouble() / 5}\n[EMITTERS]\n{node} {(random.Next(20) == 0 ? 0.1 : 0)}\n"));
+            text.Append(
+                Invariant(
+                    $"[JUNCTIONS]\n{node} {random.Next(20)} {random.NextDouble() / 5}\n[EMITTERS]\n{node} {(random.Next(20) == 0 ? 0.1 : 0)}\n"
+                )
+            );
             foreach (int from in new[] { node % Side > 0 ? node - 1 : -1, node - Side }.Where(from => from >= 0))
             {
-                text.Append(from == node - 1 && node > Side && node % 3 == 0 && random.Next(8) == 0
-                    ? Invariant($"[VALVES]\n{from}-{node} {from} {node} 100 {(random.Next(2) == 0 ? "PRV" : "PSV")} {random.Next(50, 80)}\n")
-                    : Invariant($"[PIPES]\n{from}-{node} {from} {node} {random.Next(20, 300)} {random.Next(80, 200)} 110\n"));
+                text.Append(
+                    from == node - 1 && node > Side && node % 3 == 0 && random.Next(8) == 0
+                        ? Invariant(
+                            $"[VALVES]\n{from}-{node} {from} {node} 100 {(random.Next(2) == 0 ? "PRV" : "PSV")} {random.Next(50, 80)}\n"
+                        )
+                        : Invariant(
+                            $"[PIPES]\n{from}-{node} {from} {node} {random.Next(20, 300)} {random.Next(80, 200)} 110\n"
+                        )
+                );
             }
         }
 
@@ -230,7 +268,13 @@ public class SolverTests
         AssertConservesWater(solver);
         foreach ((int index, Link pipe) in solver.Network.Links.Index().Where(link => link.Item.IsPipe))
         {
-            double loss = Math.CopySign(10.667 * pipe.Length * Math.Pow(Math.Abs(solver.Flows[index]) / pipe.Roughness, 1.852) / Math.Pow(pipe.Diameter, 4.871), solver.Flows[index]);
+            double loss = Math.CopySign(
+                10.667
+                    * pipe.Length
+                    * Math.Pow(Math.Abs(solver.Flows[index]) / pipe.Roughness, 1.852)
+                    / Math.Pow(pipe.Diameter, 4.871),
+                solver.Flows[index]
+            );
             Assert.Equal(loss, solver.Heads[pipe.From] - solver.Heads[pipe.To], 2e-6 + (1e-4 * Math.Abs(loss)));
         }
     }
@@ -247,7 +291,9 @@ public class SolverTests
         {
             solver.Solve();
             Assert.Equal(LinkStatus.Active, solver.StatusOf("PRV"));
-            Assert.All(network.Nodes.Where(node => node.BaseDemand > 0), node => Assert.InRange(solver.PressureAt(node.Id), 15, 60));
+            Assert.All(network.Nodes.Where(node => node.BaseDemand > 0), node =>
+                Assert.InRange(solver.PressureAt(node.Id), 15, 60)
+            );
         }
     }
 

@@ -11,7 +11,8 @@ internal static class TestNetworks
 
     private static readonly string Folder = Checkout.PathOf("tests/LeakEdge.Hydraulics.Tests/Networks");
 
-    public static string[] Names { get; } = [.. Directory.GetFiles(Folder, "*.inp").Select(Path.GetFileNameWithoutExtension).Order()];
+    public static string[] Names { get; } =
+    [.. Directory.GetFiles(Folder, "*.inp").Select(Path.GetFileNameWithoutExtension).Order()];
 
     /// <summary>A network's text, with each of some pieces replaced by the string after it.</summary>
     public static string Text(string name, params string[] replacements)
@@ -26,7 +27,8 @@ internal static class TestNetworks
         return text;
     }
 
-    public static Network Load(string name, params string[] replacements) => Network.Parse(Text(name, replacements), name + ".inp");
+    public static Network Load(string name, params string[] replacements) =>
+        Network.Parse(Text(name, replacements), name + ".inp");
 
     public static HydraulicSolver Solved(Network network, long seconds = 0)
     {
@@ -49,22 +51,35 @@ internal static class TestNetworks
 
     public static double HeadAt(this HydraulicSolver solver, string id) => solver.Heads[solver.Network.FindNode(id)];
 
-    public static double PressureAt(this HydraulicSolver solver, string id) => solver.Pressure(solver.Network.FindNode(id));
+    public static double PressureAt(this HydraulicSolver solver, string id) =>
+        solver.Pressure(solver.Network.FindNode(id));
 
-    public static double LitresFrom(this HydraulicSolver solver, string id) => 1000 * solver.Outflows[solver.Network.FindNode(id)];
+    public static double LitresFrom(this HydraulicSolver solver, string id) =>
+        1000 * solver.Outflows[solver.Network.FindNode(id)];
 
-    public static double LitresIn(this HydraulicSolver solver, string id) => 1000 * solver.Flows[solver.Network.FindLink(id)];
+    public static double LitresIn(this HydraulicSolver solver, string id) =>
+        1000 * solver.Flows[solver.Network.FindLink(id)];
 
-    public static LinkStatus StatusOf(this HydraulicSolver solver, string id) => solver.Statuses[solver.Network.FindLink(id)];
+    public static LinkStatus StatusOf(this HydraulicSolver solver, string id) =>
+        solver.Statuses[solver.Network.FindLink(id)];
 
     /// <summary>The run must stop at EPANET's times, to the second that rounding allows, and have its heads and flows at each.</summary>
-    public static void AssertAgreesWithEpanet(string name, Network network, Action<HydraulicSolver>? prepare = null, Func<string, string>? rename = null)
+    public static void AssertAgreesWithEpanet(
+        string name,
+        Network network,
+        Action<HydraulicSolver>? prepare = null,
+        Func<string, string>? rename = null
+    )
     {
         string[][] table = [.. File.ReadLines(Path.Combine(Folder, name + ".csv")).Select(line => line.Split(','))];
         var solver = new HydraulicSolver(network);
         var run = new ExtendedPeriod(solver);
         prepare?.Invoke(solver);
-        foreach (double[] row in table.Skip(1).Select(cells => cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()))
+        foreach (
+            double[] row in table
+                .Skip(1)
+                .Select(cells => cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())
+        )
         {
             Assert.InRange(run.Seconds, row[0] - 1, row[0] + 1);
             solver.Solve();
@@ -72,8 +87,13 @@ internal static class TestNetworks
             foreach ((string column, double expected) in table[0].Zip(row).Skip(1))
             {
                 string id = rename?.Invoke(column[5..]) ?? column[5..];
-                (double actual, double tolerance) = column.StartsWith('h') ? (solver.HeadAt(id), HeadTolerance) : (solver.LitresIn(id), FlowToleranceLitres);
-                Assert.True(Math.Abs(actual - expected) <= tolerance, $"{name} at {run.Seconds} s: {column} is {actual}, but {expected} in EPANET");
+                (double actual, double tolerance) = column.StartsWith('h')
+                    ? (solver.HeadAt(id), HeadTolerance)
+                    : (solver.LitresIn(id), FlowToleranceLitres);
+                Assert.True(
+                    Math.Abs(actual - expected) <= tolerance,
+                    $"{name} at {run.Seconds} s: {column} is {actual}, but {expected} in EPANET"
+                );
             }
 
             run.Advance();

@@ -18,7 +18,11 @@ public class TextPitfallTests
     public void Ids_and_comments_survive_any_encoding(string savedAs, string? stated, string id)
     {
         using var folder = new ScratchFolder();
-        File.WriteAllText(folder.PathOf("model.inp"), Text("plain", "RA R A", id + " R A", "Mill Lane", id), TextFile.FindEncoding(savedAs));
+        File.WriteAllText(
+            folder.PathOf("model.inp"),
+            Text("plain", "RA R A", id + " R A", "Mill Lane", id),
+            TextFile.FindEncoding(savedAs)
+        );
         var network = Network.Load(folder.PathOf("model.inp"), stated);
 
         AssertAgreesWithEpanet("plain", network, rename: name => name == "RA" ? id : name);
@@ -27,7 +31,11 @@ public class TextPitfallTests
 
     [Fact]
     public void Quoted_text_is_one_id() =>
-        AssertAgreesWithEpanet("plain", Load("plain", "R 60", "\"Top Res\" 60", "RA R A", "RA \"Top Res\" A"), rename: name => name == "R" ? "Top Res" : name);
+        AssertAgreesWithEpanet(
+            "plain",
+            Load("plain", "R 60", "\"Top Res\" 60", "RA R A", "RA \"Top Res\" A"),
+            rename: name => name == "R" ? "Top Res" : name
+        );
 
     [Fact]
     public void A_semicolon_starts_a_comment_even_inside_quotes() =>
@@ -39,7 +47,12 @@ public class TextPitfallTests
         string stem = new('x', 52);
         Network network = Load("plain", "BD B D", stem + "1 B D", "CD C D", stem + "2 C D");
 
-        AssertAgreesWithEpanet("plain", network, rename: name => name switch { "BD" => stem + "1", "CD" => stem + "2", _ => name });
+        AssertAgreesWithEpanet("plain", network, rename: name => name switch
+            {
+                "BD" => stem + "1",
+                "CD" => stem + "2",
+                _ => name,
+            });
         Assert.Equal(2, network.Warnings.Count(warning => warning.Contains("exceeds 31 characters")));
     }
 
@@ -47,7 +60,8 @@ public class TextPitfallTests
     public void A_host_with_decimal_commas_reads_the_same()
     {
         string text = Text("darcy-weisbach");
-        CultureInfo before = CultureInfo.CurrentCulture, commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        CultureInfo before = CultureInfo.CurrentCulture,
+            commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         (commas.NumberFormat.NumberDecimalSeparator, commas.NumberFormat.NumberGroupSeparator) = (",", ".");
         CultureInfo.CurrentCulture = commas;
         try
@@ -63,7 +77,9 @@ public class TextPitfallTests
     [Fact]
     public void A_decimal_comma_is_refused_with_a_hint()
     {
-        InputException error = Assert.Throws<InputException>(() => Load("plain", "UNITS LPS", "UNITS LPS\nPRESSURE EXPONENT 0,5"));
+        InputException error = Assert.Throws<InputException>(() =>
+            Load("plain", "UNITS LPS", "UNITS LPS\nPRESSURE EXPONENT 0,5")
+        );
 
         Assert.Equal(Array.IndexOf(Text("plain").Split('\n'), "UNITS LPS") + 2, error.Line);
         Assert.Contains("decimal point", error.Cause);
@@ -76,7 +92,8 @@ public class TextPitfallTests
             "plain",
             "[OPTIONS]",
             "[ENERGY]\nGLOBAL PATTERN \"\"\n[QUALITY]\nGone 1\n[SOURCES]\nx\n[REACTIONS]\nx\n[MIXING]\nx\n[REPORT]\nx\n[LABELS]\n1 2 \"a\"\n[BACKDROP]\nUNITS None\n"
-            + "[OPTIONS]\nQuality Chlorine mg/L\nDiffusivity 1\nTolerance 0.01\nTrials 2\nAccuracy 0.1\nUnbalanced Continue 10\nMap x.map");
+                + "[OPTIONS]\nQuality Chlorine mg/L\nDiffusivity 1\nTolerance 0.01\nTrials 2\nAccuracy 0.1\nUnbalanced Continue 10\nMap x.map"
+        );
 
         AssertAgreesWithEpanet("plain", network);
         Assert.Empty(network.Warnings);
@@ -87,14 +104,23 @@ public class TextPitfallTests
     [InlineData(" 0")]
     [InlineData(" Open")]
     [InlineData(" 0 open")]
-    public void A_pipes_minor_loss_and_status_are_optional(string columns) => AssertAgreesWithEpanet("plain", Load("plain", "350 80 130", "350 80 130" + columns));
+    public void A_pipes_minor_loss_and_status_are_optional(string columns) =>
+        AssertAgreesWithEpanet("plain", Load("plain", "350 80 130", "350 80 130" + columns));
 
     [Fact]
     public void Options_that_are_blank_or_out_of_use_keep_their_defaults() =>
-        AssertAgreesWithEpanet("plain", Load("plain", "UNITS LPS", "UNITS LPS\nPattern\nDemand Multiplier\nSpecific Gravity\nEmitter Exponent\nPressure Exponent 0\nRequired Pressure 0"));
+        AssertAgreesWithEpanet(
+            "plain",
+            Load(
+                "plain",
+                "UNITS LPS",
+                "UNITS LPS\nPattern\nDemand Multiplier\nSpecific Gravity\nEmitter Exponent\nPressure Exponent 0\nRequired Pressure 0"
+            )
+        );
 
     [Fact]
-    public void Without_units_a_model_is_in_gallons_and_says_so() => Assert.Contains("GPM", Assert.Single(Agreed("chezy-manning").Network.Warnings));
+    public void Without_units_a_model_is_in_gallons_and_says_so() =>
+        Assert.Contains("GPM", Assert.Single(Agreed("chezy-manning").Network.Warnings));
 
     [Theory]
     [InlineData("")]
@@ -107,7 +133,10 @@ public class TextPitfallTests
 
     [Fact]
     public void Old_headings_and_reservoirs_listed_as_tanks_are_read() =>
-        AssertAgreesWithEpanet("plain", Load("plain", "[JUNCTIONS]", "[Junction]", "[RESERVOIRS]", "[TANK]", "UNITS LPS", "Units SI"));
+        AssertAgreesWithEpanet(
+            "plain",
+            Load("plain", "[JUNCTIONS]", "[Junction]", "[RESERVOIRS]", "[TANK]", "UNITS LPS", "Units SI")
+        );
 
     [Fact]
     public void The_bare_pump_numbers_of_old_files_are_read() =>
@@ -130,12 +159,18 @@ public class TextPitfallTests
     [InlineData(" ", " \t ")]
     [InlineData("\n", "  ;\n\n\t")]
     [InlineData("[TITLE]", "\uFEFF[title]")]
-    public void Line_ends_and_spacing_do_not_matter(string usual, string other) => AssertAgreesWithEpanet("rules", Load("rules", usual, other));
+    public void Line_ends_and_spacing_do_not_matter(string usual, string other) =>
+        AssertAgreesWithEpanet("rules", Load("rules", usual, other));
 
     [Fact]
     public void Sections_may_come_in_any_order_and_nothing_counts_after_the_end()
     {
-        string reversed = Text("rules").Split('[').Skip(1).Reverse().Aggregate(new StringBuilder(), (text, section) => text.Append('[').Append(section)).ToString();
+        string reversed = Text("rules")
+            .Split('[')
+            .Skip(1)
+            .Reverse()
+            .Aggregate(new StringBuilder(), (text, section) => text.Append('[').Append(section))
+            .ToString();
 
         AssertAgreesWithEpanet("rules", Network.Parse(reversed + "[END]\n[PIPES]\nnonsense", "model"));
     }

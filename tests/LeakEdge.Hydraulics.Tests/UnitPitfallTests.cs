@@ -22,18 +22,29 @@ public class UnitPitfallTests
     public void One_Darcy_Weisbach_network_has_one_answer_in_every_flow_unit(string unit, double flow, bool isUs)
     {
         (double length, double diameter) = isUs ? (1 / 0.3048, 1 / 25.4) : (1, 1);
-        string Pipe(string ends, double metres, double millimetres, double roughness) => Invariant($"{ends} {metres * length} {millimetres * diameter} {roughness * length}");
+        string Pipe(string ends, double metres, double millimetres, double roughness) =>
+            Invariant($"{ends} {metres * length} {millimetres * diameter} {roughness * length}");
         Network network = Load(
             "darcy-weisbach",
-            "UNITS LPS", "UNITS " + unit,
-            "A 0 0.05", Invariant($"A 0 {0.05 * flow}"),
-            "B 0 0.03", Invariant($"B 0 {0.03 * flow}"),
-            "C 0 1", Invariant($"C 0 {flow}"),
-            "R 400", Invariant($"R {400 * length}"),
-            "R A 4000 25 0.05", Pipe("R A", 4000, 25, 0.05),
-            "A B 3000 20 0.01", Pipe("A B", 3000, 20, 0.01),
-            "R C 900 80 1.5", Pipe("R C", 900, 80, 1.5),
-            "C B 6000 15 0.1", Pipe("C B", 6000, 15, 0.1));
+            "UNITS LPS",
+            "UNITS " + unit,
+            "A 0 0.05",
+            Invariant($"A 0 {0.05 * flow}"),
+            "B 0 0.03",
+            Invariant($"B 0 {0.03 * flow}"),
+            "C 0 1",
+            Invariant($"C 0 {flow}"),
+            "R 400",
+            Invariant($"R {400 * length}"),
+            "R A 4000 25 0.05",
+            Pipe("R A", 4000, 25, 0.05),
+            "A B 3000 20 0.01",
+            Pipe("A B", 3000, 20, 0.01),
+            "R C 900 80 1.5",
+            Pipe("R C", 900, 80, 1.5),
+            "C B 6000 15 0.1",
+            Pipe("C B", 6000, 15, 0.1)
+        );
 
         AssertAgreesWithEpanet("darcy-weisbach", network);
     }
@@ -66,7 +77,10 @@ public class UnitPitfallTests
     [InlineData("FEET", "103.8541")]
     [InlineData("METERS", "31.65474")]
     public void Pressure_units_are_independent_of_flow_units(string unit, string setting) =>
-        AssertAgreesWithEpanet("steep-emitters", Load("steep-emitters", "PRESSURE PSI", "PRESSURE " + unit, "PRV 45", "PRV " + setting));
+        AssertAgreesWithEpanet(
+            "steep-emitters",
+            Load("steep-emitters", "PRESSURE PSI", "PRESSURE " + unit, "PRV 45", "PRV " + setting)
+        );
 
     [Fact]
     public void The_pressure_exponent_is_not_the_pressure_unit()
@@ -95,7 +109,14 @@ public class UnitPitfallTests
     [Theory]
     [InlineData("leakage", "B", 1, 5, 0.4, 4)]
     [InlineData("leakage-us", "B", 20 / 15.850323, 2, 0.1, 13)]
-    public void Leakage_is_in_square_millimetres_for_each_hundred_length_units(string name, string node, double demand, double area, double expansion, double hundreds)
+    public void Leakage_is_in_square_millimetres_for_each_hundred_length_units(
+        string name,
+        string node,
+        double demand,
+        double area,
+        double expansion,
+        double hundreds
+    )
     {
         HydraulicSolver solver = Agreed(name);
         double pressure = solver.PressureAt(node);
@@ -108,7 +129,12 @@ public class UnitPitfallTests
     public void A_metric_pump_gives_the_kilowatts_stated()
     {
         // EPANET 2.3.5 converts kilowatts twice and lifts this 134 m, so the expected value is P / γQ.
-        HydraulicSolver solver = Solved(Network.Parse("[JUNCTIONS]\nA 0 10\n[RESERVOIRS]\nR 0\n[PUMPS]\nP R A POWER 9.802\n[OPTIONS]\nUNITS LPS", "model"));
+        HydraulicSolver solver = Solved(
+            Network.Parse(
+                "[JUNCTIONS]\nA 0 10\n[RESERVOIRS]\nR 0\n[PUMPS]\nP R A POWER 9.802\n[OPTIONS]\nUNITS LPS",
+                "model"
+            )
+        );
 
         Assert.Equal(100, solver.HeadAt("A"), 0.01);
         Assert.Contains("2.3.5", Assert.Single(solver.Network.Warnings));

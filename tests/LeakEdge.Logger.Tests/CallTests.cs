@@ -52,7 +52,10 @@ public class CallTests
             }
         }
 
-        Assert.Equal([20, 40, 80, 160, 320, 640, 720, 720], minutes.Zip(minutes.Skip(1), (earlier, later) => later - earlier));
+        Assert.Equal(
+            [20, 40, 80, 160, 320, 640, 720, 720],
+            minutes.Zip(minutes.Skip(1), (earlier, later) => later - earlier)
+        );
     }
 
     [Fact]
@@ -84,8 +87,14 @@ public class CallTests
     [Fact]
     public void Whatever_a_sensor_or_the_link_throws_the_wake_ends_in_sleep_with_both_off()
     {
-        var rig = new Rig(SimulatedSensor.Pressure(time => time.Hour == 1 ? throw new InvalidOperationException("sensor broke") : 30));
-        rig.Amend = (_, _) => _ = rig.Logger.Now.Hour == 4 && rig.Logger.Now.Minute < 10 ? throw new InvalidOperationException("link broke") : 0;
+        var rig = new Rig(
+            SimulatedSensor.Pressure(time => time.Hour == 1 ? throw new InvalidOperationException("sensor broke") : 30)
+        );
+        rig.Amend = (_, _) =>
+            _ =
+                rig.Logger.Now.Hour == 4 && rig.Logger.Now.Minute < 10
+                    ? throw new InvalidOperationException("link broke")
+                    : 0;
         rig.RunTo(8.2);
 
         Assert.Equal((0, 0), (rig.Board.UntidyWakes, rig.Board.Overruns));
@@ -99,12 +108,19 @@ public class CallTests
     [InlineData("call.minutes=60\nalarm.count=9", true, 240)]
     [InlineData("call.minutes=60\ngateway=elsewhere", true, 240)]
     [InlineData("call.minutes=60\npin=0000", true, 240)]
-    public void The_gateway_s_settings_apply_whole_or_not_at_all_and_it_hears_which_in_the_same_call(string settings, bool refused, int callMinutes)
+    public void The_gateway_s_settings_apply_whole_or_not_at_all_and_it_hears_which_in_the_same_call(
+        string settings,
+        bool refused,
+        int callMinutes
+    )
     {
         var rig = new Rig { Amend = (_, reply) => reply.Settings = settings };
         rig.RunTo(0.05);
 
-        Assert.Equal((Reply.SettingsIdOf(settings), refused, callMinutes), (rig.Status.SettingsId, rig.Status.SettingsRefused, rig.Status.CallMinutes));
+        Assert.Equal(
+            (Reply.SettingsIdOf(settings), refused, callMinutes),
+            (rig.Status.SettingsId, rig.Status.SettingsRefused, rig.Status.CallMinutes)
+        );
         Assert.Equal(1, rig.Logger.Radio.Calls);
     }
 
@@ -139,18 +155,31 @@ public class CallTests
         Assert.Equal((5, 25), (at.Hour, (at.Minute + 2) / 5 * 5));
         Assert.InRange(upload.Status.Channels[0].Value, 33_980, 34_020);
         Assert.Equal(4, rig.Logger.Radio.Calls);
-        Assert.Equal([0, -1, 0, 0, 0, -6, -6, -6], rig.Records.Select(record => Math.Round(record.Channels[0].Residual / 1000.0)));
-        Assert.Equal([5, 6, 7], rig.Store.Values.Where(stored => stored.Record.Channels[0].Alarm).Select(stored => stored.Time.Hour.Hour));
+        Assert.Equal(
+            [0, -1, 0, 0, 0, -6, -6, -6],
+            rig.Records.Select(record => Math.Round(record.Channels[0].Residual / 1000.0))
+        );
+        Assert.Equal(
+            [5, 6, 7],
+            rig.Store.Values.Where(stored => stored.Record.Channels[0].Alarm).Select(stored => stored.Time.Hour.Hour)
+        );
     }
 
     [Fact]
     public void An_alarm_holds_while_the_residual_hovers_and_clears_well_inside()
     {
         // Raised beyond 2.5 m, cleared within 1.5 m.
-        Rig rig = Watched(hours => hours < 1 || hours > 7 ? 39 : (int)hours % 2 == 1 ? 37 : 38);
+        Rig rig = Watched(hours =>
+            hours < 1 || hours > 7 ? 39
+            : (int)hours % 2 == 1 ? 37
+            : 38
+        );
         rig.RunTo(12.2);
 
-        Assert.Equal([(0, false), (1, true), (4, true), (8, false), (12, false)], rig.Uploads.Select(sent => (sent.At.Hour, sent.Upload.Alarm)));
+        Assert.Equal(
+            [(0, false), (1, true), (4, true), (8, false), (12, false)],
+            rig.Uploads.Select(sent => (sent.At.Hour, sent.Upload.Alarm))
+        );
     }
 
     [Fact]
@@ -170,10 +199,17 @@ public class CallTests
         var rig = new Rig();
         rig.RunTo(1);
         rig.Logger.Type("ship on");
-        (int wakes, int calls, long sensorMilliseconds) = (rig.Board.Wakes, rig.Logger.Radio.Calls, rig.Board.SensorMilliseconds);
+        (int wakes, int calls, long sensorMilliseconds) = (
+            rig.Board.Wakes,
+            rig.Logger.Radio.Calls,
+            rig.Board.SensorMilliseconds
+        );
         rig.RunTo(253.1);
 
-        Assert.Equal((wakes + 10, calls, sensorMilliseconds), (rig.Board.Wakes, rig.Logger.Radio.Calls, rig.Board.SensorMilliseconds));
+        Assert.Equal(
+            (wakes + 10, calls, sensorMilliseconds),
+            (rig.Board.Wakes, rig.Logger.Radio.Calls, rig.Board.SensorMilliseconds)
+        );
         rig.Logger.Type("ship off");
         rig.RunTo(260.2);
         Assert.Equal(1 + 7, rig.Store.Count);

@@ -25,7 +25,9 @@ public class ClockTests
         rig.AssertNothingIsMissing();
         rig.AssertTimesAreTrue(withinHours: 0.75);
         Assert.All(rig.Store.Values.Take(10), stored => Assert.Equal(TimeQuality.Exact, stored.Time.Quality));
-        Assert.All(rig.Store.Values.Skip(10).Take(10), stored => Assert.Equal(TimeQuality.Repaired, stored.Time.Quality));
+        Assert.All(rig.Store.Values.Skip(10).Take(10), stored =>
+            Assert.Equal(TimeQuality.Repaired, stored.Time.Quality)
+        );
         Assert.Equal(36, rig.Store.Values.Select(stored => stored.Time.Hour).Distinct().Count());
     }
 
@@ -55,7 +57,9 @@ public class ClockTests
 
         rig.AssertNothingIsMissing();
         rig.AssertTimesAreTrue(withinHours: 0.6);
-        Assert.Contains(rig.Store.Values, stored => stored.Time.Quality == TimeQuality.Repaired && !stored.Record.Has(RecordMarks.TimeRepaired));
+        Assert.Contains(rig.Store.Values, stored =>
+            stored.Time.Quality == TimeQuality.Repaired && !stored.Record.Has(RecordMarks.TimeRepaired)
+        );
     }
 
     [Theory]
@@ -118,19 +122,28 @@ public class ClockTests
         rig.Board.SleepErrorPpm = errorPpm;
         rig.RunTo(24.2);
 
-        Assert.Equal(Enumerable.Repeat((6, RecordMarks.CurrentClock), 23), rig.Records.Skip(1).Select(record => (record.Channels[0].SampleCount, record.Marks)));
+        Assert.Equal(
+            Enumerable.Repeat((6, RecordMarks.CurrentClock), 23),
+            rig.Records.Skip(1).Select(record => (record.Channels[0].SampleCount, record.Marks))
+        );
     }
 
     [Fact]
     public void Seeded_mixes_of_every_fault_store_each_record_once_at_its_true_hour()
     {
-        int uncertain = 0, all = 0;
+        int uncertain = 0,
+            all = 0;
         for (int seed = 1; seed <= 25; seed++)
         {
             var random = new Random(seed);
             var rig = new Rig(seed, ["sample.minutes=20", "oversample=1"]);
             rig.RunTo(0.1);
-            (rig.Logger.Radio.UploadLoss, rig.Logger.Radio.ReplyLoss, rig.Logger.Radio.StaleReplyChance, rig.Logger.Radio.PowerCutChance) = (0.1, 0.2, 0.3, 0.02);
+            (
+                rig.Logger.Radio.UploadLoss,
+                rig.Logger.Radio.ReplyLoss,
+                rig.Logger.Radio.StaleReplyChance,
+                rig.Logger.Radio.PowerCutChance
+            ) = (0.1, 0.2, 0.3, 0.02);
             for (int step = 0; step < 12; step++)
             {
                 TimeSpan span = TimeSpan.FromMinutes(random.Next(1, 400));
@@ -147,7 +160,13 @@ public class ClockTests
             }
 
             rig.Board.Flash.CutAtOperation = 0;
-            (rig.Logger.Radio.UploadLoss, rig.Logger.Radio.ReplyLoss, rig.Logger.Radio.PowerCutChance, rig.Logger.Radio.InRange, rig.KnowsTime) = (0, 0, 0, true, true);
+            (
+                rig.Logger.Radio.UploadLoss,
+                rig.Logger.Radio.ReplyLoss,
+                rig.Logger.Radio.PowerCutChance,
+                rig.Logger.Radio.InRange,
+                rig.KnowsTime
+            ) = (0, 0, 0, true, true);
             rig.Logger.Type("link");
             rig.Logger.Type("link");
             rig.AssertNothingIsMissing();

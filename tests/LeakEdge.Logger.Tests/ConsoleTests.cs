@@ -59,7 +59,16 @@ public class ConsoleTests
         };
         var logger = new SimulatedLogger(new SimulatedLoggerOptions { Start = Rig.Start, SetUp = false });
 
-        string shown = logger.Type([.. enrolment.ConsoleLines(), "get all", "get key", "status", "set key Secret-Key-2", "SET PIN = 80417", "lock", "unlock 80417"]);
+        string shown = logger.Type([
+            .. enrolment.ConsoleLines(),
+            "get all",
+            "get key",
+            "status",
+            "set key Secret-Key-2",
+            "SET PIN = 80417",
+            "lock",
+            "unlock 80417",
+        ]);
 
         Assert.DoesNotContain("error:", shown);
         Assert.DoesNotMatch("Secret|80417|hunter", shown);
@@ -112,16 +121,24 @@ public class ConsoleTests
         (transducer.OffsetMetres, transducer.Gain, transducer.HeightMetres) = (0.7, 1.03, 1.5);
         rig.RunTo(0.5);
         Action nothing = () => { };
-        string shown = Steps(rig,
-            ("zero 1", nothing), ("calibrate 1 high 6", nothing), ("calibrate 1 low 1", () => transducer.PumpMetres = 10.197),
-            ("calibrate 1 high 1.1", () => transducer.PumpMetres = 11), ("calibrate 1 high 87", () => transducer.PumpMetres = 61.183),
-            ("calibrate 1 high 6", () => rig.Board.Wait(100_000)), ("set ch1.height 1.5", () => transducer.PumpMetres = -1));
+        string shown = Steps(
+            rig,
+            ("zero 1", nothing),
+            ("calibrate 1 high 6", nothing),
+            ("calibrate 1 low 1", () => transducer.PumpMetres = 10.197),
+            ("calibrate 1 high 1.1", () => transducer.PumpMetres = 11),
+            ("calibrate 1 high 87", () => transducer.PumpMetres = 61.183),
+            ("calibrate 1 high 6", () => rig.Board.Wait(100_000)),
+            ("set ch1.height 1.5", () => transducer.PumpMetres = -1)
+        );
         rig.RunTo(4.2);
 
         Assert.Matches("(?s)open to the air.*low point first.*a tenth of the range.*Check the gauge.*span 0.97", shown);
         Assert.InRange(rig.Records[0].Channels[0].Mean, 81_530, 81_580);
         Assert.True(rig.Records[1].Has(RecordMarks.Serviced));
-        Assert.All(rig.Records.Skip(1), record => Assert.True(record.Channels[0] is { Minimum: > 79_960, Maximum: < 80_040 }));
+        Assert.All(rig.Records.Skip(1), record =>
+            Assert.True(record.Channels[0] is { Minimum: > 79_960, Maximum: < 80_040 })
+        );
     }
 
     [Fact]
@@ -138,26 +155,71 @@ public class ConsoleTests
     [Fact]
     public void A_new_logger_is_commissioned_for_walk_by_by_answering_questions()
     {
-        var logger = new SimulatedLogger(new SimulatedLoggerOptions { Start = Rig.Start, SetUp = false, Sensors = [SimulatedSensor.Pressure(_ => 45), SimulatedSensor.Flow(_ => 0.01)] });
+        var logger = new SimulatedLogger(
+            new SimulatedLoggerOptions
+            {
+                Start = Rig.Start,
+                SetUp = false,
+                Sensors = [SimulatedSensor.Pressure(_ => 45), SimulatedSensor.Flow(_ => 0.01)],
+            }
+        );
 
-        string shown = logger.Type("ship on", "commission", "4-20", "4-20mA", "", "", "0,3", "0.3", "modbus", "", "2", "", "", "", "", "", "", "4.4", "", "y", "y", "pit-9", "2026-03-02 00:00");
+        string shown = logger.Type(
+            "ship on",
+            "commission",
+            "4-20",
+            "4-20mA",
+            "",
+            "",
+            "0,3",
+            "0.3",
+            "modbus",
+            "",
+            "2",
+            "",
+            "",
+            "",
+            "",
+            "",
+            "",
+            "4.4",
+            "",
+            "y",
+            "y",
+            "pit-9",
+            "2026-03-02 00:00"
+        );
         logger.RunFor(TimeSpan.FromHours(2.2));
 
         Assert.Contains("\nPASS", shown);
         Assert.All(shown.Split('\n'), line => Assert.True(line.Length <= 80, line));
-        Assert.Equal([(45.3, 0.01), (45.3, 0.01)], WalkByDump.Parse(logger.Type("dump"))[0].Uploads[0].Records.Select(record => (Math.Round(record.Channels[0].MeanSi(), 1), record.Channels[1].MeanSi())));
+        Assert.Equal(
+            [(45.3, 0.01), (45.3, 0.01)],
+            WalkByDump
+                .Parse(logger.Type("dump"))[0]
+                .Uploads[0]
+                .Records.Select(record => (Math.Round(record.Channels[0].MeanSi(), 1), record.Channels[1].MeanSi()))
+        );
     }
 
     [Fact]
     public void Commissioning_fails_with_every_reason()
     {
-        var rig = new Rig(SimulatedSensor.Pressure(_ => 0.2), SimulatedSensor.Pressure(_ => 45), SimulatedSensor.VoltagePressure(_ => double.NaN), SimulatedSensor.Flow(_ => 0.01));
+        var rig = new Rig(
+            SimulatedSensor.Pressure(_ => 0.2),
+            SimulatedSensor.Pressure(_ => 45),
+            SimulatedSensor.VoltagePressure(_ => double.NaN),
+            SimulatedSensor.Flow(_ => 0.01)
+        );
         (rig.Board.BatteryMillivolts, rig.Logger.Radio.InRange) = (3000, false);
 
         string shown = rig.Logger.Type("commission", "", "", "", "", "6.1", "n", "");
 
         Assert.DoesNotContain("PASS", shown);
-        Assert.Matches("(?s)FAIL.* - ch1: almost no pressure.* - ch2: differs from the gauge.* - ch3: open circuit.* - ch4: differs.* - link: no Wi-Fi.* - the battery is low.* - the clock is not set", shown);
+        Assert.Matches(
+            "(?s)FAIL.* - ch1: almost no pressure.* - ch2: differs from the gauge.* - ch3: open circuit.* - ch4: differs.* - link: no Wi-Fi.* - the battery is low.* - the clock is not set",
+            shown
+        );
         Assert.Contains("FAIL", new Rig().Logger.Type("commission", "q"));
     }
 
@@ -176,7 +238,10 @@ public class ConsoleTests
     {
         var rig = new Rig();
 
-        Assert.Matches(@"address 2 answers\n1 found(?s).*bytes  42 90 00 00.*\nabcd[^\n]* 72\n", rig.Logger.Type("scan", "probe 2 4 0"));
+        Assert.Matches(
+            @"address 2 answers\n1 found(?s).*bytes  42 90 00 00.*\nabcd[^\n]* 72\n",
+            rig.Logger.Type("scan", "probe 2 4 0")
+        );
         Assert.Contains("None found", rig.Logger.Type("set modbus.framing=8n1", "scan 1 3"));
         Assert.Contains("Stopped at 1", Keys(rig, "scan 1 247\r "));
         Assert.Equal(0, rig.Board.UntidyWakes);
@@ -192,7 +257,11 @@ public class ConsoleTests
         rig.RunTo(0.02);
         DateTimeOffset start = rig.Logger.Now;
 
-        string shown = Keys(rig, keys + string.Concat(Enumerable.Repeat("~\u00fex\r", noiseLines)), staysPluggedIn: true);
+        string shown = Keys(
+            rig,
+            keys + string.Concat(Enumerable.Repeat("~\u00fex\r", noiseLines)),
+            staysPluggedIn: true
+        );
 
         Assert.EndsWith("Going to sleep.", shown);
         Assert.InRange((rig.Logger.Now - start).TotalSeconds, 120, 125);
@@ -215,7 +284,11 @@ public class ConsoleTests
     {
         var settings = new LoggerSettings();
         string manual = File.ReadAllText(Checkout.PathOf("docs/logger.md"));
-        string[] words = [.. ConsoleHelp.Commands.Split(' '), .. settings.Table.Concat(settings.Channels[0].Table).Select(setting => setting.Name)];
+        string[] words =
+        [
+            .. ConsoleHelp.Commands.Split(' '),
+            .. settings.Table.Concat(settings.Channels[0].Table).Select(setting => setting.Name),
+        ];
 
         string shown = new Rig().Logger.Type(["help", "help settings", .. words.Select(word => "help " + word)]);
 
@@ -229,9 +302,57 @@ public class ConsoleTests
     public void Random_words_and_bytes_never_crash_the_console_nor_stop_the_logger()
     {
         var settings = new LoggerSettings();
-        string[] commands = [.. ConsoleHelp.Commands.Split(' ').Except(["exit", "wipe"]), "set", "set", "set", "set", "read"];
-        string[] names = [.. settings.Table.Select(setting => setting.Name).Except(["pin", "console.seconds"]), .. settings.Channels.SelectMany(channel => channel.Table.Select(setting => channel.Prefix + setting.Name))];
-        string[] values = ["", "0", "1", "2", "3", "4", "-1", "60", "0.001", "65535", "100000", "-100000", "1000000", "4294967296", "99999999999999999999", "low", "high", "reset", "off", "y", "all", "modbus", "totaliser", "4-20ma", "0.5-4.5v", "m3", "l", "gpm", "u16", "i32", "dcba", "\"", "=", "2099-12-31 23:59"];
+        string[] commands =
+        [
+            .. ConsoleHelp.Commands.Split(' ').Except(["exit", "wipe"]),
+            "set",
+            "set",
+            "set",
+            "set",
+            "read",
+        ];
+        string[] names =
+        [
+            .. settings.Table.Select(setting => setting.Name).Except(["pin", "console.seconds"]),
+            .. settings.Channels.SelectMany(channel => channel.Table.Select(setting => channel.Prefix + setting.Name)),
+        ];
+        string[] values =
+        [
+            "",
+            "0",
+            "1",
+            "2",
+            "3",
+            "4",
+            "-1",
+            "60",
+            "0.001",
+            "65535",
+            "100000",
+            "-100000",
+            "1000000",
+            "4294967296",
+            "99999999999999999999",
+            "low",
+            "high",
+            "reset",
+            "off",
+            "y",
+            "all",
+            "modbus",
+            "totaliser",
+            "4-20ma",
+            "0.5-4.5v",
+            "m3",
+            "l",
+            "gpm",
+            "u16",
+            "i32",
+            "dcba",
+            "\"",
+            "=",
+            "2099-12-31 23:59",
+        ];
         for (int seed = 0; seed < 30; seed++)
         {
             var random = new Random(seed);
@@ -239,8 +360,18 @@ public class ConsoleTests
             string Line()
             {
                 string command = Pick(commands);
-                string line = command + string.Concat(Enumerable.Range(0, command == "set" ? random.Next(1, 3) : random.Next(4)).Select(_ => " " + (command == "set" ? Pick(names) + "=" : "") + Pick(values)));
-                return (random.Next(10) == 0 ? line.Insert(random.Next(line.Length), ((char)random.Next(256)).ToString()) : line) + "\r";
+                string line =
+                    command
+                    + string.Concat(
+                        Enumerable
+                            .Range(0, command == "set" ? random.Next(1, 3) : random.Next(4))
+                            .Select(_ => " " + (command == "set" ? Pick(names) + "=" : "") + Pick(values))
+                    );
+                return (
+                        random.Next(10) == 0
+                            ? line.Insert(random.Next(line.Length), ((char)random.Next(256)).ToString())
+                            : line
+                    ) + "\r";
             }
 
             var rig = new Rig(seed, []);
@@ -268,13 +399,13 @@ public class ConsoleTests
         List<string> lines = [];
         int next = 0;
         rig.Logger.RunConsole(new ScriptedTerminal(string.Concat(steps.Select(step => step.Command + "\r")), line =>
-        {
-            lines.Add(line);
-            if (next < steps.Length && line == "> " + steps[next].Command)
             {
-                steps[next++].Deed();
-            }
-        }));
+                lines.Add(line);
+                if (next < steps.Length && line == "> " + steps[next].Command)
+                {
+                    steps[next++].Deed();
+                }
+            }));
         return string.Join('\n', lines);
     }
 }

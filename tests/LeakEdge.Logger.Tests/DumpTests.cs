@@ -20,8 +20,13 @@ public class DumpTests
 
         Assert.Equal("pit-7", dump.LoggerId);
         Assert.Empty(dump.Problems);
-        var dated = dump.Uploads.SelectMany(upload => upload.Records.Select(record => RecordTime.Repair(upload, record, null))).ToList();
-        Assert.Equal(Enumerable.Range(0, 50).Select(hour => new RecordTime(Rig.Start.AddHours(hour), TimeQuality.Repaired)), dated.Take(50));
+        var dated = dump
+            .Uploads.SelectMany(upload => upload.Records.Select(record => RecordTime.Repair(upload, record, null)))
+            .ToList();
+        Assert.Equal(
+            Enumerable.Range(0, 50).Select(hour => new RecordTime(Rig.Start.AddHours(hour), TimeQuality.Repaired)),
+            dated.Take(50)
+        );
     }
 
     [Theory]
@@ -88,7 +93,8 @@ public class DumpTests
     {
         var rig = new Rig();
         rig.RunTo(27.2);
-        int Count(string command) => WalkByDump.Parse(rig.Logger.Type(command))[0].Uploads.Sum(upload => upload.Records.Length);
+        int Count(string command) =>
+            WalkByDump.Parse(rig.Logger.Type(command))[0].Uploads.Sum(upload => upload.Records.Length);
 
         Assert.Equal([3, 3, 24, 27], [Count("dump"), Count("dump"), Count("dump 1"), Count("dump all")]);
     }

@@ -21,7 +21,10 @@ public class FirmwareTests(ITestOutputHelper output)
         var rig = new Rig();
         rig.RunTo(24.2);
 
-        Assert.Equal(Enumerable.Range(0, 24).Select(hour => Rig.Start.AddHours(hour)), rig.Store.Values.Select(stored => stored.Time.Hour));
+        Assert.Equal(
+            Enumerable.Range(0, 24).Select(hour => Rig.Start.AddHours(hour)),
+            rig.Store.Values.Select(stored => stored.Time.Hour)
+        );
         Assert.All(rig.Records.Skip(1), record =>
         {
             Assert.Equal(RecordMarks.CurrentClock, record.Marks);
@@ -44,7 +47,12 @@ public class FirmwareTests(ITestOutputHelper output)
             new SimulatedFleet(rigs.Select(rig => rig.Logger)).RunUntil(Rig.Start.AddHours(9), wakes.Add);
             Assert.Equal(5, rigs.Select(rig => rig.Uploads[0].Upload.JournalId).Distinct().Count());
             Assert.All(rigs, rig => Assert.Equal(8, rig.Store.Count));
-            return (wakes, string.Concat(rigs.SelectMany(rig => rig.Uploads).Select(sent => Convert.ToHexString(sent.Upload.Encode()))));
+            return (
+                wakes,
+                string.Concat(
+                    rigs.SelectMany(rig => rig.Uploads).Select(sent => Convert.ToHexString(sent.Upload.Encode()))
+                )
+            );
         }
 
         (List<DateTimeOffset> wakes, string frames) = Run();

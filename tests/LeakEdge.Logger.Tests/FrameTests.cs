@@ -8,9 +8,11 @@ public class FrameTests
 {
     internal static Upload RandomUpload(Random random)
     {
-        int Value() => random.Next(4) == 0 ? Frame.MaxValue * (random.Next(3) - 1) : random.Next(-Frame.MaxValue, Frame.MaxValue);
+        int Value() =>
+            random.Next(4) == 0 ? Frame.MaxValue * (random.Next(3) - 1) : random.Next(-Frame.MaxValue, Frame.MaxValue);
         bool Flag() => random.Next(2) == 0;
-        int channels = random.Next(1, 5), first = random.Next(1, Upload.MaxSequence - 24);
+        int channels = random.Next(1, 5),
+            first = random.Next(1, Upload.MaxSequence - 24);
         return new Upload
         {
             JournalId = (uint)random.NextInt64(1L << 32),
@@ -19,26 +21,55 @@ public class FrameTests
             ClockIsSet = Flag(),
             Alarm = Flag(),
             More = Flag(),
-            Status = Flag() ? null : new LoggerStatus
-            {
-                SettingsId = (uint)random.NextInt64(1L << 32),
-                SettingsRefused = Flag(),
-                DroppedRecords = random.Next(1 << 24),
-                Restarts = random.Next(1 << 16),
-                Channels = [.. Enumerable.Range(0, channels).Select(_ => new ChannelStatus { Value = Value(), Alarm = Flag(), Fault = (SensorFault)random.Next(16) })],
-            },
-            Records = [.. Enumerable.Range(first, random.Next(25)).Select(sequence => new HourRecord
-            {
-                Sequence = sequence,
-                StartSeconds = random.NextInt64(1L << 32),
-                Marks = (RecordMarks)random.Next(64),
-                BatteryMillivolts = random.Next(1 << 16),
-                Channels = [.. Enumerable.Range(0, channels).Select(_ => new ChannelHour
+            Status = Flag()
+                ? null
+                : new LoggerStatus
                 {
-                    Quantity = (Quantity)random.Next(2), SampleCount = random.Next(61), Mean = Value(), Minimum = Value(), Maximum = Value(),
-                    Residual = Value(), HasResidual = Flag(), Alarm = Flag(), Fault = (SensorFault)random.Next(16),
-                })],
-            })],
+                    SettingsId = (uint)random.NextInt64(1L << 32),
+                    SettingsRefused = Flag(),
+                    DroppedRecords = random.Next(1 << 24),
+                    Restarts = random.Next(1 << 16),
+                    Channels =
+                    [
+                        .. Enumerable
+                            .Range(0, channels)
+                            .Select(_ => new ChannelStatus
+                            {
+                                Value = Value(),
+                                Alarm = Flag(),
+                                Fault = (SensorFault)random.Next(16),
+                            }),
+                    ],
+                },
+            Records =
+            [
+                .. Enumerable
+                    .Range(first, random.Next(25))
+                    .Select(sequence => new HourRecord
+                    {
+                        Sequence = sequence,
+                        StartSeconds = random.NextInt64(1L << 32),
+                        Marks = (RecordMarks)random.Next(64),
+                        BatteryMillivolts = random.Next(1 << 16),
+                        Channels =
+                        [
+                            .. Enumerable
+                                .Range(0, channels)
+                                .Select(_ => new ChannelHour
+                                {
+                                    Quantity = (Quantity)random.Next(2),
+                                    SampleCount = random.Next(61),
+                                    Mean = Value(),
+                                    Minimum = Value(),
+                                    Maximum = Value(),
+                                    Residual = Value(),
+                                    HasResidual = Flag(),
+                                    Alarm = Flag(),
+                                    Fault = (SensorFault)random.Next(16),
+                                }),
+                        ],
+                    }),
+            ],
         };
     }
 
@@ -55,18 +86,49 @@ public class FrameTests
     [Fact]
     public void An_hour_of_two_channels_is_the_51_bytes_that_the_manual_gives()
     {
-        byte[] frame = Sealed(Convert.FromHexString(
-            "11" + "11" + "07" + "EFBEADDE" + "2A0000" + "2CD3A469" + "F0C3A469" + "04" + "380E"
-            + "40" + "06" + "90B000" + "C8AF00" + "58B100" + "06FFFF" + "87" + "05" + "2CCFFF" + "38CDFF" + "20D1FF" + "000000"));
+        byte[] frame = Sealed(
+            Convert.FromHexString(
+                "11"
+                    + "11"
+                    + "07"
+                    + "EFBEADDE"
+                    + "2A0000"
+                    + "2CD3A469"
+                    + "F0C3A469"
+                    + "04"
+                    + "380E"
+                    + "40"
+                    + "06"
+                    + "90B000"
+                    + "C8AF00"
+                    + "58B100"
+                    + "06FFFF"
+                    + "87"
+                    + "05"
+                    + "2CCFFF"
+                    + "38CDFF"
+                    + "20D1FF"
+                    + "000000"
+            )
+        );
 
         Upload upload = Upload.Decode(frame);
 
         Assert.Equal(51, frame.Length);
-        Assert.Equal((0xDEADBEEF, 7, true, 0x69A4D32CL), (upload.JournalId, upload.Exchange, upload.ClockIsSet, upload.ClockSeconds));
+        Assert.Equal(
+            (0xDEADBEEF, 7, true, 0x69A4D32CL),
+            (upload.JournalId, upload.Exchange, upload.ClockIsSet, upload.ClockSeconds)
+        );
         HourRecord record = Assert.Single(upload.Records);
-        Assert.Equal((42, 0x69A4C3F0L, RecordMarks.CurrentClock, 3640), (record.Sequence, record.StartSeconds, record.Marks, record.BatteryMillivolts));
+        Assert.Equal(
+            (42, 0x69A4C3F0L, RecordMarks.CurrentClock, 3640),
+            (record.Sequence, record.StartSeconds, record.Marks, record.BatteryMillivolts)
+        );
         (ChannelHour head, ChannelHour flow) = (record.Channels[0], record.Channels[1]);
-        Assert.Equal((45.2, 45_000, 45_400, true, -250), (head.MeanSi(), head.Minimum, head.Maximum, head.HasResidual, head.Residual));
+        Assert.Equal(
+            (45.2, 45_000, 45_400, true, -250),
+            (head.MeanSi(), head.Minimum, head.Maximum, head.HasResidual, head.Residual)
+        );
         Assert.Equal((-0.0125, 5, SensorFault.Timeout), (flow.MeanSi(), flow.SampleCount, flow.Fault));
         Assert.Equal(frame, upload.Encode());
     }
@@ -131,7 +193,9 @@ public class FrameTests
                 body[random.Next(1, Math.Min(body.Length, 50))] = (byte)random.Next(256);
             }
 
-            Exception problem = Record.Exception(() => i % 2 == 0 ? Upload.Decode(Sealed(body)) : Reply.Decode(Sealed(body)));
+            Exception problem = Record.Exception(() =>
+                i % 2 == 0 ? Upload.Decode(Sealed(body)) : Reply.Decode(Sealed(body))
+            );
             Assert.True(problem is null or ProtocolException, $"case {i}: {problem}");
             refused += problem is null ? 0 : 1;
         }
@@ -141,7 +205,10 @@ public class FrameTests
 
     [Fact]
     public void A_newer_frame_is_refused_by_its_version() =>
-        Assert.Contains("version 2", Assert.Throws<ProtocolException>(() => Upload.Decode(Sealed([0x21, 0, 0]))).Message);
+        Assert.Contains(
+            "version 2",
+            Assert.Throws<ProtocolException>(() => Upload.Decode(Sealed([0x21, 0, 0]))).Message
+        );
 
     [Theory]
     [InlineData("-1.25", 3, -1250L)]

@@ -22,9 +22,18 @@ public class MeasuringTests
     [InlineData("type=0.5-4.5v ratiometric=no", 1_200_000, "None", 48_437)]
     [InlineData("type=0.5-4.5v", 10_000, "OpenCircuit", 0)]
     [InlineData("type=0.5-4.5v", 2_400_000, "ShortCircuit", 0)]
-    public void A_voltage_at_the_converter_gives_the_value_worked_by_hand(string settings, int microvolts, string fault, int expected)
+    public void A_voltage_at_the_converter_gives_the_value_worked_by_hand(
+        string settings,
+        int microvolts,
+        string fault,
+        int expected
+    )
     {
-        Reading reading = AnalogueSensor.Read(new Inputs(input => input == 3 ? 2_400_000 : microvolts), Channel(settings), 8);
+        Reading reading = AnalogueSensor.Read(
+            new Inputs(input => input == 3 ? 2_400_000 : microvolts),
+            Channel(settings),
+            8
+        );
 
         Assert.Equal((fault, expected), (reading.Fault.ToString(), reading.Value));
     }
@@ -33,7 +42,10 @@ public class MeasuringTests
     public void One_spike_among_the_conversions_is_left_out()
     {
         int count = 0;
-        Assert.Equal(50_986, AnalogueSensor.Read(new Inputs(_ => ++count == 3 ? 4_000_000 : 1_440_000), Channel("type=4-20ma"), 8).Value);
+        Assert.Equal(
+            50_986,
+            AnalogueSensor.Read(new Inputs(_ => ++count == 3 ? 4_000_000 : 1_440_000), Channel("type=4-20ma"), 8).Value
+        );
     }
 
     [Fact]
@@ -41,7 +53,13 @@ public class MeasuringTests
     {
         var rig = new Rig(SimulatedSensor.Pressure(_ => 40), SimulatedSensor.VoltagePressure(_ => 60));
         SimulatedTransducer loop = rig.Logger.Sensors[0].Transducer;
-        Action[] faults = [() => loop.Wiring = Wiring.Open, () => loop.Wiring = Wiring.Shorted, () => rig.Board.SupplyMicrovolts = 4_000_000, () => rig.Board.Converter.Answers = false];
+        Action[] faults =
+        [
+            () => loop.Wiring = Wiring.Open,
+            () => loop.Wiring = Wiring.Shorted,
+            () => rig.Board.SupplyMicrovolts = 4_000_000,
+            () => rig.Board.Converter.Answers = false,
+        ];
         for (int hour = 0; hour < 4; hour++)
         {
             rig.RunTo(hour + 0.5);
@@ -54,8 +72,15 @@ public class MeasuringTests
 
         Assert.Equal(
             ["OpenCircuit 3, None 6", "ShortCircuit 3, None 6", "None 6, BadSupply 3", "NoConverter 3, NoConverter 3"],
-            rig.Records.Select(record => string.Join(", ", record.Channels.Select(channel => $"{channel.Fault} {channel.SampleCount}"))));
-        Assert.All(rig.Records, record => Assert.True(Math.Abs(record.Channels[0].Mean - 40_000) < 15 && Math.Abs(record.Channels[1].Mean - 60_000) < 15));
+            rig.Records.Select(record =>
+                string.Join(", ", record.Channels.Select(channel => $"{channel.Fault} {channel.SampleCount}"))
+            )
+        );
+        Assert.All(rig.Records, record =>
+            Assert.True(
+                Math.Abs(record.Channels[0].Mean - 40_000) < 15 && Math.Abs(record.Channels[1].Mean - 60_000) < 15
+            )
+        );
     }
 
     [Fact]
@@ -77,12 +102,23 @@ public class MeasuringTests
     [InlineData(450, false, 0, 0, "came late")]
     [InlineData(9000, false, 0, 0, "no Modbus reply")]
     [InlineData(9000, true, 0, 0, "only our own echo")]
-    public void Each_Modbus_failure_has_its_own_cause(int delayMilliseconds, bool echoes, int garbled, int exception, string shown)
+    public void Each_Modbus_failure_has_its_own_cause(
+        int delayMilliseconds,
+        bool echoes,
+        int garbled,
+        int exception,
+        string shown
+    )
     {
         var rig = new Rig();
         rig.RunTo(0.01);
         SimulatedMeter meter = rig.Logger.Sensors[1].Meter;
-        (meter.DelayMilliseconds, rig.Board.MeterLine.Echoes, meter.RepliesToGarble, meter.ExceptionCode) = (delayMilliseconds, echoes, garbled, exception);
+        (meter.DelayMilliseconds, rig.Board.MeterLine.Echoes, meter.RepliesToGarble, meter.ExceptionCode) = (
+            delayMilliseconds,
+            echoes,
+            garbled,
+            exception
+        );
 
         Assert.Contains(shown, rig.Logger.Type("read"));
     }
@@ -90,7 +126,11 @@ public class MeasuringTests
     [Fact]
     public void However_late_a_reply_it_never_passes_for_another_register()
     {
-        var rig = new Rig(1, ["ch2.type=modbus ch2.unit=l/s ch2.register=2 ch2.format=u32 ch2.scale=0.000001"], SimulatedSensor.Flow(_ => 0.02));
+        var rig = new Rig(
+            1,
+            ["ch2.type=modbus ch2.unit=l/s ch2.register=2 ch2.format=u32 ch2.scale=0.000001"],
+            SimulatedSensor.Flow(_ => 0.02)
+        );
         rig.RunTo(0.01);
         for (int delay = 0; delay < 2500; delay += 7)
         {
@@ -105,7 +145,8 @@ public class MeasuringTests
         var board = new SimulatedBoard(1, 0);
         board.PowerOnBare();
         var random = new Random(9);
-        byte[] request = Convert.FromHexString("010300000002C40B"), good = Convert.FromHexString("01030400060005DA31");
+        byte[] request = Convert.FromHexString("010300000002C40B"),
+            good = Convert.FromHexString("01030400060005DA31");
         HashSet<SensorFault> seen = [];
         for (int i = 0; i < 4000; i++)
         {
@@ -114,7 +155,12 @@ public class MeasuringTests
             {
                 int at = random.Next(bytes.Count);
                 bytes.RemoveRange(at, random.Next(2));
-                bytes.InsertRange(at, Enumerable.Range(0, random.Next(2) * (random.Next(9) == 0 ? 600 : 1)).Select(_ => (byte)random.Next(256)));
+                bytes.InsertRange(
+                    at,
+                    Enumerable
+                        .Range(0, random.Next(2) * (random.Next(9) == 0 ? 600 : 1))
+                        .Select(_ => (byte)random.Next(256))
+                );
             }
 
             ModbusReply reply = new ModbusMaster(board, new CannedLine(request, [.. bytes]), 9600, 300).Ask(1, 3, 0, 2);
@@ -123,13 +169,20 @@ public class MeasuringTests
         }
 
         Assert.Superset(new HashSet<SensorFault> { SensorFault.None, SensorFault.Garbled }, seen);
-        Assert.Equal(SensorFault.WrongReply, new ModbusMaster(board, new CannedLine(null, good), 9600, 300).Ask(2, 3, 0, 2).Fault);
+        Assert.Equal(
+            SensorFault.WrongReply,
+            new ModbusMaster(board, new CannedLine(null, good), 9600, 300).Ask(2, 3, 0, 2).Fault
+        );
     }
 
     [Fact]
     public void A_totaliser_books_each_hour_its_own_volume_through_wraps_and_a_zero_reading()
     {
-        var rig = new Rig(1, ["ch1.rollover=100000 ch1.limit=60"], SimulatedSensor.Totaliser(time => 0.010 + 0.001 * (time - Rig.Start).TotalHours));
+        var rig = new Rig(
+            1,
+            ["ch1.rollover=100000 ch1.limit=60"],
+            SimulatedSensor.Totaliser(time => 0.010 + 0.001 * (time - Rig.Start).TotalHours)
+        );
         SimulatedMeter meter = rig.Logger.Sensors[0].Meter;
         meter.RolloverLitres = 100_000;
         rig.RunTo(3.2);
@@ -137,15 +190,22 @@ public class MeasuringTests
         rig.RunTo(8.2);
 
         Assert.Equal(8, rig.Records.Count);
-        Assert.All(rig.Records.Skip(1), record => Assert.InRange(record.Channels[0].Mean - (9500 + 1000 * record.Sequence), -10, 10));
-        Assert.Equal([(1, SensorFault.FirstTotal), (4, SensorFault.TotalJumped)], rig.Records.Select(record => (record.Sequence, record.Channels[0].Fault)).Where(hour => hour.Fault != 0));
+        Assert.All(rig.Records.Skip(1), record =>
+            Assert.InRange(record.Channels[0].Mean - (9500 + 1000 * record.Sequence), -10, 10)
+        );
+        Assert.Equal(
+            [(1, SensorFault.FirstTotal), (4, SensorFault.TotalJumped)],
+            rig.Records.Select(record => (record.Sequence, record.Channels[0].Fault)).Where(hour => hour.Fault != 0)
+        );
     }
 
     [Theory]
     [InlineData(0)]
     [InlineData(1_100_000)]
     [InlineData(900_000_000)]
-    public void A_reset_or_replaced_meter_is_believed_after_three_readings_and_books_no_false_volume(double newTotalLitres)
+    public void A_reset_or_replaced_meter_is_believed_after_three_readings_and_books_no_false_volume(
+        double newTotalLitres
+    )
     {
         var rig = new Rig(SimulatedSensor.Totaliser(_ => 0.01));
         rig.RunTo(2.15);

@@ -23,7 +23,11 @@ public sealed class MqttLinkTests : IAsyncLifetime
     internal static X509Certificate2 NewCertificate()
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using X509Certificate2 made = new CertificateRequest("CN=localhost", key, HashAlgorithmName.SHA256).CreateSelfSigned(Rig.Start.AddYears(-10), Rig.Start.AddYears(50));
+        using X509Certificate2 made = new CertificateRequest(
+            "CN=localhost",
+            key,
+            HashAlgorithmName.SHA256
+        ).CreateSelfSigned(Rig.Start.AddYears(-10), Rig.Start.AddYears(50));
         return X509CertificateLoader.LoadPkcs12(made.Export(X509ContentType.Pfx), null);
     }
 
@@ -35,12 +39,22 @@ public sealed class MqttLinkTests : IAsyncLifetime
             _port = ((IPEndPoint)finder.LocalEndpoint).Port;
         }
 
-        _broker = new MqttServerFactory().CreateMqttServer(new MqttServerOptionsBuilder().WithoutDefaultEndpoint().WithEncryptedEndpoint().WithEncryptedEndpointPort(_port)
-            .WithEncryptedEndpointBoundIPAddress(IPAddress.Loopback).WithEncryptedEndpointBoundIPV6Address(IPAddress.None).WithEncryptionCertificate(_certificate).Build());
+        _broker = new MqttServerFactory().CreateMqttServer(
+            new MqttServerOptionsBuilder()
+                .WithoutDefaultEndpoint()
+                .WithEncryptedEndpoint()
+                .WithEncryptedEndpointPort(_port)
+                .WithEncryptedEndpointBoundIPAddress(IPAddress.Loopback)
+                .WithEncryptedEndpointBoundIPV6Address(IPAddress.None)
+                .WithEncryptionCertificate(_certificate)
+                .Build()
+        );
         _broker.ValidatingConnectionAsync += login =>
         {
             _logins++;
-            login.ReasonCode = login is { ClientId: "pit-7", UserName: "pit-7", Password: "a-long-secret" } ? MqttConnectReasonCode.Success : MqttConnectReasonCode.BadUserNameOrPassword;
+            login.ReasonCode = login is { ClientId: "pit-7", UserName: "pit-7", Password: "a-long-secret" }
+                ? MqttConnectReasonCode.Success
+                : MqttConnectReasonCode.BadUserNameOrPassword;
             return Task.CompletedTask;
         };
         _broker.InterceptingPublishAsync += async publish =>
@@ -49,7 +63,11 @@ public sealed class MqttLinkTests : IAsyncLifetime
             {
                 // From inside the handler, so that the reply overtakes the PUBACK.
                 byte[] reply = _rig.Answer(publish.ApplicationMessage.Payload.ToArray());
-                await _broker.InjectApplicationMessage(new InjectedMqttApplicationMessage(new MqttApplicationMessageBuilder().WithTopic(Topics.Down("pit-7")).WithPayload(reply).Build()));
+                await _broker.InjectApplicationMessage(
+                    new InjectedMqttApplicationMessage(
+                        new MqttApplicationMessageBuilder().WithTopic(Topics.Down("pit-7")).WithPayload(reply).Build()
+                    )
+                );
             }
         };
         await _broker.StartAsync();
@@ -83,7 +101,8 @@ public sealed class MqttLinkTests : IAsyncLifetime
     }
 
     [Fact]
-    public void A_wrong_key_is_named() => Assert.Contains("refused the id or key", EnrolAndCall("a-wrong-secret", _certificate));
+    public void A_wrong_key_is_named() =>
+        Assert.Contains("refused the id or key", EnrolAndCall("a-wrong-secret", _certificate));
 
     [Fact]
     public async Task A_gateway_that_hangs_up_or_is_down_releases_nothing()
@@ -96,5 +115,8 @@ public sealed class MqttLinkTests : IAsyncLifetime
     }
 
     private string EnrolAndCall(string key, X509Certificate2 trusted) =>
-        _rig.Logger.Type([.. new Enrolment("pit-7", key, $"127.0.0.1:{_port}", trusted.RawData).ConsoleLines(), "link"]);
+        _rig.Logger.Type([
+            .. new Enrolment("pit-7", key, $"127.0.0.1:{_port}", trusted.RawData).ConsoleLines(),
+            "link",
+        ]);
 }

@@ -9,21 +9,22 @@ internal sealed class Rig
     public static readonly DateTimeOffset Start = new(2026, 3, 2, 0, 0, 0, TimeSpan.Zero);
 
     public Rig(params SimulatedSensor[] sensors)
-        : this(1, [], sensors)
-    {
-    }
+        : this(1, [], sensors) { }
 
     public Rig(int seed, string[] settings, params SimulatedSensor[] sensors)
     {
-        Logger = new SimulatedLogger(new SimulatedLoggerOptions
-        {
-            Seed = seed,
-            Start = Start,
-            Sensors = sensors.Length > 0 ? sensors : [SimulatedSensor.Pressure(Ramp), SimulatedSensor.Flow(_ => 0.02)],
-            Enrolment = new Enrolment("pit-7", "a-long-secret", "localhost"),
-            Link = new MemoryLink(Answer),
-            Settings = settings,
-        });
+        Logger = new SimulatedLogger(
+            new SimulatedLoggerOptions
+            {
+                Seed = seed,
+                Start = Start,
+                Sensors =
+                    sensors.Length > 0 ? sensors : [SimulatedSensor.Pressure(Ramp), SimulatedSensor.Flow(_ => 0.02)],
+                Enrolment = new Enrolment("pit-7", "a-long-secret", "localhost"),
+                Link = new MemoryLink(Answer),
+                Settings = settings,
+            }
+        );
     }
 
     public SimulatedLogger Logger { get; }
@@ -72,13 +73,23 @@ internal sealed class Rig
     /// <summary>Every dated record of a <see cref="Ramp"/> was measured within this many hours of the middle of its hour.</summary>
     public void AssertTimesAreTrue(double withinHours = 1.05)
     {
-        foreach ((HourRecord record, RecordTime time) in Store.Values.Where(stored => stored.Time.Quality != TimeQuality.Uncertain))
+        foreach (
+            (HourRecord record, RecordTime time) in Store.Values.Where(stored =>
+                stored.Time.Quality != TimeQuality.Uncertain
+            )
+        )
         {
             double error = (record.Channels[0].MeanSi() - Ramp(time.Hour.AddMinutes(30))) * 10;
-            Assert.True(Math.Abs(error) <= withinHours, $"record {record.Sequence} ({record.Marks}, {time}) is {error:F2} h out");
+            Assert.True(
+                Math.Abs(error) <= withinHours,
+                $"record {record.Sequence} ({record.Marks}, {time}) is {error:F2} h out"
+            );
         }
     }
 
     public void AssertNothingIsMissing() =>
-        Assert.Equal(Enumerable.Range(1, Logger.InspectJournal().Records[^1].Sequence), Store.Keys.Select(key => key.Sequence));
+        Assert.Equal(
+            Enumerable.Range(1, Logger.InspectJournal().Records[^1].Sequence),
+            Store.Keys.Select(key => key.Sequence)
+        );
 }

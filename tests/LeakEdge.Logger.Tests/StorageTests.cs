@@ -36,8 +36,19 @@ public class StorageTests
             Assert.DoesNotContain(rig.Store.Values, stored => stored.Time.Quality == TimeQuality.Uncertain);
 
             // The sample under way may be lost, or taken again; an hour stored twice would count six more.
-            int[] samples = [.. Enumerable.Range(0, 5).Select(hour => rig.Store.Values.Where(stored => stored.Time.Hour.Hour == hour).Sum(stored => stored.Record.Channels[0].SampleCount))];
-            Assert.True(samples.Sum() is >= 29 and <= 31 && samples.Min() >= 5, $"cut at write {cutAt}: {string.Join(' ', samples)}");
+            int[] samples =
+            [
+                .. Enumerable
+                    .Range(0, 5)
+                    .Select(hour =>
+                        rig.Store.Values.Where(stored => stored.Time.Hour.Hour == hour)
+                            .Sum(stored => stored.Record.Channels[0].SampleCount)
+                    ),
+            ];
+            Assert.True(
+                samples.Sum() is >= 29 and <= 31 && samples.Min() >= 5,
+                $"cut at write {cutAt}: {string.Join(' ', samples)}"
+            );
             Assert.All(rig.Records, record => Assert.Contains(record.Channels[1].Mean, (int[])[20_000, 12_500]));
             Assert.Equal(12_500, rig.Records[^1].Channels[1].Mean);
             Assert.Equal((1, 0, 0), (rig.Status.Restarts, rig.Status.DroppedRecords, rig.Status.FailedWakes));
@@ -58,7 +69,8 @@ public class StorageTests
             var value = new byte[random.Next(3) == 0 ? random.Next(2600) : random.Next(200)];
             random.NextBytes(value);
             board.Flash.CutAtOperation = board.Flash.Operations + random.Next(1, 5);
-            bool torn = Record.Exception(() => new SnapshotStore(board.Flash, 0, 2).Save(value)) is BoardStoppedException;
+            bool torn =
+                Record.Exception(() => new SnapshotStore(board.Flash, 0, 2).Save(value)) is BoardStoppedException;
             board.PowerOnBare();
             byte[] loaded = new SnapshotStore(board.Flash, 0, 2).Load();
             Assert.True(Same(loaded, value) || (torn && Same(loaded, stored)), $"step {i}");
@@ -201,7 +213,10 @@ public class StorageTests
         // Lines of page, offset and bytes. The logger had run 6.5 hours, and its gateway has the first four.
         var rig = new Rig(1, []);
         var board = new SimulatedBoard(2, Rig.Start.AddHours(6.5).ToUnixTimeSeconds());
-        foreach (string[] words in File.ReadLines(Checkout.PathOf("tests/LeakEdge.Logger.Tests/Stored/flash-v1.txt")).Select(line => line.Split(' ')))
+        foreach (
+            string[] words in File.ReadLines(Checkout.PathOf("tests/LeakEdge.Logger.Tests/Stored/flash-v1.txt"))
+                .Select(line => line.Split(' '))
+        )
         {
             foreach ((int index, byte value) in Convert.FromHexString(words[2]).Index())
             {
@@ -217,15 +232,26 @@ public class StorageTests
         Assert.Contains("ch1.height      = 0.35", lines);
         Assert.Contains("error: locked; type: unlock <PIN>", lines);
         Assert.Contains("ok: unlocked", lines);
-        Assert.Equal([(5, 6), (6, 6), (7, 3)], rig.Records.Select(record => (record.Sequence, record.Channels[0].SampleCount)));
+        Assert.Equal(
+            [(5, 6), (6, 6), (7, 3)],
+            rig.Records.Select(record => (record.Sequence, record.Channels[0].SampleCount))
+        );
         Assert.Equal([4, 5, 6], rig.Store.Values.Select(stored => stored.Time.Hour.Hour));
-        Assert.All(rig.Records, record => Assert.Equal((20_000, 1000), (record.Channels[1].Mean, record.Channels[1].Residual)));
+        Assert.All(rig.Records, record =>
+            Assert.Equal((20_000, 1000), (record.Channels[1].Mean, record.Channels[1].Residual))
+        );
         Assert.InRange(rig.Records[0].Channels[0].Mean, 20_780, 20_820);
     }
 
-    private static bool Same(byte[] one, byte[] other) => one is null ? other is null : other is not null && one.SequenceEqual(other);
+    private static bool Same(byte[] one, byte[] other) =>
+        one is null ? other is null : other is not null && one.SequenceEqual(other);
 
-    private static byte[] Image(SimulatedBoard board) => [.. Enumerable.Range(0, FlashLayout.PageCount).SelectMany(page => board.Flash.Peek(page, 0, FlashLayout.PageSize))];
+    private static byte[] Image(SimulatedBoard board) =>
+        [
+            .. Enumerable
+                .Range(0, FlashLayout.PageCount)
+                .SelectMany(page => board.Flash.Peek(page, 0, FlashLayout.PageSize)),
+        ];
 
     private static SimulatedBoard AwakeBoard(int seed)
     {
@@ -234,5 +260,6 @@ public class StorageTests
         return board;
     }
 
-    private static HourRecord Hour(int mean, int channels) => new() { Channels = [.. Enumerable.Range(0, channels).Select(_ => new ChannelHour { Mean = mean })] };
+    private static HourRecord Hour(int mean, int channels) =>
+        new() { Channels = [.. Enumerable.Range(0, channels).Select(_ => new ChannelHour { Mean = mean })] };
 }

@@ -8,9 +8,12 @@ namespace LeakEdge.Service.Tests;
 
 public sealed class BrokerTests : IAsyncLifetime, IDisposable
 {
-    private readonly TestSite _site = new("broker.listen = [\"mqtts://127.0.0.1:0\", \"mqtt://127.0.0.1:0\"]\nbroker.address = \"127.0.0.1\"");
+    private readonly TestSite _site = new(
+        "broker.listen = [\"mqtts://127.0.0.1:0\", \"mqtt://127.0.0.1:0\"]\nbroker.address = \"127.0.0.1\""
+    );
     private LoggerBroker _broker;
-    private PlainLogger _first, _second;
+    private PlainLogger _first,
+        _second;
 
     private int SecurePort => _broker.Listeners[0].EndPoint.Port;
 
@@ -44,7 +47,13 @@ public sealed class BrokerTests : IAsyncLifetime, IDisposable
     public async Task Only_its_own_key_under_its_own_client_id_lets_a_logger_in()
     {
         (string User, string Password, string ClientId)[] wrong =
-            [(null, null, "pit-1"), ("pit-1", "", "pit-1"), ("pit-1", _second.Enrolment.Key, "pit-1"), ("pit-9", _first.Enrolment.Key, "pit-9"), ("pit-1", _first.Enrolment.Key, "pit-2")];
+        [
+            (null, null, "pit-1"),
+            ("pit-1", "", "pit-1"),
+            ("pit-1", _second.Enrolment.Key, "pit-1"),
+            ("pit-9", _first.Enrolment.Key, "pit-9"),
+            ("pit-1", _first.Enrolment.Key, "pit-2"),
+        ];
         foreach (var (user, password, clientId) in wrong)
         {
             using Caller caller = await Caller.ConnectAsync(PlainPort, user, password, clientId);
@@ -73,7 +82,8 @@ public sealed class BrokerTests : IAsyncLifetime, IDisposable
     [InlineData("loggers/pit-1/down")]
     public async Task A_logger_that_publishes_elsewhere_is_cut_off_and_no_one_hears_it(string topic)
     {
-        using Caller caller = await Caller.AsLoggerAsync(SecurePort, _first.Enrolment), other = await Caller.AsLoggerAsync(SecurePort, _second.Enrolment);
+        using Caller caller = await Caller.AsLoggerAsync(SecurePort, _first.Enrolment),
+            other = await Caller.AsLoggerAsync(SecurePort, _second.Enrolment);
 
         Assert.False(await caller.PublishAsync(topic, _second.Upload(0, 5).Encode()));
 
@@ -100,7 +110,10 @@ public sealed class BrokerTests : IAsyncLifetime, IDisposable
         _site.LimitDatabase(isFull: true);
 
         int acknowledged = 0;
-        while (acknowledged < 900 && await caller.PublishAsync(Topics.Up("pit-1"), _first.Upload(acknowledged, acknowledged + 24).Encode()))
+        while (
+            acknowledged < 900
+            && await caller.PublishAsync(Topics.Up("pit-1"), _first.Upload(acknowledged, acknowledged + 24).Encode())
+        )
         {
             acknowledged += 24;
         }
@@ -144,7 +157,8 @@ public sealed class BrokerTests : IAsyncLifetime, IDisposable
     public async Task Idle_connections_make_room_for_loggers_but_loggers_are_not_pushed_out()
     {
         await StartAsync(new BrokerLimits(2, 1000) { Login = Patience.Limit * 2 });
-        using TcpClient idle = await DialAsync(), alsoIdle = await DialAsync();
+        using TcpClient idle = await DialAsync(),
+            alsoIdle = await DialAsync();
 
         using Caller first = await Caller.AsLoggerAsync(PlainPort, _first.Enrolment with { Certificate = null });
         using Caller second = await Caller.AsLoggerAsync(PlainPort, _second.Enrolment with { Certificate = null });

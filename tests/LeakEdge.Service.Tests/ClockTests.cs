@@ -12,7 +12,8 @@ public class ClockTests
     public void After_a_power_cut_no_time_is_given_until_two_loggers_agree_with_the_clock()
     {
         using var site = new TestSite();
-        PlainLogger first = site.Enrol("a", District.Pressures[0]), second = site.Enrol("b", District.Pressures[1]);
+        PlainLogger first = site.Enrol("a", District.Pressures[0]),
+            second = site.Enrol("b", District.Pressures[1]);
         Reboot(site, TimeSpan.FromMinutes(-1));
 
         Assert.Equal(0, first.Send(0, 0).TimeSeconds);
@@ -23,12 +24,23 @@ public class ClockTests
     public void A_clock_that_lost_days_is_never_handed_out_but_readings_are_filed_by_the_loggers_time()
     {
         using var site = new TestSite();
-        PlainLogger[] loggers = [.. District.Pressures.Take(3).Select((sensor, index) => site.Enrol($"pit-{index}", sensor))];
+        PlainLogger[] loggers =
+        [
+            .. District.Pressures.Take(3).Select((sensor, index) => site.Enrol($"pit-{index}", sensor)),
+        ];
         site.Clock.Advance(TimeSpan.FromDays(3));
         Reboot(site, TimeSpan.FromDays(-3));
 
-        Assert.Equal((0, 60), loggers[^1].Send(60, 72) is var first ? (first.AcknowledgedSequence, first.CallAgainMinutes) : default);
-        Assert.All(loggers, logger => Assert.Equal((0, 72), logger.Send(60, 72) is var reply ? (reply.TimeSeconds, reply.AcknowledgedSequence) : default));
+        Assert.Equal(
+            (0, 60),
+            loggers[^1].Send(60, 72) is var first ? (first.AcknowledgedSequence, first.CallAgainMinutes) : default
+        );
+        Assert.All(loggers, logger =>
+            Assert.Equal(
+                (0, 72),
+                logger.Send(60, 72) is var reply ? (reply.TimeSeconds, reply.AcknowledgedSequence) : default
+            )
+        );
         site.Work();
 
         Assert.Equal((site.Clock.TrueTime, ClockTrust.Estimated), (site.Site.Now, site.Gateway.Status().Clock.Trust));
@@ -40,7 +52,10 @@ public class ClockTests
     public void A_logger_whose_clock_jumped_is_outvoted_even_when_the_gateway_has_no_time_to_give()
     {
         using var site = new TestSite();
-        PlainLogger[] loggers = [.. District.Pressures.Take(3).Select((sensor, index) => site.Enrol($"pit-{index}", sensor))];
+        PlainLogger[] loggers =
+        [
+            .. District.Pressures.Take(3).Select((sensor, index) => site.Enrol($"pit-{index}", sensor)),
+        ];
         site.Clock.Advance(TimeSpan.FromHours(72));
         Reboot(site, TimeSpan.FromHours(-72));
         Array.ForEach(loggers[..2], logger => logger.Send(0, 0));
@@ -95,7 +110,9 @@ public class ClockTests
         Upload upload = logger.Upload(0, 4);
         const long Behind = 5 * 365 * 86400;
         (upload.ClockIsSet, upload.ClockSeconds) = (false, upload.ClockSeconds - Behind);
-        Array.ForEach(upload.Records, record => (record.Marks, record.StartSeconds) = (record.Marks | RecordMarks.ClockUnset, record.StartSeconds - Behind));
+        Array.ForEach(upload.Records, record =>
+            (record.Marks, record.StartSeconds) = (record.Marks | RecordMarks.ClockUnset, record.StartSeconds - Behind)
+        );
 
         Assert.Equal(0, logger.Send(upload).AcknowledgedSequence);
         using (var command = Site.Open(site.Folder, site.Surroundings))

@@ -18,11 +18,13 @@ public sealed class DatabaseTests : IDisposable
     {
         using (Database database = Open())
         {
-            Assert.Throws<InvalidOperationException>(() => database.Write(sql =>
-            {
-                sql.SetState("half", 1);
-                throw new InvalidOperationException();
-            }));
+            Assert.Throws<InvalidOperationException>(() =>
+                database.Write(sql =>
+                {
+                    sql.SetState("half", 1);
+                    throw new InvalidOperationException();
+                })
+            );
             database.Write(sql => sql.SetState("whole", 2));
         }
 
@@ -39,10 +41,18 @@ public sealed class DatabaseTests : IDisposable
         Fill(seed: 1, snapshots: true);
         List<string> before = Dump();
 
-        using (var upgraded = Database.Open(FilePath, migrations: [.. Schema.Migrations, "ALTER TABLE hours ADD COLUMN note TEXT DEFAULT 'new'"]))
+        using (
+            var upgraded = Database.Open(
+                FilePath,
+                migrations: [.. Schema.Migrations, "ALTER TABLE hours ADD COLUMN note TEXT DEFAULT 'new'"]
+            )
+        )
         {
             Assert.Equal(before, Dump(upgraded));
-            Assert.Equal("new", upgraded.Read(sql => sql.Query("SELECT note FROM hours LIMIT 1", row => row.Text(0)))[0]);
+            Assert.Equal(
+                "new",
+                upgraded.Read(sql => sql.Query("SELECT note FROM hours LIMIT 1", row => row.Text(0)))[0]
+            );
         }
 
         Assert.Contains("upgrade LeakEdge", Assert.Throws<InputException>(Open).Message);
@@ -55,7 +65,9 @@ public sealed class DatabaseTests : IDisposable
         Fill(seed: 2, snapshots: false);
         List<string> before = Dump();
 
-        Assert.Throws<StorageException>(() => Database.Open(FilePath, migrations: [.. Schema.Migrations, "DELETE FROM hours; DROP TABLE missing"]));
+        Assert.Throws<StorageException>(() =>
+            Database.Open(FilePath, migrations: [.. Schema.Migrations, "DELETE FROM hours; DROP TABLE missing"])
+        );
 
         Assert.Equal(before, Dump());
     }
@@ -134,15 +146,22 @@ public sealed class DatabaseTests : IDisposable
     [Fact]
     public async Task Two_connections_that_write_at_once_share_one_redo_log()
     {
-        using (Database first = Open(), second = Open())
+        using (
+            Database first = Open(),
+                second = Open()
+        )
         {
-            await Task.WhenAll(new[] { first, second }.Select(database => Task.Run(() =>
-            {
-                for (int round = 0; round < 200; round++)
-                {
-                    database.Write(sql => sql.SetState("count", sql.State<int>("count") + 1));
-                }
-            })));
+            await Task.WhenAll(
+                new[] { first, second }.Select(database =>
+                    Task.Run(() =>
+                    {
+                        for (int round = 0; round < 200; round++)
+                        {
+                            database.Write(sql => sql.SetState("count", sql.State<int>("count") + 1));
+                        }
+                    })
+                )
+            );
         }
 
         File.Delete(FilePath);
@@ -162,7 +181,11 @@ public sealed class DatabaseTests : IDisposable
         for (int day = 0; day < 240; day++)
         {
             DateTimeOffset start = District.Start.AddDays(day);
-            database.Write(sql => Enumerable.Range(0, 24 * 4).Count(cell => sql.AddFiledHour(cell % 4, start.AddHours(cell / 4), 0.5 + cell, samples: 4)));
+            database.Write(sql =>
+                Enumerable
+                    .Range(0, 24 * 4)
+                    .Count(cell => sql.AddFiledHour(cell % 4, start.AddHours(cell / 4), 0.5 + cell, samples: 4))
+            );
             Retention.Apply(database, start.AddDays(1 + clockErrorDays), days: 60);
             pages.Add(database.Read(sql => sql.Integer("PRAGMA page_count")).Value);
         }
@@ -171,9 +194,13 @@ public sealed class DatabaseTests : IDisposable
         Assert.InRange(pages[^1], pages[30], pages[90] * 1.1);
     }
 
-    private static List<string> Dump(Database database) => database.Read(sql => sql.Query(
-        "SELECT json_array(hour, sensor, measured, samples) FROM hours UNION ALL SELECT json_array(name, json) FROM state UNION ALL SELECT json_array(sequence, hour, hex(bytes)) FROM records",
-        row => row.Text(0)));
+    private static List<string> Dump(Database database) =>
+        database.Read(sql =>
+            sql.Query(
+                "SELECT json_array(hour, sensor, measured, samples) FROM hours UNION ALL SELECT json_array(name, json) FROM state UNION ALL SELECT json_array(sequence, hour, hex(bytes)) FROM records",
+                row => row.Text(0)
+            )
+        );
 
     private Database Open() => Database.Open(FilePath, creates: true, flushes: false);
 
@@ -193,11 +220,23 @@ public sealed class DatabaseTests : IDisposable
             {
                 for (int row = 0; row < 20; row++)
                 {
-                    sql.AddLoggedHour(random.Next(8), District.Start.AddHours(random.Next(300)), random.NextDouble(), -1, 1, random.Next(1, 7));
+                    sql.AddLoggedHour(
+                        random.Next(8),
+                        District.Start.AddHours(random.Next(300)),
+                        random.NextDouble(),
+                        -1,
+                        1,
+                        random.Next(1, 7)
+                    );
                 }
 
                 sql.SetState($"name '{random.Next(5)}", $"tèxt {random.Next()}");
-                sql.Execute("INSERT OR REPLACE INTO records VALUES (1, 1, $1, $2, -5, $3)", random.Next(100), null, random.GetItems<byte>([0, 1, 255], 30));
+                sql.Execute(
+                    "INSERT OR REPLACE INTO records VALUES (1, 1, $1, $2, -5, $3)",
+                    random.Next(100),
+                    null,
+                    random.GetItems<byte>([0, 1, 255], 30)
+                );
                 sql.Execute("DELETE FROM hours WHERE hour = $1", District.Start.AddHours(random.Next(300)));
             });
             if (snapshots && transaction % 50 == 49)

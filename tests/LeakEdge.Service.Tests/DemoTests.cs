@@ -12,8 +12,14 @@ public class DemoTests
         var (exitCode, output) = await DemoAsync("--exit");
 
         Assert.True(exitCode == 0, output);
-        Assert.Matches("(?s)uplink goes down.*opens in P150.*Located on site.*uplink returns.*control room has leakedge/demo/events/leak-.*True pipe: +P150", output);
-        Assert.True(District.Pack.Pipes.AreNear("P150", Regex.Match(output, @"Named pipe: +(\w+)").Groups[1].Value), output);
+        Assert.Matches(
+            "(?s)uplink goes down.*opens in P150.*Located on site.*uplink returns.*control room has leakedge/demo/events/leak-.*True pipe: +P150",
+            output
+        );
+        Assert.True(
+            District.Pack.Pipes.AreNear("P150", Regex.Match(output, @"Named pipe: +(\w+)").Groups[1].Value),
+            output
+        );
     }
 
     [SkippableFact]
@@ -21,11 +27,21 @@ public class DemoTests
     {
         using Mosquitto broker = await Mosquitto.StartAsync();
 
-        var (exitCode, output) = await DemoAsync("--exit", "--upstream", $"mqtt://127.0.0.1:{broker.Port}", "--pipe", "P200", "--flow", "3");
+        var (exitCode, output) = await DemoAsync(
+            "--exit",
+            "--upstream",
+            $"mqtt://127.0.0.1:{broker.Port}",
+            "--pipe",
+            "P200",
+            "--flow",
+            "3"
+        );
 
         Assert.True(exitCode == 0, output);
         await broker.WaitForAsync("leakedge/demo/status", "stopped");
-        var (topic, payload) = broker.Received.First(message => message.Payload.Contains("\"status\":\"located\"") && message.Topic.Contains("/events/"));
+        var (topic, payload) = broker.Received.First(message =>
+            message.Payload.Contains("\"status\":\"located\"") && message.Topic.Contains("/events/")
+        );
         var leak = Assert.IsType<LeakEvent>(EventJson.Read(payload));
         Assert.Equal($"leakedge/demo/events/{leak.Id}", topic);
         Assert.Contains($"Named pipe:  {leak.Pipe}", output);
@@ -47,6 +63,9 @@ public class DemoTests
     private static async Task<(int ExitCode, string Output)> DemoAsync(params string[] flags)
     {
         using var output = new StringWriter();
-        return (await Program.RunAsync(["demo", .. flags], new Terminal(TextReader.Null, output, output)), output.ToString());
+        return (
+            await Program.RunAsync(["demo", .. flags], new Terminal(TextReader.Null, output, output)),
+            output.ToString()
+        );
     }
 }

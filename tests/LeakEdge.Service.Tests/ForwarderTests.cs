@@ -6,7 +6,12 @@ public sealed class ForwarderTests : IDisposable
 {
     private readonly TestSite _site = new();
 
-    private string[] Payloads => [.. _site.Uplink.Received.Where(message => !message.Topic.EndsWith("/status", StringComparison.Ordinal)).Select(message => message.Payload)];
+    private string[] Payloads =>
+        [
+            .. _site
+                .Uplink.Received.Where(message => !message.Topic.EndsWith("/status", StringComparison.Ordinal))
+                .Select(message => message.Payload),
+        ];
 
     public void Dispose() => _site.Dispose();
 
@@ -98,5 +103,6 @@ public sealed class ForwarderTests : IDisposable
         Assert.Null(_site.Gateway.Status().Uplink.Problem);
     }
 
-    private void Enqueue(Urgency urgency, string topic, string payload) => _site.Site.Database.Write(sql => sql.Enqueue(urgency, topic, payload));
+    private void Enqueue(Urgency urgency, string topic, string payload) =>
+        _site.Site.Database.Write(sql => sql.Enqueue(urgency, topic, payload));
 }

@@ -9,7 +9,12 @@ namespace LeakEdge.Service.Tests;
 
 public class HostingTests
 {
-    private static readonly SiteSettings Pins = new() { Name = "north", LedPin = 17, RelayPin = 27 };
+    private static readonly SiteSettings Pins = new()
+    {
+        Name = "north",
+        LedPin = 17,
+        RelayPin = 27,
+    };
 
     [Fact]
     public void One_stalled_loop_silences_the_watchdog_until_it_comes_round()
@@ -34,11 +39,17 @@ public class HostingTests
         {
             foreach (Indication indication in Enum.GetValues<Indication>())
             {
-                patterns.Add(string.Concat(Enumerable.Range(0, 8).Select(_ =>
-                {
-                    indicators.Show(indication);
-                    return driver.Values[17];
-                })));
+                patterns.Add(
+                    string.Concat(
+                        Enumerable
+                            .Range(0, 8)
+                            .Select(_ =>
+                            {
+                                indicators.Show(indication);
+                                return driver.Values[17];
+                            })
+                    )
+                );
                 Assert.Equal(indication == Indication.Leak, driver.Values[27] == PinValue.High);
             }
         }
@@ -99,7 +110,10 @@ public class HostingTests
         await site.ForwardAsync();
 
         var summaries = site.Uplink.Under("health");
-        Assert.Equal(["health-2025-04-07", "health-2025-04-08", "health-2025-04-09"], summaries.Select(summary => summary.GetProperty("id").GetString()));
+        Assert.Equal(
+            ["health-2025-04-07", "health-2025-04-08", "health-2025-04-09"],
+            summaries.Select(summary => summary.GetProperty("id").GetString())
+        );
         double lowest = Enumerable.Range(26, 3).Min(hour => District.Value(District.Sensors[0], hour));
         Assert.Equal(lowest * 1000, summaries[1].GetProperty("night_flow").GetProperty("flow_lps").GetDouble(), 0.001);
     }
@@ -118,22 +132,25 @@ public class HostingTests
 
         protected override PinMode GetPinMode(int pinNumber) => PinMode.Output;
 
-        protected override void OpenPin(int pinNumber)
-        {
-        }
+        protected override void OpenPin(int pinNumber) { }
 
-        protected override void ClosePin(int pinNumber)
-        {
-        }
+        protected override void ClosePin(int pinNumber) { }
 
-        protected override void SetPinMode(int pinNumber, PinMode mode)
-        {
-        }
+        protected override void SetPinMode(int pinNumber, PinMode mode) { }
 
-        protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw new NotSupportedException();
+        protected override WaitForEventResult WaitForEvent(
+            int pinNumber,
+            PinEventTypes eventTypes,
+            CancellationToken cancellationToken
+        ) => throw new NotSupportedException();
 
-        protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw new NotSupportedException();
+        protected override void AddCallbackForPinValueChangedEvent(
+            int pinNumber,
+            PinEventTypes eventTypes,
+            PinChangeEventHandler callback
+        ) => throw new NotSupportedException();
 
-        protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw new NotSupportedException();
+        protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>
+            throw new NotSupportedException();
     }
 }

@@ -44,8 +44,18 @@ public class HourGateTests
 
     private int Release(double at, int a, int b)
     {
-        var reported = new Dictionary<string, DateTimeOffset> { ["a"] = District.Start.AddHours(a), ["b"] = District.Start.AddHours(b) };
-        DateTimeOffset until = _gate.Release(District.Start.AddHours(_next), reported, District.Start.AddHours((int)at), TimeSpan.FromHours(at), hasBegun: true);
+        var reported = new Dictionary<string, DateTimeOffset>
+        {
+            ["a"] = District.Start.AddHours(a),
+            ["b"] = District.Start.AddHours(b),
+        };
+        DateTimeOffset until = _gate.Release(
+            District.Start.AddHours(_next),
+            reported,
+            District.Start.AddHours((int)at),
+            TimeSpan.FromHours(at),
+            hasBegun: true
+        );
         return _next = (int)(until - District.Start).TotalHours;
     }
 }

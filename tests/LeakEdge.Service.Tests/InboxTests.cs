@@ -25,7 +25,10 @@ public sealed class InboxTests : IDisposable
         Scan();
 
         Assert.Equal(41.5, FirstHour["L01"]);
-        Assert.EndsWith("scada.csv", Assert.Single(Directory.GetFiles(_site.Folder.Inbox, "*", SearchOption.AllDirectories)));
+        Assert.EndsWith(
+            "scada.csv",
+            Assert.Single(Directory.GetFiles(_site.Folder.Inbox, "*", SearchOption.AllDirectories))
+        );
         Assert.False(File.Exists(path));
     }
 
@@ -41,7 +44,10 @@ public sealed class InboxTests : IDisposable
         Scan();
 
         Assert.Equal(["L02"], FirstHour.Keys);
-        Assert.StartsWith("a.csv, line 3", File.ReadAllText(Directory.GetFiles(Path.Combine(_site.Folder.Inbox, "refused"), "*a.csv.why.txt").Single()));
+        Assert.StartsWith(
+            "a.csv, line 3",
+            File.ReadAllText(Directory.GetFiles(Path.Combine(_site.Folder.Inbox, "refused"), "*a.csv.why.txt").Single())
+        );
         Assert.Single(_site.Alerts, alert => alert.Kind == AlertKind.FileRefused);
     }
 
@@ -50,14 +56,28 @@ public sealed class InboxTests : IDisposable
     {
         _site.Enrol("pit-3", District.Pressures[2]).Send(0, 1);
         double logged = FirstHour["L03"];
-        foreach (string text in new[] { "2025-04-07T00:00Z,40,40,40\n2025-04-07T00:30Z,42,42,42", "2025-04-07T00:00Z,50,,50\n2025-04-07T00:30Z,52,52,52" })
+        foreach (
+            string text in new[]
+            {
+                "2025-04-07T00:00Z,40,40,40\n2025-04-07T00:30Z,42,42,42",
+                "2025-04-07T00:00Z,50,,50\n2025-04-07T00:30Z,52,52,52",
+            }
+        )
         {
             Drop("scada.csv", "time,L01,L02,L03\n" + text);
             Scan();
             Scan();
         }
 
-        Assert.Equal(new Dictionary<string, double> { ["L01"] = 51, ["L02"] = 41, ["L03"] = logged }, FirstHour);
+        Assert.Equal(
+            new Dictionary<string, double>
+            {
+                ["L01"] = 51,
+                ["L02"] = 41,
+                ["L03"] = logged,
+            },
+            FirstHour
+        );
     }
 
     [Fact]

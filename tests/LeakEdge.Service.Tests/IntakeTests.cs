@@ -20,7 +20,8 @@ public sealed class IntakeTests : IDisposable
         _site.Clock.Advance(TimeSpan.FromHours(100));
     }
 
-    private List<SensorHour> Hours => _site.Read(sql => sql.HoursOf(Sensor.Id, DateTimeOffset.MinValue, DateTimeOffset.MaxValue));
+    private List<SensorHour> Hours =>
+        _site.Read(sql => sql.HoursOf(Sensor.Id, DateTimeOffset.MinValue, DateTimeOffset.MaxValue));
 
     public void Dispose() => _site.Dispose();
 
@@ -42,7 +43,8 @@ public sealed class IntakeTests : IDisposable
     [Fact]
     public void A_replaced_logger_starts_its_numbers_again_and_shares_the_hour_of_the_swap()
     {
-        Upload old = _logger.Upload(0, 1), fresh = _logger.Upload(0, 1);
+        Upload old = _logger.Upload(0, 1),
+            fresh = _logger.Upload(0, 1);
         (old.Records[0].Channels[0].Mean, old.Records[0].Channels[0].SampleCount) = (40_000, 1);
         (fresh.Records[0].Channels[0].Mean, fresh.Records[0].Channels[0].SampleCount, fresh.JournalId) = (44_000, 3, 2);
 
@@ -80,7 +82,9 @@ public sealed class IntakeTests : IDisposable
     {
         _site.Site.Configure("pit-1", [("call.minutes", "120"), ("oversample", "4")]);
         _site.Site.Configure(null, [("CALL.minutes", "60")]);
-        Assert.Throws<InputException>(() => _site.Site.Configure("pit-1", [("oversample", "2"), ("gateway", "elsewhere")]));
+        Assert.Throws<InputException>(() =>
+            _site.Site.Configure("pit-1", [("oversample", "2"), ("gateway", "elsewhere")])
+        );
 
         string sent = _logger.Send(0, 0).Settings;
         Assert.Equal("call.minutes=60\noversample=4\n", sent);

@@ -14,8 +14,19 @@ public class MosquittoTests(ITestOutputHelper output)
         using Mosquitto broker = await Mosquitto.StartAsync();
         using var link = new CuttableProxy(broker.Port, connection => 40 + (connection * 331));
         using TestSite site = Linked($"mqtt://127.0.0.1:{link.Port}");
-        var expected = Enumerable.Range(0, 40).Select(number => (Topic: $"leakedge/north/events/leak-{number}", Payload: new string((char)('0' + number), 900))).ToHashSet();
-        site.Site.Database.Write(sql => expected.ToList().ForEach(message => sql.Enqueue(Urgency.Leak, message.Topic["leakedge/north/".Length..], message.Payload)));
+        var expected = Enumerable
+            .Range(0, 40)
+            .Select(number =>
+                (Topic: $"leakedge/north/events/leak-{number}", Payload: new string((char)('0' + number), 900))
+            )
+            .ToHashSet();
+        site.Site.Database.Write(sql =>
+            expected
+                .ToList()
+                .ForEach(message =>
+                    sql.Enqueue(Urgency.Leak, message.Topic["leakedge/north/".Length..], message.Payload)
+                )
+        );
 
         await DrainAsync(site);
 
@@ -30,14 +41,18 @@ public class MosquittoTests(ITestOutputHelper output)
     {
         using var authority = new ScratchFolder();
         using Mosquitto broker = await StartGuardedAsync(authority);
-        using TestSite north = Guarded(broker.GuardedPort, authority, "north", "north"), south = Guarded(broker.GuardedPort, authority, "south", "south", "upstream.mqtt_version = \"3.1.1\"");
+        using TestSite north = Guarded(broker.GuardedPort, authority, "north", "north"),
+            south = Guarded(broker.GuardedPort, authority, "south", "south", "upstream.mqtt_version = \"3.1.1\"");
         north.Feed(0, District.LocatedHour);
         south.Feed(0, 24);
         south.Pass(TimeSpan.FromHours(19));
 
         await Task.WhenAll(DrainAsync(north), DrainAsync(south));
 
-        MonitorEvent leak = north.Read(sql => sql.Events()).First(stored => stored.Event is LeakEvent { Status: LeakStatus.Located }).Event;
+        MonitorEvent leak = north
+            .Read(sql => sql.Events())
+            .First(stored => stored.Event is LeakEvent { Status: LeakStatus.Located })
+            .Event;
         await broker.WaitForAsync($"leakedge/north/events/{leak.Id}", "\"status\":\"located\"");
         await broker.WaitForAsync("leakedge/south/health");
         await south.Gateway.Forwarder.SignOffAsync(CancellationToken.None);
@@ -56,11 +71,17 @@ public class MosquittoTests(ITestOutputHelper output)
     [InlineData("another site's login", "refused leakedge/north/health")]
     public async Task A_refusal_is_shown_and_costs_no_message(string mistake, string cause)
     {
-        using ScratchFolder authority = new(), stranger = new();
+        using ScratchFolder authority = new(),
+            stranger = new();
         using Mosquitto broker = await StartGuardedAsync(authority);
         SiteCertificate.Create(new SiteFolder(stranger.Root), "stranger", []);
         using TestSite site = Guarded(
-            broker.GuardedPort, mistake == "unknown authority" ? stranger : authority, "north", mistake == "another site's login" ? "south" : "north", password: mistake == "wrong password" ? "wrong" : null);
+            broker.GuardedPort,
+            mistake == "unknown authority" ? stranger : authority,
+            "north",
+            mistake == "another site's login" ? "south" : "north",
+            password: mistake == "wrong password" ? "wrong" : null
+        );
         site.Site.Database.Write(sql => sql.Enqueue(Urgency.Routine, "health", "{}"));
 
         await site.ForwardAsync();
@@ -96,33 +117,45 @@ public class MosquittoTests(ITestOutputHelper output)
     private static TestSite Linked(string url, string more = "", string name = "north") =>
         new($"upstream.url = \"{url}\"\n{more}", surroundings => surroundings with { Uplink = null }, name);
 
-    private static TestSite Guarded(int port, ScratchFolder authority, string name, string user, string more = "", string password = null) => Linked(
-        $"mqtts://localhost:{port}",
-        $"upstream.username = '{user}'\nupstream.password = '{password ?? user + "-secret"}'\nupstream.ca_file = '{new SiteFolder(authority.Root).Certificate}'\n{more}",
-        name);
+    private static TestSite Guarded(
+        int port,
+        ScratchFolder authority,
+        string name,
+        string user,
+        string more = "",
+        string password = null
+    ) =>
+        Linked(
+            $"mqtts://localhost:{port}",
+            $"upstream.username = '{user}'\nupstream.password = '{password ?? user + "-secret"}'\nupstream.ca_file = '{new SiteFolder(authority.Root).Certificate}'\n{more}",
+            name
+        );
 
     /// <summary>The settings that docs/upstream.md gives.</summary>
-    private static Task<Mosquitto> StartGuardedAsync(ScratchFolder authority) => Mosquitto.StartAsync(folder =>
-    {
-        var keys = new SiteFolder(authority.Root);
-        SiteCertificate.Create(keys, "utility", []);
-        Tools.Run("mosquitto_passwd", "-c", "-b", folder.PathOf("passwords"), "north", "north-secret");
-        Tools.Run("mosquitto_passwd", "-b", folder.PathOf("passwords"), "south", "south-secret");
-        return $"""
-            certfile {keys.Certificate}
-            keyfile {keys.PrivateKey}
-            password_file {folder.PathOf("passwords")}
-            acl_file {folder.Write("acl", "pattern write leakedge/%u/#\n")}
-            """;
-    });
-
-    private static Task DrainAsync(TestSite site) => Patience.UntilAsync(
-        async () =>
+    private static Task<Mosquitto> StartGuardedAsync(ScratchFolder authority) =>
+        Mosquitto.StartAsync(folder =>
         {
-            await site.ForwardAsync();
-            bool isEmpty = site.Count("outbox") == 0;
-            site.Clock.Advance(isEmpty ? TimeSpan.Zero : TimeSpan.FromMinutes(30));
-            return isEmpty;
-        },
-        () => string.Join('\n', site.Logged));
+            var keys = new SiteFolder(authority.Root);
+            SiteCertificate.Create(keys, "utility", []);
+            Tools.Run("mosquitto_passwd", "-c", "-b", folder.PathOf("passwords"), "north", "north-secret");
+            Tools.Run("mosquitto_passwd", "-b", folder.PathOf("passwords"), "south", "south-secret");
+            return $"""
+                certfile {keys.Certificate}
+                keyfile {keys.PrivateKey}
+                password_file {folder.PathOf("passwords")}
+                acl_file {folder.Write("acl", "pattern write leakedge/%u/#\n")}
+                """;
+        });
+
+    private static Task DrainAsync(TestSite site) =>
+        Patience.UntilAsync(
+            async () =>
+            {
+                await site.ForwardAsync();
+                bool isEmpty = site.Count("outbox") == 0;
+                site.Clock.Advance(isEmpty ? TimeSpan.Zero : TimeSpan.FromMinutes(30));
+                return isEmpty;
+            },
+            () => string.Join('\n', site.Logged)
+        );
 }

@@ -18,9 +18,23 @@ public class NightFlowTests
         var settings = new SiteSettings { Name = "north", TimeZone = DateTimeZoneProviders.Tzdb["Europe/Rome"] };
         var midnight = new DateTimeOffset(2026, month, day, 0, 0, 0, TimeSpan.Zero);
         NightFlow Night(int slope) =>
-            Assert.Single(NightFlow.Of(Enumerable.Range(-3, 12).Select(hour => new InflowHour(midnight.AddHours(hour), 0.02 + (slope * hour * 0.001), double.NaN)), settings));
+            Assert.Single(
+                NightFlow.Of(
+                    Enumerable
+                        .Range(-3, 12)
+                        .Select(hour => new InflowHour(
+                            midnight.AddHours(hour),
+                            0.02 + (slope * hour * 0.001),
+                            double.NaN
+                        )),
+                    settings
+                )
+            );
 
-        Assert.Equal(new NightFlow(new DateOnly(2026, month, day), midnight.AddHours(firstUtcHour), 20 + firstUtcHour, null), Night(slope: 1));
+        Assert.Equal(
+            new NightFlow(new DateOnly(2026, month, day), midnight.AddHours(firstUtcHour), 20 + firstUtcHour, null),
+            Night(slope: 1)
+        );
         Assert.Equal(midnight.AddHours(lastUtcHour), Night(slope: -1).Hour);
     }
 }

@@ -108,9 +108,11 @@ public sealed class ProcessTests : IDisposable
         {
             using var patience = new CancellationTokenSource(Patience.Limit);
             byte[] buffer = new byte[1024];
-            while (!Encoding.UTF8.GetString(buffer, 0, await systemd.ReceiveAsync(buffer, patience.Token)).StartsWith(start, StringComparison.Ordinal))
-            {
-            }
+            while (
+                !Encoding
+                    .UTF8.GetString(buffer, 0, await systemd.ReceiveAsync(buffer, patience.Token))
+                    .StartsWith(start, StringComparison.Ordinal)
+            ) { }
         }
 
         using GatewayProcess gateway = await GatewayProcess.StartAsync(_folder, _scratch.PathOf("notify"));
@@ -125,7 +127,9 @@ public sealed class ProcessTests : IDisposable
     [SkippableFact]
     public async Task The_logger_inside_the_gateway_calls_in_even_with_its_meter_unplugged()
     {
-        Create($"[local_logger]\nsensors = ['Inlet']\nsettings = ['ch1.type=modbus', 'ch1.unit=m3/h']\nmodbus_device = '{_scratch.PathOf("unplugged")}'");
+        Create(
+            $"[local_logger]\nsensors = ['Inlet']\nsettings = ['ch1.type=modbus', 'ch1.unit=m3/h']\nmodbus_device = '{_scratch.PathOf("unplugged")}'"
+        );
         using (var site = Site.Open(_folder, new Surroundings()))
         {
             site.Revoke("Inlet");
@@ -133,7 +137,11 @@ public sealed class ProcessTests : IDisposable
 
         using GatewayProcess gateway = await GatewayProcess.StartAsync(_folder);
 
-        await Patience.UntilAsync(() => Status().Loggers.Any(logger => logger is { Id: "gateway", Sensors: ["Inlet"], LastContact: not null }), () => gateway.Log);
+        await Patience.UntilAsync(
+            () =>
+                Status().Loggers.Any(logger => logger is { Id: "gateway", Sensors: ["Inlet"], LastContact: not null }),
+            () => gateway.Log
+        );
         using Caller outsider = await Caller.ConnectAsync(gateway.Port, "gateway", "in-process");
         Assert.Equal(MQTTnet.MqttClientConnectResultCode.BadUserNameOrPassword, outsider.Result);
         Assert.Equal(0, await gateway.StopAsync());
@@ -142,32 +150,59 @@ public sealed class ProcessTests : IDisposable
     /// <summary>The records are old ones, sent with a clock that is right.</summary>
     private void Create(string settings = "")
     {
-        Site.Create(_folder, District.Pack, $"site.name = \"north\"\nbroker.listen = [\"mqtt://127.0.0.1:1\"]\npage.enabled = false\n{settings}");
+        Site.Create(
+            _folder,
+            District.Pack,
+            $"site.name = \"north\"\nbroker.listen = [\"mqtt://127.0.0.1:1\"]\npage.enabled = false\n{settings}"
+        );
         using (var site = Site.Open(_folder, new Surroundings()))
         {
-            _loggers = [.. District.Sensors.Select(sensor => new PlainLogger(site.Enrol(new EnrolRequest(sensor.Id, [sensor])), [sensor], TimeProvider.System.GetUtcNow))];
+            _loggers =
+            [
+                .. District.Sensors.Select(sensor => new PlainLogger(
+                    site.Enrol(new EnrolRequest(sensor.Id, [sensor])),
+                    [sensor],
+                    TimeProvider.System.GetUtcNow
+                )),
+            ];
         }
 
         _acknowledged = new int[_loggers.Length];
-        File.WriteAllText(_folder.Settings, File.ReadAllText(_folder.Settings).Replace("127.0.0.1:1\"", "127.0.0.1:0\""));
+        File.WriteAllText(
+            _folder.Settings,
+            File.ReadAllText(_folder.Settings).Replace("127.0.0.1:1\"", "127.0.0.1:0\"")
+        );
     }
 
     /// <summary>Each logger goes on from its last acknowledged record, until it has reached the hour or is cut off.</summary>
-    private Task UploadAsync(GatewayProcess gateway, int untilHour) => Task.WhenAll(_loggers.Select((logger, index) => Task.Run(async () =>
-    {
-        try
-        {
-            using Caller caller = await Caller.AsLoggerAsync(gateway.Port, logger.Enrolment);
-            while (_acknowledged[index] < untilHour && await caller.ExchangeAsync(logger.Upload(_acknowledged[index], _acknowledged[index] + BatchHours)) is Reply reply)
-            {
-                _acknowledged[index] = reply.AcknowledgedSequence;
-            }
-        }
-        catch (Exception problem) when (problem is MqttCommunicationException or OperationCanceledException)
-        {
-            // The gateway was gone before this logger got in.
-        }
-    })));
+    private Task UploadAsync(GatewayProcess gateway, int untilHour) =>
+        Task.WhenAll(
+            _loggers.Select(
+                (logger, index) =>
+                    Task.Run(async () =>
+                    {
+                        try
+                        {
+                            using Caller caller = await Caller.AsLoggerAsync(gateway.Port, logger.Enrolment);
+                            while (
+                                _acknowledged[index] < untilHour
+                                && await caller.ExchangeAsync(
+                                    logger.Upload(_acknowledged[index], _acknowledged[index] + BatchHours)
+                                )
+                                    is Reply reply
+                            )
+                            {
+                                _acknowledged[index] = reply.AcknowledgedSequence;
+                            }
+                        }
+                        catch (Exception problem)
+                            when (problem is MqttCommunicationException or OperationCanceledException)
+                        {
+                            // The gateway was gone before this logger got in.
+                        }
+                    })
+            )
+        );
 
     private SiteStatus Status()
     {
@@ -184,7 +219,10 @@ public sealed class ProcessTests : IDisposable
             int total = 0;
             foreach (var (logger, acknowledged) in _loggers.Zip(_acknowledged))
             {
-                int[] stored = [.. sql.RecordsOf(sql.Logger(logger.Enrolment.LoggerId)).Select(record => record.Record.Sequence)];
+                int[] stored =
+                [
+                    .. sql.RecordsOf(sql.Logger(logger.Enrolment.LoggerId)).Select(record => record.Record.Sequence),
+                ];
                 Assert.InRange(stored.Length, acknowledged, acknowledged + BatchHours);
                 Assert.Equal(Enumerable.Range(1, stored.Length), stored);
                 total += stored.Length;

@@ -7,7 +7,12 @@ namespace LeakEdge.Service.Tests;
 
 public class SettingsTests
 {
-    private static readonly string Template = SettingsTemplate.Write("north", "Europe/Rome", address: null, upstream: null);
+    private static readonly string Template = SettingsTemplate.Write(
+        "north",
+        "Europe/Rome",
+        address: null,
+        upstream: null
+    );
 
     [Fact]
     public void A_new_site_is_closed_to_the_network()
@@ -27,16 +32,24 @@ public class SettingsTests
         Directory.CreateDirectory(scratch.PathOf("tls"));
         Array.ForEach(["tls/upstream-ca.crt", "tls/upstream.crt", "tls/upstream.key"], name => scratch.Write(name, ""));
 
-        SiteSettings all = SettingsFile.Read(scratch.Write("settings.toml", Regex.Replace(Template, @"^# (\w+ = )", "$1", RegexOptions.Multiline)));
+        SiteSettings all = SettingsFile.Read(
+            scratch.Write("settings.toml", Regex.Replace(Template, @"^# (\w+ = )", "$1", RegexOptions.Multiline))
+        );
 
         var defaults = new SiteSettings { Name = "north" };
-        Assert.Equal((defaults.Monitor, defaults.Health, defaults.RetentionDays), (all.Monitor, all.Health, all.RetentionDays));
+        Assert.Equal(
+            (defaults.Monitor, defaults.Health, defaults.RetentionDays),
+            (all.Monitor, all.Health, all.RetentionDays)
+        );
         Assert.Equal(defaults.Broker, all.Broker with { Address = null, Listeners = defaults.Broker.Listeners });
         Assert.Equal(new UpstreamSettings { Address = all.Upstream.Address }.KeepAlive, all.Upstream.KeepAlive);
     }
 
     [Theory]
-    [InlineData("monitor.wait_hour = 3", "monitor.wait_hour: there is no such setting; this section has method, wait_hours")]
+    [InlineData(
+        "monitor.wait_hour = 3",
+        "monitor.wait_hour: there is no such setting; this section has method, wait_hours"
+    )]
     [InlineData("retention_days = 90", "did you mean storage.retention_days?")]
     [InlineData("monitor.wait_hours = -1", "monitor.wait_hours: must be from 0 to")]
     [InlineData("monitor.wait_hours = nan", "monitor.wait_hours: must be from 0 to")]
@@ -58,7 +71,9 @@ public class SettingsTests
     [InlineData("version = 2", "upgrade LeakEdge")]
     public void A_bad_key_refuses_the_file_with_its_line_and_cause(string line, string cause)
     {
-        var problem = Assert.Throws<InputException>(() => SettingsFile.Parse($"site.name = \"north\"\n\n{line}\n", "settings.toml"));
+        var problem = Assert.Throws<InputException>(() =>
+            SettingsFile.Parse($"site.name = \"north\"\n\n{line}\n", "settings.toml")
+        );
 
         Assert.Equal(("settings.toml", 3), (problem.File, problem.Line));
         Assert.Contains(cause, problem.Cause);
@@ -69,17 +84,29 @@ public class SettingsTests
     [InlineData("#")]
     [InlineData("")]
     public void A_name_that_would_change_a_topic_is_refused(string name) =>
-        Assert.Contains("site.name", Assert.Throws<InputException>(() => SettingsFile.Parse($"site.name = \"{name}\"", "settings.toml")).Message);
+        Assert.Contains(
+            "site.name",
+            Assert.Throws<InputException>(() => SettingsFile.Parse($"site.name = \"{name}\"", "settings.toml")).Message
+        );
 
     [Fact]
     public void A_password_is_never_quoted_back() =>
-        Assert.DoesNotContain("hunter", Assert.Throws<InputException>(() => SettingsFile.Parse("[upstream]\npassword = hunter2", "settings.toml")).Message);
+        Assert.DoesNotContain(
+            "hunter",
+            Assert
+                .Throws<InputException>(() => SettingsFile.Parse("[upstream]\npassword = hunter2", "settings.toml"))
+                .Message
+        );
 
     [Fact]
     public void A_file_saved_by_Notepad_reads_the_same()
     {
         using var scratch = new ScratchFolder();
-        File.WriteAllText(scratch.PathOf("settings.toml"), "[Site]\r\nName = \"north\"\r\n[upstream]\r\nurl = \"mqtts://broker.example\"\r\nusername = \"società\"", Encoding.Unicode);
+        File.WriteAllText(
+            scratch.PathOf("settings.toml"),
+            "[Site]\r\nName = \"north\"\r\n[upstream]\r\nurl = \"mqtts://broker.example\"\r\nusername = \"società\"",
+            Encoding.Unicode
+        );
 
         UpstreamSettings upstream = SettingsFile.Read(scratch.PathOf("settings.toml")).Upstream;
 
@@ -90,7 +117,12 @@ public class SettingsTests
     public void A_mangled_file_is_read_or_refused_but_never_crashes()
     {
         var random = new Random(4);
-        string text = Regex.Replace(Regex.Replace(Template, @"^# (?!\w+_file)(\w+ = )", "$1", RegexOptions.Multiline), "^#.*\n", "", RegexOptions.Multiline);
+        string text = Regex.Replace(
+            Regex.Replace(Template, @"^# (?!\w+_file)(\w+ = )", "$1", RegexOptions.Multiline),
+            "^#.*\n",
+            "",
+            RegexOptions.Multiline
+        );
         int refused = 0;
         for (int round = 0; round < 1500; round++)
         {

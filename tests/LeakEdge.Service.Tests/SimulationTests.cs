@@ -10,7 +10,10 @@ namespace LeakEdge.Service.Tests;
 public class SimulationTests(ITestOutputHelper output)
 {
     public static TheoryData<int> Seeds =>
-        (Environment.GetEnvironmentVariable("LEAKEDGE_SEEDS") ?? "1").Split('-').Select(int.Parse).ToArray() is var range ? [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)] : [];
+        (Environment.GetEnvironmentVariable("LEAKEDGE_SEEDS") ?? "1").Split('-').Select(int.Parse).ToArray()
+            is var range
+            ? [.. Enumerable.Range(range[0], range[^1] - range[0] + 1)]
+            : [];
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -29,7 +32,9 @@ public class SimulationTests(ITestOutputHelper output)
         Alert[] rebuilds = [.. world.Site.Alerts.Where(alert => alert.Kind == AlertKind.DatabaseRebuilt)];
         Assert.InRange(rebuilds.Length, world.DamageDone == "pages" ? 0 : 1, 1);
         Assert.All(rebuilds, alert => Assert.Contains("Nothing was lost", alert.Summary));
-        Assert.Contains(world.Site.Uplink.Under("events"), told => told.GetProperty("kind").GetString() == "leak" && told.GetProperty("flow_lps").GetDouble() is > 1.5 and < 6);
+        Assert.Contains(world.Site.Uplink.Under("events"), told =>
+            told.GetProperty("kind").GetString() == "leak" && told.GetProperty("flow_lps").GetDouble() is > 1.5 and < 6
+        );
         AssertRecordsDatedRightly(world);
     }
 
@@ -39,8 +44,16 @@ public class SimulationTests(ITestOutputHelper output)
         foreach (var (id, journals) in world.Journals())
         {
             List<StoredRecord> stored = world.Site.Read(sql => sql.RecordsOf(sql.Logger(id)));
-            Assert.Equal(journals.Order(), stored.Select(record => (record.Journal, record.Record.Sequence, record.Record.Channels[0].Mean)).Order());
-            samples += stored.Where(record => record.Hour is not null).SelectMany(record => record.Record.Channels).Sum(channel => channel.SampleCount);
+            Assert.Equal(
+                journals.Order(),
+                stored
+                    .Select(record => (record.Journal, record.Record.Sequence, record.Record.Channels[0].Mean))
+                    .Order()
+            );
+            samples += stored
+                .Where(record => record.Hour is not null)
+                .SelectMany(record => record.Record.Channels)
+                .Sum(channel => channel.SampleCount);
         }
 
         Assert.Equal(samples, world.Site.Read(sql => sql.Integer("SELECT sum(samples) FROM hours")));
@@ -50,7 +63,11 @@ public class SimulationTests(ITestOutputHelper output)
     {
         List<StoredRecord> records = world.Site.Read(sql => sql.Loggers().SelectMany(sql.RecordsOf).ToList());
         int undated = records.Count(record => record.Hour is null);
-        int misdated = records.Count(record => record.Hour is { } hour && World.TrueTimeOf(record.Record) is { } truth && Math.Abs((truth - hour.AddMinutes(30)).TotalHours) > 1.01);
+        int misdated = records.Count(record =>
+            record.Hour is { } hour
+            && World.TrueTimeOf(record.Record) is { } truth
+            && Math.Abs((truth - hour.AddMinutes(30)).TotalHours) > 1.01
+        );
         output.WriteLine($"{records.Count} records, {undated} undated, {misdated} misdated.");
 
         Assert.True(records.Count > District.Sensors.Count * World.Days * 24 * 0.9);
@@ -63,9 +80,15 @@ public class SimulationTests(ITestOutputHelper output)
     private static void AssertEverythingArrived(TestSite site)
     {
         Assert.Equal(0, site.Count("outbox"));
-        ILookup<string, System.Text.Json.JsonElement> received = site.Uplink.Under("events").Concat(site.Uplink.Under("alerts")).ToLookup(told => told.GetProperty("id").GetString());
+        ILookup<string, System.Text.Json.JsonElement> received = site
+            .Uplink.Under("events")
+            .Concat(site.Uplink.Under("alerts"))
+            .ToLookup(told => told.GetProperty("id").GetString());
         List<MonitorEvent> events = site.Read(sql => sql.Events()).ConvertAll(stored => stored.Event);
-        Dictionary<string, int> revisions = events.Select(known => (known.Id, known.Revision)).Concat(site.Alerts.Select(alert => (alert.Id, alert.Revision))).ToDictionary();
+        Dictionary<string, int> revisions = events
+            .Select(known => (known.Id, known.Revision))
+            .Concat(site.Alerts.Select(alert => (alert.Id, alert.Revision)))
+            .ToDictionary();
 
         Assert.Equal(revisions.Keys.Order(), received.Select(copies => copies.Key).Order());
         Assert.All(received, copies =>

@@ -21,7 +21,9 @@ public class StoredSiteTests
         var folder = new SiteFolder(scratch.Root);
         string sample = Checkout.PathOf("tests/LeakEdge.Service.Tests/Samples/site-v1");
         Directory.CreateDirectory(scratch.PathOf("recovery"));
-        Array.ForEach(Directory.GetFiles(sample, "*", SearchOption.AllDirectories), file => File.Copy(file, scratch.PathOf(Path.GetRelativePath(sample, file))));
+        Array.ForEach(Directory.GetFiles(sample, "*", SearchOption.AllDirectories), file =>
+            File.Copy(file, scratch.PathOf(Path.GetRelativePath(sample, file)))
+        );
         PackFile.Write(District.Pack, folder.Pack);
         if (!isRebuilt)
         {
@@ -39,10 +41,22 @@ public class StoredSiteTests
         Assert.NotNull(gateway.Intake.LogIn("pit-7", "sample-key"));
         Assert.Equal((3.1, true, true), (logger.BatteryV, logger.HasLowBattery, logger.HasSettingsPending));
         Assert.Equal(("P150", LeakVerdict.Found, day.AddHours(2.1)), (leak.Pipe, leak.Verdict, stored.AcknowledgedAt));
-        Assert.Equal([41.25, 41.251], database.Read(sql => sql.HoursOf("L07", day, day.AddDays(1))).Select(hour => hour.Measured));
-        Assert.Equal([41250, 41251], database.Read(sql => sql.RecordsOf(sql.Logger("pit-7"))).Select(record => record.Record.Channels[0].Mean));
+        Assert.Equal(
+            [41.25, 41.251],
+            database.Read(sql => sql.HoursOf("L07", day, day.AddDays(1))).Select(hour => hour.Measured)
+        );
+        Assert.Equal(
+            [41250, 41251],
+            database.Read(sql => sql.RecordsOf(sql.Logger("pit-7"))).Select(record => record.Record.Channels[0].Mean)
+        );
         Assert.Equal(24, database.Read(sql => sql.Inflow(day.AddDays(-1), day)).Count);
-        Assert.Equal([Urgency.Leak, Urgency.Fault], database.Read(sql => sql.Waiting()).Select(message => message.Urgency));
-        Assert.Equal(new ChangeOrder(day, "PRV lowered"), Assert.Single(database.Read(sql => sql.PendingOrders())).Order);
+        Assert.Equal(
+            [Urgency.Leak, Urgency.Fault],
+            database.Read(sql => sql.Waiting()).Select(message => message.Urgency)
+        );
+        Assert.Equal(
+            new ChangeOrder(day, "PRV lowered"),
+            Assert.Single(database.Read(sql => sql.PendingOrders())).Order
+        );
     }
 }

@@ -14,13 +14,16 @@ namespace LeakEdge.Service.Tests;
 
 public sealed class WatchTests : IDisposable
 {
-    private static readonly Lazy<string[]> Replayed = new(() => Json(Replay.Run(new LeakMonitor(District.Pack), District.Hours(0, District.HourCount))));
+    private static readonly Lazy<string[]> Replayed = new(() =>
+        Json(Replay.Run(new LeakMonitor(District.Pack), District.Hours(0, District.HourCount)))
+    );
 
     private readonly TestSite _site = new();
 
     private MonitorStatus Monitor => _site.Gateway.Status().Monitor;
 
-    private LeakEvent Leak => _site.Read(sql => sql.Events()).Select(stored => stored.Event).OfType<LeakEvent>().MaxBy(leak => leak.FlowLps);
+    private LeakEvent Leak =>
+        _site.Read(sql => sql.Events()).Select(stored => stored.Event).OfType<LeakEvent>().MaxBy(leak => leak.FlowLps);
 
     private string[] Stored => Json(_site.Read(sql => sql.Events()).Select(stored => stored.Event));
 
@@ -43,7 +46,13 @@ public sealed class WatchTests : IDisposable
 
         Assert.Equal(Replayed.Value, Stored);
         Assert.Equal(LeakStatus.Repaired, Leak.Status);
-        int[] revisions = [.. _site.Uplink.Under("events").Where(told => told.GetProperty("id").GetString() == Leak.Id).Select(told => told.GetProperty("revision").GetInt32())];
+        int[] revisions =
+        [
+            .. _site
+                .Uplink.Under("events")
+                .Where(told => told.GetProperty("id").GetString() == Leak.Id)
+                .Select(told => told.GetProperty("revision").GetInt32()),
+        ];
         Assert.Equal(revisions.Distinct().Order(), revisions);
         Assert.Equal(Leak.Revision, revisions[^1]);
     }
@@ -53,7 +62,9 @@ public sealed class WatchTests : IDisposable
     {
         _site.Feed(0, District.LeakHour);
         _site.Clock.AdvanceTo(District.Start.AddHours(District.HourCount));
-        new Collecting.Importer(_site.Site, District.Sensors, new(), _site.Logged.Enqueue).Store(District.Hours(District.LeakHour, District.HourCount));
+        new Collecting.Importer(_site.Site, District.Sensors, new(), _site.Logged.Enqueue).Store(
+            District.Hours(District.LeakHour, District.HourCount)
+        );
         _site.LimitDatabase(isFull: true);
         _site.Work();
         _site.Pass(TimeSpan.FromMinutes(1));
@@ -92,7 +103,10 @@ public sealed class WatchTests : IDisposable
         {
             Dictionary<string, double> stored = _site.Read(sql => sql.MeasuredAt(readings.TimeOf(hour)));
             Assert.Equal(District.Sensors.Count, stored.Count);
-            unbroken.Step(readings.TimeOf(hour), [.. District.Sensors.SkipLast(1).Select(sensor => stored[sensor.Id]), double.NaN]);
+            unbroken.Step(
+                readings.TimeOf(hour),
+                [.. District.Sensors.SkipLast(1).Select(sensor => stored[sensor.Id]), double.NaN]
+            );
         }
 
         Assert.Equal(unbroken.Save(), _site.Read(sql => sql.ReadCheckpoint()).Saved);
@@ -101,7 +115,8 @@ public sealed class WatchTests : IDisposable
     [Fact]
     public void An_alarm_brings_the_hour_forward_and_asks_the_others_to_call_hourly()
     {
-        PlainLogger alarmed = _site.Enrol("a", District.Pressures[0]), other = _site.Enrol("b", District.Pressures[1]);
+        PlainLogger alarmed = _site.Enrol("a", District.Pressures[0]),
+            other = _site.Enrol("b", District.Pressures[1]);
         _site.Pass(TimeSpan.FromHours(2.2));
         Upload upload = alarmed.Upload(0, 2);
         upload.Alarm = true;
@@ -157,7 +172,10 @@ public sealed class WatchTests : IDisposable
         _site.Feed(District.LocatedHour, District.LocatedHour + 48);
 
         Assert.Equal("pipe-wls", _site.Read(sql => sql.ReadCheckpoint()).Method);
-        Assert.Equal((before.Id, before.LocatedAt, before.Pipe, null), (Leak.Id, Leak.LocatedAt, Leak.Pipe, Monitor.Problem));
+        Assert.Equal(
+            (before.Id, before.LocatedAt, before.Pipe, null),
+            (Leak.Id, Leak.LocatedAt, Leak.Pipe, Monitor.Problem)
+        );
     }
 
     [Fact]
@@ -165,7 +183,9 @@ public sealed class WatchTests : IDisposable
     {
         _site.Clock.Advance(TimeSpan.FromDays(500));
         _site.Enrol("pit-1", District.Pressures[0]).Send(499 * 24, 500 * 24);
-        new Collecting.Importer(_site.Site, District.Sensors, new(), _site.Logged.Enqueue).Store(District.Hours(0, District.LocatedHour));
+        new Collecting.Importer(_site.Site, District.Sensors, new(), _site.Logged.Enqueue).Store(
+            District.Hours(0, District.LocatedHour)
+        );
         _site.Work();
 
         _site.Pass(TimeSpan.FromHours(26));
@@ -178,13 +198,18 @@ public sealed class WatchTests : IDisposable
     public void Expected_values_and_inflow_are_stored_beside_the_measured_ones()
     {
         _site.Feed(0, District.LeakHour);
-        DateTimeOffset from = District.Start.AddHours(District.LeakHour - 48), to = from.AddHours(24);
+        DateTimeOffset from = District.Start.AddHours(District.LeakHour - 48),
+            to = from.AddHours(24);
 
         List<SensorHour> hours = _site.Read(sql => sql.HoursOf(District.Pressures[0].Id, from, to));
 
         Assert.Equal(Enumerable.Range(0, 24).Select(hour => from.AddHours(hour)), hours.Select(hour => hour.Hour));
         Assert.InRange(hours.Count(hour => Math.Abs(hour.Measured - hour.Expected) < hour.Band), 20, 24);
-        Assert.Equal(District.Value(District.Sensors[0], District.LeakHour - 48), _site.Read(sql => sql.Inflow(from, to))[0].Measured, 1e-6);
+        Assert.Equal(
+            District.Value(District.Sensors[0], District.LeakHour - 48),
+            _site.Read(sql => sql.Inflow(from, to))[0].Measured,
+            1e-6
+        );
     }
 
     [Fact]
@@ -193,7 +218,9 @@ public sealed class WatchTests : IDisposable
         _site.Feed(0, District.LocatedHour);
         Assert.Equal(Indication.Leak, _site.Gateway.Indication);
 
-        _site.Site.Database.Write(sql => sql.Events().ForEach(stored => sql.Acknowledge(stored.Event.Id, _site.Site.Now)));
+        _site.Site.Database.Write(sql =>
+            sql.Events().ForEach(stored => sql.Acknowledge(stored.Event.Id, _site.Site.Now))
+        );
         await _site.ForwardAsync();
         _site.Work();
         Assert.Equal(Indication.Watching, _site.Gateway.Indication);
@@ -212,14 +239,21 @@ public sealed class WatchTests : IDisposable
     {
         _site.Feed(0, District.LocatedHour);
         string id = Leak.Id;
-        SitePack pack = PackBuilder.Build(BundledDistrict.ModelText, "model.inp", [.. District.Sensors.SkipLast(1).Reverse()]);
+        SitePack pack = PackBuilder.Build(
+            BundledDistrict.ModelText,
+            "model.inp",
+            [.. District.Sensors.SkipLast(1).Reverse()]
+        );
         PackFile.Write(pack, _site.PathOf("new.pack"));
 
         await SwapAsync(_site.PathOf("new.pack"));
         _site.Restart();
         _site.Feed(District.LocatedHour, District.LocatedHour + 24);
 
-        Assert.Equal((pack.Id, District.Pack.Id), (_site.Gateway.Pack.Id, PackFile.Read(_site.Folder.Pack + ".previous").Id));
+        Assert.Equal(
+            (pack.Id, District.Pack.Id),
+            (_site.Gateway.Pack.Id, PackFile.Read(_site.Folder.Pack + ".previous").Id)
+        );
         Assert.True(Monitor.IsWatching);
         Assert.Equal((id, null), (Leak.Id, Leak.EndedAt));
     }
@@ -233,7 +267,10 @@ public sealed class WatchTests : IDisposable
         _site.Restart();
 
         _site.Feed(10, District.HourCount);
-        Assert.Contains("site.pack", _site.Alerts.Single(alert => alert is { Kind: AlertKind.MonitorStopped, EndedAt: null }).Summary);
+        Assert.Contains(
+            "site.pack",
+            _site.Alerts.Single(alert => alert is { Kind: AlertKind.MonitorStopped, EndedAt: null }).Summary
+        );
         await Assert.ThrowsAsync<InputException>(() => SwapAsync(_site.Folder.Pack));
         await SwapAsync(_site.PathOf("good.pack"));
         _site.Work();
@@ -255,10 +292,14 @@ public sealed class WatchTests : IDisposable
         _site.Feed(48, 50);
 
         Assert.Equal((District.Start.AddHours(49), null), (Monitor.LastHour, Monitor.Problem));
-        Assert.Contains("Nothing was lost", _site.Alerts.Single(alert => alert.Kind == AlertKind.DatabaseRebuilt).Summary);
+        Assert.Contains(
+            "Nothing was lost",
+            _site.Alerts.Single(alert => alert.Kind == AlertKind.DatabaseRebuilt).Summary
+        );
     }
 
-    private static string[] Json(IEnumerable<MonitorEvent> events) => [.. events.OrderBy(told => told.Id, StringComparer.Ordinal).Select(EventJson.Write)];
+    private static string[] Json(IEnumerable<MonitorEvent> events) =>
+        [.. events.OrderBy(told => told.Id, StringComparer.Ordinal).Select(EventJson.Write)];
 
     /// <summary>As a command does it while the gateway runs.</summary>
     private async Task SwapAsync(string pack)

@@ -13,7 +13,8 @@ internal sealed class World : IDisposable
     public const int Days = 54;
 
     private const int CalmHours = 48;
-    private const int OfflineFromHour = 20 * 24, OfflineUntilHour = 50 * 24;
+    private const int OfflineFromHour = 20 * 24,
+        OfflineUntilHour = 50 * 24;
 
     /// <summary>Each logger's second channel measures the true time, at this flow for each hour since the start.</summary>
     private const double FlowPerHourM3s = 1e-4;
@@ -22,7 +23,9 @@ internal sealed class World : IDisposable
     private readonly SimulatedFleet _fleet = new([]);
     private readonly List<(string Id, SimulatedLogger Logger)> _everInstalled = [];
     private readonly int _seed;
-    private int _gatewayBackAtHour, _diskBackAtHour = -1, _radioBackAtHour;
+    private int _gatewayBackAtHour,
+        _diskBackAtHour = -1,
+        _radioBackAtHour;
 
     public World(int seed)
     {
@@ -44,12 +47,16 @@ internal sealed class World : IDisposable
     private bool IsCalm => Hour >= (Days * 24) - CalmHours;
 
     public static DateTimeOffset? TrueTimeOf(HourRecord record) =>
-        record.Channels is [_, { SampleCount: > 0 } time] ? District.Start.AddHours(time.MeanSi() / FlowPerHourM3s) : null;
+        record.Channels is [_, { SampleCount: > 0 } time]
+            ? District.Start.AddHours(time.MeanSi() / FlowPerHourM3s)
+            : null;
 
     public async Task RunAsync()
     {
         // Each run has the rare faults at least once.
-        int damageHour = _random.Next(100, 1100), replacementHour = _random.Next(100, 1100), diskHour = _random.Next(100, 1100);
+        int damageHour = _random.Next(100, 1100),
+            replacementHour = _random.Next(100, 1100),
+            diskHour = _random.Next(100, 1100);
         for (int hour = 0; hour < Days * 24; hour++)
         {
             if (!IsCalm)
@@ -73,10 +80,19 @@ internal sealed class World : IDisposable
     }
 
     /// <summary>For each logger id, every record that its boards ever wrote to flash.</summary>
-    public IEnumerable<(string Id, IEnumerable<(uint Journal, int Sequence, int Mean)> Records)> Journals() => _everInstalled.GroupBy(
-        installed => installed.Id,
-        installed => installed.Logger.InspectJournal(),
-        (id, journals) => (id, journals.SelectMany(journal => journal.Records, (journal, record) => (journal.JournalId, record.Sequence, record.Channels[0].Mean))));
+    public IEnumerable<(string Id, IEnumerable<(uint Journal, int Sequence, int Mean)> Records)> Journals() =>
+        _everInstalled.GroupBy(
+            installed => installed.Id,
+            installed => installed.Logger.InspectJournal(),
+            (id, journals) =>
+                (
+                    id,
+                    journals.SelectMany(
+                        journal => journal.Records,
+                        (journal, record) => (journal.JournalId, record.Sequence, record.Channels[0].Mean)
+                    )
+                )
+        );
 
     public void Dispose() => Site.Dispose();
 
@@ -98,18 +114,29 @@ internal sealed class World : IDisposable
 
     private SimulatedLogger Install(Sensor sensor)
     {
-        Enrolment enrolment = Site.Site.Enrol(new EnrolRequest(sensor.Id, [sensor, new Sensor("time at " + sensor.Id, SensorKind.Flow, "", "L/s")]) { Replaces = true });
+        Enrolment enrolment = Site.Site.Enrol(
+            new EnrolRequest(sensor.Id, [sensor, new Sensor("time at " + sensor.Id, SensorKind.Flow, "", "L/s")])
+            {
+                Replaces = true,
+            }
+        );
         var login = new Login(sensor.Id, EnrolledLogger.Hash(enrolment.Key));
         double Truth(DateTimeOffset time) => District.Value(sensor, (int)(time - District.Start).TotalHours);
-        var logger = new SimulatedLogger(new SimulatedLoggerOptions
-        {
-            Seed = (_seed * 1000) + _everInstalled.Count,
-            Start = Site.Clock.TrueTime,
-            Sensors = [sensor.Kind == SensorKind.Flow ? SimulatedSensor.Flow(Truth) : SimulatedSensor.Pressure(Truth), SimulatedSensor.Flow(time => (time - District.Start).TotalHours * FlowPerHourM3s)],
-            Enrolment = enrolment,
-            Link = new MemoryLink(frame => Answer(login, frame)),
-            Settings = ["sample.minutes=30", "oversample=1"],
-        });
+        var logger = new SimulatedLogger(
+            new SimulatedLoggerOptions
+            {
+                Seed = (_seed * 1000) + _everInstalled.Count,
+                Start = Site.Clock.TrueTime,
+                Sensors =
+                [
+                    sensor.Kind == SensorKind.Flow ? SimulatedSensor.Flow(Truth) : SimulatedSensor.Pressure(Truth),
+                    SimulatedSensor.Flow(time => (time - District.Start).TotalHours * FlowPerHourM3s),
+                ],
+                Enrolment = enrolment,
+                Link = new MemoryLink(frame => Answer(login, frame)),
+                Settings = ["sample.minutes=30", "oversample=1"],
+            }
+        );
         _everInstalled.Add((sensor.Id, logger));
         return logger;
     }
@@ -119,9 +146,15 @@ internal sealed class World : IDisposable
         try
         {
             byte[] reply = Site.Gateway?.Intake.Receive(login, frame);
-            if (reply is not null && Reply.Decode(reply).TimeSeconds is long time and not 0 && Math.Abs(time - Site.Clock.TrueTime.ToUnixTimeSeconds()) > 600)
+            if (
+                reply is not null
+                && Reply.Decode(reply).TimeSeconds is long time and not 0
+                && Math.Abs(time - Site.Clock.TrueTime.ToUnixTimeSeconds()) > 600
+            )
             {
-                WrongTimesHandedOut.Add($"{DateTimeOffset.FromUnixTimeSeconds(time):s} at {Site.Clock.TrueTime:s}: {Site.Site.Clock.Read().Reason}");
+                WrongTimesHandedOut.Add(
+                    $"{DateTimeOffset.FromUnixTimeSeconds(time):s} at {Site.Clock.TrueTime:s}: {Site.Site.Clock.Read().Reason}"
+                );
             }
 
             if (reply is not null && !IsCalm && Happens("gateway power cuts between commit and reply", 0.002))
@@ -168,7 +201,10 @@ internal sealed class World : IDisposable
             _gatewayBackAtHour = _diskBackAtHour = Hour;
             Mend();
             int index = _random.Next(1, District.Sensors.Count);
-            File.WriteAllText(Site.PathOf("dump.log"), _fleet.Loggers[index].Type($"time {Site.Clock.TrueTime:yyyy-MM-dd HH:mm}", "ship on", "dump"));
+            File.WriteAllText(
+                Site.PathOf("dump.log"),
+                _fleet.Loggers[index].Type($"time {Site.Clock.TrueTime:yyyy-MM-dd HH:mm}", "ship on", "dump")
+            );
             new Importer(Site.Site, District.Sensors, new(), Site.Logged.Enqueue).Import([Site.PathOf("dump.log")]);
             _fleet.Loggers[index] = Install(District.Sensors[index]);
         }
@@ -179,7 +215,10 @@ internal sealed class World : IDisposable
         if (Happens("damaged databases", damages ? 1 : 0))
         {
             CutGatewayPower(hours: 1);
-            Damage.Do(Site.Folder.Database, DamageDone = _random.GetItems(["header", "pages", "truncated", "deleted"], 1)[0]);
+            Damage.Do(
+                Site.Folder.Database,
+                DamageDone = _random.GetItems(["header", "pages", "truncated", "deleted"], 1)[0]
+            );
         }
         else if (Happens("gateway power cuts", 0.008))
         {
@@ -221,7 +260,8 @@ internal sealed class World : IDisposable
         }
 
         // The time service is reached through the uplink, some time after it returns.
-        Site.Uplink.IsUp = IsCalm || (Hour is < OfflineFromHour or >= OfflineUntilHour && !Happens("uplink drops", 0.05));
+        Site.Uplink.IsUp =
+            IsCalm || (Hour is < OfflineFromHour or >= OfflineUntilHour && !Happens("uplink drops", 0.05));
         if (Site.Uplink.IsUp && (IsCalm || _random.Next(3) == 0))
         {
             (Site.Clock.IsSynchronised, Site.Clock.Error) = (true, TimeSpan.Zero);
@@ -230,7 +270,13 @@ internal sealed class World : IDisposable
         double loss = IsCalm ? 0 : 0.05;
         foreach (SimulatedRadio radio in _fleet.Loggers.Select(logger => logger.Radio))
         {
-            (radio.ConnectLoss, radio.UploadLoss, radio.ReplyLoss, radio.StaleReplyChance, radio.PowerCutChance) = (loss, loss, 2 * loss, loss, loss / 20);
+            (radio.ConnectLoss, radio.UploadLoss, radio.ReplyLoss, radio.StaleReplyChance, radio.PowerCutChance) = (
+                loss,
+                loss,
+                2 * loss,
+                loss,
+                loss / 20
+            );
             radio.InRange = IsCalm || Hour >= _radioBackAtHour;
         }
     }

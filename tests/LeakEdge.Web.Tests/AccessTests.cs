@@ -29,7 +29,9 @@ public class AccessTests
     [InlineData("page.coordinate_system = \"EPSG:1234\"", "page.coordinate_system: EPSG:1234 is not built in")]
     public void Unsafe_or_mistaken_settings_are_refused(string settings, string cause)
     {
-        string message = Assert.Throws<InputException>(() => SettingsFile.Parse("site.name = \"north\"\n" + settings, "settings.toml")).Message;
+        string message = Assert
+            .Throws<InputException>(() => SettingsFile.Parse("site.name = \"north\"\n" + settings, "settings.toml"))
+            .Message;
 
         Assert.Contains(cause, message);
         Assert.DoesNotContain("hunter2", message);
@@ -37,7 +39,15 @@ public class AccessTests
 
     [Fact]
     public void A_new_site_serves_on_loopback_only() =>
-        Assert.Equal("127.0.0.1:8080", SettingsFile.Parse(SettingsTemplate.Write("north", "UTC", address: "gateway.example", upstream: null), "settings.toml").Page.EndPoint.ToString());
+        Assert.Equal(
+            "127.0.0.1:8080",
+            SettingsFile
+                .Parse(
+                    SettingsTemplate.Write("north", "UTC", address: "gateway.example", upstream: null),
+                    "settings.toml"
+                )
+                .Page.EndPoint.ToString()
+        );
 
     [Fact]
     public async Task With_a_password_only_the_empty_page_and_the_health_check_are_open()
@@ -46,7 +56,18 @@ public class AccessTests
 
         Assert.Equal((OK, OK), (await served.SendAsync("GET", ""), await served.SendAsync("GET", "healthz")));
         Assert.DoesNotContain("Marlbeck", await served.Client.GetStringAsync(""));
-        foreach (string path in new[] { "metrics", "api/v1/status", "api/v1/events", "api/v1/network", "api/v1/inflow", "api/v1/map.geojson", "api/v1/openapi.json" })
+        foreach (
+            string path in new[]
+            {
+                "metrics",
+                "api/v1/status",
+                "api/v1/events",
+                "api/v1/network",
+                "api/v1/inflow",
+                "api/v1/map.geojson",
+                "api/v1/openapi.json",
+            }
+        )
         {
             Assert.Equal(Unauthorized, await served.SendAsync("GET", path));
             Assert.Equal(Unauthorized, await served.SendAsync("GET", path, null, $"Authorization: Bearer {Password}"));
@@ -64,7 +85,10 @@ public class AccessTests
     {
         await using ServedSite served = await ServedSite.StartAsync(Secrets, "https");
 
-        using HttpResponseMessage signedIn = await served.Client.PostAsJsonAsync("api/v1/session", new { password = Password });
+        using HttpResponseMessage signedIn = await served.Client.PostAsJsonAsync(
+            "api/v1/session",
+            new { password = Password }
+        );
         string[] cookie = signedIn.Headers.GetValues("Set-Cookie").Single().Split("; ");
 
         Assert.Superset(new HashSet<string> { "secure", "httponly", "samesite=strict" }, cookie.ToHashSet());
@@ -77,9 +101,14 @@ public class AccessTests
     public async Task Guessing_is_slowed_and_sessions_expire()
     {
         using var site = new TestSite();
-        await using PageServer server = await PageServer.StartAsync(new LiveSite(site.Gateway), new PageOptions { Password = Password, Time = site.Clock }, CancellationToken.None);
+        await using PageServer server = await PageServer.StartAsync(
+            new LiveSite(site.Gateway),
+            new PageOptions { Password = Password, Time = site.Clock },
+            CancellationToken.None
+        );
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = server.Address };
-        async Task<HttpStatusCode> TryAsync(string password) => (await client.PostAsJsonAsync("api/v1/session", new { password })).StatusCode;
+        async Task<HttpStatusCode> TryAsync(string password) =>
+            (await client.PostAsJsonAsync("api/v1/session", new { password })).StatusCode;
 
         for (int guess = 0; guess < 5; guess++)
         {
@@ -101,18 +130,39 @@ public class AccessTests
         await using ServedSite served = await ServedSite.StartAsync();
 
         Assert.Equal(NotFound, await served.SendAsync("POST", Change, new { }, "Sec-Fetch-Site: same-origin"));
-        Assert.Equal(NotFound, await served.SendAsync("POST", Change, new { }, "Origin: " + served.Address.TrimEnd('/')));
-        foreach (string header in new[] { "Sec-Fetch-Site: cross-site", "Sec-Fetch-Site: same-site", "Origin: http://other.example", "Origin: null", "Origin: http://127.0.0.1:1" })
+        Assert.Equal(
+            NotFound,
+            await served.SendAsync("POST", Change, new { }, "Origin: " + served.Address.TrimEnd('/'))
+        );
+        foreach (
+            string header in new[]
+            {
+                "Sec-Fetch-Site: cross-site",
+                "Sec-Fetch-Site: same-site",
+                "Origin: http://other.example",
+                "Origin: null",
+                "Origin: http://127.0.0.1:1",
+            }
+        )
         {
-            Assert.Equal(Forbidden, await served.SendAsync("POST", Change, new { }, header, "Sec-Fetch-Dest: document"));
+            Assert.Equal(
+                Forbidden,
+                await served.SendAsync("POST", Change, new { }, header, "Sec-Fetch-Dest: document")
+            );
             Assert.Equal(Forbidden, await served.SendAsync("GET", "api/v1/status", null, header));
         }
 
-        Assert.Equal(OK, await served.SendAsync("GET", "", null, "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: document"));
+        Assert.Equal(
+            OK,
+            await served.SendAsync("GET", "", null, "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: document")
+        );
         Assert.Equal(UnsupportedMediaType, await served.SendAsync("POST", Change, new StringContent("{}")));
         Assert.Equal(Forbidden, await served.SendAsync("GET", "api/v1/status", null, "Host: rebound.example"));
         Assert.Equal(OK, await served.SendAsync("GET", "api/v1/status", null, "Host: localhost:9000"));
-        Assert.Equal(RequestEntityTooLarge, await served.SendAsync("POST", "api/v1/session", new { password = new string('x', 5000) }));
+        Assert.Equal(
+            RequestEntityTooLarge,
+            await served.SendAsync("POST", "api/v1/session", new { password = new string('x', 5000) })
+        );
     }
 
     [Fact]
@@ -122,9 +172,15 @@ public class AccessTests
         using var second = new TestSite($"page.listen = \"{first.Address}\"");
 
         Assert.Null(await GatewayPage.StartAsync(second.Gateway, CancellationToken.None));
-        Assert.Contains(second.Logged, line => line.Contains("no page") && line.Contains(new Uri(first.Address).Authority));
+        Assert.Contains(second.Logged, line =>
+            line.Contains("no page") && line.Contains(new Uri(first.Address).Authority)
+        );
 
-        await using GatewayPage elsewhere = await GatewayPage.StartAsync(second.Gateway, CancellationToken.None, takesAnyPort: true);
+        await using GatewayPage elsewhere = await GatewayPage.StartAsync(
+            second.Gateway,
+            CancellationToken.None,
+            takesAnyPort: true
+        );
         Assert.NotEqual(first.Address, elsewhere.Address.ToString());
     }
 }

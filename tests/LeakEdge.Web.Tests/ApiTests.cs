@@ -41,8 +41,19 @@ public class ApiTests
         JsonNode night = (await served.GetAsync("inflow"))["nights"][0];
 
         Assert.Equal((day + "T04:00:00Z", "L/s"), ((string)series["start"], (string)series["unit"]));
-        Assert.Equal(Enumerable.Range(28, 7).Select(hour => hour is >= 30 and < 33 ? null : (double?)Math.Round(1000 * District.Value(inlet, hour), 3)), series["measured"].AsArray().Select(value => (double?)value));
-        Assert.Equal(Enumerable.Range(1, 3).Min(hour => 1000 * District.Value(inlet, hour)), (double)night["flow_lps"], 0.001);
+        Assert.Equal(
+            Enumerable
+                .Range(28, 7)
+                .Select(hour =>
+                    hour is >= 30 and < 33 ? null : (double?)Math.Round(1000 * District.Value(inlet, hour), 3)
+                ),
+            series["measured"].AsArray().Select(value => (double?)value)
+        );
+        Assert.Equal(
+            Enumerable.Range(1, 3).Min(hour => 1000 * District.Value(inlet, hour)),
+            (double)night["flow_lps"],
+            0.001
+        );
     }
 
     [Fact]
@@ -60,7 +71,15 @@ public class ApiTests
         Assert.Contains("\nleakedge_unacknowledged_leaks 0\n", await served.Client.GetStringAsync("metrics"));
         versions.Add(await VersionAsync());
 
-        foreach (object wrong in new object[] { new { }, new { verdict = "maybe" }, new { verdict = 7 }, new { verdict = (string)null } })
+        foreach (
+            object wrong in new object[]
+            {
+                new { },
+                new { verdict = "maybe" },
+                new { verdict = 7 },
+                new { verdict = (string)null },
+            }
+        )
         {
             Assert.Equal(HttpStatusCode.BadRequest, await served.SendAsync("POST", path + "/verdict", wrong));
         }
@@ -68,7 +87,9 @@ public class ApiTests
         Assert.Null(((LeakEvent)served.Leak.Event).Verdict);
         Assert.Equal(HttpStatusCode.OK, await served.SendAsync("POST", path + "/verdict", new { verdict = "false" }));
         await served.Site.ForwardAsync();
-        Assert.Contains(served.Site.Uplink.Under("events"), sent => sent.TryGetProperty("verdict", out JsonElement verdict) && verdict.GetString() == "false");
+        Assert.Contains(served.Site.Uplink.Under("events"), sent =>
+            sent.TryGetProperty("verdict", out JsonElement verdict) && verdict.GetString() == "false"
+        );
         Assert.Equal(LeakStatus.Dismissed, ((LeakEvent)served.Leak.Event).Status);
         Assert.Distinct([.. versions, await VersionAsync()]);
     }
@@ -85,21 +106,39 @@ public class ApiTests
 
         foreach ((string path, JsonNode methods) in document["paths"].AsObject())
         {
-            Assert.All(methods.AsObject(), method => Assert.Contains($"`{method.Key.ToUpperInvariant()} {path}", manual));
+            Assert.All(methods.AsObject(), method =>
+                Assert.Contains($"`{method.Key.ToUpperInvariant()} {path}", manual)
+            );
             if (methods["get"]?["responses"]["200"]["content"]["application/json"]?["schema"]["$ref"] is { } reference)
             {
-                var whole = new JsonObject { ["$ref"] = (string)reference, ["$defs"] = document["components"]["schemas"].DeepClone() };
-                var schema = JsonSchema.FromText(whole.ToJsonString().Replace("#/components/schemas/", "#/$defs/"), new BuildOptions { Dialect = Dialect.Draft202012 });
-                JsonNode answer = await served.GetAsync(path["/api/v1/".Length..].Replace("{id}", served.Leak.Event.Id) + $"?sensor=L01&from={District.Start.AddDays(25):yyyy-MM-dd}");
-                EvaluationResults result = schema.Evaluate(JsonSerializer.SerializeToElement(answer), new EvaluationOptions { RequireFormatValidation = true });
+                var whole = new JsonObject
+                {
+                    ["$ref"] = (string)reference,
+                    ["$defs"] = document["components"]["schemas"].DeepClone(),
+                };
+                var schema = JsonSchema.FromText(
+                    whole.ToJsonString().Replace("#/components/schemas/", "#/$defs/"),
+                    new BuildOptions { Dialect = Dialect.Draft202012 }
+                );
+                JsonNode answer = await served.GetAsync(
+                    path["/api/v1/".Length..].Replace("{id}", served.Leak.Event.Id)
+                        + $"?sensor=L01&from={District.Start.AddDays(25):yyyy-MM-dd}"
+                );
+                EvaluationResults result = schema.Evaluate(
+                    JsonSerializer.SerializeToElement(answer),
+                    new EvaluationOptions { RequireFormatValidation = true }
+                );
                 Assert.True(result.IsValid, path);
                 Assert.False(schema.Evaluate(JsonSerializer.SerializeToElement(new { })).IsValid, path);
             }
         }
 
         Assert.All(
-            (await served.Client.GetStringAsync("metrics")).Split('\n').Where(line => line.StartsWith("# TYPE", StringComparison.Ordinal)),
-            line => Assert.Contains($"`{line.Split(' ')[2]["leakedge_".Length..]}`", manual));
+            (await served.Client.GetStringAsync("metrics"))
+                .Split('\n')
+                .Where(line => line.StartsWith("# TYPE", StringComparison.Ordinal)),
+            line => Assert.Contains($"`{line.Split(' ')[2]["leakedge_".Length..]}`", manual)
+        );
     }
 
     [Fact]
@@ -122,7 +161,10 @@ public class ApiTests
         foreach ((string path, HttpStatusCode status, string cause) in cases)
         {
             using HttpResponseMessage response = await served.Client.GetAsync("api/v1/" + path);
-            Assert.Equal((status, "application/problem+json"), (response.StatusCode, response.Content.Headers.ContentType?.MediaType));
+            Assert.Equal(
+                (status, "application/problem+json"),
+                (response.StatusCode, response.Content.Headers.ContentType?.MediaType)
+            );
             Assert.Contains(cause, (string)(await response.Content.ReadFromJsonAsync<JsonNode>())["detail"]);
         }
     }
@@ -152,13 +194,19 @@ public class ApiTests
         await using ServedSite served = await ServedSite.StartAsync();
         served.Site.Clock.Advance(TimeSpan.FromHours(2));
         served.Site.Enrol("pit-1", District.Pressures[0]).Send(0, 2);
-        Views.StatusView status = new Service.Page.LiveSite(served.Site.Gateway).Status() with { Sensors = [new("a\"b\\c\nd", "L/s", 2.5, 2, 0.1), new("empty", "m", null, null, null)] };
+        Views.StatusView status = new Service.Page.LiveSite(served.Site.Gateway).Status() with
+        {
+            Sensors = [new("a\"b\\c\nd", "L/s", 2.5, 2, 0.1), new("empty", "m", null, null, null)],
+        };
 
         string[] lines = Serving.Metrics.Write(status, []).Split('\n');
 
         Assert.Contains("""leakedge_sensor_residual_cubic_meters_per_second{sensor="a\"b\\c\nd"} 0.0005""", lines);
         Assert.Contains("""leakedge_logger_battery_volts{logger="pit-1"} 3.6""", lines);
-        Assert.Contains($$"""leakedge_logger_last_contact_timestamp_seconds{logger="pit-1"} {{District.Start.AddHours(2).ToUnixTimeSeconds()}}""", lines);
+        Assert.Contains(
+            $$"""leakedge_logger_last_contact_timestamp_seconds{logger="pit-1"} {{District.Start.AddHours(2).ToUnixTimeSeconds()}}""",
+            lines
+        );
         Assert.DoesNotContain(lines, line => line.Contains("empty"));
     }
 }

@@ -34,7 +34,8 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await tab.ShowsAsync(".headline", "Waiting for readings");
         await tab.CheckAsync("empty");
         await tab.GoToAsync("Charts");
-        await Expect(tab.Page.Locator(".chart canvas").First).ToHaveAttributeAsync("aria-label", "Flow: No readings in this period.");
+        await Expect(tab.Page.Locator(".chart canvas").First)
+            .ToHaveAttributeAsync("aria-label", "Flow: No readings in this period.");
         await tab.GoToAsync("Map");
         await AtHourAsync(7 * 24, "50%", "learning");
         await AtHourAsync(16 * 24, "No leak detected", "watching");
@@ -45,9 +46,11 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
 
         await AtHourAsync(District.LocatedHour, "Leak: send a crew", "located");
         var leak = (LeakEvent)served.Leak.Event;
-        await Expect(tab.Page.Locator(".headline h1")).ToHaveTextAsync(District.Pack.Network.Links[District.Pack.Network.FindLink(leak.Latest.Pipe)].Comment);
+        await Expect(tab.Page.Locator(".headline h1"))
+            .ToHaveTextAsync(District.Pack.Network.Links[District.Pack.Network.FindLink(leak.Latest.Pipe)].Comment);
         await tab.ShowsAsync(".pipes li", leak.Latest.SearchArea[0]);
-        await Expect(tab.Page.GetByRole(AriaRole.Button, new() { Name = "Acknowledge" })).ToBeInViewportAsync(new() { Ratio = 1 });
+        await Expect(tab.Page.GetByRole(AriaRole.Button, new() { Name = "Acknowledge" }))
+            .ToBeInViewportAsync(new() { Ratio = 1 });
         Assert.InRange(await tab.PixelsAsync(Map, SearchAreaColour), 100, int.MaxValue);
         Assert.Equal(1, await tab.PrintedPagesAsync(isPhone ? "Letter" : "A4"));
         await tab.ShowsAsync("#sheet", leak.Id);
@@ -80,8 +83,14 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     public async Task Behind_a_login_every_view_can_be_read_by_anyone(bool isPhone)
     {
         chromium.SkipIfMissing();
-        await using ServedSite served = await ServedSite.StartAsync("page.password = \"a long pass phrase\"\nsite.timezone = \"Europe/London\"", "https");
-        PlainLogger[] loggers = [.. District.Pressures[..3].Select((sensor, index) => served.Site.Enrol($"pit-{index + 1}", sensor))];
+        await using ServedSite served = await ServedSite.StartAsync(
+            "page.password = \"a long pass phrase\"\nsite.timezone = \"Europe/London\"",
+            "https"
+        );
+        PlainLogger[] loggers =
+        [
+            .. District.Pressures[..3].Select((sensor, index) => served.Site.Enrol($"pit-{index + 1}", sensor)),
+        ];
         served.Site.Feed(0, District.LocatedHour);
         loggers[0].Status.BatteryMillivolts = 3000;
         Array.ForEach(loggers[..2], logger => logger.Send(District.LocatedHour - 2, District.LocatedHour));
@@ -119,7 +128,13 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     {
         chromium.SkipIfMissing();
         using var work = new Workspace(District.Pack);
-        await Workspace.RunAsync("replay", work.Pack, work.Write("readings.csv", District.Hours(0, District.HourCount)), "--html", work.PathOf("report.html"));
+        await Workspace.RunAsync(
+            "replay",
+            work.Pack,
+            work.Write("readings.csv", District.Hours(0, District.HourCount)),
+            "--html",
+            work.PathOf("report.html")
+        );
         await using Tab tab = await chromium.OpenAsync(new Uri(work.PathOf("report.html")).AbsoluteUri, isPhone: false);
 
         await tab.ShowsAsync(".scale", "200\u00a0m");
@@ -136,7 +151,10 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await tab.GoToAsync("Charts");
         await tab.Page.GetByLabel("Sensor", new() { Exact = true }).SelectOptionAsync("L03");
         await tab.ShowsAsync(".period", Days(0, 55));
-        await tab.ShowsAsync(".readout", $"{Math.Round(District.Value(District.Pressures[2], District.HourCount - 1), 3):0.000}"[..^2]);
+        await tab.ShowsAsync(
+            ".readout",
+            $"{Math.Round(District.Value(District.Pressures[2], District.HourCount - 1), 3):0.000}"[..^2]
+        );
         await tab.PressAsync("Week");
         await tab.PressAsync("Earlier");
         await tab.PressAsync("Earlier");
@@ -151,9 +169,19 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         chromium.SkipIfMissing();
         const string Street = "</script><img src=x onerror=alert(1)> {{script}} Straße";
         const string Logger = "<b>&amp'</b> ?#/";
-        SitePack pack = PackBuilder.Build(Grid.Model(12, (_, _) => null, Street), "<i>.inp", [new Sensor("in", SensorKind.Flow, "FEED", "L/s"), new Sensor(Logger, SensorKind.Pressure, "J11_11", "m")]);
+        SitePack pack = PackBuilder.Build(
+            Grid.Model(12, (_, _) => null, Street),
+            "<i>.inp",
+            [new Sensor("in", SensorKind.Flow, "FEED", "L/s"), new Sensor(Logger, SensorKind.Pressure, "J11_11", "m")]
+        );
         using var work = new Workspace(pack);
-        await Workspace.RunAsync("locate", work.Pack, work.Write("day.csv", Workspace.DayWith(pack, ("H6_6", 4))), "--html", work.PathOf("report.html"));
+        await Workspace.RunAsync(
+            "locate",
+            work.Pack,
+            work.Write("day.csv", Workspace.DayWith(pack, ("H6_6", 4))),
+            "--html",
+            work.PathOf("report.html")
+        );
         await using Tab tab = await chromium.OpenAsync(new Uri(work.PathOf("report.html")).AbsoluteUri, isPhone: true);
 
         await Expect(tab.Page.Locator(".headline h1")).ToHaveTextAsync(Street);
@@ -172,5 +200,6 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await tab.CheckAsync("names");
     }
 
-    private static string Days(int first, int last) => $"{District.Start.AddDays(first):d MMM yyyy} to {District.Start.AddDays(last):d MMM yyyy}";
+    private static string Days(int first, int last) =>
+        $"{District.Start.AddDays(first):d MMM yyyy} to {District.Start.AddDays(last):d MMM yyyy}";
 }

@@ -29,12 +29,16 @@ public class DrawingTests
     }
 
     [Fact]
-    public void A_sketch_has_no_scale() => Assert.Null(Draw(Grid.Model(6, (x, y) => (Math.Pow(2, x), Math.Pow(2, y)))).MetresPerUnit);
+    public void A_sketch_has_no_scale() =>
+        Assert.Null(Draw(Grid.Model(6, (x, y) => (Math.Pow(2, x), Math.Pow(2, y)))).MetresPerUnit);
 
     [Fact]
     public void Nodes_left_off_the_map_go_among_their_neighbours()
     {
-        var network = Network.Parse(Grid.Model(6, (x, y) => x is 2 or 3 && y is 2 or 3 ? null : (100 * x, 100 * y)), "grid.inp");
+        var network = Network.Parse(
+            Grid.Model(6, (x, y) => x is 2 or 3 && y is 2 or 3 ? null : (100 * x, 100 * y)),
+            "grid.inp"
+        );
 
         var drawing = new Drawing(network);
 
@@ -50,7 +54,9 @@ public class DrawingTests
         var drawing = new Drawing(network);
 
         Assert.Equal((LayoutOrigin.Generated, null), (drawing.Origin, drawing.MetresPerUnit));
-        Assert.All(network.Links, link => Assert.InRange(Distance(drawing.Nodes[link.From], drawing.Nodes[link.To]), 0.6, 1.8));
+        Assert.All(network.Links, link =>
+            Assert.InRange(Distance(drawing.Nodes[link.From], drawing.Nodes[link.To]), 0.6, 1.8)
+        );
         Assert.InRange(ClosestPair(drawing.Nodes), 0.5, 2);
     }
 
@@ -61,10 +67,18 @@ public class DrawingTests
 
         MapPoint[] places = GeneratedLayout.Of(network);
 
-        (int First, int Second)[] pairs = [.. Enumerable.Range(0, places.Length).SelectMany(first => Enumerable.Range(0, first).Select(second => (first, second)))];
+        (int First, int Second)[] pairs =
+        [
+            .. Enumerable
+                .Range(0, places.Length)
+                .SelectMany(first => Enumerable.Range(0, first).Select(second => (first, second))),
+        ];
         double likeness = Correlation.Pearson(
             pairs.Select(pair => Distance(places[pair.First], places[pair.Second])),
-            pairs.Select(pair => Distance(network.Nodes[pair.First].Position.Value, network.Nodes[pair.Second].Position.Value)));
+            pairs.Select(pair =>
+                Distance(network.Nodes[pair.First].Position.Value, network.Nodes[pair.Second].Position.Value)
+            )
+        );
         Assert.InRange(likeness, 0.85, 1);
         Assert.Equal(places, GeneratedLayout.Of(network));
     }
@@ -78,10 +92,28 @@ public class DrawingTests
         {
             int count = random.Next(2, 40);
             Network network = grid.With(
-                Enumerable.Range(0, count).Select(node => new Node($"N{node}", node == 0 ? NodeKind.Reservoir : NodeKind.Junction, 0)),
-                Enumerable.Range(0, random.Next(0, 2 * count)).Select(link => (Id: $"P{link}", From: random.Next(random.Next(1, count)), To: random.Next(count)))
-                    .Where(link => link.From != link.To).Select(link => new Link(link.Id, LinkKind.Pipe, link.From, link.To) { Length = random.Next(3) * random.Next(1000) }));
-            Network partly = network.With(network.Nodes.Select((node, index) => node with { Position = index % 3 == 2 ? null : new MapPoint(index, random.Next(50)) }), network.Links);
+                Enumerable
+                    .Range(0, count)
+                    .Select(node => new Node($"N{node}", node == 0 ? NodeKind.Reservoir : NodeKind.Junction, 0)),
+                Enumerable
+                    .Range(0, random.Next(0, 2 * count))
+                    .Select(link => (Id: $"P{link}", From: random.Next(random.Next(1, count)), To: random.Next(count)))
+                    .Where(link => link.From != link.To)
+                    .Select(link => new Link(link.Id, LinkKind.Pipe, link.From, link.To)
+                    {
+                        Length = random.Next(3) * random.Next(1000),
+                    })
+            );
+            Network partly = network.With(
+                network.Nodes.Select(
+                    (node, index) =>
+                        node with
+                        {
+                            Position = index % 3 == 2 ? null : new MapPoint(index, random.Next(50)),
+                        }
+                ),
+                network.Links
+            );
 
             Assert.InRange(ClosestPair(new Drawing(network).Nodes), 1e-3, 100);
             Assert.All(new Drawing(partly).Nodes, point => Assert.True(double.IsFinite(point.X + point.Y)));
@@ -90,7 +122,9 @@ public class DrawingTests
 
     private static Drawing Draw(string model) => new(Network.Parse(model, "grid.inp"));
 
-    private static double Distance(MapPoint first, MapPoint second) => double.Hypot(first.X - second.X, first.Y - second.Y);
+    private static double Distance(MapPoint first, MapPoint second) =>
+        double.Hypot(first.X - second.X, first.Y - second.Y);
 
-    private static double ClosestPair(IReadOnlyList<MapPoint> points) => points.SelectMany((point, index) => points.Take(index).Select(other => Distance(point, other))).Min();
+    private static double ClosestPair(IReadOnlyList<MapPoint> points) =>
+        points.SelectMany((point, index) => points.Take(index).Select(other => Distance(point, other))).Min();
 }

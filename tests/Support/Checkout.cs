@@ -17,6 +17,8 @@ internal static class Checkout
             }
         }
 
-        throw new InvalidOperationException("The tests must run inside a checkout: no Edge.sln above " + AppContext.BaseDirectory);
+        throw new InvalidOperationException(
+            "The tests must run inside a checkout: no Edge.sln above " + AppContext.BaseDirectory
+        );
     }
 }

@@ -26,7 +26,9 @@ internal static class PoulakisGrid
         void Join(int column, int row, int step, int lengthM)
         {
             int from = 2 + (column * Rows) + row;
-            pipes.Add($"P{pipes.Count + 1} J{from} J{from + step} {lengthM} {(column + row) switch { <= 1 => 600, <= 3 => 450, _ => 300 }} 0.26");
+            pipes.Add(
+                $"P{pipes.Count + 1} J{from} J{from + step} {lengthM} {(column + row) switch { <= 1 => 600, <= 3 => 450, _ => 300 }} 0.26"
+            );
         }
 
         for (int column = 0; column < Columns; column++)
@@ -43,6 +45,10 @@ internal static class PoulakisGrid
         }
 
         return new StringBuilder("[OPTIONS]\nUnits LPS\nHeadloss D-W\n[RESERVOIRS]\nJ1 52\n[JUNCTIONS]\n")
-            .AppendJoin('\n', Enumerable.Range(2, Columns * Rows).Select(node => $"J{node} 0 50")).Append("\n[PIPES]\n").AppendJoin('\n', pipes).Append('\n').ToString();
+            .AppendJoin('\n', Enumerable.Range(2, Columns * Rows).Select(node => $"J{node} 0 50"))
+            .Append("\n[PIPES]\n")
+            .AppendJoin('\n', pipes)
+            .Append('\n')
+            .ToString();
     }
 }

@@ -9,8 +9,6 @@ namespace LeakEdge.Logger.Sim
     internal sealed class BoardStoppedException : Exception
     {
         public BoardStoppedException()
-            : base("the simulated board has stopped")
-        {
-        }
+            : base("the simulated board has stopped") { }
     }
 }

@@ -20,7 +20,10 @@ namespace LeakEdge.Logger.Sim
         /// <summary>Whether the terminal stays plugged in, and silent, after its last key.</summary>
         public bool StaysPluggedIn { get; set; }
 
-        public int Read(int timeoutMilliseconds) => _typed < _keys.Length ? _keys[_typed++] & 0xFF : StaysPluggedIn ? SerialRead.Silence : SerialRead.Closed;
+        public int Read(int timeoutMilliseconds) =>
+            _typed < _keys.Length ? _keys[_typed++] & 0xFF
+            : StaysPluggedIn ? SerialRead.Silence
+            : SerialRead.Closed;
 
         public void Write(byte[] bytes)
         {

@@ -11,7 +11,10 @@ namespace LeakEdge.Logger.Sim
     {
         // 2026-01-05 00:00 UTC.
         private const long Start = 1_767_571_200;
-        private const int Hour = 3600, Hours = 72, BurstHour = 61, BurstMetres = 8;
+        private const int Hour = 3600,
+            Hours = 72,
+            BurstHour = 61,
+            BurstMetres = 8;
 
         private readonly SimulatedBoard _board = new(1, Start);
         private readonly LineSink _report;
@@ -62,7 +65,9 @@ namespace LeakEdge.Logger.Sim
 
         /// <summary>A daily triangle from 46 m at midnight to 40 m at noon, less the burst.</summary>
         private static double Pressure(long seconds) =>
-            40 + FixedPoint.Abs(seconds % (24 * Hour) - 12 * Hour) / (2.0 * Hour) - (seconds >= Start + BurstHour * Hour ? BurstMetres : 0);
+            40
+            + FixedPoint.Abs(seconds % (24 * Hour) - 12 * Hour) / (2.0 * Hour)
+            - (seconds >= Start + BurstHour * Hour ? BurstMetres : 0);
 
         private static double Flow(long seconds) => 0.0125;
 
@@ -72,8 +77,10 @@ namespace LeakEdge.Logger.Sim
             _board.MeterLine.Connect(new SimulatedMeter(1, Flow));
             _board.MeterLine.Echoes = true;
             _board.Radio.Link = new MemoryLink(Answer);
-            Type("begin\rset id=self-test key=not-a-secret gateway=localhost pin=2468\rcommit\r"
-                + "commission\r4-20ma\r\r\r0\rmodbus\r\r\r\r\r\r\r\roff\r4.5\ry\rhelp\rprobe 1 4 0\r");
+            Type(
+                "begin\rset id=self-test key=not-a-secret gateway=localhost pin=2468\rcommit\r"
+                    + "commission\r4-20ma\r\r\r0\rmodbus\r\r\r\r\r\r\r\roff\r4.5\ry\rhelp\rprobe 1 4 0\r"
+            );
             Check(_consoleErrors == 0 && _consoleProofs == 1, "commissioned at the console");
 
             _board.Radio.ReplyLoss = _board.Radio.StaleReplyChance = 0.2;
@@ -95,8 +102,14 @@ namespace LeakEdge.Logger.Sim
                 hoursWithSamples += samples >= 4 ? 1 : 0;
             }
 
-            Check(_board.PowerCuts == 2 && _board.Overruns == 0 && _board.UntidyWakes == 0, _board.Wakes + " wakes and " + _board.PowerCuts + " power cuts; each wake ended in sleep");
-            Check(hoursWithSamples == Hours - 2 && _wrongRecords == 0, hoursWithSamples + " powered hours arrived in order, with true values");
+            Check(
+                _board.PowerCuts == 2 && _board.Overruns == 0 && _board.UntidyWakes == 0,
+                _board.Wakes + " wakes and " + _board.PowerCuts + " power cuts; each wake ended in sleep"
+            );
+            Check(
+                hoursWithSamples == Hours - 2 && _wrongRecords == 0,
+                hoursWithSamples + " powered hours arrived in order, with true values"
+            );
             Check(_repairedRecords >= 12, _repairedRecords + " records had their time repaired");
             long alarmMinutes = (_alarmSeconds - Start - BurstHour * Hour) / 60;
             Check(alarmMinutes is >= 0 and <= 30, "the burst was called in after " + alarmMinutes + " minutes");
@@ -108,12 +121,30 @@ namespace LeakEdge.Logger.Sim
         private void Store(HourRecord record)
         {
             int hour = (int)((record.StartSeconds + Hour / 2 - Start) / Hour);
-            bool inOrder = record.Sequence == _lastSequence + 1 && hour is >= 0 and <= Hours && !record.Has(RecordMarks.ClockUnset);
+            bool inOrder =
+                record.Sequence == _lastSequence + 1
+                && hour is >= 0 and <= Hours
+                && !record.Has(RecordMarks.ClockUnset);
             _lastSequence = record.Sequence;
-            if (!inOrder || FixedPoint.Abs(record.Channels[0].Mean - (long)(Pressure(Start + hour * Hour + Hour / 2) * 1000)) > 300 || record.Channels[1].Mean != 12_500)
+            if (
+                !inOrder
+                || FixedPoint.Abs(record.Channels[0].Mean - (long)(Pressure(Start + hour * Hour + Hour / 2) * 1000))
+                    > 300
+                || record.Channels[1].Mean != 12_500
+            )
             {
                 _wrongRecords++;
-                _report("record " + record.Sequence + " of hour " + hour + " reads " + record.Channels[0].Mean + " mm and " + record.Channels[1].Mean + " mL/s");
+                _report(
+                    "record "
+                        + record.Sequence
+                        + " of hour "
+                        + hour
+                        + " reads "
+                        + record.Channels[0].Mean
+                        + " mm and "
+                        + record.Channels[1].Mean
+                        + " mL/s"
+                );
             }
             else if (hour < Hours)
             {
@@ -123,15 +154,15 @@ namespace LeakEdge.Logger.Sim
         }
 
         private void Type(string keys) => _board.RunConsole(new ScriptedTerminal(keys, line =>
-        {
-            _crc = Crc.OfText(line, _crc);
-            _consoleProofs += line.IndexOf("PASS:") == 0 || line.IndexOf(DumpWriter.Closing) == 0 ? 1 : 0;
-            if (line.IndexOf("error:") == 0 || line.IndexOf(" - ") == 0 || line.IndexOf("; last:") > 0)
-            {
-                _consoleErrors++;
-                _report(line);
-            }
-        }));
+                {
+                    _crc = Crc.OfText(line, _crc);
+                    _consoleProofs += line.IndexOf("PASS:") == 0 || line.IndexOf(DumpWriter.Closing) == 0 ? 1 : 0;
+                    if (line.IndexOf("error:") == 0 || line.IndexOf(" - ") == 0 || line.IndexOf("; last:") > 0)
+                    {
+                        _consoleErrors++;
+                        _report(line);
+                    }
+                }));
 
         private void Check(bool holds, string claim)
         {

@@ -57,11 +57,20 @@ namespace LeakEdge.Logger.Sim
         private void Convert()
         {
             int multiplexer = (_config >> 12) & 7;
-            long microvolts = multiplexer >= 4
-                ? _board.MicrovoltsAt(multiplexer - 4)
-                : _board.MicrovoltsAt(multiplexer == 0 ? 0 : multiplexer - 1) - _board.MicrovoltsAt(multiplexer == 0 ? 1 : 3);
-            long counts = (microvolts * 65_536 / (FullScaleMillivolts[(_config >> 9) & 7] * 1000L) + 1) / 2 + _board.Random.Below(2 * NoiseCounts + 1) - NoiseCounts;
-            _result = (int)(counts > 32_767 ? 32_767 : counts < -32_768 ? -32_768 : counts);
+            long microvolts =
+                multiplexer >= 4
+                    ? _board.MicrovoltsAt(multiplexer - 4)
+                    : _board.MicrovoltsAt(multiplexer == 0 ? 0 : multiplexer - 1)
+                        - _board.MicrovoltsAt(multiplexer == 0 ? 1 : 3);
+            long counts =
+                (microvolts * 65_536 / (FullScaleMillivolts[(_config >> 9) & 7] * 1000L) + 1) / 2
+                + _board.Random.Below(2 * NoiseCounts + 1)
+                - NoiseCounts;
+            _result = (int)(
+                counts > 32_767 ? 32_767
+                : counts < -32_768 ? -32_768
+                : counts
+            );
             _config |= 0x8000;
         }
     }

@@ -150,7 +150,8 @@ namespace LeakEdge.Logger.Sim
         public int MicrovoltsAt(int input) =>
             !SensorsArePowered ? 0
             : input == FrontEnd.SupplyInput ? SupplyMicrovolts / FrontEnd.Divider
-            : Terminals[input] is SimulatedTransducer transducer ? transducer.Microvolts(TrueSeconds, TrueMilliseconds - _poweredAtMilliseconds, SupplyMicrovolts)
+            : Terminals[input] is SimulatedTransducer transducer
+                ? transducer.Microvolts(TrueSeconds, TrueMilliseconds - _poweredAtMilliseconds, SupplyMicrovolts)
             : 0;
 
         public void Wait(int milliseconds)
@@ -196,7 +197,9 @@ namespace LeakEdge.Logger.Sim
         bool II2cBus.Transfer(int address, byte[] write, byte[]? read)
         {
             Wait(0);
-            return address == Ads1115.Address ? Converter.Transfer(write, read) : address == Rv3028.Address && ClockChip.Transfer(write, read);
+            return address == Ads1115.Address
+                ? Converter.Transfer(write, read)
+                : address == Rv3028.Address && ClockChip.Transfer(write, read);
         }
 
         void ISerialLine.Write(byte[] bytes)
@@ -235,7 +238,9 @@ namespace LeakEdge.Logger.Sim
 
             Overruns += _stopped ? 1 : 0;
             WakeCause = WakeCause.Timer;
-            NextWakeMilliseconds = TrueMilliseconds + (_stopped ? Firmware.FallbackSleepSeconds : sleepSeconds) * (1_000_000 + SleepErrorPpm) / 1000;
+            NextWakeMilliseconds =
+                TrueMilliseconds
+                + (_stopped ? Firmware.FallbackSleepSeconds : sleepSeconds) * (1_000_000 + SleepErrorPpm) / 1000;
         }
     }
 }

@@ -8,10 +8,12 @@ namespace LeakEdge.Logger.Sim
     /// </summary>
     internal sealed class SimulatedFlash : IFlash
     {
-        private const int WriteMilliseconds = 10, EraseMilliseconds = 50;
+        private const int WriteMilliseconds = 10,
+            EraseMilliseconds = 50;
 
         // Pages are held in small pieces, made when first written, so that the self-test fits a small heap.
-        private const int PieceSize = 512, Pieces = FlashLayout.PageSize / PieceSize;
+        private const int PieceSize = 512,
+            Pieces = FlashLayout.PageSize / PieceSize;
 
         private readonly SimulatedBoard _board;
         private readonly byte[]?[]?[] _pages = new byte[]?[]?[FlashLayout.PageCount];
@@ -46,7 +48,9 @@ namespace LeakEdge.Logger.Sim
             int touched = torn ? whole + _board.Random.Below(bytes.Length - whole + 1) : whole;
             for (int i = 0; i < touched && page != WornPage; i++)
             {
-                PieceAt(page, offset + i)[(offset + i) % PieceSize] &= (byte)(i < whole ? bytes[i] : bytes[i] | _board.Random.Below(256));
+                PieceAt(page, offset + i)[(offset + i) % PieceSize] &= (byte)(
+                    i < whole ? bytes[i] : bytes[i] | _board.Random.Below(256)
+                );
             }
 
             if (torn)

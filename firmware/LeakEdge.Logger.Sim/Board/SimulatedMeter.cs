@@ -9,9 +9,11 @@ namespace LeakEdge.Logger.Sim
     /// </summary>
     internal sealed class SimulatedMeter
     {
-        public const int FlowRegister = 0, TotalRegister = 2;
+        public const int FlowRegister = 0,
+            TotalRegister = 2;
 
-        private const int RegisterCount = 4, StepSeconds = 60;
+        private const int RegisterCount = 4,
+            StepSeconds = 60;
 
         private readonly TrueValue _cubicMetresPerSecond;
         private long _totalledSeconds;
@@ -53,10 +55,22 @@ namespace LeakEdge.Logger.Sim
                 return null;
             }
 
-            int first = (request[2] << 8) | request[3], count = (request[4] << 8) | request[5];
-            int refusal = ExceptionCode != 0 ? ExceptionCode : request[1] is not (3 or 4) ? 1 : first + count > RegisterCount ? 2 : 0;
+            int first = (request[2] << 8) | request[3],
+                count = (request[4] << 8) | request[5];
+            int refusal =
+                ExceptionCode != 0 ? ExceptionCode
+                : request[1] is not (3 or 4) ? 1
+                : first + count > RegisterCount ? 2
+                : 0;
             var writer = new ByteWriter(13);
-            writer.PutBytes(new[] { request[0], (byte)(refusal == 0 ? request[1] : request[1] | 0x80), (byte)(refusal == 0 ? 2 * count : refusal) });
+            writer.PutBytes(
+                new[]
+                {
+                    request[0],
+                    (byte)(refusal == 0 ? request[1] : request[1] | 0x80),
+                    (byte)(refusal == 0 ? 2 * count : refusal),
+                }
+            );
             if (refusal == 0)
             {
                 byte[] flow = BitConverter.GetBytes((float)(_cubicMetresPerSecond(seconds) * 3600));

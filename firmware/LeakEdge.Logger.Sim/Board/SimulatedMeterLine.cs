@@ -37,7 +37,8 @@ namespace LeakEdge.Logger.Sim
             for (int i = 0; i < _meters.Count && _board.SensorsArePowered; i++)
             {
                 var meter = (SimulatedMeter)_meters[i]!;
-                byte[]? reply = meter.Baud == Baud && meter.Framing == Framing ? meter.Answer(bytes, _board.TrueSeconds) : null;
+                byte[]? reply =
+                    meter.Baud == Baud && meter.Framing == Framing ? meter.Answer(bytes, _board.TrueSeconds) : null;
                 if (reply != null)
                 {
                     Schedule(reply, meter.DelayMilliseconds + reply.Length * 11_000 / Baud);
@@ -49,7 +50,11 @@ namespace LeakEdge.Logger.Sim
         {
             var next = (Burst?)(_arriving.Count > 0 ? _arriving[0] : null);
             long wait = next == null ? long.MaxValue : next.AtMilliseconds - _board.TrueMilliseconds;
-            _board.Wait(wait > timeoutMilliseconds ? timeoutMilliseconds : wait > 0 ? (int)wait : 0);
+            _board.Wait(
+                wait > timeoutMilliseconds ? timeoutMilliseconds
+                : wait > 0 ? (int)wait
+                : 0
+            );
             if (next == null || wait > timeoutMilliseconds)
             {
                 return SerialRead.Silence;

@@ -6,7 +6,8 @@ namespace LeakEdge.Logger.Sim
     internal sealed class SimulatedRadio : ILink
     {
         /// <summary>Assumed: joining Wi-Fi, DHCP, the TLS handshake and MQTT's greeting; then each round trip.</summary>
-        public const int ConnectMilliseconds = 6000, RoundTripMilliseconds = 300;
+        public const int ConnectMilliseconds = 6000,
+            RoundTripMilliseconds = 300;
 
         private readonly SimulatedBoard _board;
         private byte[]? _lastReply;

@@ -46,7 +46,10 @@ namespace LeakEdge.Logger.Sim
             for (int i = 0; read != null && i < read.Length; i++)
             {
                 int place = write[0] + i - Rv3028.CounterRegister;
-                read[i] = write[0] + i == Rv3028.StatusRegister ? _status : place is >= 0 and < 4 ? (byte)((count >> (8 * place)) & 0xFF) : (byte)0;
+                read[i] =
+                    write[0] + i == Rv3028.StatusRegister ? _status
+                    : place is >= 0 and < 4 ? (byte)((count >> (8 * place)) & 0xFF)
+                    : (byte)0;
             }
 
             return true;

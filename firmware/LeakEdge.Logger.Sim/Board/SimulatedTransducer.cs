@@ -55,9 +55,17 @@ namespace LeakEdge.Logger.Sim
                 return 0;
             }
 
-            double fraction = ((PumpMetres >= 0 ? PumpMetres : _lastMetres - HeightMetres) * Gain + OffsetMetres) / FullScaleMetres;
-            fraction = Wiring == Wiring.Shorted || fraction > 1.125 ? 1.125 : fraction < -0.1 ? -0.1 : fraction;
-            return (int)(IsCurrentLoop ? (4000 + 16_000 * fraction) * FrontEnd.ShuntOhms : (0.1 + 0.8 * fraction) * supplyMicrovolts / FrontEnd.Divider);
+            double fraction =
+                ((PumpMetres >= 0 ? PumpMetres : _lastMetres - HeightMetres) * Gain + OffsetMetres) / FullScaleMetres;
+            fraction =
+                Wiring == Wiring.Shorted || fraction > 1.125 ? 1.125
+                : fraction < -0.1 ? -0.1
+                : fraction;
+            return (int)(
+                IsCurrentLoop
+                    ? (4000 + 16_000 * fraction) * FrontEnd.ShuntOhms
+                    : (0.1 + 0.8 * fraction) * supplyMicrovolts / FrontEnd.Divider
+            );
         }
     }
 }

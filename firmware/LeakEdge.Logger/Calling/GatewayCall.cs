@@ -5,7 +5,9 @@ namespace LeakEdge.Logger
     /// <summary>One call: an upload, its reply, the next upload, until nothing waits or the time is up.</summary>
     internal sealed class GatewayCall
     {
-        public const int ConnectMilliseconds = 20_000, ReplyMilliseconds = 8000, LongestMilliseconds = 120_000;
+        public const int ConnectMilliseconds = 20_000,
+            ReplyMilliseconds = 8000,
+            LongestMilliseconds = 120_000;
 
         private const int MaxStrayFrames = 16;
 
@@ -61,7 +63,11 @@ namespace LeakEdge.Logger
             // A call that broke off after some progress is taken up again soon.
             if (problem == null || RecordsAcknowledged > 0)
             {
-                _state.Calls.Answered(_logger.Clock.Now, _logger.Settings.CallMinutes, problem == null ? _soonerMinutes : 10);
+                _state.Calls.Answered(
+                    _logger.Clock.Now,
+                    _logger.Settings.CallMinutes,
+                    problem == null ? _soonerMinutes : 10
+                );
             }
 
             return problem;
@@ -74,7 +80,12 @@ namespace LeakEdge.Logger
             {
                 bool askTimeFirst = count == 0 && !_logger.Clock.IsSet;
                 Uploads.CountWaiting(_logger);
-                Upload upload = Uploads.From(_logger, _state.ReleasedSequence + 1, askTimeFirst ? 0 : Uploads.RecordsEach, count == 0 || reportAgain);
+                Upload upload = Uploads.From(
+                    _logger,
+                    _state.ReleasedSequence + 1,
+                    askTimeFirst ? 0 : Uploads.RecordsEach,
+                    count == 0 || reportAgain
+                );
                 Reply? reply = Exchange(upload) ?? Exchange(upload);
                 if (reply == null)
                 {
@@ -130,7 +141,8 @@ namespace LeakEdge.Logger
         /// <summary>An acknowledgement counts only for records that this upload carried.</summary>
         private bool Release(Upload upload, Reply reply)
         {
-            int acknowledged = reply.AcknowledgedSequence < upload.LastSequence ? reply.AcknowledgedSequence : upload.LastSequence;
+            int acknowledged =
+                reply.AcknowledgedSequence < upload.LastSequence ? reply.AcknowledgedSequence : upload.LastSequence;
             if (acknowledged <= _state.ReleasedSequence)
             {
                 return false;
@@ -155,7 +167,8 @@ namespace LeakEdge.Logger
             if (newSettings)
             {
                 LoggerSettings changed = _logger.Settings.Copy();
-                _state.RemoteSettingsRefused = (changed.SetLines(reply.Settings!, fromGateway: true) ?? _logger.Apply(changed)) != null;
+                _state.RemoteSettingsRefused =
+                    (changed.SetLines(reply.Settings!, fromGateway: true) ?? _logger.Apply(changed)) != null;
                 _state.RemoteSettingsId = Reply.SettingsIdOf(reply.Settings!);
             }
 

@@ -32,7 +32,10 @@ namespace LeakEdge.Logger
                 Records = limit == 0 ? new HourRecord[0] : journal.Read(sequence, limit),
                 ClockSeconds = logger.Clock.Now,
             };
-            upload.More = limit == 0 ? sequence < journal.NextSequence : upload.Records.Length > 0 && upload.LastSequence + 1 < journal.NextSequence;
+            upload.More =
+                limit == 0
+                    ? sequence < journal.NextSequence
+                    : upload.Records.Length > 0 && upload.LastSequence + 1 < journal.NextSequence;
             foreach (HourRecord record in upload.Records)
             {
                 logger.State.Clock.Repair(record);

@@ -5,12 +5,19 @@ namespace LeakEdge.Logger
     {
         public const int Address = 0x48;
 
-        private const int ConversionRegister = 0, ConfigRegister = 1;
-        private const int StartOrIdle = 0x8000, SingleEnded = 0x4000, Range4096 = 0x0200, SingleShot = 0x0100, Rate250 = 0x00A0, NoComparator = 0x0003;
+        private const int ConversionRegister = 0,
+            ConfigRegister = 1;
+        private const int StartOrIdle = 0x8000,
+            SingleEnded = 0x4000,
+            Range4096 = 0x0200,
+            SingleShot = 0x0100,
+            Rate250 = 0x00A0,
+            NoComparator = 0x0003;
         private const int MicrovoltsPerCount = 125;
 
         // 4 ms at 250 samples a second, from an oscillator that may run 10% slow.
-        private const int ConversionMilliseconds = 5, TimeoutMilliseconds = 50;
+        private const int ConversionMilliseconds = 5,
+            TimeoutMilliseconds = 50;
 
         private readonly II2cBus _bus;
         private readonly IBoard _board;
@@ -26,7 +33,9 @@ namespace LeakEdge.Logger
         {
             microvolts = 0;
             int config = StartOrIdle | SingleEnded | (input << 12) | Range4096 | SingleShot | Rate250 | NoComparator;
-            if (!_bus.Transfer(Address, new byte[] { ConfigRegister, (byte)(config >> 8), (byte)(config & 0xFF) }, null))
+            if (
+                !_bus.Transfer(Address, new byte[] { ConfigRegister, (byte)(config >> 8), (byte)(config & 0xFF) }, null)
+            )
             {
                 return false;
             }
@@ -38,8 +47,7 @@ namespace LeakEdge.Logger
             {
                 _board.Wait(ConversionMilliseconds);
                 status = ReadRegister(ConfigRegister);
-            }
-            while (status == (config & ~StartOrIdle) && _board.Milliseconds < deadline);
+            } while (status == (config & ~StartOrIdle) && _board.Milliseconds < deadline);
 
             int counts = status == config ? ReadRegister(ConversionRegister) : -1;
             microvolts = (counts >= 0x8000 ? counts - 0x10000 : counts) * MicrovoltsPerCount;

@@ -6,7 +6,9 @@ namespace LeakEdge.Logger
     internal sealed class Rv3028 : IClockChip
     {
         public const int Address = 0x52;
-        public const byte StatusRegister = 0x0E, CounterRegister = 0x1B, PowerOnFlag = 1;
+        public const byte StatusRegister = 0x0E,
+            CounterRegister = 0x1B,
+            PowerOnFlag = 1;
 
         private readonly II2cBus _bus;
 
@@ -30,7 +32,9 @@ namespace LeakEdge.Logger
             {
                 var counter = new byte[4];
                 long previous = seconds;
-                seconds = _bus.Transfer(Address, new[] { CounterRegister }, counter) ? new ByteReader(counter, 0, 4).Unsigned(4) : -1;
+                seconds = _bus.Transfer(Address, new[] { CounterRegister }, counter)
+                    ? new ByteReader(counter, 0, 4).Unsigned(4)
+                    : -1;
                 if (seconds >= 0 && seconds == previous)
                 {
                     restarted = (status[0] & PowerOnFlag) != 0;

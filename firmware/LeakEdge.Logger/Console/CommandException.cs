@@ -6,8 +6,6 @@ namespace LeakEdge.Logger
     internal sealed class CommandException : Exception
     {
         public CommandException(string message)
-            : base(message)
-        {
-        }
+            : base(message) { }
     }
 }

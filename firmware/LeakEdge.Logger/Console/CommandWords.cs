@@ -57,7 +57,9 @@ namespace LeakEdge.Logger
         public int Integer(int index, string what, int minimum, int maximum) =>
             FixedPoint.TryParse(Text(index), 0, out long value) && value >= minimum && value <= maximum
                 ? (int)value
-                : throw new CommandException(what + " must be " + minimum + " to " + maximum + "; see: help " + Lower(0));
+                : throw new CommandException(
+                    what + " must be " + minimum + " to " + maximum + "; see: help " + Lower(0)
+                );
 
         /// <summary>A channel that is on, given as 1 or ch1.</summary>
         public ChannelSettings Channel(int index, LoggerSettings settings)
@@ -66,7 +68,9 @@ namespace LeakEdge.Logger
             {
                 if (Lower(index) == "" + channel.Number || Lower(index) == "ch" + channel.Number)
                 {
-                    return channel.Type != ChannelType.Off ? channel : throw new CommandException("channel " + channel.Number + " is off");
+                    return channel.Type != ChannelType.Off
+                        ? channel
+                        : throw new CommandException("channel " + channel.Number + " is off");
                 }
             }
 

@@ -43,7 +43,11 @@ namespace LeakEdge.Logger
             {
                 _logger.State.Shipping = false;
                 _logger.SaveState();
-                _screen.Say("PASS: logging every " + _logger.Settings.SampleSeconds / 60 + " min. Type exit, unplug and close the lid.");
+                _screen.Say(
+                    "PASS: logging every "
+                        + _logger.Settings.SampleSeconds / 60
+                        + " min. Type exit, unplug and close the lid."
+                );
                 return;
             }
 
@@ -88,10 +92,21 @@ namespace LeakEdge.Logger
         {
             if (!channel.IsAnalogue)
             {
-                SettingCommands.Change(changed, channel.Prefix + "unit", channel.Type == ChannelType.Totaliser ? "m3" : "m3/h");
+                SettingCommands.Change(
+                    changed,
+                    channel.Prefix + "unit",
+                    channel.Type == ChannelType.Totaliser ? "m3" : "m3/h"
+                );
             }
 
-            AskSetting(changed, channel, "unit", channel.Type == ChannelType.Totaliser ? "unit (m3, l)" : "unit (bar, kpa, psi, m, l/s, l/min, m3/h, gpm)");
+            AskSetting(
+                changed,
+                channel,
+                "unit",
+                channel.Type == ChannelType.Totaliser
+                    ? "unit (m3, l)"
+                    : "unit (bar, kpa, psi, m, l/s, l/min, m3/h, gpm)"
+            );
             if (channel.IsAnalogue)
             {
                 AskSetting(changed, channel, "high", "top of its range, in " + channel.Unit);
@@ -118,7 +133,8 @@ namespace LeakEdge.Logger
                 }
 
                 _screen.Row(SensorCommands.Label(channel) + " ", SensorCommands.Describe(channel, readings[i]));
-                string? problem = readings[i].Fault != SensorFault.None ? readings[i].Cause : Compare(channel, readings[i]);
+                string? problem =
+                    readings[i].Fault != SensorFault.None ? readings[i].Cause : Compare(channel, readings[i]);
                 if (problem != null)
                 {
                     _reasons.Add(SensorCommands.Label(channel) + ": " + problem);
@@ -132,7 +148,9 @@ namespace LeakEdge.Logger
             bool isHead = channel.Quantity == Quantity.Head;
             if (!isHead)
             {
-                return AskYes("ch" + channel.Number + " agrees with the meter's display") ? null : "differs from the meter's display; try: probe";
+                return AskYes("ch" + channel.Number + " agrees with the meter's display")
+                    ? null
+                    : "differs from the meter's display; try: probe";
             }
 
             long atSensor = SensorCommands.AtSensor(channel, reading);
@@ -142,7 +160,9 @@ namespace LeakEdge.Logger
                 if (answer.Length == 0)
                 {
                     bool isTankLevel = SensorCommands.RangeOf(channel) <= 10 * LeastPressureMillimetres;
-                    return atSensor >= LeastPressureMillimetres || isTankLevel ? null : "almost no pressure. Is the tapping open?";
+                    return atSensor >= LeastPressureMillimetres || isTankLevel
+                        ? null
+                        : "almost no pressure. Is the tapping open?";
                 }
 
                 if (FixedPoint.TryParse(answer, 3, out _) || attempt == MaxTries)
@@ -150,7 +170,9 @@ namespace LeakEdge.Logger
                     long error = FixedPoint.Abs(atSensor - SensorCommands.ParseReference(channel, answer));
                     return error <= SensorCommands.RangeOf(channel) / 50
                         ? null
-                        : "differs from the gauge by " + SensorCommands.InOwnUnit(channel, error) + ", over 2% of its range; check the range, or calibrate";
+                        : "differs from the gauge by "
+                            + SensorCommands.InOwnUnit(channel, error)
+                            + ", over 2% of its range; check the range, or calibrate";
                 }
 
                 _screen.Say("Give a number with a dot, as in 4.25.");
@@ -210,7 +232,9 @@ namespace LeakEdge.Logger
 
             if (!_logger.Clock.IsSet || _logger.State.Clock.ChipIsSilent)
             {
-                _reasons.Add(_logger.State.Clock.ChipIsSilent ? "the clock chip does not answer" : "the clock is not set");
+                _reasons.Add(
+                    _logger.State.Clock.ChipIsSilent ? "the clock chip does not answer" : "the clock is not set"
+                );
             }
 
             if (_logger.Settings.Pin.Length == 0)
@@ -260,7 +284,9 @@ namespace LeakEdge.Logger
             for (int attempt = 0; attempt < MaxTries; attempt++)
             {
                 _screen.KeepAwake();
-                string? answer = _screen.ReadLine(question + (initial.Length > 0 ? " [" + initial + "]" : "") + ": ", out bool spoilt)?.Trim();
+                string? answer = _screen
+                    .ReadLine(question + (initial.Length > 0 ? " [" + initial + "]" : "") + ": ", out bool spoilt)
+                    ?.Trim();
                 if (answer == null || answer.ToLower() == "q")
                 {
                     break;

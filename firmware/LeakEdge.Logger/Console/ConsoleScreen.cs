@@ -5,9 +5,14 @@ namespace LeakEdge.Logger
     /// <summary>A dumb terminal of 80 columns: wrapped output, and a line editor that mistrusts noise and hides secrets.</summary>
     internal sealed class ConsoleScreen
     {
-        public const int Width = 79, MaxLineLength = 200;
+        public const int Width = 79,
+            MaxLineLength = 200;
 
-        private const int Escape = 27, ControlC = 3, ControlU = 21, Backspace = 8, Delete = 127;
+        private const int Escape = 27,
+            ControlC = 3,
+            ControlU = 21,
+            Backspace = 8,
+            Delete = 127;
 
         private readonly FieldLogger _logger;
         private readonly ISerialLine _line;
@@ -74,7 +79,8 @@ namespace LeakEdge.Logger
         }
 
         /// <summary>Whether a lone key asks a long command to stop. Commands that were typed ahead wait their turn.</summary>
-        public bool IsInterrupted() => _typedAheadCount == 0 && !_isClosed && WaitForKey(1) && _typedAheadCount == 0 && !_isClosed;
+        public bool IsInterrupted() =>
+            _typedAheadCount == 0 && !_isClosed && WaitForKey(1) && _typedAheadCount == 0 && !_isClosed;
 
         /// <summary>A line, "" if it was cancelled or spoilt, or null when it is time to sleep.</summary>
         /// <param name="spoilt">Whether noise or sheer length made the line unsafe to act on.</param>
@@ -83,7 +89,7 @@ namespace LeakEdge.Logger
             Write(prompt);
             string typed = "";
             spoilt = false;
-            for (int key; (key = NextKey()) >= 0;)
+            for (int key; (key = NextKey()) >= 0; )
             {
                 bool secondHalf = key == '\n' && _afterReturn;
                 _afterReturn = key == '\r';
@@ -131,7 +137,8 @@ namespace LeakEdge.Logger
             return Names(line, " unlock") || Names(line, " key") || Names(line, " pin") || Names(line, "password");
         }
 
-        private static bool Names(string line, string word) => line.IndexOf(word + " ") >= 0 || line.IndexOf(word + "=") >= 0 || line.IndexOf(word + "+") >= 0;
+        private static bool Names(string line, string word) =>
+            line.IndexOf(word + " ") >= 0 || line.IndexOf(word + "=") >= 0 || line.IndexOf(word + "+") >= 0;
 
         private void Write(string text)
         {
@@ -158,11 +165,12 @@ namespace LeakEdge.Logger
             return true;
         }
 
-        private int ReadKey(int milliseconds) => _typedAheadCount > 0 ? _typedAhead[--_typedAheadCount] : _line.Read(milliseconds);
+        private int ReadKey(int milliseconds) =>
+            _typedAheadCount > 0 ? _typedAhead[--_typedAheadCount] : _line.Read(milliseconds);
 
         private int NextKey()
         {
-            for (long left; !_isClosed && (left = _sleepAtMilliseconds - _logger.Board.Milliseconds) > 0;)
+            for (long left; !_isClosed && (left = _sleepAtMilliseconds - _logger.Board.Milliseconds) > 0; )
             {
                 int key = ReadKey(left < 5000 ? (int)left : 5000);
                 if (key >= 0)

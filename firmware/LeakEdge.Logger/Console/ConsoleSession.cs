@@ -6,7 +6,8 @@ namespace LeakEdge.Logger
     /// <summary>A technician's visit: reads commands until <c>exit</c>, or until none has come for a while.</summary>
     internal sealed class ConsoleSession
     {
-        private const int FreePinTries = 3, LongestPinWaitSeconds = 60;
+        private const int FreePinTries = 3,
+            LongestPinWaitSeconds = 60;
 
         private readonly FieldLogger _logger;
         private readonly ConsoleScreen _screen;
@@ -30,7 +31,13 @@ namespace LeakEdge.Logger
         {
             _logger.SaveState();
             _screen.Say("");
-            _screen.Say("LeakEdge logger " + (_logger.Settings.Id.Length > 0 ? _logger.Settings.Id : "(not enrolled)") + ", firmware " + Firmware.Revision + ". Type help.");
+            _screen.Say(
+                "LeakEdge logger "
+                    + (_logger.Settings.Id.Length > 0 ? _logger.Settings.Id : "(not enrolled)")
+                    + ", firmware "
+                    + Firmware.Revision
+                    + ". Type help."
+            );
             if (_logger.State.Shipping)
             {
                 _screen.Say("In shipping mode: not logging. Start it with: commission");
@@ -100,7 +107,13 @@ namespace LeakEdge.Logger
         private void Dispatch(CommandWords words)
         {
             string command = words.Lower(0);
-            if (!_unlocked && (command is "set" or "begin" or "commit" or "zero" or "calibrate" or "commission" or "ship" or "wipe" || (command == "time" && words.Count > 1)))
+            if (
+                !_unlocked
+                && (
+                    command is "set" or "begin" or "commit" or "zero" or "calibrate" or "commission" or "ship" or "wipe"
+                    || (command == "time" && words.Count > 1)
+                )
+            )
             {
                 throw new CommandException("locked; type: unlock <PIN>");
             }
@@ -112,30 +125,78 @@ namespace LeakEdge.Logger
 
             switch (command)
             {
-                case "help" or "?": ConsoleHelp.Show(_screen, words.Lower(1)); break;
-                case "status": Reports.Status(_logger, _screen); break;
-                case "records": Reports.Records(_logger, _screen, words); break;
-                case "dump": Reports.Dump(_logger, _screen, words); break;
-                case "read": _sensors.Read(); break;
-                case "live": _sensors.Live(); break;
-                case "zero": _sensors.Zero(words); break;
-                case "calibrate": _sensors.Calibrate(words); break;
-                case "scan": ModbusCommands.Scan(_logger, _screen, words); break;
-                case "probe": ModbusCommands.Probe(_logger, _screen, words); break;
-                case "get": _settings.Get(words); break;
-                case "set" when words.Lower(1) == "time": SetTime(words, 2); break;
-                case "set": _settings.Set(words); break;
-                case "begin": _settings.Begin(); break;
-                case "commit": _settings.Commit(words); break;
-                case "cancel": _settings.Cancel(); break;
-                case "time": SetTime(words, words.Lower(1) == "set" ? 2 : 1); break;
-                case "link": Reports.Link(_logger, _screen); break;
-                case "commission": new Commissioning(_logger, _screen).Run(); break;
-                case "ship": Ship(words); break;
-                case "wipe": Wipe(words); break;
-                case "unlock": Unlock(words); break;
-                case "lock": Lock(); break;
-                default: _ended = true; break;
+                case "help" or "?":
+                    ConsoleHelp.Show(_screen, words.Lower(1));
+                    break;
+                case "status":
+                    Reports.Status(_logger, _screen);
+                    break;
+                case "records":
+                    Reports.Records(_logger, _screen, words);
+                    break;
+                case "dump":
+                    Reports.Dump(_logger, _screen, words);
+                    break;
+                case "read":
+                    _sensors.Read();
+                    break;
+                case "live":
+                    _sensors.Live();
+                    break;
+                case "zero":
+                    _sensors.Zero(words);
+                    break;
+                case "calibrate":
+                    _sensors.Calibrate(words);
+                    break;
+                case "scan":
+                    ModbusCommands.Scan(_logger, _screen, words);
+                    break;
+                case "probe":
+                    ModbusCommands.Probe(_logger, _screen, words);
+                    break;
+                case "get":
+                    _settings.Get(words);
+                    break;
+                case "set" when words.Lower(1) == "time":
+                    SetTime(words, 2);
+                    break;
+                case "set":
+                    _settings.Set(words);
+                    break;
+                case "begin":
+                    _settings.Begin();
+                    break;
+                case "commit":
+                    _settings.Commit(words);
+                    break;
+                case "cancel":
+                    _settings.Cancel();
+                    break;
+                case "time":
+                    SetTime(words, words.Lower(1) == "set" ? 2 : 1);
+                    break;
+                case "link":
+                    Reports.Link(_logger, _screen);
+                    break;
+                case "commission":
+                    new Commissioning(_logger, _screen).Run();
+                    break;
+                case "ship":
+                    Ship(words);
+                    break;
+                case "wipe":
+                    Wipe(words);
+                    break;
+                case "unlock":
+                    Unlock(words);
+                    break;
+                case "lock":
+                    Lock();
+                    break;
+                default:
+                    _ended = true;
+                    break;
             }
         }
 
@@ -166,14 +227,20 @@ namespace LeakEdge.Logger
             _logger.Recorder.CloseHour();
             _logger.State.Shipping = words.Lower(1) == "on";
             _logger.SaveState();
-            _screen.Say(_logger.State.Shipping ? "ok: shipping mode. No samples and no calls until: ship off" : "ok: logging");
+            _screen.Say(
+                _logger.State.Shipping ? "ok: shipping mode. No samples and no calls until: ship off" : "ok: logging"
+            );
         }
 
         private void Wipe(CommandWords words)
         {
             if (words.Count != 2 || words.Lower(1) != "everything")
             {
-                throw new CommandException("this erases the settings and " + Uploads.CountWaiting(_logger) + " unsent records. To go ahead, type: wipe everything");
+                throw new CommandException(
+                    "this erases the settings and "
+                        + Uploads.CountWaiting(_logger)
+                        + " unsent records. To go ahead, type: wipe everything"
+                );
             }
 
             _logger.Wipe();

@@ -9,10 +9,24 @@ namespace LeakEdge.Logger
         {
             words.AllowAtMost(3);
             int first = words.Count > 1 ? words.Integer(1, "the first address", 1, 247) : 1;
-            int last = words.Count > 2 ? words.Integer(2, "the last address", first, 247) : words.Count > 1 ? first : 16;
+            int last =
+                words.Count > 2 ? words.Integer(2, "the last address", first, 247)
+                : words.Count > 1 ? first
+                : 16;
             LoggerSettings settings = logger.Settings;
-            screen.Say("Scanning " + first + " to " + last + " at " + settings.ModbusBaud + " " + settings.ModbusFraming + ". Any key stops it.");
-            int found = 0, address = first;
+            screen.Say(
+                "Scanning "
+                    + first
+                    + " to "
+                    + last
+                    + " at "
+                    + settings.ModbusBaud
+                    + " "
+                    + settings.ModbusFraming
+                    + ". Any key stops it."
+            );
+            int found = 0,
+                address = first;
             try
             {
                 SensorReader.PowerUp(logger.Board, settings);
@@ -44,15 +58,19 @@ namespace LeakEdge.Logger
                 logger.Board.PowerSensors(false);
             }
 
-            screen.Say(address <= last ? "Stopped at " + address + "; " + found + " found."
+            screen.Say(
+                address <= last ? "Stopped at " + address + "; " + found + " found."
                 : found > 0 ? found + " found."
-                : "None found. Try another modbus.baud or modbus.framing, or swap A and B.");
+                : "None found. Try another modbus.baud or modbus.framing, or swap A and B."
+            );
         }
 
         public static void Probe(FieldLogger logger, ConsoleScreen screen, CommandWords words)
         {
             words.AllowAtMost(4);
-            int address = words.Integer(1, "the address", 1, 247), function = words.Integer(2, "the function", 3, 4), register = words.Integer(3, "the register", 0, 65535);
+            int address = words.Integer(1, "the address", 1, 247),
+                function = words.Integer(2, "the function", 3, 4),
+                register = words.Integer(3, "the register", 0, 65535);
             ModbusReply reply;
             try
             {
@@ -84,7 +102,11 @@ namespace LeakEdge.Logger
                 string row = order.PadRight(5);
                 foreach (string format in formats)
                 {
-                    row += (order == "order" ? format : Decode(reply, format, order)).PadLeft(format == "f32" ? 18 : format[1] == '1' ? 8 : 13);
+                    row += (order == "order" ? format : Decode(reply, format, order)).PadLeft(
+                        format == "f32" ? 18
+                        : format[1] == '1' ? 8
+                        : 13
+                    );
                 }
 
                 screen.Say(row);

@@ -6,19 +6,37 @@ namespace LeakEdge.Logger
     internal static class Reports
     {
         public static string TimeOf(FieldLogger logger) =>
-            UtcText.Format(logger.Clock.Now) + " UTC" + (logger.Clock.IsSet ? "" : " (NOT SET)") + (logger.State.Clock.ChipIsSilent ? "; the clock chip does not answer" : "");
+            UtcText.Format(logger.Clock.Now)
+            + " UTC"
+            + (logger.Clock.IsSet ? "" : " (NOT SET)")
+            + (logger.State.Clock.ChipIsSilent ? "; the clock chip does not answer" : "");
 
-        public static string BatteryOf(FieldLogger logger) => logger.State.BatteryMillivolts == 0
-            ? "none"
-            : FixedPoint.Format(FixedPoint.Divide(logger.State.BatteryMillivolts, 10), 2) + " V" + (logger.BatteryIsLow ? " LOW" : "");
+        public static string BatteryOf(FieldLogger logger) =>
+            logger.State.BatteryMillivolts == 0
+                ? "none"
+                : FixedPoint.Format(FixedPoint.Divide(logger.State.BatteryMillivolts, 10), 2)
+                    + " V"
+                    + (logger.BatteryIsLow ? " LOW" : "");
 
         public static void Status(FieldLogger logger, ConsoleScreen screen)
         {
             LoggerSettings settings = logger.Settings;
             LoggerState state = logger.State;
             state.BatteryMillivolts = logger.Board.ReadBatteryMillivolts();
-            screen.Row("Logger", (settings.Id.Length > 0 ? settings.Id : "(no id)") + ", firmware " + Firmware.Revision + ", " + (settings.Pin.Length > 0 ? "PIN set" : "no PIN"));
-            screen.Row("Mode", state.Shipping ? "shipping: not logging" : settings.ChannelCount == 0 ? "idle: no channel is on" : "logging every " + settings.SampleSeconds / 60 + " min");
+            screen.Row(
+                "Logger",
+                (settings.Id.Length > 0 ? settings.Id : "(no id)")
+                    + ", firmware "
+                    + Firmware.Revision
+                    + ", "
+                    + (settings.Pin.Length > 0 ? "PIN set" : "no PIN")
+            );
+            screen.Row(
+                "Mode",
+                state.Shipping ? "shipping: not logging"
+                    : settings.ChannelCount == 0 ? "idle: no channel is on"
+                    : "logging every " + settings.SampleSeconds / 60 + " min"
+            );
             screen.Row("Time", TimeOf(logger));
             screen.Row("Battery", BatteryOf(logger));
             for (int i = 0; i < settings.ChannelCount; i++)
@@ -27,37 +45,84 @@ namespace LeakEdge.Logger
             }
 
             int waiting = Uploads.CountWaiting(logger);
-            screen.Row("Journal", Count(state.NextSequence - 1, "record") + " made, " + waiting + " waiting, " + state.DroppedRecords + " dropped; holds "
-                + Journal.Capacity(settings.ChannelCount > 0 ? settings.ChannelCount : 1) / 24 + " days");
-            screen.Row("Gateway", settings.IsEnrolled ? settings.Gateway + ", called every " + settings.CallMinutes + " min" : "not enrolled");
+            screen.Row(
+                "Journal",
+                Count(state.NextSequence - 1, "record")
+                    + " made, "
+                    + waiting
+                    + " waiting, "
+                    + state.DroppedRecords
+                    + " dropped; holds "
+                    + Journal.Capacity(settings.ChannelCount > 0 ? settings.ChannelCount : 1) / 24
+                    + " days"
+            );
+            screen.Row(
+                "Gateway",
+                settings.IsEnrolled
+                    ? settings.Gateway + ", called every " + settings.CallMinutes + " min"
+                    : "not enrolled"
+            );
             if (settings.IsEnrolled)
             {
                 CallSchedule calls = state.Calls;
-                screen.Row("Last call", (calls.LastAnsweredSeconds == 0 ? "never answered" : "answered " + UtcText.Format(calls.LastAnsweredSeconds))
-                    + (calls.Failures > 0 ? "; " + calls.Failures + " failed since (try: link)" : ""));
-                screen.Row("Next call", state.Shipping ? "none" : calls.DueSeconds <= logger.Clock.Now ? "now" : "first sample after " + UtcText.Format(calls.DueSeconds));
+                screen.Row(
+                    "Last call",
+                    (
+                        calls.LastAnsweredSeconds == 0
+                            ? "never answered"
+                            : "answered " + UtcText.Format(calls.LastAnsweredSeconds)
+                    ) + (calls.Failures > 0 ? "; " + calls.Failures + " failed since (try: link)" : "")
+                );
+                screen.Row(
+                    "Next call",
+                    state.Shipping ? "none"
+                        : calls.DueSeconds <= logger.Clock.Now ? "now"
+                        : "first sample after " + UtcText.Format(calls.DueSeconds)
+                );
             }
 
-            screen.Row("Health", Count(state.Restarts, "restart") + ", " + Count(state.FailedWakes, "error") + (state.LastFailure.Length > 0 ? "; last: " + state.LastFailure : "")
-                + (state.RemoteSettingsRefused ? "; the gateway's settings were refused" : ""));
+            screen.Row(
+                "Health",
+                Count(state.Restarts, "restart")
+                    + ", "
+                    + Count(state.FailedWakes, "error")
+                    + (state.LastFailure.Length > 0 ? "; last: " + state.LastFailure : "")
+                    + (state.RemoteSettingsRefused ? "; the gateway's settings were refused" : "")
+            );
         }
 
         public static void Records(FieldLogger logger, ConsoleScreen screen, CommandWords words)
         {
             words.AllowAtMost(2);
-            int from = logger.OpenJournal().NextSequence - (words.Count > 1 ? words.Integer(1, "the hours", 1, 240) : 6);
+            int from =
+                logger.OpenJournal().NextSequence - (words.Count > 1 ? words.Integer(1, "the hours", 1, 240) : 6);
             screen.Say("Hour (UTC)       Ch      Mean       Min       Max  Residual  n Notes");
-            for (HourRecord[] records; (records = Uploads.From(logger, from < 1 ? 1 : from, 1, false).Records).Length > 0; from = records[0].Sequence + 1)
+            for (
+                HourRecord[] records;
+                (records = Uploads.From(logger, from < 1 ? 1 : from, 1, false).Records).Length > 0;
+                from = records[0].Sequence + 1
+            )
             {
                 HourRecord record = records[0];
                 for (int i = 0; i < record.Channels.Length; i++)
                 {
                     ChannelHour hour = record.Channels[i];
                     bool any = hour.SampleCount > 0;
-                    screen.Say((UtcText.Format((record.StartSeconds + 1800) / 3600 * 3600).Substring(0, 16) + (record.Has(RecordMarks.ClockUnset) ? "? " : "  ") + (i + 1)
-                        + Cell(any, hour.Mean) + Cell(any, hour.Minimum) + Cell(any, hour.Maximum) + Cell(hour.HasResidual, hour.Residual)
-                        + ("" + hour.SampleCount).PadLeft(3) + (hour.Quantity == Quantity.Head ? " m" : " L/s")
-                        + (hour.Alarm ? " alarm" : "") + (hour.Fault > SensorFault.Off ? " fault" : "")).TrimEnd());
+                    screen.Say(
+                        (
+                            UtcText.Format((record.StartSeconds + 1800) / 3600 * 3600).Substring(0, 16)
+                            + (record.Has(RecordMarks.ClockUnset) ? "? " : "  ")
+                            + (i + 1)
+                            + Cell(any, hour.Mean)
+                            + Cell(any, hour.Minimum)
+                            + Cell(any, hour.Maximum)
+                            + Cell(hour.HasResidual, hour.Residual)
+                            + ("" + hour.SampleCount).PadLeft(3)
+                            + (hour.Quantity == Quantity.Head ? " m" : " L/s")
+                            + (hour.Alarm ? " alarm" : "")
+                            + (hour.Fault > SensorFault.Off ? " fault" : "")
+                        ).TrimEnd()
+                    );
                 }
             }
         }
@@ -72,10 +137,13 @@ namespace LeakEdge.Logger
 
             if (!logger.Clock.IsSet)
             {
-                throw new CommandException("the clock is not set, so the records have no true times. First: time YYYY-MM-DD HH:MM");
+                throw new CommandException(
+                    "the clock is not set, so the records have no true times. First: time YYYY-MM-DD HH:MM"
+                );
             }
 
-            int from = words.Count == 1 ? logger.State.ReleasedSequence + 1
+            int from =
+                words.Count == 1 ? logger.State.ReleasedSequence + 1
                 : words.Lower(1) == "all" ? 1
                 : logger.OpenJournal().NextSequence - 24 * words.Integer(1, "the days", 1, 999);
             var writer = new DumpWriter(screen.Say, logger.Settings.Id);
@@ -94,21 +162,30 @@ namespace LeakEdge.Logger
         /// <summary>Calls the gateway and says how it went. Returns null, or what went wrong.</summary>
         public static string? Link(FieldLogger logger, ConsoleScreen screen)
         {
-            screen.Say("Calling " + (logger.Settings.Gateway.Length > 0 ? logger.Settings.Gateway : "the gateway") + " ...");
+            screen.Say(
+                "Calling " + (logger.Settings.Gateway.Length > 0 ? logger.Settings.Gateway : "the gateway") + " ..."
+            );
             long start = logger.Board.Milliseconds;
             var call = new GatewayCall(logger);
             string? problem = call.Make();
             logger.SaveState();
-            screen.Say(problem != null
-                ? "Link failed: " + problem
-                : "Link ok in " + FixedPoint.Format((logger.Board.Milliseconds - start) / 100, 1) + " s: " + Count(call.RecordsAcknowledged, "record") + " acknowledged, "
-                    + (call.GotTime ? "clock set" : "the gateway has no trusted time"));
+            screen.Say(
+                problem != null
+                    ? "Link failed: " + problem
+                    : "Link ok in "
+                        + FixedPoint.Format((logger.Board.Milliseconds - start) / 100, 1)
+                        + " s: "
+                        + Count(call.RecordsAcknowledged, "record")
+                        + " acknowledged, "
+                        + (call.GotTime ? "clock set" : "the gateway has no trusted time")
+            );
             return problem;
         }
 
         private static string Count(int count, string thing) => count + " " + thing + (count == 1 ? "" : "s");
 
-        private static string Cell(bool known, int value) => (known ? FixedPoint.Format(FixedPoint.Divide(value, 10), 2) : "-").PadLeft(10);
+        private static string Cell(bool known, int value) =>
+            (known ? FixedPoint.Format(FixedPoint.Divide(value, 10), 2) : "-").PadLeft(10);
 
         private static string LatestOf(FieldLogger logger, int index)
         {
@@ -118,11 +195,16 @@ namespace LeakEdge.Logger
             {
                 return settings.Type == ChannelType.Off ? "off"
                     : channel.LastFault == SensorFault.Off ? "no sample yet"
-                    : (channel.LastFault == SensorFault.FirstTotal ? "" : "FAULT ") + SensorFaults.Describe(channel.LastFault);
+                    : (channel.LastFault == SensorFault.FirstTotal ? "" : "FAULT ")
+                        + SensorFaults.Describe(channel.LastFault);
             }
 
             return SensorCommands.Amount(channel.LastValue, settings.Quantity)
-                + (logger.Recorder.TryExpect(index, logger.Clock.Now, out int expected, out _) ? ", expected " + SensorCommands.Amount(expected, settings.Quantity) : "")
+                + (
+                    logger.Recorder.TryExpect(index, logger.Clock.Now, out int expected, out _)
+                        ? ", expected " + SensorCommands.Amount(expected, settings.Quantity)
+                        : ""
+                )
                 + (channel.Alarm.IsRaised ? " ALARM" : "");
         }
     }

@@ -8,7 +8,8 @@ namespace LeakEdge.Logger
     /// </summary>
     internal sealed class SensorCommands
     {
-        private const int LongestLiveMilliseconds = 600_000, SteadyReadings = 3;
+        private const int LongestLiveMilliseconds = 600_000,
+            SteadyReadings = 3;
 
         private readonly FieldLogger _logger;
         private readonly ConsoleScreen _screen;
@@ -27,27 +28,41 @@ namespace LeakEdge.Logger
         public static string Amount(long value, Quantity quantity) =>
             FixedPoint.Format(FixedPoint.Divide(value, 10), 2) + (quantity == Quantity.Head ? " m" : " L/s");
 
-        public static string Label(ChannelSettings channel) => "ch" + channel.Number + (channel.Name.Length > 0 ? " " + channel.Name : "");
+        public static string Label(ChannelSettings channel) =>
+            "ch" + channel.Number + (channel.Name.Length > 0 ? " " + channel.Name : "");
 
         /// <summary>Such as "45.20 m (4.433 bar, 11.092 mA)".</summary>
         public static string Describe(ChannelSettings channel, Reading reading)
         {
-            string signal = channel.Type == ChannelType.CurrentLoop ? FixedPoint.Format(reading.Signal, 3) + " mA"
+            string signal =
+                channel.Type == ChannelType.CurrentLoop ? FixedPoint.Format(reading.Signal, 3) + " mA"
                 : channel.Type == ChannelType.Voltage ? FixedPoint.Format(reading.Signal, 3) + " V"
                 : "raw " + FixedPoint.FormatShort(reading.Signal, 3);
             if (reading.Fault != SensorFault.None)
             {
-                bool hasSignal = reading.Fault is SensorFault.OpenCircuit or SensorFault.ShortCircuit or SensorFault.OutOfRange;
+                bool hasSignal =
+                    reading.Fault is SensorFault.OpenCircuit or SensorFault.ShortCircuit or SensorFault.OutOfRange;
                 return "FAULT " + reading.Cause + (hasSignal ? " (" + signal + ")" : "");
             }
 
             if (channel.Type == ChannelType.Totaliser)
             {
                 double total = reading.Signal / 1e6 * channel.Scale;
-                return "total " + (total > 1e17 || total < -1e17 ? "too large" : FixedPoint.FormatShort((long)total, 3)) + " " + channel.Unit + " (" + signal + ")";
+                return "total "
+                    + (total > 1e17 || total < -1e17 ? "too large" : FixedPoint.FormatShort((long)total, 3))
+                    + " "
+                    + channel.Unit
+                    + " ("
+                    + signal
+                    + ")";
             }
 
-            return Amount(reading.Value, channel.Quantity) + " (" + InOwnUnit(channel, AtSensor(channel, reading)) + ", " + signal + ")";
+            return Amount(reading.Value, channel.Quantity)
+                + " ("
+                + InOwnUnit(channel, AtSensor(channel, reading))
+                + ", "
+                + signal
+                + ")";
         }
 
         /// <summary>What a gauge beside the transducer would show, in mm or mL/s.</summary>
@@ -87,8 +102,7 @@ namespace LeakEdge.Logger
             do
             {
                 Read();
-            }
-            while (!_screen.WaitForKey(1000) && _logger.Board.Milliseconds < end);
+            } while (!_screen.WaitForKey(1000) && _logger.Board.Milliseconds < end);
         }
 
         public void Zero(CommandWords words)
@@ -98,7 +112,9 @@ namespace LeakEdge.Logger
             long reading = ReadSteadily(channel);
             if (FixedPoint.Abs(reading) > RangeOf(channel) / 20)
             {
-                throw new CommandException("it reads " + InOwnUnit(channel, reading) + ", over 5% of its range. Is it open to the air?");
+                throw new CommandException(
+                    "it reads " + InOwnUnit(channel, reading) + ", over 5% of its range. Is it open to the air?"
+                );
             }
 
             Store(channel, reading, channel.Span);
@@ -126,7 +142,9 @@ namespace LeakEdge.Logger
                 _lowChannel = channel;
                 _lowReading = reading;
                 _lowReference = reference;
-                _screen.Say("ok: low point taken. Raise the pressure, then: calibrate " + channel.Number + " high VALUE");
+                _screen.Say(
+                    "ok: low point taken. Raise the pressure, then: calibrate " + channel.Number + " high VALUE"
+                );
                 return;
             }
 
@@ -143,27 +161,36 @@ namespace LeakEdge.Logger
             long span = FixedPoint.Divide((reference - _lowReference) * 1_000_000, reading - _lowReading);
             if (span is < 800_000 or > 1_250_000)
             {
-                throw new CommandException("that needs a span of " + FixedPoint.Format(span / 1000, 3) + ". Check the gauge, and the channel's unit, low and high.");
+                throw new CommandException(
+                    "that needs a span of "
+                        + FixedPoint.Format(span / 1000, 3)
+                        + ". Check the gauge, and the channel's unit, low and high."
+                );
             }
 
             Store(channel, _lowReading - FixedPoint.Divide(_lowReference * 1_000_000, span), span);
             _lowChannel = null;
         }
 
-        private Reading[] ReadAll() => _logger.Settings.ChannelCount > 0
-            ? SensorReader.ReadAll(_logger.Board, _logger.Settings)
-            : throw new CommandException("no channel is on; type: commission");
+        private Reading[] ReadAll() =>
+            _logger.Settings.ChannelCount > 0
+                ? SensorReader.ReadAll(_logger.Board, _logger.Settings)
+                : throw new CommandException("no channel is on; type: commission");
 
         private ChannelSettings Calibratable(CommandWords words)
         {
             ChannelSettings channel = words.Channel(1, _logger.Settings);
-            return channel.Type != ChannelType.Totaliser ? channel : throw new CommandException("a totaliser is not calibrated here; set its scale");
+            return channel.Type != ChannelType.Totaliser
+                ? channel
+                : throw new CommandException("a totaliser is not calibrated here; set its scale");
         }
 
         /// <summary>The mean of a few uncalibrated readings that agree within 0.5% of the range.</summary>
         private long ReadSteadily(ChannelSettings channel)
         {
-            long sum = 0, lowest = int.MaxValue, highest = int.MinValue;
+            long sum = 0,
+                lowest = int.MaxValue,
+                highest = int.MinValue;
             for (int i = 0; i < SteadyReadings; i++)
             {
                 Reading reading = ReadAll()[channel.Number - 1];
@@ -180,7 +207,9 @@ namespace LeakEdge.Logger
 
             return highest - lowest <= RangeOf(channel) / 200
                 ? FixedPoint.Divide(sum, SteadyReadings)
-                : throw new CommandException("the reading moved by " + Amount(highest - lowest, channel.Quantity) + "; let it settle");
+                : throw new CommandException(
+                    "the reading moved by " + Amount(highest - lowest, channel.Quantity) + "; let it settle"
+                );
         }
 
         private void Store(ChannelSettings channel, long zero, long span)
@@ -189,7 +218,14 @@ namespace LeakEdge.Logger
             SettingCommands.Change(changed, channel.Prefix + "zero", FixedPoint.Format(zero, 3));
             SettingCommands.Change(changed, channel.Prefix + "span", FixedPoint.Format(span, 6));
             SettingCommands.Apply(_logger, changed);
-            _screen.Say("ok: " + Label(channel) + " zero " + Amount(zero, channel.Quantity) + ", span " + FixedPoint.Format(FixedPoint.Divide(span, 100), 4));
+            _screen.Say(
+                "ok: "
+                    + Label(channel)
+                    + " zero "
+                    + Amount(zero, channel.Quantity)
+                    + ", span "
+                    + FixedPoint.Format(FixedPoint.Divide(span, 100), 4)
+            );
         }
     }
 }

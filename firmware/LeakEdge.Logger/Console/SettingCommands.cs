@@ -117,15 +117,18 @@ namespace LeakEdge.Logger
         private static bool Matters(SettingGroup group, string name) =>
             group is not ChannelSettings channel
             || name == "type"
-            || (channel.Type != ChannelType.Off && name switch
-            {
-                "input" or "low" or "high" => channel.IsAnalogue,
-                "ratiometric" => channel.Type == ChannelType.Voltage,
-                "address" or "function" or "register" or "format" or "order" or "scale" => !channel.IsAnalogue,
-                "rollover" => channel.Type == ChannelType.Totaliser,
-                "height" => channel.Quantity == Quantity.Head,
-                _ => true,
-            });
+            || (
+                channel.Type != ChannelType.Off
+                && name switch
+                {
+                    "input" or "low" or "high" => channel.IsAnalogue,
+                    "ratiometric" => channel.Type == ChannelType.Voltage,
+                    "address" or "function" or "register" or "format" or "order" or "scale" => !channel.IsAnalogue,
+                    "rollover" => channel.Type == ChannelType.Totaliser,
+                    "height" => channel.Quantity == Quantity.Head,
+                    _ => true,
+                }
+            );
 
         private static string Shown(SettingGroup group, int index)
         {
@@ -152,7 +155,10 @@ namespace LeakEdge.Logger
             if (!settings.Find(name, out SettingGroup group, out int index))
             {
                 // The name is repeated only if it cannot be part of a secret that had a space in it.
-                throw new CommandException((name.IndexOf('.') > 0 ? name + ": " : "") + "no such setting; see: help settings. Nothing was changed.");
+                throw new CommandException(
+                    (name.IndexOf('.') > 0 ? name + ": " : "")
+                        + "no such setting; see: help settings. Nothing was changed."
+                );
             }
 
             if (name != target && name != "cert")
@@ -170,7 +176,11 @@ namespace LeakEdge.Logger
             for (int i = 0; i < group.Table.Length; i++)
             {
                 string name = group.Prefix + group.Table[i].Name;
-                if (filter == "all" || filter == name || (filter.Length == 0 ? Matters(group, group.Table[i].Name) : name.IndexOf(filter + ".") == 0))
+                if (
+                    filter == "all"
+                    || filter == name
+                    || (filter.Length == 0 ? Matters(group, group.Table[i].Name) : name.IndexOf(filter + ".") == 0)
+                )
                 {
                     _screen.Say(name.PadRight(16) + "= " + Shown(group, i));
                     shown++;

@@ -20,10 +20,16 @@ namespace LeakEdge.Logger
                 return reading;
             }
 
-            double fraction = channel.Type == ChannelType.CurrentLoop ? FromCurrent(reading, microvolts) : FromVoltage(reading, microvolts, inputs, channel, oversample);
+            double fraction =
+                channel.Type == ChannelType.CurrentLoop
+                    ? FromCurrent(reading, microvolts)
+                    : FromVoltage(reading, microvolts, inputs, channel, oversample);
             if (reading.Fault == SensorFault.None)
             {
-                reading.Calibrate(channel, (channel.Low + fraction * (channel.High - channel.Low)) / 1000 * channel.UnitSize);
+                reading.Calibrate(
+                    channel,
+                    (channel.Low + fraction * (channel.High - channel.Low)) / 1000 * channel.UnitSize
+                );
             }
 
             return reading;
@@ -32,14 +38,21 @@ namespace LeakEdge.Logger
         private static double FromCurrent(Reading reading, long microvolts)
         {
             long microamperes = reading.Signal = FixedPoint.Divide(microvolts, FrontEnd.ShuntOhms);
-            reading.Fault = microamperes <= 3600 ? SensorFault.OpenCircuit
+            reading.Fault =
+                microamperes <= 3600 ? SensorFault.OpenCircuit
                 : microamperes >= 21_000 ? SensorFault.ShortCircuit
                 : microamperes is < 3800 or > 20_500 ? SensorFault.OutOfRange
                 : SensorFault.None;
             return ((double)microvolts / FrontEnd.ShuntOhms - 4000) / 16_000;
         }
 
-        private static double FromVoltage(Reading reading, long microvolts, IAnalogueInputs inputs, ChannelSettings channel, int oversample)
+        private static double FromVoltage(
+            Reading reading,
+            long microvolts,
+            IAnalogueInputs inputs,
+            ChannelSettings channel,
+            int oversample
+        )
         {
             long output = microvolts * FrontEnd.Divider;
             reading.Signal = FixedPoint.Divide(output, 1000);
@@ -57,7 +70,8 @@ namespace LeakEdge.Logger
             }
 
             // The divider pulls a cut wire to 0 V; a sensor that lost its ground, or a short to the supply, reads 5 V.
-            reading.Fault = output <= 250_000 ? SensorFault.OpenCircuit
+            reading.Fault =
+                output <= 250_000 ? SensorFault.OpenCircuit
                 : output >= 4_750_000 ? SensorFault.ShortCircuit
                 : output is < 400_000 or > 4_600_000 ? SensorFault.OutOfRange
                 : SensorFault.None;
@@ -68,7 +82,8 @@ namespace LeakEdge.Logger
         private static bool TryAverage(IAnalogueInputs inputs, int input, int count, out long microvolts)
         {
             microvolts = 0;
-            int lowest = int.MaxValue, highest = int.MinValue;
+            int lowest = int.MaxValue,
+                highest = int.MinValue;
             for (int i = 0; i < count; i++)
             {
                 if (!inputs.TryReadMicrovolts(input, out int one))
@@ -81,7 +96,10 @@ namespace LeakEdge.Logger
                 highest = one > highest ? one : highest;
             }
 
-            microvolts = count < 4 ? FixedPoint.Divide(microvolts, count) : FixedPoint.Divide(microvolts - lowest - highest, count - 2);
+            microvolts =
+                count < 4
+                    ? FixedPoint.Divide(microvolts, count)
+                    : FixedPoint.Divide(microvolts - lowest - highest, count - 2);
             return true;
         }
     }

@@ -8,7 +8,9 @@ namespace LeakEdge.Logger
     /// </summary>
     internal sealed class ModbusMaster
     {
-        private const int RequestSize = 8, MaxDrainedBytes = 512, BusyException = 6;
+        private const int RequestSize = 8,
+            MaxDrainedBytes = 512,
+            BusyException = 6;
 
         private readonly IBoard _board;
         private readonly ISerialLine _line;
@@ -24,13 +26,17 @@ namespace LeakEdge.Logger
         }
 
         /// <summary>Whether the meter may yet answer a request that failed so.</summary>
-        public static bool LeavesReplyOwed(SensorFault fault) => fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.WrongReply or SensorFault.LateReply;
+        public static bool LeavesReplyOwed(SensorFault fault) =>
+            fault is SensorFault.Timeout or SensorFault.EchoOnly or SensorFault.WrongReply or SensorFault.LateReply;
 
         /// <summary>Asks twice if need be.</summary>
         public ModbusReply Read(int address, int function, int register, int count)
         {
             ModbusReply first = Ask(address, function, register, count);
-            if (first.Fault == SensorFault.None || (first.Fault == SensorFault.Refused && first.ExceptionCode != BusyException))
+            if (
+                first.Fault == SensorFault.None
+                || (first.Fault == SensorFault.Refused && first.ExceptionCode != BusyException)
+            )
             {
                 return first;
             }
@@ -43,14 +49,26 @@ namespace LeakEdge.Logger
 
             // What comes now may be the first reply after all, with the second still on its way.
             ModbusReply second = Ask(address, function, register, count);
-            return owed && !LeavesReplyOwed(second.Fault) && Drain(3 * _timeoutMilliseconds) > 0 ? new ModbusReply(SensorFault.LateReply) : second;
+            return owed && !LeavesReplyOwed(second.Fault) && Drain(3 * _timeoutMilliseconds) > 0
+                ? new ModbusReply(SensorFault.LateReply)
+                : second;
         }
 
         /// <summary>Asks once, and does not wait for a late reply.</summary>
         public ModbusReply Ask(int address, int function, int register, int count)
         {
             var writer = new ByteWriter(RequestSize);
-            writer.PutBytes(new[] { (byte)address, (byte)function, (byte)(register >> 8), (byte)(register & 0xFF), (byte)0, (byte)count });
+            writer.PutBytes(
+                new[]
+                {
+                    (byte)address,
+                    (byte)function,
+                    (byte)(register >> 8),
+                    (byte)(register & 0xFF),
+                    (byte)0,
+                    (byte)count,
+                }
+            );
             writer.PutCrc16();
             byte[] request = writer.ToArray();
 
@@ -62,7 +80,7 @@ namespace LeakEdge.Logger
             int length = 0;
             bool echoed = false;
             long deadline = _board.Milliseconds + _timeoutMilliseconds + TimeOf(RequestSize + 5 + 2 * count);
-            for (long left; (left = deadline - _board.Milliseconds) > 0;)
+            for (long left; (left = deadline - _board.Milliseconds) > 0; )
             {
                 int next = _line.Read((int)left);
                 if (next < 0)
@@ -88,10 +106,13 @@ namespace LeakEdge.Logger
                 }
             }
 
-            return length >= 5 && length == SizeOf(received) ? Check(request, received, length)
-                : new ModbusReply(length > 0 ? (Drain(_timeoutMilliseconds) > 0 ? SensorFault.LateReply : SensorFault.Garbled)
+            return length >= 5 && length == SizeOf(received)
+                ? Check(request, received, length)
+                : new ModbusReply(
+                    length > 0 ? (Drain(_timeoutMilliseconds) > 0 ? SensorFault.LateReply : SensorFault.Garbled)
                     : echoed ? SensorFault.EchoOnly
-                    : SensorFault.Timeout);
+                    : SensorFault.Timeout
+                );
         }
 
         private static int SizeOf(byte[] reply) => (reply[1] & 0x80) != 0 ? 5 : 5 + reply[2];
@@ -115,14 +136,21 @@ namespace LeakEdge.Logger
             }
 
             bool refused = (received[1] & 0x80) != 0;
-            if (received[0] != request[0] || (received[1] & 0x7F) != request[1] || (!refused && received[2] != 2 * request[5]))
+            if (
+                received[0] != request[0]
+                || (received[1] & 0x7F) != request[1]
+                || (!refused && received[2] != 2 * request[5])
+            )
             {
                 return new ModbusReply(SensorFault.WrongReply);
             }
 
             return refused
                 ? new ModbusReply(SensorFault.Refused) { ExceptionCode = received[2] }
-                : new ModbusReply(SensorFault.None) { Data = new ByteReader(received, 3, received[2]).Bytes(received[2]) };
+                : new ModbusReply(SensorFault.None)
+                {
+                    Data = new ByteReader(received, 3, received[2]).Bytes(received[2]),
+                };
         }
 
         /// <summary>Waits for a first byte, then discards until the line is quiet. Returns how many bytes went.</summary>

@@ -24,7 +24,9 @@ namespace LeakEdge.Logger
             get
             {
                 int interval = _logger.Settings.SampleSeconds;
-                return !_state.Shipping && _logger.Settings.ChannelCount > 0 && _logger.Clock.Now / interval > _state.LastSampleSeconds / interval;
+                return !_state.Shipping
+                    && _logger.Settings.ChannelCount > 0
+                    && _logger.Clock.Now / interval > _state.LastSampleSeconds / interval;
             }
         }
 
@@ -34,7 +36,9 @@ namespace LeakEdge.Logger
             get
             {
                 int interval = _logger.Settings.SampleSeconds;
-                return (_logger.Clock.Now / interval + 1) * interval + interval / 2 + (int)(_state.JournalId & 0xFFFF) % (interval / 20);
+                return (_logger.Clock.Now / interval + 1) * interval
+                    + interval / 2
+                    + (int)(_state.JournalId & 0xFFFF) % (interval / 20);
             }
         }
 
@@ -50,7 +54,8 @@ namespace LeakEdge.Logger
             var weights = new int[readings.Length];
             for (int i = 0; i < readings.Length; i++)
             {
-                bool isTotal = settings.Channels[i].Type == ChannelType.Totaliser && readings[i].Fault == SensorFault.None;
+                bool isTotal =
+                    settings.Channels[i].Type == ChannelType.Totaliser && readings[i].Fault == SensorFault.None;
                 weights[i] = isTotal ? TakeTotal(i, readings[i], now, hour) : settings.SampleSeconds;
             }
 
@@ -120,9 +125,12 @@ namespace LeakEdge.Logger
             expected = band = 0;
             ExpectedProfile? profile = _logger.Profile;
             int sinceMiddle = (int)((seconds - Hour / 2) % (24 * Hour));
-            if (profile == null || !_logger.Clock.IsSet
+            if (
+                profile == null
+                || !_logger.Clock.IsSet
                 || !profile.TryGet(channel, sinceMiddle / Hour, out int before, out int bandBefore)
-                || !profile.TryGet(channel, (sinceMiddle / Hour + 1) % 24, out int after, out int bandAfter))
+                || !profile.TryGet(channel, (sinceMiddle / Hour + 1) % 24, out int after, out int bandAfter)
+            )
             {
                 return false;
             }
@@ -169,8 +177,12 @@ namespace LeakEdge.Logger
             {
                 ChannelHour hour = channels[i] = _state.Channels[i].Summarise();
                 hour.Quantity = _logger.Settings.Channels[i].Quantity;
-                if (hour.SampleCount > 0 && clockIsSet && _logger.Profile != null
-                    && _logger.Profile.TryGet(i, (int)(_state.OpenHourSeconds / Hour % 24), out int expected, out _))
+                if (
+                    hour.SampleCount > 0
+                    && clockIsSet
+                    && _logger.Profile != null
+                    && _logger.Profile.TryGet(i, (int)(_state.OpenHourSeconds / Hour % 24), out int expected, out _)
+                )
                 {
                     hour.HasResidual = true;
                     hour.Residual = hour.Mean - expected;

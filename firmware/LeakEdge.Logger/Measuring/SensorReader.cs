@@ -10,7 +10,9 @@ namespace LeakEdge.Logger
         public static Reading[] ReadAll(IBoard board, LoggerSettings settings)
         {
             var readings = new Reading[settings.ChannelCount];
-            board.SetDeadline(30_000 + settings.SettleMilliseconds + readings.Length * 8 * settings.ModbusTimeoutMilliseconds);
+            board.SetDeadline(
+                30_000 + settings.SettleMilliseconds + readings.Length * 8 * settings.ModbusTimeoutMilliseconds
+            );
             try
             {
                 PowerUp(board, settings);
@@ -20,14 +22,20 @@ namespace LeakEdge.Logger
                     ChannelSettings channel = settings.Channels[i];
                     try
                     {
-                        readings[i] = channel.Type == ChannelType.Off ? new Reading { Fault = SensorFault.Off }
+                        readings[i] =
+                            channel.Type == ChannelType.Off ? new Reading { Fault = SensorFault.Off }
                             : channel.IsAnalogue ? AnalogueSensor.Read(board.Analogue, channel, settings.Oversample)
-                            : EarlierSilence(settings, readings, i) ?? ReadMeter(master ??= OpenMaster(board, settings), channel);
+                            : EarlierSilence(settings, readings, i)
+                                ?? ReadMeter(master ??= OpenMaster(board, settings), channel);
                     }
                     catch (IOException problem)
                     {
                         // An unplugged adapter must cost only its own channels.
-                        readings[i] = new Reading { Fault = channel.IsAnalogue ? SensorFault.NoConverter : SensorFault.Timeout, Detail = problem.Message };
+                        readings[i] = new Reading
+                        {
+                            Fault = channel.IsAnalogue ? SensorFault.NoConverter : SensorFault.Timeout,
+                            Detail = problem.Message,
+                        };
                     }
                 }
             }
@@ -46,14 +54,22 @@ namespace LeakEdge.Logger
         }
 
         public static ModbusMaster OpenMaster(IBoard board, LoggerSettings settings) =>
-            new(board, board.OpenMeterLine(settings.ModbusBaud, settings.ModbusFraming), settings.ModbusBaud, settings.ModbusTimeoutMilliseconds);
+            new(
+                board,
+                board.OpenMeterLine(settings.ModbusBaud, settings.ModbusFraming),
+                settings.ModbusBaud,
+                settings.ModbusTimeoutMilliseconds
+            );
 
         /// <summary>A meter that still owes a reply is not asked for another register: it could answer with the first.</summary>
         private static Reading? EarlierSilence(LoggerSettings settings, Reading[] readings, int index)
         {
             for (int i = 0; i < index; i++)
             {
-                if (ModbusMaster.LeavesReplyOwed(readings[i].Fault) && settings.Channels[i].Address == settings.Channels[index].Address)
+                if (
+                    ModbusMaster.LeavesReplyOwed(readings[i].Fault)
+                    && settings.Channels[i].Address == settings.Channels[index].Address
+                )
                 {
                     return new Reading { Fault = readings[i].Fault, Detail = readings[i].Detail };
                 }

@@ -9,7 +9,8 @@ namespace LeakEdge.Logger
     /// </summary>
     internal sealed class Totaliser
     {
-        private const int ResetAfter = 3, LongestGapSeconds = 2 * 3600 + 600;
+        private const int ResetAfter = 3,
+            LongestGapSeconds = 2 * 3600 + 600;
 
         // In thousandths of a count.
         private long _total;
@@ -68,9 +69,17 @@ namespace LeakEdge.Logger
         /// <summary>The shorter way round the meter's range.</summary>
         private long ChangeTo(long total, ChannelSettings channel)
         {
-            long modulus = 1000 * (channel.Rollover != 0 ? channel.Rollover : channel.Format == "f32" ? 0 : 1L << (16 * channel.RegisterCount));
+            long modulus =
+                1000
+                * (
+                    channel.Rollover != 0 ? channel.Rollover
+                    : channel.Format == "f32" ? 0
+                    : 1L << (16 * channel.RegisterCount)
+                );
             long change = total - _total;
-            return change < -modulus / 2 ? change + modulus : change > modulus / 2 ? change - modulus : change;
+            return change < -modulus / 2 ? change + modulus
+                : change > modulus / 2 ? change - modulus
+                : change;
         }
     }
 }

@@ -6,11 +6,16 @@ namespace LeakEdge.Logger
     internal static class FlashLayout
     {
         public const int Version = 1;
-        public const int PageSize = 4096, PageCount = 64;
-        public const int SettingsPage = 0, SettingsPages = 2;
-        public const int ProfilePage = 2, ProfilePages = 2;
-        public const int StatePage = 4, StatePages = 4;
-        public const int JournalPage = 8, JournalPages = PageCount - JournalPage;
+        public const int PageSize = 4096,
+            PageCount = 64;
+        public const int SettingsPage = 0,
+            SettingsPages = 2;
+        public const int ProfilePage = 2,
+            ProfilePages = 2;
+        public const int StatePage = 4,
+            StatePages = 4;
+        public const int JournalPage = 8,
+            JournalPages = PageCount - JournalPage;
 
         public static bool IsBlank(byte[] bytes, int offset, int count)
         {
@@ -27,7 +32,8 @@ namespace LeakEdge.Logger
 
         /// <summary>Whether the last four of these bytes are the CRC-32 of the others. Erased flash never passes.</summary>
         public static bool HasCrc(byte[] bytes, int offset, int count) =>
-            !IsBlank(bytes, offset, count) && Crc.Compute32(bytes, offset, count - 4) == new ByteReader(bytes, offset + count - 4, 4).UInt32();
+            !IsBlank(bytes, offset, count)
+            && Crc.Compute32(bytes, offset, count - 4) == new ByteReader(bytes, offset + count - 4, 4).UInt32();
 
         /// <summary>Writes where the flash is blank, and reads it back. False if it was not blank, or is worn out.</summary>
         public static bool TryWrite(IFlash flash, int page, int offset, byte[] bytes)
@@ -55,7 +61,13 @@ namespace LeakEdge.Logger
         {
             if (version > Version)
             {
-                throw new ProtocolException("the flash is version " + version + " and this firmware reads version " + Version + ": install newer firmware");
+                throw new ProtocolException(
+                    "the flash is version "
+                        + version
+                        + " and this firmware reads version "
+                        + Version
+                        + ": install newer firmware"
+                );
             }
         }
     }

@@ -56,7 +56,11 @@ namespace LeakEdge.Logger
             for (int place = 0; place < Pages; place++)
             {
                 JournalPage? page = JournalPage.Read(flash, place);
-                if (page != null && (id == 0 || page.JournalId == id) && (newest == null || page.Generation > newest.Generation))
+                if (
+                    page != null
+                    && (id == 0 || page.JournalId == id)
+                    && (newest == null || page.Generation > newest.Generation)
+                )
                 {
                     newest = page;
                 }
@@ -95,10 +99,17 @@ namespace LeakEdge.Logger
             for (int generation = ended ? 0 : GenerationHolding(from); generation <= Generation && !ended; generation++)
             {
                 JournalPage? page = PageAt(generation);
-                int slots = page == null ? 0 : generation == Generation ? _freeSlot : page.SlotCount;
+                int slots =
+                    page == null ? 0
+                    : generation == Generation ? _freeSlot
+                    : page.SlotCount;
 
                 // Torn slots only ever push a record further on.
-                for (int slot = page == null || from < page.FirstSequence ? 0 : from - page.FirstSequence; slot < slots && !ended; slot++)
+                for (
+                    int slot = page == null || from < page.FirstSequence ? 0 : from - page.FirstSequence;
+                    slot < slots && !ended;
+                    slot++
+                )
                 {
                     HourRecord? record = page!.ReadRecord(_flash, slot);
                     if (record == null || record.Sequence < from + count)
@@ -106,7 +117,12 @@ namespace LeakEdge.Logger
                         continue;
                     }
 
-                    ended = count > 0 && (record.Sequence != found[count - 1].Sequence + 1 || record.Channels.Length != found[0].Channels.Length);
+                    ended =
+                        count > 0
+                        && (
+                            record.Sequence != found[count - 1].Sequence + 1
+                            || record.Channels.Length != found[0].Channels.Length
+                        );
                     if (!ended)
                     {
                         found[count++] = record;
@@ -138,7 +154,12 @@ namespace LeakEdge.Logger
         {
             for (int step = 1; step <= MaxPageTries; step++)
             {
-                var page = new JournalPage(Id, (_head == null ? -1 : _head.Generation) + step, NextSequence, channelCount);
+                var page = new JournalPage(
+                    Id,
+                    (_head == null ? -1 : _head.Generation) + step,
+                    NextSequence,
+                    channelCount
+                );
                 if (page.TryBegin(_flash))
                 {
                     _head = page;

@@ -70,7 +70,8 @@ namespace LeakEdge.Logger
         }
 
         /// <summary>Looks only at the sequence number; <see cref="TryWrite"/> checks the rest.</summary>
-        public bool IsUnused(IFlash flash, int slot) => FlashLayout.IsBlank(flash.Read(Page, HeaderSize + slot * SlotSize, 3), 0, 3);
+        public bool IsUnused(IFlash flash, int slot) =>
+            FlashLayout.IsBlank(flash.Read(Page, HeaderSize + slot * SlotSize, 3), 0, 3);
 
         /// <summary>Null for a slot that is blank, torn or decayed.</summary>
         public HourRecord? ReadRecord(IFlash flash, int slot)

@@ -10,7 +10,8 @@ namespace LeakEdge.Logger
     /// </summary>
     internal sealed class SnapshotStore
     {
-        private const int HeaderSize = 9, Overhead = HeaderSize + 4;
+        private const int HeaderSize = 9,
+            Overhead = HeaderSize + 4;
 
         private readonly IFlash _flash;
         private readonly int _firstPage;
@@ -62,8 +63,13 @@ namespace LeakEdge.Logger
                 Load();
             }
 
-            int page = _page, offset = _end;
-            for (int attempt = 1; page < 0 || !FlashLayout.TryWrite(_flash, _firstPage + page, offset, Wrap(value)); attempt++)
+            int page = _page,
+                offset = _end;
+            for (
+                int attempt = 1;
+                page < 0 || !FlashLayout.TryWrite(_flash, _firstPage + page, offset, Wrap(value));
+                attempt++
+            )
             {
                 if (attempt == _pageCount)
                 {
@@ -107,10 +113,16 @@ namespace LeakEdge.Logger
         private byte[]? LoadFrom(int page)
         {
             int end = -1;
-            for (int limit = FlashLayout.PageSize; limit > 0;)
+            for (int limit = FlashLayout.PageSize; limit > 0; )
             {
-                int last = 0, lastLength = 0, offset = 0;
-                for (long generation; offset < limit && (generation = ReadHeader(page, offset, out int length)) > 0; offset += length + Overhead)
+                int last = 0,
+                    lastLength = 0,
+                    offset = 0;
+                for (
+                    long generation;
+                    offset < limit && (generation = ReadHeader(page, offset, out int length)) > 0;
+                    offset += length + Overhead
+                )
                 {
                     last = offset;
                     lastLength = length;
@@ -118,7 +130,11 @@ namespace LeakEdge.Logger
                 }
 
                 end = end < 0 ? offset : end;
-                var reader = new ByteReader(_flash.Read(_firstPage + page, last + HeaderSize, lastLength + 4), 0, lastLength + 4);
+                var reader = new ByteReader(
+                    _flash.Read(_firstPage + page, last + HeaderSize, lastLength + 4),
+                    0,
+                    lastLength + 4
+                );
                 byte[] value = reader.Bytes(lastLength);
                 if (Crc.Compute32(value, 0, lastLength) == reader.UInt32())
                 {

@@ -10,9 +10,11 @@ namespace LeakEdge.Logger
     internal sealed class LoggerClock
     {
         /// <summary>2020-01-01 and 2100-01-01: no time outside them is believed.</summary>
-        public const long Earliest = 1_577_836_800, Latest = 4_102_444_800;
+        public const long Earliest = 1_577_836_800,
+            Latest = 4_102_444_800;
 
-        private const int NudgeSeconds = 120, HalfHour = 1800;
+        private const int NudgeSeconds = 120,
+            HalfHour = 1800;
 
         private readonly FieldLogger _logger;
         private readonly ClockState _state;
@@ -39,9 +41,19 @@ namespace LeakEdge.Logger
             bool timed = planned && _logger.Board.WakeCause == WakeCause.Timer;
 
             // The sleep timer runs on an RC oscillator, good to a few percent.
-            long slack = 60 + (_state.WakeSeconds > _state.SavedSeconds ? (_state.WakeSeconds - _state.SavedSeconds) / 8 : 0);
-            long guess = _state.SavedSeconds == 0 ? Earliest : timed ? _state.WakeSeconds : _state.SavedSeconds;
-            bool lost = !answers || restarted || _state.ChipIsSilent || _state.SavedSeconds == 0 || counted < guess - (timed ? slack : 2) || counted >= Latest;
+            long slack =
+                60 + (_state.WakeSeconds > _state.SavedSeconds ? (_state.WakeSeconds - _state.SavedSeconds) / 8 : 0);
+            long guess =
+                _state.SavedSeconds == 0 ? Earliest
+                : timed ? _state.WakeSeconds
+                : _state.SavedSeconds;
+            bool lost =
+                !answers
+                || restarted
+                || _state.ChipIsSilent
+                || _state.SavedSeconds == 0
+                || counted < guess - (timed ? slack : 2)
+                || counted >= Latest;
             long late = counted - (_state.WakeSeconds != 0 ? _state.WakeSeconds : _state.SavedSeconds);
 
             _baseSeconds = lost ? guess : counted;
@@ -88,7 +100,11 @@ namespace LeakEdge.Logger
             {
                 // Each break only ever loses time. If all of them together lost little, so did each.
                 bool placesAll = !_state.IsSet && !_state.LeaptAhead && FixedPoint.Abs(error) < HalfHour;
-                _state.AddCorrection(placesAll ? _state.UncheckedSequence : _state.RunSequence, state.NextSequence - 1, error);
+                _state.AddCorrection(
+                    placesAll ? _state.UncheckedSequence : _state.RunSequence,
+                    state.NextSequence - 1,
+                    error
+                );
             }
 
             _baseSeconds += error;

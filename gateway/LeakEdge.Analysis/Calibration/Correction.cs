@@ -6,7 +6,12 @@ namespace LeakEdge.Analysis.Calibration;
 /// <param name="Parts">See <see cref="ModelErrors"/>.</param>
 /// <param name="Switched">The links that are shut though the model has them open, or the reverse.</param>
 /// <param name="HeadShiftsM">By the link index of a valve, or the complement of a reservoir's node index.</param>
-internal sealed record Correction(double[] Parts, ImmutableHashSet<int> Switched, ImmutableDictionary<int, double> HeadShiftsM)
+internal sealed record Correction(
+    double[] Parts,
+    ImmutableHashSet<int> Switched,
+    ImmutableDictionary<int, double> HeadShiftsM
+)
 {
-    public static Correction None(ModelErrors errors) => new(new double[errors.Count], [], ImmutableDictionary<int, double>.Empty);
+    public static Correction None(ModelErrors errors) =>
+        new(new double[errors.Count], [], ImmutableDictionary<int, double>.Empty);
 }

@@ -24,6 +24,12 @@ internal sealed record Drive(int PumpState, double InflowM3s, double[] Demands, 
             return mean;
         }
 
-        return new Drive(drives[0].PumpState, drives.Average(drive => drive.InflowM3s), MeanOf(drive => drive.Demands), MeanOf(drive => drive.Heads), MeanOf(drive => drive.Settings));
+        return new Drive(
+            drives[0].PumpState,
+            drives.Average(drive => drive.InflowM3s),
+            MeanOf(drive => drive.Demands),
+            MeanOf(drive => drive.Heads),
+            MeanOf(drive => drive.Settings)
+        );
     }
 }

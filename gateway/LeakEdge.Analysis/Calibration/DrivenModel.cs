@@ -25,12 +25,28 @@ internal sealed class DrivenModel
     public DrivenModel(SitePlan plan, Network network, IReadOnlyList<int>? furtherLoggers = null)
     {
         var placed = new PlacedSensors(network, plan.Sensors);
-        (_plan, _usual, Week, Errors, Solver) = (plan, new UsualOperation(network), new ModelWeek(network), new ModelErrors(network), new HydraulicSolver(network));
+        (_plan, _usual, Week, Errors, Solver) = (
+            plan,
+            new UsualOperation(network),
+            new ModelWeek(network),
+            new ModelErrors(network),
+            new HydraulicSolver(network)
+        );
         Gauge[] own = Gauge.Of(placed, plan.Balances);
         Gauges = [.. own, .. (furtherLoggers ?? []).Select(Gauge.AtJunction)];
-        ChannelOfGauge = [.. Gauges.Select((gauge, index) => index < own.Length ? gauge.Channel : plan.ChannelCount() + index - own.Length)];
+        ChannelOfGauge =
+        [
+            .. Gauges.Select(
+                (gauge, index) => index < own.Length ? gauge.Channel : plan.ChannelCount() + index - own.Length
+            ),
+        ];
         InflowWeights = [.. Gauges.Select(gauge => gauge.Channel < 0 ? 0 : plan.InflowWeights[gauge.Channel])];
-        _levelOfSource = [.. network.Sources.Select(node => placed.OfKind(SensorKind.Level).FirstOrDefault(sensor => placed.Elements[sensor] == node, -1))];
+        _levelOfSource =
+        [
+            .. network.Sources.Select(node =>
+                placed.OfKind(SensorKind.Level).FirstOrDefault(sensor => placed.Elements[sensor] == node, -1)
+            ),
+        ];
         (_correction, _demandFactors) = (Correction.None(Errors), [.. network.Nodes.Select(_ => 1.0)]);
 
         _usual.Solve(Solver, plan.Pumps, plan.Points[0].PumpState, 1);
@@ -38,7 +54,9 @@ internal sealed class DrivenModel
         _meteredShares = new double[network.Nodes.Length];
         foreach ((Gauge gauge, double inflowWeight) in Gauges.Zip(InflowWeights).Where(gauge => gauge.Second != 0))
         {
-            gauge.Differentiate(Solver, sensitivities, weight => Dense.AddScaled(_meteredShares, inflowWeight * weight, sensitivities.ToOutflow));
+            gauge.Differentiate(Solver, sensitivities, weight =>
+                Dense.AddScaled(_meteredShares, inflowWeight * weight, sensitivities.ToOutflow)
+            );
         }
     }
 
@@ -65,14 +83,24 @@ internal sealed class DrivenModel
     public bool HasLevelSensor(int tank) => _levelOfSource[Network.Sources.IndexOf(tank)] >= 0;
 
     /// <summary>How much of a leak in this pipe shows in the inflow.</summary>
-    public double MeteredShare(int pipe) => (_meteredShares[Network.Links[pipe].From] + _meteredShares[Network.Links[pipe].To]) / 2;
+    public double MeteredShare(int pipe) =>
+        (_meteredShares[Network.Links[pipe].From] + _meteredShares[Network.Links[pipe].To]) / 2;
 
-    public Drive DriveOf(SteadyHour hour) => new(
-        hour.PumpState,
-        hour.InflowM3s,
-        Week.Demands[hour.HourOfWeek],
-        [.. Network.Sources.Select((node, source) => _levelOfSource[source] < 0 ? Week.Heads[hour.HourOfWeek][source] : Network.Nodes[node].Elevation + hour.Channels[_levelOfSource[source]])],
-        Week.Settings[hour.HourOfWeek]);
+    public Drive DriveOf(SteadyHour hour) =>
+        new(
+            hour.PumpState,
+            hour.InflowM3s,
+            Week.Demands[hour.HourOfWeek],
+            [
+                .. Network.Sources.Select(
+                    (node, source) =>
+                        _levelOfSource[source] < 0
+                            ? Week.Heads[hour.HourOfWeek][source]
+                            : Network.Nodes[node].Elevation + hour.Channels[_levelOfSource[source]]
+                ),
+            ],
+            Week.Settings[hour.HourOfWeek]
+        );
 
     public void Use(Correction correction)
     {
@@ -92,7 +120,8 @@ internal sealed class DrivenModel
     public double[]? Solve(Drive drive)
     {
         Operate(drive);
-        double metered = 0, supplied = 0;
+        double metered = 0,
+            supplied = 0;
         for (int node = 0; node < drive.Demands.Length; node++)
         {
             metered += _meteredShares[node] * _demandFactors[node] * Math.Max(0, drive.Demands[node]);
@@ -140,23 +169,40 @@ internal sealed class DrivenModel
         if (drive.PumpState != _pumpState)
         {
             _pumpState = drive.PumpState;
-            _usual.Apply(Solver, 1, _plan.Pumps.Select((pump, bit) => (Network.FindLink(pump.Pump), (drive.PumpState >> bit & 1) == 1)));
+            _usual.Apply(
+                Solver,
+                1,
+                _plan.Pumps.Select((pump, bit) => (Network.FindLink(pump.Pump), (drive.PumpState >> bit & 1) == 1))
+            );
             foreach (int link in _correction.Switched)
             {
-                Solver.SetStatus(link, Network.Links[link].InitialStatus == LinkStatus.Closed ? LinkStatus.Open : LinkStatus.Closed);
+                Solver.SetStatus(
+                    link,
+                    Network.Links[link].InitialStatus == LinkStatus.Closed ? LinkStatus.Open : LinkStatus.Closed
+                );
             }
         }
 
-        foreach ((int node, double head) in Network.Sources.Zip(drive.Heads).Where(source => double.IsFinite(source.Second)))
+        foreach (
+            (int node, double head) in Network.Sources.Zip(drive.Heads).Where(source => double.IsFinite(source.Second))
+        )
         {
             // A tank at its limit would shut its own pipes.
-            double bottom = Network.Nodes[node].Elevation, margin = 0.001 * (Network.Nodes[node].Tank?.MaximumLevel - Network.Nodes[node].Tank?.MinimumLevel ?? 0);
-            Solver.SetFixedHead(node, Network.Nodes[node].Tank is { } tank
-                ? Math.Clamp(head, bottom + tank.MinimumLevel + margin, bottom + tank.MaximumLevel - margin)
-                : head + _correction.HeadShiftsM.GetValueOrDefault(~node));
+            double bottom = Network.Nodes[node].Elevation,
+                margin = 0.001 * (Network.Nodes[node].Tank?.MaximumLevel - Network.Nodes[node].Tank?.MinimumLevel ?? 0);
+            Solver.SetFixedHead(
+                node,
+                Network.Nodes[node].Tank is { } tank
+                    ? Math.Clamp(head, bottom + tank.MinimumLevel + margin, bottom + tank.MaximumLevel - margin)
+                    : head + _correction.HeadShiftsM.GetValueOrDefault(~node)
+            );
         }
 
-        foreach ((int valve, double setting) in Week.Valves.Zip(drive.Settings).Where(valve => double.IsFinite(valve.Second) && !_correction.Switched.Contains(valve.First)))
+        foreach (
+            (int valve, double setting) in Week
+                .Valves.Zip(drive.Settings)
+                .Where(valve => double.IsFinite(valve.Second) && !_correction.Switched.Contains(valve.First))
+        )
         {
             Solver.SetSetting(valve, setting + _correction.HeadShiftsM.GetValueOrDefault(valve));
         }

@@ -34,9 +34,19 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
     public Posterior? Fit(Correction start, Beliefs beliefs)
     {
         Posterior? last = null;
-        for (int step = 0; step < MostSteps && Linearisation.Take(model, states, nuisances, last?.Step(LongestStep) ?? start) is { } linear; step++)
+        for (
+            int step = 0;
+            step < MostSteps
+                && Linearisation.Take(model, states, nuisances, last?.Step(LongestStep) ?? start) is { } linear;
+            step++
+        )
         {
-            (double before, last) = (last?.Cost ?? double.NaN, step < 2 ? Posterior.Best(linear, nuisances, last?.Beliefs ?? beliefs) : new Posterior(linear, nuisances, last!.Beliefs));
+            (double before, last) = (
+                last?.Cost ?? double.NaN,
+                step < 2
+                    ? Posterior.Best(linear, nuisances, last?.Beliefs ?? beliefs)
+                    : new Posterior(linear, nuisances, last!.Beliefs)
+            );
             if (Math.Abs(last.Cost - before) < SettledCost)
             {
                 break;
@@ -48,12 +58,18 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
 
     public Posterior Run(Posterior fit)
     {
-        int[] links = SwitchableLinks(), suspects = [.. Enumerable.Range(0, nuisances.Length).Where(nuisance => nuisances[nuisance].FaultSigma > 0)];
+        int[] links = SwitchableLinks(),
+            suspects = [.. Enumerable.Range(0, nuisances.Length).Where(nuisance => nuisances[nuisance].FaultSigma > 0)];
         for (int fault = 0; fault < MostFaults; fault++)
         {
-            (double gain, int suspect) = suspects.Except(fit.Beliefs.Faulty).Select(nuisance => (fit.GainIfFaulty(nuisance) - Price(suspects.Length), nuisance)).DefaultIfEmpty((0, -1)).Max();
+            (double gain, int suspect) = suspects
+                .Except(fit.Beliefs.Faulty)
+                .Select(nuisance => (fit.GainIfFaulty(nuisance) - Price(suspects.Length), nuisance))
+                .DefaultIfEmpty((0, -1))
+                .Max();
             Posterior? doubting = gain > 0 ? Doubt(fit, suspect) : null;
-            double toBeat = Math.Min(fit.Cost, doubting?.Cost + Price(suspects.Length) ?? fit.Cost) - Price(links.Length);
+            double toBeat =
+                Math.Min(fit.Cost, doubting?.Cost + Price(suspects.Length) ?? fit.Cost) - Price(links.Length);
             Posterior? next = (_switched.Count < MostSwitched ? TrySwitching(fit, links, toBeat) : null) ?? doubting;
             if (next is null)
             {
@@ -81,7 +97,14 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
     {
         foreach (int nuisance in fit.Beliefs.Faulty.Order())
         {
-            var without = new Posterior(fit.Linear, nuisances, fit.Beliefs with { Faulty = fit.Beliefs.Faulty.Remove(nuisance) });
+            var without = new Posterior(
+                fit.Linear,
+                nuisances,
+                fit.Beliefs with
+                {
+                    Faulty = fit.Beliefs.Faulty.Remove(nuisance),
+                }
+            );
             fit = without.Cost < fit.Cost + price ? without : fit;
         }
 
@@ -95,7 +118,11 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
         if (_sifted.At != fit.Linear.At)
         {
             Linearisation? linear = Linearisation.Take(model, states, nuisances, plain);
-            _sifted = (fit.Linear.At, linear, linear is null ? [] : Sift(new Posterior(linear, nuisances, fit.Beliefs), links));
+            _sifted = (
+                fit.Linear.At,
+                linear,
+                linear is null ? [] : Sift(new Posterior(linear, nuisances, fit.Beliefs), links)
+            );
         }
 
         if (_sifted.Tried.Length == 0)
@@ -103,22 +130,41 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
             return null;
         }
 
-        Posterior[] judges = [.. new[] { fit.Beliefs, new Beliefs(fit.Beliefs.Faulty) }.Distinct().Select(beliefs => new Posterior(_sifted.Linear!, nuisances, beliefs))];
+        Posterior[] judges =
+        [
+            .. new[] { fit.Beliefs, new Beliefs(fit.Beliefs.Faulty) }
+                .Distinct()
+                .Select(beliefs => new Posterior(_sifted.Linear!, nuisances, beliefs)),
+        ];
         double hopeful = judges[0].Cost - (Price(links.Length) / 2);
         (int Link, Posterior Fit)[] fitted =
         [
-            .. from tried in _sifted.Tried.Select(tried => (tried.Link, Cost: judges.Min(judge => judge.CostOf(tried.Data)))).Where(tried => tried.Cost < hopeful).OrderBy(tried => tried.Cost).Take(LinksFitted)
-               let refit = Fit(plain with { Switched = plain.Switched.Add(tried.Link) }, new Beliefs(fit.Beliefs.Faulty))
-               where refit is not null
-               orderby refit.Cost
-               select (tried.Link, refit),
+            .. from tried in _sifted
+                .Tried.Select(tried => (tried.Link, Cost: judges.Min(judge => judge.CostOf(tried.Data))))
+                .Where(tried => tried.Cost < hopeful)
+                .OrderBy(tried => tried.Cost)
+                .Take(LinksFitted)
+            let refit = Fit(plain with { Switched = plain.Switched.Add(tried.Link) }, new Beliefs(fit.Beliefs.Faulty))
+            where refit is not null
+            orderby refit.Cost
+            select (tried.Link, refit),
         ];
         if (fitted is not [var best, ..] || best.Fit.Cost >= toBeat)
         {
             return null;
         }
 
-        _switched.Add(new SwitchedLink(best.Link, [.. fitted.Skip(1).Where(rival => rival.Fit.Cost < best.Fit.Cost + RivalCost).Select(rival => rival.Link)]));
+        _switched.Add(
+            new SwitchedLink(
+                best.Link,
+                [
+                    .. fitted
+                        .Skip(1)
+                        .Where(rival => rival.Fit.Cost < best.Fit.Cost + RivalCost)
+                        .Select(rival => rival.Link),
+                ]
+            )
+        );
         return best.Fit;
     }
 
@@ -126,15 +172,23 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
     {
         // The tangent says nothing of a link that is shut, or of a valve that regulates.
         Network network = model.Network;
-        ILookup<bool, int> byTangent = links.Except(plain.Linear.At.Switched).ToLookup(link => network.Links[link].InitialStatus == LinkStatus.Open);
-        IEnumerable<int> likely = byTangent[true].Select(link => (Link: link, Fit: plain.Fit(Array.ConvertAll(plain.Linear.ByThrottling, row => row[link]))))
-            .Where(link => link.Fit.Score > 0).OrderByDescending(link => link.Fit.ZSquared).Select(link => link.Link);
+        ILookup<bool, int> byTangent = links
+            .Except(plain.Linear.At.Switched)
+            .ToLookup(link => network.Links[link].InitialStatus == LinkStatus.Open);
+        IEnumerable<int> likely = byTangent[true]
+            .Select(link => (Link: link, Fit: plain.Fit(Array.ConvertAll(plain.Linear.ByThrottling, row => row[link]))))
+            .Where(link => link.Fit.Score > 0)
+            .OrderByDescending(link => link.Fit.ZSquared)
+            .Select(link => link.Link);
         return
         [
-            .. from link in likely.Where(link => LeavesAllSupplied(plain.Linear.At, link)).Take(LinksSolved).Concat(byTangent[false].Where(link => LeavesAllSupplied(plain.Linear.At, link)).Take(LinksSolved))
-               let data = plain.Linear.DataWithSwitched(model, link)
-               where data is not null
-               select (link, data),
+            .. from link in likely
+                .Where(link => LeavesAllSupplied(plain.Linear.At, link))
+                .Take(LinksSolved)
+                .Concat(byTangent[false].Where(link => LeavesAllSupplied(plain.Linear.At, link)).Take(LinksSolved))
+            let data = plain.Linear.DataWithSwitched(model, link)
+            where data is not null
+            select (link, data),
         ];
     }
 
@@ -145,7 +199,16 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
         int SuppliedNodes(ImmutableHashSet<int> switched)
         {
             bool[] isSupplied = new bool[network.Nodes.Length];
-            LinkStatus[] statuses = [.. network.Links.Select((other, index) => (other.InitialStatus == LinkStatus.Closed && other.Kind != LinkKind.Pump) != switched.Contains(index) ? LinkStatus.Closed : LinkStatus.Open)];
+            LinkStatus[] statuses =
+            [
+                .. network.Links.Select(
+                    (other, index) =>
+                        (other.InitialStatus == LinkStatus.Closed && other.Kind != LinkKind.Pump)
+                        != switched.Contains(index)
+                            ? LinkStatus.Closed
+                            : LinkStatus.Open
+                ),
+            ];
             network.MarkSupplied(statuses, isSupplied, new int[isSupplied.Length]);
             return isSupplied.Count(supplied => supplied);
         }
@@ -155,8 +218,15 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
 
     /// <summary>The model itself says when the others are shut.</summary>
     private int[] SwitchableLinks() =>
-    [
-        .. model.Network.Links.Index().Where(link => link.Item.Kind != LinkKind.Pump && !link.Item.HasCheckValve && model.Network.HasSource(link.Item.From))
-            .Select(link => link.Index).Except(ModelWeek.OperatedLinks(model.Network)),
-    ];
+        [
+            .. model
+                .Network.Links.Index()
+                .Where(link =>
+                    link.Item.Kind != LinkKind.Pump
+                    && !link.Item.HasCheckValve
+                    && model.Network.HasSource(link.Item.From)
+                )
+                .Select(link => link.Index)
+                .Except(ModelWeek.OperatedLinks(model.Network)),
+        ];
 }

@@ -26,4 +26,11 @@ internal enum FindingKind
 /// <param name="Amount">Measured less modelled: metres, or for a meter a share. Null for what has no size.</param>
 /// <param name="Alternatives">Other links that explain the readings nearly as well.</param>
 /// <param name="IsInModel">Whether the corrected model has it.</param>
-internal sealed record Finding(FindingKind Kind, string Element, double? Amount, IReadOnlyList<string> Alternatives, bool IsInModel, string Summary);
+internal sealed record Finding(
+    FindingKind Kind,
+    string Element,
+    double? Amount,
+    IReadOnlyList<string> Alternatives,
+    bool IsInModel,
+    string Summary
+);

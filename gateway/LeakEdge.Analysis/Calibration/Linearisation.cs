@@ -22,7 +22,11 @@ internal sealed class Linearisation
         (ByPart, ByThrottling) = ([.. rows.Select(row => row.ByPart)], [.. rows.Select(row => row.ByThrottling)]);
         Columns = [.. nuisances.Select((_, nuisance) => rows.Select(row => row.ByNuisance[nuisance]).ToArray())];
         _explained = Array.ConvertAll(ByPart, row => Dense.Dot(row, at.Parts));
-        foreach ((Nuisance nuisance, double[] column) in nuisances.Zip(Columns).Where(pair => pair.First.Kind == NuisanceKind.Head))
+        foreach (
+            (Nuisance nuisance, double[] column) in nuisances
+                .Zip(Columns)
+                .Where(pair => pair.First.Kind == NuisanceKind.Head)
+        )
         {
             Dense.AddScaled(_explained, at.HeadShiftsM.GetValueOrDefault(nuisance.Element), column);
         }
@@ -58,7 +62,12 @@ internal sealed class Linearisation
     public double[][] ByThrottling { get; }
 
     /// <summary>Null if the model cannot be solved with this correction, or it leaves a gauge dry.</summary>
-    public static Linearisation? Take(DrivenModel model, IReadOnlyList<MeanState> states, Nuisance[] nuisances, Correction correction)
+    public static Linearisation? Take(
+        DrivenModel model,
+        IReadOnlyList<MeanState> states,
+        Nuisance[] nuisances,
+        Correction correction
+    )
     {
         model.Use(correction);
         var rows = new List<Row>();
@@ -69,10 +78,14 @@ internal sealed class Linearisation
                 return null;
             }
 
-            rows.AddRange(Differentiate(model, nuisances, index, values).Where(row => double.IsFinite(state.Targets[row.Gauge])));
+            rows.AddRange(
+                Differentiate(model, nuisances, index, values).Where(row => double.IsFinite(state.Targets[row.Gauge]))
+            );
         }
 
-        return rows.TrueForAll(row => double.IsFinite(row.Value)) ? new Linearisation(states, rows, nuisances, correction) : null;
+        return rows.TrueForAll(row => double.IsFinite(row.Value))
+            ? new Linearisation(states, rows, nuisances, correction)
+            : null;
     }
 
     /// <summary>y as it would be with one more link switched, by the nonlinear model; null as for <see cref="Take"/>.</summary>
@@ -80,12 +93,24 @@ internal sealed class Linearisation
     {
         model.Use(At with { Switched = At.Switched.Add(link) });
         double[]?[] values = [.. _states.Select(state => model.Solve(state.Drive))];
-        double[] data = [.. _rows.Select((row, index) => _states[row.State].Targets[row.Gauge] - (values[row.State]?[row.Gauge] ?? double.NaN) + _explained[index])];
+        double[] data =
+        [
+            .. _rows.Select(
+                (row, index) =>
+                    _states[row.State].Targets[row.Gauge]
+                    - (values[row.State]?[row.Gauge] ?? double.NaN)
+                    + _explained[index]
+            ),
+        ];
         return data.All(double.IsFinite) ? data : null;
     }
 
-    public double Noise(int row, int column) => _rows[row].State != _rows[column].State ? 0
-        : _states[_rows[row].State].Covariance[(_rows[row].Gauge * _states[0].Targets.Length) + _rows[column].Gauge];
+    public double Noise(int row, int column) =>
+        _rows[row].State != _rows[column].State
+            ? 0
+            : _states[_rows[row].State].Covariance[
+                (_rows[row].Gauge * _states[0].Targets.Length) + _rows[column].Gauge
+            ];
 
     private static Row[] Differentiate(DrivenModel model, Nuisance[] nuisances, int state, double[] values)
     {
@@ -93,20 +118,35 @@ internal sealed class Linearisation
         var sensitivities = new Sensitivities(solver);
         Row[] rows =
         [
-            .. model.Gauges.Select((gauge, index) =>
-            {
-                double[] byNuisance = Array.ConvertAll(nuisances, nuisance => OwnSlope(model, nuisance, index, values)), byThrottling = new double[model.Network.Links.Length];
-                (double[] byPart, double[] byDemand) = model.Errors.Differentiate(gauge, solver, sensitivities, weight =>
+            .. model.Gauges.Select(
+                (gauge, index) =>
                 {
-                    Dense.AddScaled(byNuisance, weight, Array.ConvertAll(nuisances, nuisance => nuisance.Slope(solver, sensitivities)));
-                    ReadOnlySpan<double> flows = solver.Flows;
-                    for (int link = 0; link < byThrottling.Length; link++)
-                    {
-                        byThrottling[link] += weight * sensitivities.ToHeadLoss(link) * flows[link] * Math.Abs(flows[link]);
-                    }
-                });
-                return new Row(state, index, values[index], byDemand.Sum(), byPart, byNuisance, byThrottling);
-            }),
+                    double[] byNuisance = Array.ConvertAll(nuisances, nuisance =>
+                            OwnSlope(model, nuisance, index, values)
+                        ),
+                        byThrottling = new double[model.Network.Links.Length];
+                    (double[] byPart, double[] byDemand) = model.Errors.Differentiate(
+                        gauge,
+                        solver,
+                        sensitivities,
+                        weight =>
+                        {
+                            Dense.AddScaled(
+                                byNuisance,
+                                weight,
+                                Array.ConvertAll(nuisances, nuisance => nuisance.Slope(solver, sensitivities))
+                            );
+                            ReadOnlySpan<double> flows = solver.Flows;
+                            for (int link = 0; link < byThrottling.Length; link++)
+                            {
+                                byThrottling[link] +=
+                                    weight * sensitivities.ToHeadLoss(link) * flows[link] * Math.Abs(flows[link]);
+                            }
+                        }
+                    );
+                    return new Row(state, index, values[index], byDemand.Sum(), byPart, byNuisance, byThrottling);
+                }
+            ),
         ];
 
         double metered = rows.Sum(row => model.InflowWeights[row.Gauge] * row.ByScale);
@@ -121,13 +161,24 @@ internal sealed class Linearisation
     }
 
     /// <summary>A meter's error is also in each balance that draws on it.</summary>
-    private static double OwnSlope(DrivenModel model, Nuisance nuisance, int gauge, double[] values) => (nuisance.Kind, model.Gauges[gauge].Channel - model.Plan.Sensors.Count) switch
-    {
-        (NuisanceKind.Offset, _) when nuisance.Element == gauge => 1,
-        (NuisanceKind.Gain, _) when nuisance.Element == gauge => values[gauge],
-        (NuisanceKind.Gain, >= 0 and int balance) => model.Plan.Balances[balance].FlowSigns[model.Gauges[nuisance.Element].Channel] * values[nuisance.Element],
-        _ => 0,
-    };
+    private static double OwnSlope(DrivenModel model, Nuisance nuisance, int gauge, double[] values) =>
+        (nuisance.Kind, model.Gauges[gauge].Channel - model.Plan.Sensors.Count) switch
+        {
+            (NuisanceKind.Offset, _) when nuisance.Element == gauge => 1,
+            (NuisanceKind.Gain, _) when nuisance.Element == gauge => values[gauge],
+            (NuisanceKind.Gain, >= 0 and int balance) => model.Plan.Balances[balance].FlowSigns[
+                model.Gauges[nuisance.Element].Channel
+            ] * values[nuisance.Element],
+            _ => 0,
+        };
 
-    private sealed record Row(int State, int Gauge, double Value, double ByScale, double[] ByPart, double[] ByNuisance, double[] ByThrottling);
+    private sealed record Row(
+        int State,
+        int Gauge,
+        double Value,
+        double ByScale,
+        double[] ByPart,
+        double[] ByNuisance,
+        double[] ByThrottling
+    );
 }

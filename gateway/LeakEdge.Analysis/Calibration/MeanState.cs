@@ -26,17 +26,29 @@ internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covaria
     private const double OutlierSigmas = 6;
 
     /// <summary>What no averaging removes: a logger's daily swing with temperature, and what the model leaves out.</summary>
-    private const double FloorM = 0.003, FloorShareOfDemand = 0.001;
+    private const double FloorM = 0.003,
+        FloorShareOfDemand = 0.001;
 
     /// <summary>The model must be using the correction that is the best so far. Groups that it cannot solve are left out.</summary>
     /// <param name="isTrusted">By gauge.</param>
     public static List<MeanState> Of(DrivenModel model, IReadOnlyList<SteadyHour[]> groups, bool[] isTrusted)
     {
         int size = model.Gauges.Length;
-        double[] floors = [.. model.Gauges.Select(gauge => gauge.IsPressure ? FloorM : FloorShareOfDemand * groups.Average(group => group.Average(hour => hour.InflowM3s)))];
-        var summaries = groups.Select(group => Summarise([.. group.Select(hour => model.Residuals(hour))], floors)).ToList();
+        double[] floors =
+        [
+            .. model.Gauges.Select(gauge =>
+                gauge.IsPressure
+                    ? FloorM
+                    : FloorShareOfDemand * groups.Average(group => group.Average(hour => hour.InflowM3s))
+            ),
+        ];
+        var summaries = groups
+            .Select(group => Summarise([.. group.Select(hour => model.Residuals(hour))], floors))
+            .ToList();
         double[] pooled = new double[size * size];
-        summaries.ForEach(summary => Dense.AddScaled(pooled, 1.0 / groups.Sum(group => group.Length), summary.Products));
+        summaries.ForEach(summary =>
+            Dense.AddScaled(pooled, 1.0 / groups.Sum(group => group.Length), summary.Products)
+        );
 
         var states = new List<MeanState>();
         foreach ((SteadyHour[] group, (double[] means, int[] counts, double[] products)) in groups.Zip(summaries))
@@ -53,7 +65,20 @@ internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covaria
 
             if (model.Solve(drive) is { } values)
             {
-                states.Add(new MeanState(drive, [.. values.Select((value, gauge) => isTrusted[gauge] && counts[gauge] >= LeastReadings ? value + means[gauge] : double.NaN)], covariance));
+                states.Add(
+                    new MeanState(
+                        drive,
+                        [
+                            .. values.Select(
+                                (value, gauge) =>
+                                    isTrusted[gauge] && counts[gauge] >= LeastReadings
+                                        ? value + means[gauge]
+                                        : double.NaN
+                            ),
+                        ],
+                        covariance
+                    )
+                );
             }
         }
 
@@ -68,10 +93,15 @@ internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covaria
         for (int gauge = 0; gauge < size; gauge++)
         {
             double[] values = [.. hours.Select(hour => hour[gauge]).Where(double.IsFinite)];
-            double median = values.Median(), limit = OutlierSigmas * ((1.4826 * values.Select(value => Math.Abs(value - median)).Median()) + (5 * floors[gauge]));
+            double median = values.Median(),
+                limit =
+                    OutlierSigmas
+                    * ((1.4826 * values.Select(value => Math.Abs(value - median)).Median()) + (5 * floors[gauge]));
             values = Array.FindAll(values, value => Math.Abs(value - median) <= limit);
             (means[gauge], counts[gauge]) = (values.Mean(), values.Length);
-            Array.ForEach(hours, hour => hour[gauge] = Math.Abs(hour[gauge] - median) <= limit ? hour[gauge] - means[gauge] : 0);
+            Array.ForEach(hours, hour =>
+                hour[gauge] = Math.Abs(hour[gauge] - median) <= limit ? hour[gauge] - means[gauge] : 0
+            );
         }
 
         foreach (double[] hour in hours)

@@ -19,12 +19,19 @@ internal sealed class ModelErrors
     /// <summary>A flow meter's error of scale.</summary>
     public const double MeterGain = 0.01;
 
-    private const double OfPipe = 0.2, OfKind = 0.1, OfAllPipes = 0.2, OfJunction = 0.15, OfRegion = 0.05;
+    private const double OfPipe = 0.2,
+        OfKind = 0.1,
+        OfAllPipes = 0.2,
+        OfJunction = 0.15,
+        OfRegion = 0.05;
 
     private readonly Network _network;
     private readonly Regions _regions;
-    private readonly int[] _pipes, _kinds, _junctions;
-    private readonly int _firstKind, _firstRegion;
+    private readonly int[] _pipes,
+        _kinds,
+        _junctions;
+    private readonly int _firstKind,
+        _firstRegion;
 
     public ModelErrors(Network network)
     {
@@ -32,7 +39,18 @@ internal sealed class ModelErrors
         _pipes = [.. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].IsPipe)];
         _junctions = [.. Enumerable.Range(0, network.Nodes.Length).Where(node => network.Nodes[node].BaseDemand > 0)];
         Dictionary<(string?, double, double), int> kinds = [];
-        _kinds = [.. _pipes.Select(link => (network.Links[link].Tag, network.Links[link].Roughness, Math.Round(network.Links[link].Diameter / 0.025))).Select(kind => kinds.TryAdd(kind, kinds.Count) ? kinds.Count - 1 : kinds[kind])];
+        _kinds =
+        [
+            .. _pipes
+                .Select(link =>
+                    (
+                        network.Links[link].Tag,
+                        network.Links[link].Roughness,
+                        Math.Round(network.Links[link].Diameter / 0.025)
+                    )
+                )
+                .Select(kind => kinds.TryAdd(kind, kinds.Count) ? kinds.Count - 1 : kinds[kind]),
+        ];
         _firstKind = _pipes.Length + _junctions.Length;
         _firstRegion = _firstKind + kinds.Count;
     }
@@ -42,7 +60,12 @@ internal sealed class ModelErrors
 
     /// <summary>A gauge's derivatives by every part, and those that <see cref="Gauge.ByDemand"/> gives.</summary>
     /// <param name="alsoAdd">See <see cref="Gauge.Differentiate"/>.</param>
-    public (double[] ByPart, double[] ByDemand) Differentiate(Gauge gauge, HydraulicSolver solver, Sensitivities sensitivities, Action<double>? alsoAdd = null)
+    public (double[] ByPart, double[] ByDemand) Differentiate(
+        Gauge gauge,
+        HydraulicSolver solver,
+        Sensitivities sensitivities,
+        Action<double>? alsoAdd = null
+    )
     {
         double[] row = new double[Count];
         double[] byDemand = gauge.ByDemand(solver, sensitivities, weight =>
@@ -72,7 +95,9 @@ internal sealed class ModelErrors
         double[] factors = [.. _network.Links.Select(_ => 1.0)];
         for (int pipe = 0; pipe < _pipes.Length; pipe++)
         {
-            factors[_pipes[pipe]] = Factor((OfPipe * parts[pipe]) + (OfKind * parts[_firstKind + _kinds[pipe]]) + (OfAllPipes * parts[^1]));
+            factors[_pipes[pipe]] = Factor(
+                (OfPipe * parts[pipe]) + (OfKind * parts[_firstKind + _kinds[pipe]]) + (OfAllPipes * parts[^1])
+            );
         }
 
         return factors;
@@ -84,7 +109,10 @@ internal sealed class ModelErrors
         double[] factors = [.. _network.Nodes.Select(_ => 1.0)];
         foreach ((int junction, int node) in _junctions.Index())
         {
-            factors[node] = Factor((OfJunction * parts[_pipes.Length + junction]) + (OfRegion * _regions.ValueAt(node, parts.AsSpan(_firstRegion, Regions.Count))));
+            factors[node] = Factor(
+                (OfJunction * parts[_pipes.Length + junction])
+                    + (OfRegion * _regions.ValueAt(node, parts.AsSpan(_firstRegion, Regions.Count)))
+            );
         }
 
         return factors;

@@ -13,7 +13,16 @@ internal sealed class ModelWeek
     {
         Valves = [.. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].RegulatedNode >= 0)];
         (Demands, Heads) = (new double[Hours.Week][], new double[Hours.Week][]);
-        Settings = [.. Demands.Select(_ => Array.ConvertAll(Valves, valve => network.Links[valve].InitialStatus == LinkStatus.Closed ? double.NaN : network.Links[valve].InitialSetting))];
+        Settings =
+        [
+            .. Demands.Select(_ =>
+                Array.ConvertAll(Valves, valve =>
+                    network.Links[valve].InitialStatus == LinkStatus.Closed
+                        ? double.NaN
+                        : network.Links[valve].InitialSetting
+                )
+            ),
+        ];
         var solver = new HydraulicSolver(network);
         int samples = (int)Math.Clamp(3600 / network.Times.PatternStepSeconds, 1, 12);
         for (long start = 0; start < Hours.Week * 3600; start += 3600)
@@ -24,7 +33,15 @@ internal sealed class ModelWeek
             {
                 solver.ApplyPatterns(network.Times.DurationSeconds > 0 ? start + (sample * 3600 / samples) : 0);
                 Dense.AddScaled(Demands[hour], 1.0 / samples, solver.Demands);
-                Dense.AddScaled(Heads[hour], 1.0 / samples, [.. network.Sources.Select(node => network.Nodes[node].Kind == NodeKind.Tank ? double.NaN : solver.Heads[node])]);
+                Dense.AddScaled(
+                    Heads[hour],
+                    1.0 / samples,
+                    [
+                        .. network.Sources.Select(node =>
+                            network.Nodes[node].Kind == NodeKind.Tank ? double.NaN : solver.Heads[node]
+                        ),
+                    ]
+                );
             }
         }
 
@@ -47,15 +64,25 @@ internal sealed class ModelWeek
 
     /// <summary>The links on which a control or a rule acts.</summary>
     public static HashSet<int> OperatedLinks(Network network) =>
-        [.. network.Controls.Select(control => control.Action).Concat(network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else))).Select(action => action.Link)];
+        [
+            .. network
+                .Controls.Select(control => control.Action)
+                .Concat(network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)))
+                .Select(action => action.Link),
+        ];
 
-    private static int HourAt(Network network, long seconds) => (int)((seconds + network.Times.StartClockSeconds) / 3600 % Hours.Week);
+    private static int HourAt(Network network, long seconds) =>
+        (int)((seconds + network.Times.StartClockSeconds) / 3600 % Hours.Week);
 
     /// <summary>Each hour takes the settings that hold in its middle. Monday is run twice, since a night setting begins on the evening before.</summary>
     private void FollowValves(HydraulicSolver solver)
     {
         var run = new ExtendedPeriod(solver);
-        for (long middle = 1800, steps = 0; middle < (Hours.Week + Hours.Day) * 3600 && steps++ < MostSteps && solver.TrySolve(); run.Advance(middle))
+        for (
+            long middle = 1800, steps = 0;
+            middle < (Hours.Week + Hours.Day) * 3600 && steps++ < MostSteps && solver.TrySolve();
+            run.Advance(middle)
+        )
         {
             if (run.Seconds == middle)
             {

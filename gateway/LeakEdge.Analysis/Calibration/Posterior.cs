@@ -21,7 +21,8 @@ internal sealed record Beliefs(ImmutableHashSet<int> Faulty, int ModelDoublings 
 
 internal sealed class Posterior
 {
-    private const int MostModelDoublings = 2, MostNoiseDoublings = 5;
+    private const int MostModelDoublings = 2,
+        MostNoiseDoublings = 5;
     private const double CostOfDoubling = 3;
 
     private readonly Nuisance[] _nuisances;
@@ -51,7 +52,9 @@ internal sealed class Posterior
         }
 
         Dense.Cholesky(_factor, size);
-        _fixedCost = Enumerable.Range(0, size).Sum(row => 2 * Math.Log(_factor[(row * size) + row])) + (CostOfDoubling * (beliefs.ModelDoublings + beliefs.NoiseDoublings));
+        _fixedCost =
+            Enumerable.Range(0, size).Sum(row => 2 * Math.Log(_factor[(row * size) + row]))
+            + (CostOfDoubling * (beliefs.ModelDoublings + beliefs.NoiseDoublings));
         _whitened = Whiten(linear.Data);
         Cost = _fixedCost + Dense.Dot(_whitened, _whitened);
     }
@@ -69,14 +72,23 @@ internal sealed class Posterior
     {
         var best = new Posterior(linear, nuisances, beliefs);
         HashSet<(int, int)> tried = [(beliefs.ModelDoublings, beliefs.NoiseDoublings)];
-        for (Posterior? from = null; from != best;)
+        for (Posterior? from = null; from != best; )
         {
             from = best;
             foreach ((int modelStep, int noiseStep) in (ReadOnlySpan<(int, int)>)[(1, 0), (-1, 0), (0, 1), (0, -1)])
             {
-                (int model, int noise) = (from.Beliefs.ModelDoublings + modelStep, from.Beliefs.NoiseDoublings + noiseStep);
-                if (model is >= 0 and <= MostModelDoublings && noise is >= 0 and <= MostNoiseDoublings && tried.Add((model, noise))
-                    && new Posterior(linear, nuisances, beliefs with { ModelDoublings = model, NoiseDoublings = noise }) is var next && next.Cost < best.Cost)
+                (int model, int noise) = (
+                    from.Beliefs.ModelDoublings + modelStep,
+                    from.Beliefs.NoiseDoublings + noiseStep
+                );
+                if (
+                    model is >= 0 and <= MostModelDoublings
+                    && noise is >= 0 and <= MostNoiseDoublings
+                    && tried.Add((model, noise))
+                    && new Posterior(linear, nuisances, beliefs with { ModelDoublings = model, NoiseDoublings = noise })
+                        is var next
+                    && next.Cost < best.Cost
+                )
                 {
                     best = next;
                 }
@@ -112,7 +124,9 @@ internal sealed class Posterior
     /// <summary>The next correction. No part moves by more than <paramref name="longestStep"/>.</summary>
     public Correction Step(double longestStep)
     {
-        double[] weights = [.. Linear.Data], step = Array.ConvertAll(Linear.At.Parts, part => -part), parts = [.. Linear.At.Parts];
+        double[] weights = [.. Linear.Data],
+            step = Array.ConvertAll(Linear.At.Parts, part => -part),
+            parts = [.. Linear.At.Parts];
         Dense.Solve(_factor, weights);
         for (int row = 0; row < weights.Length; row++)
         {
@@ -123,11 +137,15 @@ internal sealed class Posterior
         return Linear.At with
         {
             Parts = parts,
-            HeadShiftsM = Beliefs.Faulty.Where(nuisance => _nuisances[nuisance].Kind == NuisanceKind.Head).ToImmutableDictionary(nuisance => _nuisances[nuisance].Element, Estimate),
+            HeadShiftsM = Beliefs
+                .Faulty.Where(nuisance => _nuisances[nuisance].Kind == NuisanceKind.Head)
+                .ToImmutableDictionary(nuisance => _nuisances[nuisance].Element, Estimate),
         };
     }
 
-    private double Variance(int nuisance) => Dense.Square(_nuisances[nuisance].UsualSigma) + (Beliefs.Faulty.Contains(nuisance) ? Dense.Square(_nuisances[nuisance].FaultSigma) : 0);
+    private double Variance(int nuisance) =>
+        Dense.Square(_nuisances[nuisance].UsualSigma)
+        + (Beliefs.Faulty.Contains(nuisance) ? Dense.Square(_nuisances[nuisance].FaultSigma) : 0);
 
     private double[] Whiten(double[] values)
     {

@@ -14,7 +14,9 @@ internal sealed record SteadyHour(int Index, int HourOfWeek, int PumpState, doub
 /// <summary>Picks the hours that one steady state can stand for: inflow and levels are known, and no pump starts or stops.</summary>
 internal static class SteadyHours
 {
-    private const int Stopped = 0, Running = 1, Unclear = 2;
+    private const int Stopped = 0,
+        Running = 1,
+        Unclear = 2;
 
     /// <param name="readings">Of the pack's sensors, which further pressure loggers may follow.</param>
     /// <exception cref="InputException">The site's inflow is not metered.</exception>
@@ -22,13 +24,24 @@ internal static class SteadyHours
     {
         if (plan.InflowWeights.All(weight => weight == 0))
         {
-            throw new InputException("the pack's meters do not enclose the district, and without its inflow a rough pipe cannot be told from a high demand");
+            throw new InputException(
+                "the pack's meters do not enclose the district, and without its inflow a rough pipe cannot be told from a high demand"
+            );
         }
 
         int sensors = plan.Sensors.Count;
-        double[] Column(int sensor) => [.. Enumerable.Range(0, readings.HourCount).Select(hour => readings[hour][sensor])];
+        double[] Column(int sensor) =>
+            [.. Enumerable.Range(0, readings.HourCount).Select(hour => readings[hour][sensor])];
         int[][] pumps = [.. plan.Pumps.Select(pump => PumpStates(pump, Column(pump.Sensor)))];
-        int[] levels = [.. Enumerable.Range(0, sensors).Where(sensor => plan.KindOf(sensor) == SensorKind.Level && 2 * Column(sensor).Count(double.IsFinite) > readings.HourCount)];
+        int[] levels =
+        [
+            .. Enumerable
+                .Range(0, sensors)
+                .Where(sensor =>
+                    plan.KindOf(sensor) == SensorKind.Level
+                    && 2 * Column(sensor).Count(double.IsFinite) > readings.HourCount
+                ),
+        ];
         var clock = new LocalClock(timeZone);
         var hours = new List<SteadyHour>();
         for (int hour = 0; hour < readings.HourCount; hour++)
@@ -37,7 +50,12 @@ internal static class SteadyHours
             double[] channels = [.. CentredChannels(plan, readings, hour, hourOfWeek), .. readings[hour][sensors..]];
             double inflow = Channels.WeightedSum(plan.InflowWeights, channels);
             int state = pumps.Select((states, bit) => states[hour] << bit).Sum();
-            if (inflow > 0 && pumps.All(states => IsSteady(states, hour)) && plan.Points.Any(point => point.PumpState == state) && levels.All(level => double.IsFinite(channels[level])))
+            if (
+                inflow > 0
+                && pumps.All(states => IsSteady(states, hour))
+                && plan.Points.Any(point => point.PumpState == state)
+                && levels.All(level => double.IsFinite(channels[level]))
+            )
             {
                 hours.Add(new SteadyHour(hour, hourOfWeek, state, inflow, channels));
             }
@@ -48,13 +66,26 @@ internal static class SteadyHours
 
     /// <summary>Hours of one pump state and like inflow, in about so many groups.</summary>
     public static List<SteadyHour[]> Group(IReadOnlyList<SteadyHour> hours, int groupCount, int leastHours) =>
-    [
-        .. hours.GroupBy(hour => hour.PumpState).OrderBy(state => state.Key).Where(state => state.Count() >= leastHours).SelectMany(state =>
-        {
-            int count = state.Count(), groups = Math.Clamp((int)Math.Round((double)groupCount * count / hours.Count), 1, count / leastHours);
-            return state.OrderBy(hour => hour.InflowM3s).Index().GroupBy(hour => hour.Index * groups / count, hour => hour.Item).Select(group => group.ToArray());
-        }),
-    ];
+        [
+            .. hours
+                .GroupBy(hour => hour.PumpState)
+                .OrderBy(state => state.Key)
+                .Where(state => state.Count() >= leastHours)
+                .SelectMany(state =>
+                {
+                    int count = state.Count(),
+                        groups = Math.Clamp(
+                            (int)Math.Round((double)groupCount * count / hours.Count),
+                            1,
+                            count / leastHours
+                        );
+                    return state
+                        .OrderBy(hour => hour.InflowM3s)
+                        .Index()
+                        .GroupBy(hour => hour.Index * groups / count, hour => hour.Item)
+                        .Select(group => group.ToArray());
+                }),
+        ];
 
     /// <summary>A balance lags by half an hour, so it is averaged with the next one. That blurs three hours together, which the model's pattern undoes.</summary>
     private static double[] CentredChannels(SitePlan plan, HourlyReadings readings, int hour, int hourOfWeek)
@@ -74,16 +105,30 @@ internal static class SteadyHours
             return channels;
         }
 
-        return [.. At(hour).Zip(At(hour + 1)).Select((pair, channel) => channel < sensors ? pair.First : sharpening * (pair.First + pair.Second) / 2)];
+        return
+        [
+            .. At(hour)
+                .Zip(At(hour + 1))
+                .Select(
+                    (pair, channel) => channel < sensors ? pair.First : sharpening * (pair.First + pair.Second) / 2
+                ),
+        ];
     }
 
     private static int[] PumpStates(PumpSwitch pump, double[] flows)
     {
-        double running = flows.Where(flow => flow / pump.RunningFlowM3s > 0.3).DefaultIfEmpty(pump.RunningFlowM3s).Median();
-        return Array.ConvertAll(flows, flow => Math.Abs(flow / running) < 0.03 ? Stopped : flow / running > 0.8 ? Running : Unclear);
+        double running = flows
+            .Where(flow => flow / pump.RunningFlowM3s > 0.3)
+            .DefaultIfEmpty(pump.RunningFlowM3s)
+            .Median();
+        return Array.ConvertAll(flows, flow => Math.Abs(flow / running) < 0.03 ? Stopped
+            : flow / running > 0.8 ? Running
+            : Unclear);
     }
 
     /// <summary>Next to the opposite state, the switch may have come a few minutes inside the hour.</summary>
     private static bool IsSteady(int[] states, int hour) =>
-        states[hour] != Unclear && states[Math.Max(0, hour - 1)] != 1 - states[hour] && states[Math.Min(states.Length - 1, hour + 1)] != 1 - states[hour];
+        states[hour] != Unclear
+        && states[Math.Max(0, hour - 1)] != 1 - states[hour]
+        && states[Math.Min(states.Length - 1, hour + 1)] != 1 - states[hour];
 }

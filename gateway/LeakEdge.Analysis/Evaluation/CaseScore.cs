@@ -12,13 +12,44 @@ namespace LeakEdge.Analysis.Evaluation;
 /// <param name="SearchedM">The main that a crew covers if it takes the candidates in order, up to and including the true pipe.</param>
 /// <param name="AreaM">The length of the search area that the method advises.</param>
 internal sealed record CaseScore(
-    int Case, string Method, bool HasReference, string Pipe, double FlowLps, string? NamedPipe, double NamedFlowLps, double DistanceM, int Rank, double SearchedM, double AreaM, bool IsInArea)
+    int Case,
+    string Method,
+    bool HasReference,
+    string Pipe,
+    double FlowLps,
+    string? NamedPipe,
+    double NamedFlowLps,
+    double DistanceM,
+    int Rank,
+    double SearchedM,
+    double AreaM,
+    bool IsInArea
+)
 {
-    public static CaseScore Of(int number, string method, LocateRequest request, SimulatedLeak leak, LocateAnswer? answer)
+    public static CaseScore Of(
+        int number,
+        string method,
+        LocateRequest request,
+        SimulatedLeak leak,
+        LocateAnswer? answer
+    )
     {
         SitePack pack = request.Pack;
         (int truth, double mainsM) = (pack.Network.FindLink(leak.Pipe), pack.Network.Links.Sum(link => link.Length));
-        var missed = new CaseScore(number, method, request.Reference is not null, leak.Pipe, Math.Round(1000 * leak.Flow, 3), null, 0, Math.Round(mainsM), pack.Network.Links.Count(link => link.IsPipe), Math.Round(mainsM), Math.Round(mainsM), false);
+        var missed = new CaseScore(
+            number,
+            method,
+            request.Reference is not null,
+            leak.Pipe,
+            Math.Round(1000 * leak.Flow, 3),
+            null,
+            0,
+            Math.Round(mainsM),
+            pack.Network.Links.Count(link => link.IsPipe),
+            Math.Round(mainsM),
+            Math.Round(mainsM),
+            false
+        );
         if (answer is null)
         {
             return missed;
@@ -30,7 +61,10 @@ internal sealed record CaseScore(
         {
             NamedPipe = location.Candidates[0].Pipe,
             NamedFlowLps = location.Candidates[0].FlowLps,
-            DistanceM = Math.Round(pack.Pipes.DistancesFrom(truth, double.PositiveInfinity).GetValueOrDefault(answer.Ranking[0].Link, mainsM)),
+            DistanceM = Math.Round(
+                pack.Pipes.DistancesFrom(truth, double.PositiveInfinity)
+                    .GetValueOrDefault(answer.Ranking[0].Link, mainsM)
+            ),
             Rank = passed.Length,
             SearchedM = Math.Round(passed.Sum(pack.Pipes.LengthM)),
             AreaM = location.SearchLengthM,

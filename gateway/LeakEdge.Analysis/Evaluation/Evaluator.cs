@@ -40,9 +40,15 @@ internal static class Evaluator
     /// <returns>By case, then against the model before with a reference, then by method.</returns>
     public static IReadOnlyList<CaseScore> Run(SitePack pack, EvaluationPlan plan, Action<double>? progress = null)
     {
-        if (plan.Cases is < 1 or > EvaluationPlan.MostCases || plan.ReferenceDays is < 0 or > EvaluationPlan.MostReferenceDays || plan.Hours is < 1 or > EvaluationPlan.MostHours)
+        if (
+            plan.Cases is < 1 or > EvaluationPlan.MostCases
+            || plan.ReferenceDays is < 0 or > EvaluationPlan.MostReferenceDays
+            || plan.Hours is < 1 or > EvaluationPlan.MostHours
+        )
         {
-            throw new InputException($"an evaluation takes 1 to {EvaluationPlan.MostCases} cases, 0 to {EvaluationPlan.MostReferenceDays} days of reference and 1 to {EvaluationPlan.MostHours} hours of leak");
+            throw new InputException(
+                $"an evaluation takes 1 to {EvaluationPlan.MostCases} cases, 0 to {EvaluationPlan.MostReferenceDays} days of reference and 1 to {EvaluationPlan.MostHours} hours of leak"
+            );
         }
 
         string[] methods = [.. plan.Methods.Select(LocateMethods.Check).Distinct()];
@@ -52,13 +58,27 @@ internal static class Evaluator
         int done = 0;
         try
         {
-            Parallel.For(0, plan.Cases, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
-            {
-                (SimulatedLeak leak, LocateRequest request) = Simulate(pack, plan, seeds[index]);
-                LocateRequest[] requests = request.Reference is null ? [request] : [request with { Reference = null }, request];
-                scores[index] = [.. requests.SelectMany(asked => methods.Select(method => CaseScore.Of(index + 1, method, asked, leak, TryLocate(method, asked))))];
-                progress?.Invoke((double)Interlocked.Increment(ref done) / plan.Cases);
-            });
+            Parallel.For(
+                0,
+                plan.Cases,
+                new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
+                index =>
+                {
+                    (SimulatedLeak leak, LocateRequest request) = Simulate(pack, plan, seeds[index]);
+                    LocateRequest[] requests = request.Reference is null
+                        ? [request]
+                        : [request with { Reference = null }, request];
+                    scores[index] =
+                    [
+                        .. requests.SelectMany(asked =>
+                            methods.Select(method =>
+                                CaseScore.Of(index + 1, method, asked, leak, TryLocate(method, asked))
+                            )
+                        ),
+                    ];
+                    progress?.Invoke((double)Interlocked.Increment(ref done) / plan.Cases);
+                }
+            );
         }
         catch (AggregateException problems) when (problems.InnerException is InputException first)
         {
@@ -83,12 +103,35 @@ internal static class Evaluator
 
     private static (SimulatedLeak Leak, LocateRequest Request) Simulate(SitePack pack, EvaluationPlan plan, int seed)
     {
-        var scenario = new Scenario { Seed = seed, Days = plan.ReferenceDays + ((plan.Hours + Hours.Day - 1) / Hours.Day), Variation = plan.Variation };
-        var burst = new RandomEvents { Leaks = 1, Flows = plan.Flows, QuietDays = plan.ReferenceDays, Growing = 0, Unrepaired = 1 };
-        SimulatedLeak leak = burst.AddTo(scenario, pack.Network, pack.Sensors).Leaks[0] with { Start = scenario.Start.AddDays(plan.ReferenceDays) };
+        var scenario = new Scenario
+        {
+            Seed = seed,
+            Days = plan.ReferenceDays + ((plan.Hours + Hours.Day - 1) / Hours.Day),
+            Variation = plan.Variation,
+        };
+        var burst = new RandomEvents
+        {
+            Leaks = 1,
+            Flows = plan.Flows,
+            QuietDays = plan.ReferenceDays,
+            Growing = 0,
+            Unrepaired = 1,
+        };
+        SimulatedLeak leak = burst.AddTo(scenario, pack.Network, pack.Sensors).Leaks[0] with
+        {
+            Start = scenario.Start.AddDays(plan.ReferenceDays),
+        };
         HourlyReadings all = new Simulator(pack.Network, pack.Sensors, scenario with { Leaks = [leak] }).RunHourly();
         int quietHours = plan.ReferenceDays * Hours.Day;
-        return (leak, new LocateRequest(pack, Slice(all, quietHours, plan.Hours), quietHours > 0 ? Slice(all, 0, quietHours) : null, DateTimeZone.Utc));
+        return (
+            leak,
+            new LocateRequest(
+                pack,
+                Slice(all, quietHours, plan.Hours),
+                quietHours > 0 ? Slice(all, 0, quietHours) : null,
+                DateTimeZone.Utc
+            )
+        );
     }
 
     private static HourlyReadings Slice(HourlyReadings all, int first, int count)

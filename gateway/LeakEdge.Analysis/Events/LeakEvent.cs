@@ -63,7 +63,8 @@ internal sealed record LeakLocation(
     double NearbyProbability,
     IReadOnlyList<string> SearchArea,
     double SearchLengthM,
-    IReadOnlyList<PipeCandidate> Candidates);
+    IReadOnlyList<PipeCandidate> Candidates
+);
 
 /// <param name="FlowLps">The flow that best fits the readings if the leak is in this pipe.</param>
 internal sealed record PipeCandidate(string Pipe, double Probability, double FlowLps, double LengthM);
@@ -71,7 +72,12 @@ internal sealed record PipeCandidate(string Pipe, double Probability, double Flo
 /// <param name="Sensors">Those that moved most, measured against their own noise.</param>
 /// <param name="InflowRiseLps">The rise of the metered inflow over its usual profile; null if the inflow is not metered.</param>
 /// <param name="RunnerUp">The next best explanation, in words.</param>
-internal sealed record Reasons(IReadOnlyList<SensorMovement> Sensors, double? InflowRiseLps, string RunnerUp, double RunnerUpProbability);
+internal sealed record Reasons(
+    IReadOnlyList<SensorMovement> Sensors,
+    double? InflowRiseLps,
+    string RunnerUp,
+    double RunnerUpProbability
+);
 
 /// <param name="Change">Measured less expected, in <paramref name="Unit"/>.</param>
 /// <param name="Unit">m or L/s.</param>

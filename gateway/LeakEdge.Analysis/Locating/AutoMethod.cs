@@ -36,27 +36,67 @@ internal sealed class AutoMethod
     public IReadOnlyList<RankedPipe> Rank()
     {
         Projection[] fits = [.. _signatures.Select(Fit)];
-        double best = fits.Max(Merit), freedom = Math.Max(1, _blocks.Max(block => block.Channels.Length) - 1);
-        double temper = (Math.Max(0, Dense.Dot(_residual, _residual) - best) + (Dense.Square(LeastSignatureError) * best) + 1e-12) / freedom;
-        double[] probabilities = [.. fits.Select((fit, group) => _observation.Pack.Plan.Groups[group].Sum(_observation.Pack.Pipes.Prior) * Math.Exp((Merit(fit) - best) / (2 * temper)))];
+        double best = fits.Max(Merit),
+            freedom = Math.Max(1, _blocks.Max(block => block.Channels.Length) - 1);
+        double temper =
+            (Math.Max(0, Dense.Dot(_residual, _residual) - best) + (Dense.Square(LeastSignatureError) * best) + 1e-12)
+            / freedom;
+        double[] probabilities =
+        [
+            .. fits.Select(
+                (fit, group) =>
+                    _observation.Pack.Plan.Groups[group].Sum(_observation.Pack.Pipes.Prior)
+                    * Math.Exp((Merit(fit) - best) / (2 * temper))
+            ),
+        ];
         return _observation.Pack.Pipes.Spread(probabilities, [.. fits.Select(fit => Math.Max(0, fit.Amount))]);
     }
 
     /// <summary>The leaks that together fit best, largest first. Fewer, if more would have to take water in.</summary>
     public IReadOnlyList<RankedPipe> FindSeveral(int count)
     {
-        IEnumerable<int> firstChoices = Enumerable.Range(0, _signatures.Length).OrderByDescending(group => Merit(Fit(_signatures[group]))).Take(_signatures.Length <= 200 ? 200 : FirstChoicesTried);
-        (List<int> groups, double[] flows, _) = firstChoices.Select(first => Pursue(first, count)).MaxBy(found => found.Merit);
-        return [.. groups.Select((group, index) => new RankedPipe(_observation.Pack.Plan.Groups[group].MaxBy(_observation.Pack.Pipes.Prior), 1, flows[index])).Where(leak => leak.FlowM3s > 0).OrderByDescending(leak => leak.FlowM3s)];
+        IEnumerable<int> firstChoices = Enumerable
+            .Range(0, _signatures.Length)
+            .OrderByDescending(group => Merit(Fit(_signatures[group])))
+            .Take(_signatures.Length <= 200 ? 200 : FirstChoicesTried);
+        (List<int> groups, double[] flows, _) = firstChoices
+            .Select(first => Pursue(first, count))
+            .MaxBy(found => found.Merit);
+        return
+        [
+            .. groups
+                .Select(
+                    (group, index) =>
+                        new RankedPipe(
+                            _observation.Pack.Plan.Groups[group].MaxBy(_observation.Pack.Pipes.Prior),
+                            1,
+                            flows[index]
+                        )
+                )
+                .Where(leak => leak.FlowM3s > 0)
+                .OrderByDescending(leak => leak.FlowM3s),
+        ];
     }
 
     private static double Merit(Projection fit) => fit.Score > 0 ? fit.ZSquared : 0;
 
     private static (ObservedBlock Block, int[] Channels, double[] Factor) Factor(ObservedBlock block)
     {
-        int[] channels = [.. Enumerable.Range(0, block.Residuals.Length).Where(channel => double.IsFinite(block.Residuals[channel]))];
-        double[] factor = [.. channels.SelectMany(row => channels.Select(column =>
-            (block.Covariance?[(row * block.Residuals.Length) + column] ?? (row == column ? Dense.Square(block.Sigmas[row]) : 0)) / block.Hours))];
+        int[] channels =
+        [
+            .. Enumerable.Range(0, block.Residuals.Length).Where(channel => double.IsFinite(block.Residuals[channel])),
+        ];
+        double[] factor =
+        [
+            .. channels.SelectMany(row =>
+                channels.Select(column =>
+                    (
+                        block.Covariance?[(row * block.Residuals.Length) + column]
+                        ?? (row == column ? Dense.Square(block.Sigmas[row]) : 0)
+                    ) / block.Hours
+                )
+            ),
+        ];
         Dense.Cholesky(factor, channels.Length);
         return (block, channels, factor);
     }
@@ -77,14 +117,15 @@ internal sealed class AutoMethod
     }
 
     private double[] Whiten(Func<ObservedBlock, double[]> valuesOf) =>
-    [
-        .. _blocks.SelectMany(block =>
-        {
-            double[] values = valuesOf(block.Block), whitened = Array.ConvertAll(block.Channels, channel => values[channel]);
-            Dense.SolveLower(block.Factor, whitened);
-            return whitened;
-        }),
-    ];
+        [
+            .. _blocks.SelectMany(block =>
+            {
+                double[] values = valuesOf(block.Block),
+                    whitened = Array.ConvertAll(block.Channels, channel => values[channel]);
+                Dense.SolveLower(block.Factor, whitened);
+                return whitened;
+            }),
+        ];
 
     private (List<int> Groups, double[] Flows, double Merit) Pursue(int first, int count)
     {
@@ -102,20 +143,31 @@ internal sealed class AutoMethod
         }
 
         double[] flows = Solve(groups, Gram(groups), _residual);
-        return (groups, flows, groups.Select((group, index) => flows[index] * Dense.Dot(_signatures[group], _residual)).Sum());
+        return (
+            groups,
+            flows,
+            groups.Select((group, index) => flows[index] * Dense.Dot(_signatures[group], _residual)).Sum()
+        );
     }
 
     /// <summary>The group that most improves the fit while every flow stays positive; -1 if there is none.</summary>
     private int BestAddition(List<int> groups)
     {
-        double[] gram = Gram(groups), flows = Solve(groups, gram, _residual);
+        double[] gram = Gram(groups),
+            flows = Solve(groups, gram, _residual);
         (int Group, double Merit) best = (-1, 0);
         for (int group = 0; group < _signatures.Length; group++)
         {
-            double[] overlaps = [.. groups.Select(other => Dense.Dot(_signatures[other], _signatures[group]))], shares = [.. overlaps];
+            double[] overlaps = [.. groups.Select(other => Dense.Dot(_signatures[other], _signatures[group]))],
+                shares = [.. overlaps];
             Dense.Solve(gram, shares);
-            Projection alone = Fit(_signatures[group]), added = new(alone.Score - Dense.Dot(overlaps, flows), alone.Information - Dense.Dot(overlaps, shares));
-            if (added.Information > 1e-9 * alone.Information && Merit(added) > best.Merit && flows.Zip(shares).All(other => other.First > added.Amount * other.Second))
+            Projection alone = Fit(_signatures[group]),
+                added = new(alone.Score - Dense.Dot(overlaps, flows), alone.Information - Dense.Dot(overlaps, shares));
+            if (
+                added.Information > 1e-9 * alone.Information
+                && Merit(added) > best.Merit
+                && flows.Zip(shares).All(other => other.First > added.Amount * other.Second)
+            )
             {
                 best = (group, Merit(added));
             }
@@ -126,7 +178,10 @@ internal sealed class AutoMethod
 
     private double[] Gram(List<int> groups)
     {
-        double[] gram = [.. groups.SelectMany(row => groups.Select(column => Dense.Dot(_signatures[row], _signatures[column])))];
+        double[] gram =
+        [
+            .. groups.SelectMany(row => groups.Select(column => Dense.Dot(_signatures[row], _signatures[column]))),
+        ];
         Dense.Cholesky(gram, groups.Count);
         return gram;
     }

@@ -29,50 +29,109 @@ internal static class BayesMethod
     {
         SitePack pack = residuals.Pack;
         var sets = new LeakSets(residuals, residuals.PipeColumns());
-        int affordable = (int)Math.Max(LeastEventsRefined, MostWork / (leakCount * pack.Network.Nodes.Length * residuals.Observation.Blocks.Count));
-        IReadOnlyList<LeakSet> likelySingles = sets.Best(1, affordable, seed), likely = leakCount == 1 ? likelySingles : sets.Best(leakCount, affordable, seed);
-        var model = new LeakyModel(residuals, likelySingles.Concat(likely).SelectMany(leaks => leaks.Places).Select(pack.PipeOf));
-        List<LeakSet> refinedSingles = Refine(likelySingles, model, residuals), events = leakCount == 1 ? refinedSingles : Refine(likely, model, residuals);
+        int affordable = (int)
+            Math.Max(
+                LeastEventsRefined,
+                MostWork / (leakCount * pack.Network.Nodes.Length * residuals.Observation.Blocks.Count)
+            );
+        IReadOnlyList<LeakSet> likelySingles = sets.Best(1, affordable, seed),
+            likely = leakCount == 1 ? likelySingles : sets.Best(leakCount, affordable, seed);
+        var model = new LeakyModel(
+            residuals,
+            likelySingles.Concat(likely).SelectMany(leaks => leaks.Places).Select(pack.PipeOf)
+        );
+        List<LeakSet> refinedSingles = Refine(likelySingles, model, residuals),
+            events = leakCount == 1 ? refinedSingles : Refine(likely, model, residuals);
 
         // A pipe that was not solved for stays at least as far behind the best as the signatures put it.
         double scale = Math.Max(1, refinedSingles[0].Misfit / Math.Max(1e-100, likelySingles[0].Misfit));
-        LeakSet[] singles = [.. sets.Singles().Select(single => single with { Misfit = Math.Max(single.Misfit * scale, refinedSingles[0].Misfit) * (1 + 1e-9) })];
+        LeakSet[] singles =
+        [
+            .. sets.Singles()
+                .Select(single =>
+                    single with
+                    {
+                        Misfit = Math.Max(single.Misfit * scale, refinedSingles[0].Misfit) * (1 + 1e-9),
+                    }
+                ),
+        ];
         refinedSingles.ForEach(single => singles[single.Places[0]] = single);
 
-        string how = leakCount == 1 ? "Every pipe was tried" : leakCount == 2 && pack.Plan.Groups.Count <= LeakSets.MostPlacesPaired ? "Every pair of pipes was tried" : $"The pipes were searched with seed {seed}";
-        return new LocateAnswer(Rankings.OfSingles(residuals, singles, SolverError), events[0].InPipes(pack), [$"{how}; the best {events.Count} events were refined on the nonlinear model."])
+        string how =
+            leakCount == 1 ? "Every pipe was tried"
+            : leakCount == 2 && pack.Plan.Groups.Count <= LeakSets.MostPlacesPaired ? "Every pair of pipes was tried"
+            : $"The pipes were searched with seed {seed}";
+        return new LocateAnswer(
+            Rankings.OfSingles(residuals, singles, SolverError),
+            events[0].InPipes(pack),
+            [$"{how}; the best {events.Count} events were refined on the nonlinear model."]
+        )
         {
             Tables = [EventTable(residuals, events)],
         };
     }
 
     /// <summary>Best first. An event that the model cannot solve keeps its flows, and explains nothing.</summary>
-    private static List<LeakSet> Refine(IReadOnlyList<LeakSet> events, LeakyModel model, WeightedResiduals residuals) => [.. events.Select(leaks =>
-    {
-        int[] nodes = [.. leaks.Places.Select(group => model.MiddleOf(residuals.Pack.PipeOf(group)))];
-        double[]? Respond(double[] flows) => model.Respond(
-            block =>
-            {
-                for (int leak = 0; leak < nodes.Length; leak++)
+    private static List<LeakSet> Refine(IReadOnlyList<LeakSet> events, LeakyModel model, WeightedResiduals residuals) =>
+        [
+            .. events
+                .Select(leaks =>
                 {
-                    model.Solver.ExtraOutflows[nodes[leak]] = flows[leak] * model.FlowRatio(block, nodes[leak]);
-                }
-            },
-            flows.Sum());
+                    int[] nodes = [.. leaks.Places.Select(group => model.MiddleOf(residuals.Pack.PipeOf(group)))];
+                    double[]? Respond(double[] flows) =>
+                        model.Respond(
+                            block =>
+                            {
+                                for (int leak = 0; leak < nodes.Length; leak++)
+                                {
+                                    model.Solver.ExtraOutflows[nodes[leak]] =
+                                        flows[leak] * model.FlowRatio(block, nodes[leak]);
+                                }
+                            },
+                            flows.Sum()
+                        );
 
-        double most = LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s, scale = Math.Max(leaks.FlowsM3s.Average(), 0.01 * residuals.Pack.UsualLeakM3s);
-        (double[] flows, double misfit) = GaussNewton.Minimise(Respond, residuals.Values, [.. leaks.FlowsM3s.Select(flow => new Unknown(flow, 0, most, scale))]);
-        return new LeakSet(leaks.Places, flows, Math.Min(misfit, residuals.Total));
-    }).OrderBy(leaks => leaks.Misfit)];
+                    double most = LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s,
+                        scale = Math.Max(leaks.FlowsM3s.Average(), 0.01 * residuals.Pack.UsualLeakM3s);
+                    (double[] flows, double misfit) = GaussNewton.Minimise(
+                        Respond,
+                        residuals.Values,
+                        [.. leaks.FlowsM3s.Select(flow => new Unknown(flow, 0, most, scale))]
+                    );
+                    return new LeakSet(leaks.Places, flows, Math.Min(misfit, residuals.Total));
+                })
+                .OrderBy(leaks => leaks.Misfit),
+        ];
 
     private static DetailTable EventTable(WeightedResiduals residuals, List<LeakSet> events)
     {
-        double[] odds = Rankings.Odds([.. events.Select(leaks => leaks.Misfit)], residuals.Total, residuals.SensorCount, SolverError);
+        double[] odds = Rankings.Odds(
+            [.. events.Select(leaks => leaks.Misfit)],
+            residuals.Total,
+            residuals.SensorCount,
+            SolverError
+        );
         double sum = odds.Sum();
-        return new DetailTable("events", "The most probable leak events", ["pipes", "flows_lps", "probability"], [.. events.Take(MostEventsListed).Select((leaks, index) =>
-        {
-            IReadOnlyList<RankedPipe> pipes = leaks.InPipes(residuals.Pack);
-            return (object[])[pipes.Select(pipe => (object)residuals.Pack.Pipes.Id(pipe.Link)).ToArray(), pipes.Select(pipe => (object)(1000 * pipe.FlowM3s)).ToArray(), odds[index] / sum];
-        })]);
+        return new DetailTable(
+            "events",
+            "The most probable leak events",
+            ["pipes", "flows_lps", "probability"],
+            [
+                .. events
+                    .Take(MostEventsListed)
+                    .Select(
+                        (leaks, index) =>
+                        {
+                            IReadOnlyList<RankedPipe> pipes = leaks.InPipes(residuals.Pack);
+                            return (object[])
+                                [
+                                    pipes.Select(pipe => (object)residuals.Pack.Pipes.Id(pipe.Link)).ToArray(),
+                                    pipes.Select(pipe => (object)(1000 * pipe.FlowM3s)).ToArray(),
+                                    odds[index] / sum,
+                                ];
+                        }
+                    ),
+            ]
+        );
     }
 }

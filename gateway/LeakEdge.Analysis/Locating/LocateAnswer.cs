@@ -3,7 +3,11 @@ namespace LeakEdge.Analysis.Locating;
 /// <param name="Ranking">Every pipe that might hold a single leak, likeliest first.</param>
 /// <param name="Leaks">The leaks that together explain the readings best.</param>
 /// <param name="Notes">What the method wants a person to know.</param>
-internal sealed record LocateAnswer(IReadOnlyList<RankedPipe> Ranking, IReadOnlyList<RankedPipe> Leaks, IReadOnlyList<string> Notes)
+internal sealed record LocateAnswer(
+    IReadOnlyList<RankedPipe> Ranking,
+    IReadOnlyList<RankedPipe> Leaks,
+    IReadOnlyList<string> Notes
+)
 {
     public IReadOnlyList<DetailTable> Tables { get; init; } = [];
 

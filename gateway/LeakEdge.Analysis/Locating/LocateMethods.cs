@@ -14,7 +14,11 @@ internal static class LocateMethods
 
     /// <exception cref="InputException">There is no such method.</exception>
     public static string Check(string method) =>
-        Names.Contains(method) ? method : throw new InputException($"there is no method {UserText.Quote(method)}; choose from {string.Join(", ", Names)}");
+        Names.Contains(method)
+            ? method
+            : throw new InputException(
+                $"there is no method {UserText.Quote(method)}; choose from {string.Join(", ", Names)}"
+            );
 
     /// <summary>The answer always names at least one leak, if only of no flow.</summary>
     public static LocateAnswer Run(string method, LocateRequest request)
@@ -23,8 +27,13 @@ internal static class LocateMethods
         (MethodOptions options, int count) = (request.Options, request.LeakCount);
         LocateAnswer answer = Check(method) switch
         {
-            "lss" => new LssMethod(request.ObserveAsPublished(), options.LeakRange is null ? LssTable.Of(request.Pack) : new LssTable(request.Pack, options.LeakRange)).Run(count),
-            "pipe-wls" => options.IsNodal ? PipeWlsMethod.ByNode(Weighted(), count, options.Seed) : PipeWlsMethod.ByPipe(Weighted(), count, options.Seed),
+            "lss" => new LssMethod(
+                request.ObserveAsPublished(),
+                options.LeakRange is null ? LssTable.Of(request.Pack) : new LssTable(request.Pack, options.LeakRange)
+            ).Run(count),
+            "pipe-wls" => options.IsNodal
+                ? PipeWlsMethod.ByNode(Weighted(), count, options.Seed)
+                : PipeWlsMethod.ByPipe(Weighted(), count, options.Seed),
             "bayes" => BayesMethod.Run(Weighted(), count, options.Seed),
             "vdm" => new VdmMethod(Weighted()).Run(count),
             "ssr" => new SsrMethod(request).Run(),
@@ -35,8 +44,14 @@ internal static class LocateMethods
         (bool Applies, string Text)[] notes =
         [
             (leaks.Length == 0, "The readings show no leak, so the order of the pipes means nothing."),
-            (leaks.Length > 0 && leaks.Length < count, $"Only {leaks.Length} of the {count} leaks asked for have any flow."),
-            (request.Reference is null, "With no --reference, the model's own errors count as leakage. On a real network they are usually the larger."),
+            (
+                leaks.Length > 0 && leaks.Length < count,
+                $"Only {leaks.Length} of the {count} leaks asked for have any flow."
+            ),
+            (
+                request.Reference is null,
+                "With no --reference, the model's own errors count as leakage. On a real network they are usually the larger."
+            ),
         ];
         return answer with
         {
@@ -49,6 +64,10 @@ internal static class LocateMethods
     {
         var method = new AutoMethod(request.Observe(followInflow: true));
         IReadOnlyList<RankedPipe> ranking = method.Rank();
-        return new LocateAnswer(ranking, request.LeakCount > 1 ? method.FindSeveral(request.LeakCount) : [ranking[0]], []);
+        return new LocateAnswer(
+            ranking,
+            request.LeakCount > 1 ? method.FindSeveral(request.LeakCount) : [ranking[0]],
+            []
+        );
     }
 }

@@ -6,7 +6,13 @@ namespace LeakEdge.Analysis.Locating;
 
 /// <param name="Reference">Leak-free readings; without them, the readings are explained against the model.</param>
 /// <param name="LeakCount">How many simultaneous leaks to look for.</param>
-internal sealed record LocateRequest(SitePack Pack, HourlyReadings Readings, HourlyReadings? Reference, DateTimeZone TimeZone, int LeakCount = 1)
+internal sealed record LocateRequest(
+    SitePack Pack,
+    HourlyReadings Readings,
+    HourlyReadings? Reference,
+    DateTimeZone TimeZone,
+    int LeakCount = 1
+)
 {
     /// <summary>0.1% of a 10 bar transducer's range.</summary>
     private const double PressureAccuracyM = 0.1;
@@ -21,15 +27,18 @@ internal sealed record LocateRequest(SitePack Pack, HourlyReadings Readings, Hou
 
     public MethodOptions Options { get; init; } = new();
 
-    public Observation Observe(bool followInflow) => new ObservationBuilder(Pack, TimeZone).Build(Readings, Reference, followInflow);
+    public Observation Observe(bool followInflow) =>
+        new ObservationBuilder(Pack, TimeZone).Build(Readings, Reference, followInflow);
 
     /// <summary>The papers take the demand from the model. Only with a reference is it taken from the inflow meters.</summary>
     public Observation ObserveAsPublished() => Observe(followInflow: Reference is not null);
 
     /// <summary>In m or m³/s.</summary>
-    public double AccuracyOf(int channel) => Pack.Plan.KindOf(channel) == SensorKind.Flow
-        ? (Options.FlowAccuracyM3s ?? FlowAccuracyShare * Pack.Plan.MeanDemandM3s) * (channel < Pack.Sensors.Count ? 1 : BalanceErrors)
-        : Options.PressureAccuracyM ?? (Reference is null ? PressureAccuracyM : CorrectedPressureAccuracyM);
+    public double AccuracyOf(int channel) =>
+        Pack.Plan.KindOf(channel) == SensorKind.Flow
+            ? (Options.FlowAccuracyM3s ?? FlowAccuracyShare * Pack.Plan.MeanDemandM3s)
+                * (channel < Pack.Sensors.Count ? 1 : BalanceErrors)
+            : Options.PressureAccuracyM ?? (Reference is null ? PressureAccuracyM : CorrectedPressureAccuracyM);
 }
 
 /// <summary>The published methods' own settings.</summary>

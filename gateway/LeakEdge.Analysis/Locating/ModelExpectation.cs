@@ -16,11 +16,22 @@ internal static class ModelExpectation
     /// <param name="channels">Only the pumps' flows and the tanks' levels are taken from these.</param>
     public static (double[] Values, int Point) At(SitePlan plan, double demandM3s, double[] channels)
     {
-        double[] demands = [.. plan.Points.Select(point => point.DemandFactor * plan.MeanDemandM3s)], weights = new double[demands.Length], values = new double[channels.Length];
-        double[] duties = [.. plan.Pumps.Select(pump => double.IsNaN(channels[pump.Sensor]) ? 0.5 : channels[pump.Sensor] / pump.RunningFlowM3s)];
-        int[] levels = [.. Enumerable.Range(0, plan.Sensors.Count).Where(sensor => plan.KindOf(sensor) == SensorKind.Level)];
+        double[] demands = [.. plan.Points.Select(point => point.DemandFactor * plan.MeanDemandM3s)],
+            weights = new double[demands.Length],
+            values = new double[channels.Length];
+        double[] duties =
+        [
+            .. plan.Pumps.Select(pump =>
+                double.IsNaN(channels[pump.Sensor]) ? 0.5 : channels[pump.Sensor] / pump.RunningFlowM3s
+            ),
+        ];
+        int[] levels =
+        [
+            .. Enumerable.Range(0, plan.Sensors.Count).Where(sensor => plan.KindOf(sensor) == SensorKind.Level),
+        ];
         int heaviest = PointFinder.Mix(plan, demands, demandM3s, duties, weights).Point;
-        double tangent = demandM3s < demands[0] || demandM3s > demands[plan.DemandLevelCount - 1] ? 1 : 0.5, total = weights.Sum();
+        double tangent = demandM3s < demands[0] || demandM3s > demands[plan.DemandLevelCount - 1] ? 1 : 0.5,
+            total = weights.Sum();
         for (int index = 0; index < weights.Length; index++)
         {
             (PackPoint point, double weight) = (plan.Points[index], weights[index] / total);
@@ -29,7 +40,11 @@ internal static class ModelExpectation
             for (int tank = 0; tank < levels.Length; tank++)
             {
                 double rise = channels[levels[tank]] - point.Values[levels[tank]];
-                Dense.AddScaled(values, double.IsNaN(rise) ? 0 : weight * rise, Array.ConvertAll(point.LevelResponses[tank], value => (double)value));
+                Dense.AddScaled(
+                    values,
+                    double.IsNaN(rise) ? 0 : weight * rise,
+                    Array.ConvertAll(point.LevelResponses[tank], value => (double)value)
+                );
             }
         }
 

@@ -43,7 +43,8 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
     public Observation Build(HourlyReadings readings, HourlyReadings? reference, bool followInflow = true)
     {
         followInflow = followInflow && HasInflow(readings) && (reference is null || HasInflow(reference));
-        List<Hour> hours = HoursOf(readings, followInflow), usual = reference is null ? [] : HoursOf(reference, followInflow);
+        List<Hour> hours = HoursOf(readings, followInflow),
+            usual = reference is null ? [] : HoursOf(reference, followInflow);
         if (reference is not null)
         {
             Correct(hours, usual);
@@ -51,25 +52,58 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
 
         if (!hours.Exists(hour => hour.Residual.Any(double.IsFinite)))
         {
-            throw new InputException(reference is null
-                ? "the readings hold no pressure or flow, besides the inflow, to locate a leak from"
-                : "the readings and the reference have no pressure or flow sensor in common, besides the inflow");
+            throw new InputException(
+                reference is null
+                    ? "the readings hold no pressure or flow, besides the inflow, to locate a leak from"
+                    : "the readings and the reference have no pressure or flow sensor in common, besides the inflow"
+            );
         }
 
         (double[] sums, double[] counts) = SumsOfProducts(usual);
-        return new Observation(pack, reference is not null, [.. hours.GroupBy(hour => hour.Point).OrderBy(group => group.Key).Select(group =>
-        {
-            double[]? map = followInflow ? InflowMap(Plan.Points[group.Key]) : null;
-            double[] covariance = ModelCovariance(Plan.Points[group.Key], map, reference is not null);
-            for (int cell = 0; cell < covariance.Length; cell++)
-            {
-                covariance[cell] = ((ModelConfidenceHours * covariance[cell]) + sums[cell]) / (ModelConfidenceHours + counts[cell]);
-            }
+        return new Observation(
+            pack,
+            reference is not null,
+            [
+                .. hours
+                    .GroupBy(hour => hour.Point)
+                    .OrderBy(group => group.Key)
+                    .Select(group =>
+                    {
+                        double[]? map = followInflow ? InflowMap(Plan.Points[group.Key]) : null;
+                        double[] covariance = ModelCovariance(Plan.Points[group.Key], map, reference is not null);
+                        for (int cell = 0; cell < covariance.Length; cell++)
+                        {
+                            covariance[cell] =
+                                ((ModelConfidenceHours * covariance[cell]) + sums[cell])
+                                / (ModelConfidenceHours + counts[cell]);
+                        }
 
-            double[] means = [.. Enumerable.Range(0, ChannelCount).Select(channel => group.Select(hour => hour.Residual[channel]).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average())];
-            double[] sigmas = [.. Enumerable.Range(0, ChannelCount).Select(channel => Math.Sqrt(covariance[(channel * ChannelCount) + channel]))];
-            return new ObservedBlock(group.Key, group.Count(), means, sigmas, map) { Covariance = covariance };
-        }).Where(block => block.Residuals.Any(double.IsFinite))]);
+                        double[] means =
+                        [
+                            .. Enumerable
+                                .Range(0, ChannelCount)
+                                .Select(channel =>
+                                    group
+                                        .Select(hour => hour.Residual[channel])
+                                        .Where(double.IsFinite)
+                                        .DefaultIfEmpty(double.NaN)
+                                        .Average()
+                                ),
+                        ];
+                        double[] sigmas =
+                        [
+                            .. Enumerable
+                                .Range(0, ChannelCount)
+                                .Select(channel => Math.Sqrt(covariance[(channel * ChannelCount) + channel])),
+                        ];
+                        return new ObservedBlock(group.Key, group.Count(), means, sigmas, map)
+                        {
+                            Covariance = covariance,
+                        };
+                    })
+                    .Where(block => block.Residuals.Any(double.IsFinite)),
+            ]
+        );
     }
 
     private double[] ChannelsAt(HourlyReadings readings, int hour)
@@ -82,16 +116,36 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
 
     private bool HasInflow(HourlyReadings readings)
     {
-        double[][] hours = [.. Enumerable.Range(0, readings.HourCount).Select(hour => ChannelsAt(readings, hour)).Where(channels => channels.Any(double.IsFinite))];
-        return Plan.InflowWeights.Any(weight => weight != 0) && 2 * hours.Count(channels => double.IsFinite(Channels.WeightedSum(Plan.InflowWeights, channels))) > hours.Length;
+        double[][] hours =
+        [
+            .. Enumerable
+                .Range(0, readings.HourCount)
+                .Select(hour => ChannelsAt(readings, hour))
+                .Where(channels => channels.Any(double.IsFinite)),
+        ];
+        return Plan.InflowWeights.Any(weight => weight != 0)
+            && 2 * hours.Count(channels => double.IsFinite(Channels.WeightedSum(Plan.InflowWeights, channels)))
+                > hours.Length;
     }
 
     private List<Hour> HoursOf(HourlyReadings readings, bool followInflow)
     {
-        int[] inputs = [.. Plan.Pumps.Select(pump => pump.Sensor), .. Enumerable.Range(0, ChannelCount).Where(channel => Plan.KindOf(channel) == SensorKind.Level)];
+        int[] inputs =
+        [
+            .. Plan.Pumps.Select(pump => pump.Sensor),
+            .. Enumerable.Range(0, ChannelCount).Where(channel => Plan.KindOf(channel) == SensorKind.Level),
+        ];
         if (followInflow)
         {
-            inputs = [.. inputs, .. Enumerable.Range(0, ChannelCount).Where(channel => Plan.InflowWeights[channel] != 0).Except(inputs).Take(1)];
+            inputs =
+            [
+                .. inputs,
+                .. Enumerable
+                    .Range(0, ChannelCount)
+                    .Where(channel => Plan.InflowWeights[channel] != 0)
+                    .Except(inputs)
+                    .Take(1),
+            ];
         }
 
         var hours = new List<Hour>();
@@ -106,7 +160,17 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
                 (double[] expected, int point) = ModelExpectation.At(Plan, demand, channels);
                 double[] residual = [.. channels.Zip(expected, (measured, model) => measured - model)];
                 Array.ForEach(inputs, channel => residual[channel] = double.NaN);
-                hours.Add(new Hour(point, residual, [1, (demand / Plan.MeanDemandM3s) - 1, .. Plan.Pumps.Select((_, pump) => (double)(Plan.Points[point].PumpState >> pump & 1))]));
+                hours.Add(
+                    new Hour(
+                        point,
+                        residual,
+                        [
+                            1,
+                            (demand / Plan.MeanDemandM3s) - 1,
+                            .. Plan.Pumps.Select((_, pump) => (double)(Plan.Points[point].PumpState >> pump & 1)),
+                        ]
+                    )
+                );
             }
         }
 
@@ -119,7 +183,8 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
         int size = 2 + Plan.Pumps.Count;
         for (int channel = 0; channel < ChannelCount; channel++)
         {
-            double[] normal = new double[size * size], coefficients = new double[size];
+            double[] normal = new double[size * size],
+                coefficients = new double[size];
             foreach (Hour hour in usual.Where(hour => double.IsFinite(hour.Residual[channel])))
             {
                 Dense.AddScaled(coefficients, hour.Residual[channel], hour.Features);
@@ -147,8 +212,14 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
     /// <summary>Over the hours that have every channel which the reference has at all, so that the sum is a true covariance.</summary>
     private (double[] Sums, double[] Counts) SumsOfProducts(List<Hour> usual)
     {
-        double[] sums = new double[ChannelCount * ChannelCount], counts = new double[sums.Length];
-        int[] known = [.. Enumerable.Range(0, ChannelCount).Where(channel => usual.Exists(hour => double.IsFinite(hour.Residual[channel])))];
+        double[] sums = new double[ChannelCount * ChannelCount],
+            counts = new double[sums.Length];
+        int[] known =
+        [
+            .. Enumerable
+                .Range(0, ChannelCount)
+                .Where(channel => usual.Exists(hour => double.IsFinite(hour.Residual[channel]))),
+        ];
         foreach (Hour hour in usual.Where(hour => known.All(channel => double.IsFinite(hour.Residual[channel]))))
         {
             foreach (int row in known)
@@ -185,18 +256,29 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
         double[] covariance = Array.ConvertAll(point.DemandCovariance, value => value * Dense.Square(DemandNoiseShare));
         for (int row = 0; row < size; row++)
         {
-            double noise = row >= Plan.Sensors.Count ? 10 * FlowNoiseShare * demand
+            double noise =
+                row >= Plan.Sensors.Count ? 10 * FlowNoiseShare * demand
                 : Plan.KindOf(row) == SensorKind.Flow ? FlowNoiseShare * demand
-                : isCorrected ? PressureNoiseM : UncorrectedPressureM;
+                : isCorrected ? PressureNoiseM
+                : UncorrectedPressureM;
             covariance[(row * size) + row] += Dense.Square(noise);
-            Dense.AddScaled(covariance.Row(row, size), Dense.Square(TotalDemandShare * demand) * point.DemandSlope[row], point.DemandSlope);
+            Dense.AddScaled(
+                covariance.Row(row, size),
+                Dense.Square(TotalDemandShare * demand) * point.DemandSlope[row],
+                point.DemandSlope
+            );
         }
 
         // M·C·Mᵀ, as two passes that each multiply by M and transpose.
         for (int pass = 0; map is not null && pass < 2; pass++)
         {
             double[] before = covariance;
-            covariance = [.. Enumerable.Range(0, size * size).Select(cell => Dense.Dot(map.Row(cell / size, size), before.Row(cell % size, size)))];
+            covariance =
+            [
+                .. Enumerable
+                    .Range(0, size * size)
+                    .Select(cell => Dense.Dot(map.Row(cell / size, size), before.Row(cell % size, size))),
+            ];
         }
 
         return covariance;

@@ -9,7 +9,8 @@ internal sealed class ChannelReader(SitePack pack, History history, MonitorState
 {
     public void Read(int hour, Span<double> channels)
     {
-        Span<double> before = stackalloc double[hour > history.First && pack.Plan.Balances.Count > 0 ? pack.Sensors.Count : 0];
+        Span<double> before =
+            stackalloc double[hour > history.First && pack.Plan.Balances.Count > 0 ? pack.Sensors.Count : 0];
         ReadSensors(hour, channels[..pack.Sensors.Count]);
         if (!before.IsEmpty)
         {
@@ -27,7 +28,9 @@ internal sealed class ChannelReader(SitePack pack, History history, MonitorState
             return;
         }
 
-        ReadOnlySpan<double> earlier = history[hour - 2], before = history[hour - 1], after = history[Math.Min(hour + 1, history.End - 1)];
+        ReadOnlySpan<double> earlier = history[hour - 2],
+            before = history[hour - 1],
+            after = history[Math.Min(hour + 1, history.End - 1)];
         if (!double.IsNaN(Dense.Dot(before, after)))
         {
             // Nothing is missing on either side, as in most hours.

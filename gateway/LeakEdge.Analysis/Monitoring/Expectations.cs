@@ -20,7 +20,9 @@ internal sealed class Expectations(SitePack pack, Residuals residuals, LocalCloc
     {
         double[] channels = new double[pack.Plan.ChannelCount()];
         new ChannelReader(pack, history, state).Read(history.End - 1, channels);
-        return pack.Plan.InflowWeights.AsSpan().ContainsAnyExcept(0) ? Channels.WeightedSum(pack.Plan.InflowWeights, channels) : double.NaN;
+        return pack.Plan.InflowWeights.AsSpan().ContainsAnyExcept(0)
+            ? Channels.WeightedSum(pack.Plan.InflowWeights, channels)
+            : double.NaN;
     }
 
     /// <summary>From the last two weeks. The band spans what was seen, so that a pump that runs on some days raises no alarm.</summary>
@@ -41,7 +43,13 @@ internal sealed class Expectations(SitePack pack, Residuals residuals, LocalCloc
         double least = pack.Sensors[sensor].Kind == SensorKind.Flow ? 1e-4 : 0.05;
         return byHour.Any(values => values.Count < LeastProfileDays)
             ? null
-            : [.. byHour.Select(values => new Expectation(values.Mean(), Math.Max(least, BandSigmas * values.StandardDeviation())))];
+            :
+            [
+                .. byHour.Select(values => new Expectation(
+                    values.Mean(),
+                    Math.Max(least, BandSigmas * values.StandardDeviation())
+                )),
+            ];
     }
 
     public Expectation OfLastHour(int sensor)
@@ -63,11 +71,18 @@ internal sealed class Expectations(SitePack pack, Residuals residuals, LocalCloc
         }
 
         var evaluated = new HourResidual(residuals.Patterns, residuals.Learned.Baseline, clock);
-        evaluated.Evaluate(hour, _channels, residuals.Causes.FindAll(cause => cause.Kind is not (CauseKind.Leak or CauseKind.SensorOffset)));
+        evaluated.Evaluate(
+            hour,
+            _channels,
+            residuals.Causes.FindAll(cause => cause.Kind is not (CauseKind.Leak or CauseKind.SensorOffset))
+        );
         int[] responses = residuals.Patterns.Layout.Responses;
         for (int response = 0; response < responses.Length && responses[response] < _lastHour.Length; response++)
         {
-            _lastHour[responses[response]] = new Expectation(_channels[responses[response]] - evaluated.Residual[response], BandSigmas * residuals.Learned.Noise.Sigmas[response]);
+            _lastHour[responses[response]] = new Expectation(
+                _channels[responses[response]] - evaluated.Residual[response],
+                BandSigmas * residuals.Learned.Noise.Sigmas[response]
+            );
         }
     }
 }

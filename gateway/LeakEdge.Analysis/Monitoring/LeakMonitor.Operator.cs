@@ -45,15 +45,17 @@ internal sealed partial class LeakMonitor
             DetectedAt = Hours.TimeOf(_state.LastHour + 1 ?? hour),
         };
         _book.Put(declared, true);
-        _state.Causes.Add(new Cause
-        {
-            Kind = CauseKind.Unexplained,
-            Rises = [new Rise(hour, hour, 1)],
-            NoticedHour = hour,
-            IsSettled = true,
-            NextReviewHour = int.MaxValue,
-            EventId = declared.Id,
-        });
+        _state.Causes.Add(
+            new Cause
+            {
+                Kind = CauseKind.Unexplained,
+                Rises = [new Rise(hour, hour, 1)],
+                NoticedHour = hour,
+                IsSettled = true,
+                NextReviewHour = int.MaxValue,
+                EventId = declared.Id,
+            }
+        );
         return AfterOperator();
     }
 
@@ -62,7 +64,11 @@ internal sealed partial class LeakMonitor
     {
         if (to <= from || _state.Exclusions.Count >= MostExclusions)
         {
-            throw new InputException(to <= from ? "the period must end after it begins" : $"no more than {MostExclusions} periods can be excluded at once");
+            throw new InputException(
+                to <= from
+                    ? "the period must end after it begins"
+                    : $"no more than {MostExclusions} periods can be excluded at once"
+            );
         }
 
         var range = new HourRange(Hours.NumberOf(from), Hours.NumberOf(to.AddSeconds(-1)) + 1);
@@ -83,8 +89,13 @@ internal sealed partial class LeakMonitor
     {
         Cause[] dropped =
         [
-            .. _state.Causes.Where(cause => cause.Start >= range.From && cause.Start < range.To && !cause.IsStuck
-                && _book.Find(cause.EventId) is not (LeakEvent { Verdict: LeakVerdict.Found } or OperationEvent { Reasons: null })),
+            .. _state.Causes.Where(cause =>
+                cause.Start >= range.From
+                && cause.Start < range.To
+                && !cause.IsStuck
+                && _book.Find(cause.EventId)
+                    is not (LeakEvent { Verdict: LeakVerdict.Found } or OperationEvent { Reasons: null })
+            ),
         ];
         foreach (Cause cause in dropped)
         {

@@ -28,9 +28,7 @@ internal sealed partial class LeakMonitor
     private Expectations? _expectations;
 
     public LeakMonitor(SitePack pack, MonitorOptions? options = null)
-        : this(pack, options ?? new MonitorOptions(), new History(pack.Sensors.Count), new MonitorState())
-    {
-    }
+        : this(pack, options ?? new MonitorOptions(), new History(pack.Sensors.Count), new MonitorState()) { }
 
     private LeakMonitor(SitePack pack, MonitorOptions options, History history, MonitorState state)
     {
@@ -44,9 +42,13 @@ internal sealed partial class LeakMonitor
 
     /// <summary>The open events and the latest ended ones, oldest first, with flows and losses as of the last hour.</summary>
     public IReadOnlyList<MonitorEvent> Events =>
-    [
-        .. _state.Events.Select(known => known is LeakEvent { EndedAt: null } leak && CauseOf(leak.Id) is { } cause ? Words.Summarised(Reporter.Current(leak, cause, Now), _pack) : known),
-    ];
+        [
+            .. _state.Events.Select(known =>
+                known is LeakEvent { EndedAt: null } leak && CauseOf(leak.Id) is { } cause
+                    ? Words.Summarised(Reporter.Current(leak, cause, Now), _pack)
+                    : known
+            ),
+        ];
 
     public DateTimeOffset? LastHour => _state.LastHour is int hour ? Hours.TimeOf(hour) : null;
 
@@ -56,7 +58,8 @@ internal sealed partial class LeakMonitor
 
     /// <summary>The metered inflow in the last hour, and what its usual profile expected; NaN if not known.</summary>
     public (double Measured, double Expected) Inflow =>
-        _watching?.Watch.Residuals.LastInflow() ?? (_history.Count > 0 ? Expectations.MeteredInflow(_pack, _history, _state) : double.NaN, double.NaN);
+        _watching?.Watch.Residuals.LastInflow()
+        ?? (_history.Count > 0 ? Expectations.MeteredInflow(_pack, _history, _state) : double.NaN, double.NaN);
 
     private int Now => _state.LastHour ?? 0;
 
@@ -169,7 +172,10 @@ internal sealed partial class LeakMonitor
 
         // A lasting change that is older than the history is simply the normal state. Leaks and faults are followed to their end.
         _state.Causes.ForEach(cause => _reporter.CloseIfLearned(cause, Now));
-        _state.Causes.RemoveAll(cause => cause is { Kind: not CauseKind.Leak, IsLeftOut: false, End: null, IsGrowing: false } && cause.Rises.Max(rise => rise.Peak) < _history.First);
+        _state.Causes.RemoveAll(cause =>
+            cause is { Kind: not CauseKind.Leak, IsLeftOut: false, End: null, IsGrowing: false }
+            && cause.Rises.Max(rise => rise.Peak) < _history.First
+        );
 
         Patterns? patterns = _learner.Relearn();
         _state.NextRelearnHour = ((Now / Hours.Day) + (patterns is null ? 1 : 7)) * Hours.Day;
@@ -187,8 +193,15 @@ internal sealed partial class LeakMonitor
     private void StartWatching(Patterns patterns)
     {
         var watch = new Watch(_pack, new Residuals(_pack, _history, _state, _clock, patterns), _bank);
-        _state.Learned = _state.Learned! with { Wander = _state.Learned.Wander ?? Wander.Learn(watch.Residuals, watch.Contrast, _bank) };
-        _watching = (watch, new Tracker(_pack, _state, watch, _learner, _reporter), new SensorWatch(_pack, _state, watch, _reporter));
+        _state.Learned = _state.Learned! with
+        {
+            Wander = _state.Learned.Wander ?? Wander.Learn(watch.Residuals, watch.Contrast, _bank),
+        };
+        _watching = (
+            watch,
+            new Tracker(_pack, _state, watch, _learner, _reporter),
+            new SensorWatch(_pack, _state, watch, _reporter)
+        );
         _expectations = new Expectations(_pack, watch.Residuals, _clock);
     }
 

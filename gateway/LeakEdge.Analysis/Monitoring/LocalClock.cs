@@ -20,7 +20,8 @@ internal sealed class LocalClock(DateTimeZone zone)
             _interval = (
                 interval.HasStart ? interval.Start.ToUnixTimeSeconds() : long.MinValue,
                 interval.HasEnd ? interval.End.ToUnixTimeSeconds() : long.MaxValue,
-                (int)Math.Floor(interval.WallOffset.Seconds / Hours.Seconds));
+                (int)Math.Floor(interval.WallOffset.Seconds / Hours.Seconds)
+            );
         }
 
         int hourOfWeek = (hour + _interval.OffsetHours + HoursFromMondayToEpoch) % Hours.Week;

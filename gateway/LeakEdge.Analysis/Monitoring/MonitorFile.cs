@@ -18,12 +18,23 @@ internal static class MonitorFile
         IgnoreReadOnlyProperties = true,
     };
 
-    public static byte[] Write(SitePack pack, History history, MonitorState state) => Format.Write(
-    [
-        ("head", JsonSerializer.SerializeToUtf8Bytes(new Head(pack.Id, [.. pack.Sensors.Select(sensor => new SavedSensor(sensor.Id, sensor.Kind, sensor.Element))], history.First, history.Count), Json)),
-        ("history", history.ToBytes()),
-        ("state", JsonSerializer.SerializeToUtf8Bytes(state, Json)),
-    ]);
+    public static byte[] Write(SitePack pack, History history, MonitorState state) =>
+        Format.Write([
+            (
+                "head",
+                JsonSerializer.SerializeToUtf8Bytes(
+                    new Head(
+                        pack.Id,
+                        [.. pack.Sensors.Select(sensor => new SavedSensor(sensor.Id, sensor.Kind, sensor.Element))],
+                        history.First,
+                        history.Count
+                    ),
+                    Json
+                )
+            ),
+            ("history", history.ToBytes()),
+            ("state", JsonSerializer.SerializeToUtf8Bytes(state, Json)),
+        ]);
 
     /// <summary>Under another pack, a sensor keeps its history if its id and place are the same, and all else is learned again from that.</summary>
     public static (History History, MonitorState State, bool IsSamePack) Read(byte[] bytes, SitePack pack)
@@ -35,14 +46,20 @@ internal static class MonitorFile
             Head head = JsonSerializer.Deserialize<Head>(sections["head"], Json)!;
             MonitorState state = JsonSerializer.Deserialize<MonitorState>(sections["state"], Json)!;
             ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(sections["history"]);
-            int[] columns = [.. pack.Sensors.Select(sensor => Array.IndexOf(head.Sensors, new SavedSensor(sensor.Id, sensor.Kind, sensor.Element)))];
+            int[] columns =
+            [
+                .. pack.Sensors.Select(sensor =>
+                    Array.IndexOf(head.Sensors, new SavedSensor(sensor.Id, sensor.Kind, sensor.Element))
+                ),
+            ];
             var history = new History(columns.Length);
             double[] hour = new double[columns.Length];
             for (int row = Math.Max(0, head.HourCount - History.Capacity); row < head.HourCount; row++)
             {
                 for (int sensor = 0; sensor < columns.Length; sensor++)
                 {
-                    hour[sensor] = columns[sensor] < 0 ? double.NaN : values[(row * head.Sensors.Length) + columns[sensor]];
+                    hour[sensor] =
+                        columns[sensor] < 0 ? double.NaN : values[(row * head.Sensors.Length) + columns[sensor]];
                 }
 
                 history.Append(head.FirstHour + row, hour);

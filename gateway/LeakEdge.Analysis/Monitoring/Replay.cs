@@ -8,7 +8,11 @@ internal static class Replay
 {
     /// <param name="afterHour">Called with each hour's index, once the monitor has taken it.</param>
     /// <returns>Every event in its last state, in the order of detection.</returns>
-    public static IReadOnlyList<MonitorEvent> Run(LeakMonitor monitor, HourlyReadings readings, Action<int>? afterHour = null)
+    public static IReadOnlyList<MonitorEvent> Run(
+        LeakMonitor monitor,
+        HourlyReadings readings,
+        Action<int>? afterHour = null
+    )
     {
         // The monitor lets go of old events, so they are gathered as they come.
         var events = new OrderedDictionary<string, MonitorEvent>();

@@ -23,7 +23,8 @@ internal static class Dense
             return TensorPrimitives.Dot(one, other);
         }
 
-        ReadOnlySpan<Vector<double>> ones = MemoryMarshal.Cast<double, Vector<double>>(one), others = MemoryMarshal.Cast<double, Vector<double>>(other)[..ones.Length];
+        ReadOnlySpan<Vector<double>> ones = MemoryMarshal.Cast<double, Vector<double>>(one),
+            others = MemoryMarshal.Cast<double, Vector<double>>(other)[..ones.Length];
         Vector<double> sums = Vector<double>.Zero;
         for (int index = 0; index < ones.Length; index++)
         {
@@ -71,7 +72,11 @@ internal static class Dense
     }
 
     /// <summary>product = matrixᵀ · vector</summary>
-    public static void MultiplyTransposed(ReadOnlySpan<double> matrix, ReadOnlySpan<double> vector, Span<double> product)
+    public static void MultiplyTransposed(
+        ReadOnlySpan<double> matrix,
+        ReadOnlySpan<double> vector,
+        Span<double> product
+    )
     {
         product.Clear();
         for (int row = 0; row < vector.Length; row++)
@@ -91,7 +96,9 @@ internal static class Dense
             Span<double> line = matrix.Slice(row * size, row + 1);
             for (int column = 0; column < row; column++)
             {
-                line[column] = (line[column] - Dot(line[..column], matrix.Slice(column * size, column))) / matrix[(column * size) + column];
+                line[column] =
+                    (line[column] - Dot(line[..column], matrix.Slice(column * size, column)))
+                    / matrix[(column * size) + column];
             }
 
             double pivot = line[row] - Dot(line[..row], line[..row]);
@@ -104,7 +111,8 @@ internal static class Dense
         int size = vector.Length;
         for (int row = 0; row < size; row++)
         {
-            vector[row] = (vector[row] - Dot(factor.Slice(row * size, row), vector[..row])) / factor[(row * size) + row];
+            vector[row] =
+                (vector[row] - Dot(factor.Slice(row * size, row), vector[..row])) / factor[(row * size) + row];
         }
     }
 
@@ -121,7 +129,8 @@ internal static class Dense
 
     public static double[] Inverse(ReadOnlySpan<double> symmetric, int size)
     {
-        double[] factor = symmetric.ToArray(), inverse = new double[size * size];
+        double[] factor = symmetric.ToArray(),
+            inverse = new double[size * size];
         Cholesky(factor, size);
         for (int row = 0; row < size; row++)
         {
@@ -135,7 +144,8 @@ internal static class Dense
     /// <summary>log(eᵃ + eᵇ)</summary>
     public static double LogAdd(double one, double other)
     {
-        double larger = Math.Max(one, other), gap = Math.Abs(one - other);
+        double larger = Math.Max(one, other),
+            gap = Math.Abs(one - other);
         return gap < 20 ? larger + Math.Log(1 + Math.Exp(-gap)) : larger;
     }
 

@@ -10,7 +10,8 @@ internal readonly record struct Projection(double Score, double Information)
 
     public double ZSquared => Score * Amount;
 
-    public static Projection operator +(Projection one, Projection other) => new(one.Score + other.Score, one.Information + other.Information);
+    public static Projection operator +(Projection one, Projection other) =>
+        new(one.Score + other.Score, one.Information + other.Information);
 
     /// <summary>The fit of the pattern <paramref name="factor"/>·s.</summary>
     public Projection ForPatternTimes(double factor) => new(Score * factor, Information * factor * factor);

@@ -12,7 +12,8 @@ internal static class Channels
 {
     public static int ChannelCount(this SitePlan plan) => plan.Sensors.Count + plan.Balances.Count;
 
-    public static SensorKind KindOf(this SitePlan plan, int channel) => channel < plan.Sensors.Count ? plan.Sensors[channel].Kind : SensorKind.Flow;
+    public static SensorKind KindOf(this SitePlan plan, int channel) =>
+        channel < plan.Sensors.Count ? plan.Sensors[channel].Kind : SensorKind.Flow;
 
     public static string NameOf(this SitePlan plan, int channel) =>
         channel < plan.Sensors.Count ? plan.Sensors[channel].Id : plan.Balances[channel - plan.Sensors.Count].Name;
@@ -28,9 +29,13 @@ internal static class Channels
         for (int index = 0; index < plan.Balances.Count; index++)
         {
             StorageBalance balance = plan.Balances[index];
-            channels[channel++] = hourBefore.IsEmpty ? double.NaN
+            channels[channel++] = hourBefore.IsEmpty
+                ? double.NaN
                 : ((WeightedSum(balance.FlowSigns, channels) + WeightedSum(balance.FlowSigns, hourBefore)) / 2)
-                    - ((WeightedSum(balance.TankAreasM2, channels) - WeightedSum(balance.TankAreasM2, hourBefore)) / 3600);
+                    - (
+                        (WeightedSum(balance.TankAreasM2, channels) - WeightedSum(balance.TankAreasM2, hourBefore))
+                        / 3600
+                    );
         }
     }
 

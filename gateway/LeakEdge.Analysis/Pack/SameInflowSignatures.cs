@@ -20,7 +20,9 @@ internal static class SameInflowSignatures
         }
 
         var shifted = new SignatureTable(table.LeakSizesM3s, table.PointCount, table.ChannelCount, table.GroupCount);
-        float[] row = new float[table.GroupCount], other = new float[row.Length], shares = new float[row.Length];
+        float[] row = new float[table.GroupCount],
+            other = new float[row.Length],
+            shares = new float[row.Length];
         for (int point = 0; point < table.PointCount; point++)
         {
             int neighbour = point % plan.DemandLevelCount == 0 ? point + 1 : point - 1;
@@ -28,7 +30,10 @@ internal static class SameInflowSignatures
             MeteredShares(plan, table, point, shares, other);
             for (int layer = 0; layer <= table.AlongPipeLayer; layer++)
             {
-                double leakFactor = layer == table.AlongPipeLayer ? 0 : Math.Min(table.LeakSizesM3s[layer] / plan.MeanDemandM3s, here.DemandFactor);
+                double leakFactor =
+                    layer == table.AlongPipeLayer
+                        ? 0
+                        : Math.Min(table.LeakSizesM3s[layer] / plan.MeanDemandM3s, here.DemandFactor);
                 float towards = (float)Math.Clamp(leakFactor / (here.DemandFactor - there.DemandFactor), -1, 1);
                 for (int channel = 0; channel < table.ChannelCount; channel++)
                 {

@@ -57,14 +57,18 @@ internal sealed record SectionFile(string Magic, string What, ushort Version)
         ushort version = BinaryPrimitives.ReadUInt16LittleEndian(file.AsSpan(8));
         if (version > Version)
         {
-            throw new InputException(name, $"the {What} is of format {version}, from a newer LeakEdge; this one reads up to format {Version}. Upgrade LeakEdge");
+            throw new InputException(
+                name,
+                $"the {What} is of format {version}, from a newer LeakEdge; this one reads up to format {Version}. Upgrade LeakEdge"
+            );
         }
 
         try
         {
             return ReadSections(file, end);
         }
-        catch (Exception problem) when (problem is IOException or InvalidDataException or FormatException or ArgumentException)
+        catch (Exception problem)
+            when (problem is IOException or InvalidDataException or FormatException or ArgumentException)
         {
             throw new InputException(name, $"the {What} is damaged: {problem.Message}");
         }
@@ -74,17 +78,31 @@ internal sealed record SectionFile(string Magic, string What, ushort Version)
     {
         using var reader = new BinaryReader(new MemoryStream(file, 0, end) { Position = HeadBytes - 2 });
         var sections = new Dictionary<string, byte[]>();
-        int count = reader.ReadUInt16(), room = MostBytes;
+        int count = reader.ReadUInt16(),
+            room = MostBytes;
         for (int index = 0; index < count; index++)
         {
             (string name, int length, int stored) = (reader.ReadString(), reader.ReadInt32(), reader.ReadInt32());
-            if (count > MostSections || length < 0 || length > room || stored < 0 || stored > end - reader.BaseStream.Position)
+            if (
+                count > MostSections
+                || length < 0
+                || length > room
+                || stored < 0
+                || stored > end - reader.BaseStream.Position
+            )
             {
                 throw new InvalidDataException("a section's size is out of range");
             }
 
             byte[] bytes = new byte[length];
-            if (!BrotliDecoder.TryDecompress(file.AsSpan((int)reader.BaseStream.Position, stored), bytes, out int written) || written != length)
+            if (
+                !BrotliDecoder.TryDecompress(
+                    file.AsSpan((int)reader.BaseStream.Position, stored),
+                    bytes,
+                    out int written
+                )
+                || written != length
+            )
             {
                 throw new InvalidDataException("a section does not unpack");
             }

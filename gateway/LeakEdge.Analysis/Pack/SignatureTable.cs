@@ -41,15 +41,22 @@ internal sealed class SignatureTable
     public short[] Steps { get; }
 
     /// <summary>How far a leak's signature lies from the small leak's (0) towards the large one's (1).</summary>
-    public double Blend(double flowM3s) => LeakSizesM3s.Length == 1
-        ? 0
-        : Math.Clamp((Math.Abs(flowM3s) - LeakSizesM3s[0]) / (LeakSizesM3s[1] - LeakSizesM3s[0]), -0.25, 1.5);
+    public double Blend(double flowM3s) =>
+        LeakSizesM3s.Length == 1
+            ? 0
+            : Math.Clamp((Math.Abs(flowM3s) - LeakSizesM3s[0]) / (LeakSizesM3s[1] - LeakSizesM3s[0]), -0.25, 1.5);
 
     /// <summary>One group's signature, by channel.</summary>
-    public void Read(int point, int group, double flowM3s, Span<double> signature) => ReadMixture(point, [(group, 1)], flowM3s, signature);
+    public void Read(int point, int group, double flowM3s, Span<double> signature) =>
+        ReadMixture(point, [(group, 1)], flowM3s, signature);
 
     /// <summary>The sum of some groups' signatures, each times its share.</summary>
-    public void ReadMixture(int point, ReadOnlySpan<(int Group, double Share)> groups, double flowM3s, Span<double> signature)
+    public void ReadMixture(
+        int point,
+        ReadOnlySpan<(int Group, double Share)> groups,
+        double flowM3s,
+        Span<double> signature
+    )
     {
         double blend = Blend(flowM3s);
         for (int channel = 0; channel < ChannelCount; channel++)

@@ -12,7 +12,10 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
     /// <summary>With nothing else known, a leak is expected to be about this share of the mean demand.</summary>
     public const double UsualLeakShare = 0.05;
 
-    private readonly Dictionary<string, int> _sensorIndices = plan.Sensors.Index().DistinctBy(sensor => sensor.Item.Id).ToDictionary(sensor => sensor.Item.Id, sensor => sensor.Index);
+    private readonly Dictionary<string, int> _sensorIndices = plan
+        .Sensors.Index()
+        .DistinctBy(sensor => sensor.Item.Id)
+        .ToDictionary(sensor => sensor.Item.Id, sensor => sensor.Index);
 
     public SitePlan Plan => plan;
 
@@ -40,17 +43,29 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
     public double UsualLeakM3s => UsualLeakShare * plan.MeanDemandM3s;
 
     /// <summary>How much of the district's demand passes the inflow meters.</summary>
-    public double MeteredShare => Math.Max(0.01, Dense.Dot(plan.InflowWeights, plan.Points.MinBy(point => Math.Abs(point.DemandFactor - 1))!.DemandSlope));
+    public double MeteredShare =>
+        Math.Max(
+            0.01,
+            Dense.Dot(plan.InflowWeights, plan.Points.MinBy(point => Math.Abs(point.DemandFactor - 1))!.DemandSlope)
+        );
 
     /// <summary>-1 if there is none.</summary>
     public int IndexOfSensor(string? id) => id is null ? -1 : _sensorIndices.GetValueOrDefault(id, -1);
 
-    public SitePack WithExtra(string name, byte[] bytes) => new(plan, modelText, network, signatures) { Extras = new Dictionary<string, byte[]>(Extras) { [name] = bytes } };
+    public SitePack WithExtra(string name, byte[] bytes) =>
+        new(plan, modelText, network, signatures)
+        {
+            Extras = new Dictionary<string, byte[]>(Extras) { [name] = bytes },
+        };
 
     private string Fingerprint()
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        hash.AppendData(Encoding.UTF8.GetBytes(string.Join('\n', plan.Sensors.Select(sensor => $"{sensor.Id}\t{sensor.Element}")) + modelText));
+        hash.AppendData(
+            Encoding.UTF8.GetBytes(
+                string.Join('\n', plan.Sensors.Select(sensor => $"{sensor.Id}\t{sensor.Element}")) + modelText
+            )
+        );
         hash.AppendData(System.Runtime.InteropServices.MemoryMarshal.AsBytes(signatures.Steps.AsSpan()));
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 6));
     }

@@ -72,4 +72,5 @@ internal sealed record PackPoint(
     double[] DemandSlope,
     float[] DemandCovariance,
     float[][] HeadResponses,
-    float[][] LevelResponses);
+    float[][] LevelResponses
+);

@@ -26,19 +26,41 @@ internal sealed class AddedLoggers
     private readonly double[] _probabilities;
 
     /// <param name="states">Solved with no leak, each with its share of the time.</param>
-    public AddedLoggers(IReadOnlyList<(OperatingPoint Point, double Share)> states, Gauge[] fitted, Gauge[] added, Suspects suspects, Conditions conditions, double meanDemandM3s)
+    public AddedLoggers(
+        IReadOnlyList<(OperatingPoint Point, double Share)> states,
+        Gauge[] fitted,
+        Gauge[] added,
+        Suspects suspects,
+        Conditions conditions,
+        double meanDemandM3s
+    )
     {
         Network network = states[0].Point.Network;
         var errors = new ModelErrors(network);
         var scatter = new Scatter(network, conditions, meanDemandM3s);
         Gauge[] gauges = [.. fitted, .. added];
         _probabilities = suspects.Probabilities;
-        Row[][] byState = [.. states.Select((state, index) => Survey(state.Point, state.Share, index, gauges, suspects, errors, scatter))];
+        Row[][] byState =
+        [
+            .. states.Select(
+                (state, index) => Survey(state.Point, state.Share, index, gauges, suspects, errors, scatter)
+            ),
+        ];
         _fitted = [.. byState.SelectMany(rows => rows[..fitted.Length])];
         _added = [.. added.Select((_, site) => byState.Select(rows => rows[fitted.Length + site]).ToArray())];
-        _fittedFactor = [.. _fitted.SelectMany((row, at) => _fitted.Select((other, column) => column <= at ? Covariance(row, other) : 0))];
+        _fittedFactor =
+        [
+            .. _fitted.SelectMany(
+                (row, at) => _fitted.Select((other, column) => column <= at ? Covariance(row, other) : 0)
+            ),
+        ];
         Dense.Cholesky(_fittedFactor, _fitted.Length);
-        _fittedEffects = [.. Enumerable.Range(0, suspects.Count).Select(leak => WhitenFitted(Array.ConvertAll(_fitted, row => (double)row.Effects[leak])))];
+        _fittedEffects =
+        [
+            .. Enumerable
+                .Range(0, suspects.Count)
+                .Select(leak => WhitenFitted(Array.ConvertAll(_fitted, row => (double)row.Effects[leak]))),
+        ];
     }
 
     /// <summary>For some of the added loggers together: each leak's u, and the function that turns residuals into u.</summary>
@@ -46,16 +68,33 @@ internal sealed class AddedLoggers
     public (double[][] Effects, Func<double[], double[], double[]> OfResiduals) Whiten(int[] sites)
     {
         Row[] rows = [.. sites.SelectMany(site => _added[site])];
-        double[][] shared = [.. rows.Select(row => WhitenFitted(Array.ConvertAll(_fitted, other => Covariance(row, other))))];
-        double[] GivenFitted(double[] whitenedFitted, Func<int, double> valueOf) => [.. shared.Select((overlap, row) => valueOf(row) - Dense.Dot(overlap, whitenedFitted))];
+        double[][] shared =
+        [
+            .. rows.Select(row => WhitenFitted(Array.ConvertAll(_fitted, other => Covariance(row, other)))),
+        ];
+        double[] GivenFitted(double[] whitenedFitted, Func<int, double> valueOf) =>
+            [.. shared.Select((overlap, row) => valueOf(row) - Dense.Dot(overlap, whitenedFitted))];
 
-        double[][] effects = [.. _fittedEffects.Select((fitted, leak) => GivenFitted(fitted, row => rows[row].Effects[leak]))];
-        double[] factor = [.. rows.SelectMany((row, at) => rows.Select((other, column) => Covariance(row, other) - Dense.Dot(shared[at], shared[column])))];
+        double[][] effects =
+        [
+            .. _fittedEffects.Select((fitted, leak) => GivenFitted(fitted, row => rows[row].Effects[leak])),
+        ];
+        double[] factor =
+        [
+            .. rows.SelectMany(
+                (row, at) =>
+                    rows.Select((other, column) => Covariance(row, other) - Dense.Dot(shared[at], shared[column]))
+            ),
+        ];
         for (int leak = 0; leak < effects.Length; leak++)
         {
             for (int row = 0; row < rows.Length; row++)
             {
-                Dense.AddScaled(factor.Row(row, rows.Length), EffectError * EffectError * _probabilities[leak] * effects[leak][row], effects[leak]);
+                Dense.AddScaled(
+                    factor.Row(row, rows.Length),
+                    EffectError * EffectError * _probabilities[leak] * effects[leak][row],
+                    effects[leak]
+                );
             }
         }
 
@@ -66,10 +105,20 @@ internal sealed class AddedLoggers
             return values;
         }
 
-        return (Array.ConvertAll(effects, Whitened), (fitted, added) => Whitened(GivenFitted(WhitenFitted([.. fitted]), row => added[row])));
+        return (Array.ConvertAll(effects, Whitened), (fitted, added) =>
+            Whitened(GivenFitted(WhitenFitted([.. fitted]), row => added[row]))
+        );
     }
 
-    private static Row[] Survey(OperatingPoint point, double share, int state, Gauge[] gauges, Suspects suspects, ModelErrors errors, Scatter scatter)
+    private static Row[] Survey(
+        OperatingPoint point,
+        double share,
+        int state,
+        Gauge[] gauges,
+        Suspects suspects,
+        ModelErrors errors,
+        Scatter scatter
+    )
     {
         float[][] effects = LeakEffect.Table(point, gauges, suspects.Leaks);
 
@@ -89,19 +138,37 @@ internal sealed class AddedLoggers
         var sensitivities = new Sensitivities(solver);
         return
         [
-            .. gauges.Select((gauge, index) =>
-            {
-                (double[] byPart, double[] byDemand) = errors.Differentiate(gauge, solver, sensitivities);
-                double reading = gauge.Read(solver);
-                return new Row(gauge, state, share, byPart, scatter.Shared(byDemand), scatter.OwnVariance(gauge, reading), gauge.IsPressure ? ModelErrors.OffsetM : ModelErrors.MeterGain * reading, effects[index]);
-            }),
+            .. gauges.Select(
+                (gauge, index) =>
+                {
+                    (double[] byPart, double[] byDemand) = errors.Differentiate(gauge, solver, sensitivities);
+                    double reading = gauge.Read(solver);
+                    return new Row(
+                        gauge,
+                        state,
+                        share,
+                        byPart,
+                        scatter.Shared(byDemand),
+                        scatter.OwnVariance(gauge, reading),
+                        gauge.IsPressure ? ModelErrors.OffsetM : ModelErrors.MeterGain * reading,
+                        effects[index]
+                    );
+                }
+            ),
         ];
     }
 
     private static double Covariance(Row one, Row other) =>
         Dense.Dot(one.ByPart, other.ByPart)
         + (one.Gauge == other.Gauge ? one.Offset * other.Offset : 0)
-        + (one.State == other.State ? (TensorPrimitives.Dot<float>(one.Scatter, other.Scatter) + (one.Gauge == other.Gauge ? one.OwnVariance : 0)) / one.Share : 0);
+        + (
+            one.State == other.State
+                ? (
+                    TensorPrimitives.Dot<float>(one.Scatter, other.Scatter)
+                    + (one.Gauge == other.Gauge ? one.OwnVariance : 0)
+                ) / one.Share
+                : 0
+        );
 
     private double[] WhitenFitted(double[] values)
     {
@@ -110,5 +177,14 @@ internal sealed class AddedLoggers
     }
 
     /// <param name="Effects">By suspect.</param>
-    private sealed record Row(Gauge Gauge, int State, double Share, double[] ByPart, float[] Scatter, double OwnVariance, double Offset, float[] Effects);
+    private sealed record Row(
+        Gauge Gauge,
+        int State,
+        double Share,
+        double[] ByPart,
+        float[] Scatter,
+        double OwnVariance,
+        double Offset,
+        float[] Effects
+    );
 }

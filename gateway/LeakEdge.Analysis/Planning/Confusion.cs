@@ -19,20 +19,28 @@ internal static class Confusion
     private const float NeverConfused = 48;
 
     /// <summary>The length that the spans of <see cref="LengthM"/> must have, with zeros at the end.</summary>
-    public static int Padded(int count) => (count + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
+    public static int Padded(int count) =>
+        (count + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
 
     public static float Inverse(float own) => own > 1e-12f ? 1 / own : 0;
 
     /// <param name="own">G_ii.</param>
     /// <param name="overlaps">G_ij.</param>
     /// <param name="inverseOwns">1 / G_jj.</param>
-    public static float LengthM(float own, ReadOnlySpan<float> overlaps, ReadOnlySpan<float> inverseOwns, ReadOnlySpan<float> lengthsM, int gaugeCount)
+    public static float LengthM(
+        float own,
+        ReadOnlySpan<float> overlaps,
+        ReadOnlySpan<float> inverseOwns,
+        ReadOnlySpan<float> lengthsM,
+        int gaugeCount
+    )
     {
         float slope = 1 / (NeverConfused * (1 + (SignatureError * SignatureError * own / Math.Max(3, gaugeCount - 2))));
         ReadOnlySpan<Vector<float>> dots = MemoryMarshal.Cast<float, Vector<float>>(overlaps);
         ReadOnlySpan<Vector<float>> inverses = MemoryMarshal.Cast<float, Vector<float>>(inverseOwns)[..dots.Length];
         ReadOnlySpan<Vector<float>> lengths = MemoryMarshal.Cast<float, Vector<float>>(lengthsM)[..dots.Length];
-        Vector<float> sum = default, start = new(1 - (slope * own));
+        Vector<float> sum = default,
+            start = new(1 - (slope * own));
         for (int block = 0; block < dots.Length; block++)
         {
             Vector<float> dot = Vector.MaxNative(dots[block], default);

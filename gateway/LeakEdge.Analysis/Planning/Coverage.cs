@@ -14,7 +14,13 @@ namespace LeakEdge.Analysis.Planning;
 
 /// <param name="SmallestLeakM3s">What the monitor reports about half the time. Infinite if no leak up to the site's whole demand would show.</param>
 /// <param name="SearchLengthM">The main, this pipe included, that a leak of <see cref="Coverage.LeakM3s"/> here cannot be told from.</param>
-internal sealed record PipeCoverage(int Link, string Pipe, double LengthM, double SmallestLeakM3s, double SearchLengthM);
+internal sealed record PipeCoverage(
+    int Link,
+    string Pipe,
+    double LengthM,
+    double SmallestLeakM3s,
+    double SearchLengthM
+);
 
 /// <param name="Pipes">Every pipe with water in it, in the model's order.</param>
 internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipes)
@@ -33,7 +39,12 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
         conditions.Check();
         var day = TypicalDay.Of(pack);
         var scatter = new Scatter(pack.Network, conditions, day.MeanDemandM3s);
-        (int Point, double Weight, double[] Factor)[] states = [.. day.States.Select(state => (NearestPoint(pack.Plan, state), Math.Sqrt(state.Share), CholeskyOfScatter(day, state, scatter)))];
+        (int Point, double Weight, double[] Factor)[] states =
+        [
+            .. day.States.Select(state =>
+                (NearestPoint(pack.Plan, state), Math.Sqrt(state.Share), CholeskyOfScatter(day, state, scatter))
+            ),
+        ];
 
         float[] Whitened(int group, double flowM3s)
         {
@@ -43,7 +54,9 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
                 .. states.SelectMany(state =>
                 {
                     pack.Signatures.Read(state.Point, group, flowM3s, signature);
-                    double[] values = Array.ConvertAll(day.Gauges, gauge => flowM3s * state.Weight * signature[gauge.Channel]);
+                    double[] values = Array.ConvertAll(day.Gauges, gauge =>
+                        flowM3s * state.Weight * signature[gauge.Channel]
+                    );
                     Dense.SolveLower(state.Factor, values);
                     return Array.ConvertAll(values, value => (float)value);
                 }),
@@ -53,10 +66,15 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
         double leakM3s = conditions.LeakM3s ?? pack.UsualLeakM3s;
         IReadOnlyList<int[]> groups = pack.Plan.Groups;
         float[][] signatures = [.. groups.Select((_, group) => Whitened(group, leakM3s))];
-        float[] inverseOwns = new float[Confusion.Padded(groups.Count)], lengthsM = new float[inverseOwns.Length], overlaps = new float[inverseOwns.Length];
+        float[] inverseOwns = new float[Confusion.Padded(groups.Count)],
+            lengthsM = new float[inverseOwns.Length],
+            overlaps = new float[inverseOwns.Length];
         for (int group = 0; group < groups.Count; group++)
         {
-            (inverseOwns[group], lengthsM[group]) = (Confusion.Inverse(TensorPrimitives.SumOfSquares<float>(signatures[group])), (float)groups[group].Sum(pack.Pipes.LengthM));
+            (inverseOwns[group], lengthsM[group]) = (
+                Confusion.Inverse(TensorPrimitives.SumOfSquares<float>(signatures[group])),
+                (float)groups[group].Sum(pack.Pipes.LengthM)
+            );
         }
 
         var pipes = new List<PipeCoverage>();
@@ -67,10 +85,22 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
                 overlaps[other] = TensorPrimitives.Dot<float>(signatures[group], signatures[other]);
             }
 
-            double searchM = Math.Max(lengthsM[group], Confusion.LengthM(overlaps[group], overlaps, inverseOwns, lengthsM, day.Gauges.Length));
+            double searchM = Math.Max(
+                lengthsM[group],
+                Confusion.LengthM(overlaps[group], overlaps, inverseOwns, lengthsM, day.Gauges.Length)
+            );
             double guess = Math.Min(day.MeanDemandM3s, leakM3s * SureSigmas / Math.Sqrt(overlaps[group]));
             double smallest = guess * SureSigmas / TensorPrimitives.Norm<float>(Whitened(group, guess));
-            pipes.AddRange(groups[group].Select(link => new PipeCoverage(link, pack.Pipes.Id(link), pack.Pipes.LengthM(link), smallest <= day.MeanDemandM3s ? smallest : double.PositiveInfinity, searchM)));
+            pipes.AddRange(
+                groups[group]
+                    .Select(link => new PipeCoverage(
+                        link,
+                        pack.Pipes.Id(link),
+                        pack.Pipes.LengthM(link),
+                        smallest <= day.MeanDemandM3s ? smallest : double.PositiveInfinity,
+                        searchM
+                    ))
+            );
         }
 
         return new Coverage(leakM3s, [.. pipes.OrderBy(pipe => pipe.Link)]);
@@ -80,19 +110,38 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
     public double Quantile(Func<PipeCoverage, double> valueOf, double share)
     {
         double leftM = share * LengthM;
-        return valueOf(Pipes.OrderBy(valueOf).FirstOrDefault(pipe => (leftM -= pipe.LengthM) <= 0) ?? Pipes.MaxBy(valueOf)!);
+        return valueOf(
+            Pipes.OrderBy(valueOf).FirstOrDefault(pipe => (leftM -= pipe.LengthM) <= 0) ?? Pipes.MaxBy(valueOf)!
+        );
     }
 
     private static int NearestPoint(SitePlan plan, TypicalState state) =>
-        Enumerable.Range(0, plan.Points.Count).Where(point => plan.Points[point].PumpState == state.PumpState).MinBy(point => Math.Abs(plan.Points[point].DemandFactor - state.DemandFactor));
+        Enumerable
+            .Range(0, plan.Points.Count)
+            .Where(point => plan.Points[point].PumpState == state.PumpState)
+            .MinBy(point => Math.Abs(plan.Points[point].DemandFactor - state.DemandFactor));
 
     private static double[] CholeskyOfScatter(TypicalDay day, TypicalState state, Scatter scatter)
     {
         var solver = new HydraulicSolver(day.Network);
         solver.Restore(state.Point);
         var sensitivities = new Sensitivities(solver);
-        double[][] shared = [.. day.Gauges.Select(gauge => Array.ConvertAll(scatter.Shared(gauge.ByDemand(solver, sensitivities)), value => (double)value))];
-        double[] covariance = [.. shared.SelectMany((row, gauge) => shared.Select(other => Dense.Dot(row, other) + (row == other ? scatter.OwnVariance(day.Gauges[gauge], day.Gauges[gauge].Read(solver)) : 0)))];
+        double[][] shared =
+        [
+            .. day.Gauges.Select(gauge =>
+                Array.ConvertAll(scatter.Shared(gauge.ByDemand(solver, sensitivities)), value => (double)value)
+            ),
+        ];
+        double[] covariance =
+        [
+            .. shared.SelectMany(
+                (row, gauge) =>
+                    shared.Select(other =>
+                        Dense.Dot(row, other)
+                        + (row == other ? scatter.OwnVariance(day.Gauges[gauge], day.Gauges[gauge].Read(solver)) : 0)
+                    )
+            ),
+        ];
         Dense.Cholesky(covariance, shared.Length);
         return covariance;
     }

@@ -29,15 +29,31 @@ internal sealed class Gauge
 
     /// <summary>Every channel but the levels, which are inputs of the model and not results.</summary>
     public static Gauge[] Of(PlacedSensors placed, IReadOnlyList<StorageBalance> balances) =>
-    [
-        .. placed.Sensors.Index().Where(sensor => sensor.Item.Kind != SensorKind.Level).Select(sensor => new Gauge(sensor.Index, [(sensor.Item.Kind, placed.Elements[sensor.Index], 1)])),
-        .. balances.Select((balance, index) => new Gauge(
-            placed.Sensors.Length + index,
-            [
-                .. placed.Sensors.Select((sensor, at) => (sensor.Kind, Element: placed.Elements[at], Weight: balance.FlowSigns[at] - Math.Sign(balance.TankAreasM2[at]))).Where(term => term.Weight != 0),
-            ],
-            balance.TankAreasM2.Sum())),
-    ];
+        [
+            .. placed
+                .Sensors.Index()
+                .Where(sensor => sensor.Item.Kind != SensorKind.Level)
+                .Select(sensor => new Gauge(sensor.Index, [(sensor.Item.Kind, placed.Elements[sensor.Index], 1)])),
+            .. balances.Select(
+                (balance, index) =>
+                    new Gauge(
+                        placed.Sensors.Length + index,
+                        [
+                            .. placed
+                                .Sensors.Select(
+                                    (sensor, at) =>
+                                        (
+                                            sensor.Kind,
+                                            Element: placed.Elements[at],
+                                            Weight: balance.FlowSigns[at] - Math.Sign(balance.TankAreasM2[at])
+                                        )
+                                )
+                                .Where(term => term.Weight != 0),
+                        ],
+                        balance.TankAreasM2.Sum()
+                    )
+            ),
+        ];
 
     /// <summary>NaN where no water reaches the logger.</summary>
     public double Read(HydraulicSolver solver)
@@ -45,12 +61,14 @@ internal sealed class Gauge
         double sum = 0;
         foreach ((SensorKind kind, int element, double weight) in _terms)
         {
-            sum += weight * kind switch
-            {
-                SensorKind.Pressure => solver.IsCutOff(element) ? double.NaN : solver.Pressure(element),
-                SensorKind.Flow => solver.Flows[element],
-                _ => solver.Outflows[element],
-            };
+            sum +=
+                weight
+                * kind switch
+                {
+                    SensorKind.Pressure => solver.IsCutOff(element) ? double.NaN : solver.Pressure(element),
+                    SensorKind.Flow => solver.Flows[element],
+                    _ => solver.Outflows[element],
+                };
         }
 
         return sum;
@@ -59,7 +77,11 @@ internal sealed class Gauge
     /// <summary>Calls back once for each term, with its weight, while <paramref name="sensitivities"/> holds that term's derivatives.</summary>
     public void Differentiate(HydraulicSolver solver, Sensitivities sensitivities, Action<double> add)
     {
-        foreach ((SensorKind kind, int element, double weight) in _terms.Where(term => term.Kind != SensorKind.Pressure || !solver.IsCutOff(term.Element)))
+        foreach (
+            (SensorKind kind, int element, double weight) in _terms.Where(term =>
+                term.Kind != SensorKind.Pressure || !solver.IsCutOff(term.Element)
+            )
+        )
         {
             _ = kind switch
             {

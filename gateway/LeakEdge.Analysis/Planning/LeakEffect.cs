@@ -6,7 +6,11 @@ namespace LeakEdge.Analysis.Planning;
 internal static class LeakEffect
 {
     /// <summary>Gauge by leak: the change in the reading. Zero where the model cannot be solved, or the gauge is dry.</summary>
-    public static float[][] Table(OperatingPoint point, IReadOnlyList<Gauge> gauges, IReadOnlyList<(int Pipe, double FlowM3s)> leaks)
+    public static float[][] Table(
+        OperatingPoint point,
+        IReadOnlyList<Gauge> gauges,
+        IReadOnlyList<(int Pipe, double FlowM3s)> leaks
+    )
     {
         var solver = new HydraulicSolver(point.Network);
         solver.Restore(point);
@@ -18,7 +22,10 @@ internal static class LeakEffect
             Open(solver, leaks[leak].Pipe, leaks[leak].FlowM3s);
             for (int gauge = solver.TrySolve() ? 0 : gauges.Count; gauge < gauges.Count; gauge++)
             {
-                table[gauge][leak] = gauges[gauge].Read(solver) - before[gauge] is var change && double.IsFinite(change) ? (float)change : 0;
+                table[gauge][leak] =
+                    gauges[gauge].Read(solver) - before[gauge] is var change && double.IsFinite(change)
+                        ? (float)change
+                        : 0;
             }
         }
 
@@ -30,7 +37,8 @@ internal static class LeakEffect
     {
         foreach (int node in (ReadOnlySpan<int>)[solver.Network.Links[pipe].From, solver.Network.Links[pipe].To])
         {
-            solver.ExtraOutflows[node] += solver.Network.Nodes[node].IsJunction && !solver.IsCutOff(node) ? flowM3s / 2 : 0;
+            solver.ExtraOutflows[node] +=
+                solver.Network.Nodes[node].IsJunction && !solver.IsCutOff(node) ? flowM3s / 2 : 0;
         }
     }
 }

@@ -8,13 +8,17 @@ namespace LeakEdge.Analysis.Planning;
 /// <summary>The junctions at which a logger may be fitted.</summary>
 internal static class LoggerSites
 {
-    public static bool IsHydrant(Node node) => node.IsJunction && node.Tag?.Contains("hydrant", StringComparison.OrdinalIgnoreCase) == true;
+    public static bool IsHydrant(Node node) =>
+        node.IsJunction && node.Tag?.Contains("hydrant", StringComparison.OrdinalIgnoreCase) == true;
 
-    public static int[] AllJunctions(Network network) => [.. Enumerable.Range(0, network.Nodes.Length).Where(node => network.Nodes[node].IsJunction)];
+    public static int[] AllJunctions(Network network) =>
+        [.. Enumerable.Range(0, network.Nodes.Length).Where(node => network.Nodes[node].IsJunction)];
 
     /// <summary>The junctions that the model tags as hydrants; all of them if it tags none.</summary>
     public static int[] Usual(Network network) =>
-        Array.FindAll(AllJunctions(network), node => IsHydrant(network.Nodes[node])) is { Length: > 0 } hydrants ? hydrants : AllJunctions(network);
+        Array.FindAll(AllJunctions(network), node => IsHydrant(network.Nodes[node])) is { Length: > 0 } hydrants
+            ? hydrants
+            : AllJunctions(network);
 
     /// <summary>Reads junction ids from the first column of a text file or a workbook's first sheet. A heading is skipped.</summary>
     /// <exception cref="InputException">An id is not that of a junction, or there is none.</exception>
@@ -22,7 +26,11 @@ internal static class LoggerSites
     {
         string[] headings = ["id", "node", "node id", "junction", "junction id", "hydrant", "element", "name", "site"];
         var sites = new List<int>();
-        foreach (Table table in Table.Open(path, SensorList.MaximumBytes, new ReadingsFormat { Encoding = encoding }, warn).Take(1))
+        foreach (
+            Table table in Table
+                .Open(path, SensorList.MaximumBytes, new ReadingsFormat { Encoding = encoding }, warn)
+                .Take(1)
+        )
         {
             foreach (Row row in table.Rows)
             {
@@ -31,17 +39,26 @@ internal static class LoggerSites
                 {
                     sites.Add(node);
                 }
-                else if (!id.StartsWith('#') && (sites.Count > 0 || !headings.Contains(id.Replace('_', ' '), StringComparer.OrdinalIgnoreCase)))
+                else if (
+                    !id.StartsWith('#')
+                    && (sites.Count > 0 || !headings.Contains(id.Replace('_', ' '), StringComparer.OrdinalIgnoreCase))
+                )
                 {
                     throw table.Error(row.Line, $"the model has no junction {UserText.Quote(id)}");
                 }
             }
         }
 
-        return sites.Count > 0 ? [.. sites.Distinct()] : throw new InputException(path, "it names no junction; give one junction's id on each line");
+        return sites.Count > 0
+            ? [.. sites.Distinct()]
+            : throw new InputException(path, "it names no junction; give one junction's id on each line");
     }
 
     /// <summary>The street of a pipe at the junction, if the model gives one.</summary>
     public static string? StreetAt(Network network, int node) =>
-        network.LinksAt(node).ToArray().Select(link => network.Links[link].Comment).FirstOrDefault(comment => comment is { Length: > 0 and <= 60 });
+        network
+            .LinksAt(node)
+            .ToArray()
+            .Select(link => network.Links[link].Comment)
+            .FirstOrDefault(comment => comment is { Length: > 0 and <= 60 });
 }

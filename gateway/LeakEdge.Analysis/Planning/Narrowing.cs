@@ -17,7 +17,8 @@ internal static class Narrowing
     public const int MostLoggers = 20;
 
     private const int LeastHours = 12;
-    private const int StateCount = 6, LeastStateHours = 3;
+    private const int StateCount = 6,
+        LeastStateHours = 3;
 
     /// <summary>The noise is as stated with the weight of so many readings; a worse misfit then widens the area.</summary>
     private const double NoiseConfidence = 4;
@@ -25,31 +26,60 @@ internal static class Narrowing
     /// <param name="portable">Pressure loggers that the pack does not have.</param>
     /// <param name="readings">Of the pack's sensors and then <paramref name="portable"/>. Only hours that have every portable logger count.</param>
     /// <exception cref="InputException">The loggers do not fit the model, the hours are too few, or the inflow is not metered.</exception>
-    public static (LeakLocation Location, int Hours) Run(SitePack pack, LeakLocation location, IReadOnlyList<Sensor> portable, HourlyReadings readings, DateTimeZone timeZone, Conditions? conditions = null)
+    public static (LeakLocation Location, int Hours) Run(
+        SitePack pack,
+        LeakLocation location,
+        IReadOnlyList<Sensor> portable,
+        HourlyReadings readings,
+        DateTimeZone timeZone,
+        Conditions? conditions = null
+    )
     {
         Check(pack, portable);
         (conditions ??= new Conditions()).Check();
         var suspects = new Suspects(pack, location);
         List<SteadyHour[]> groups = SteadyHours.Group(
-            SteadyHours.Find(pack.Plan, readings, timeZone).Where(hour => hour.Channels[^portable.Count..].All(double.IsFinite)).TakeLast(Conditions.MostHours).ToList(), StateCount, LeastStateHours);
+            SteadyHours
+                .Find(pack.Plan, readings, timeZone)
+                .Where(hour => hour.Channels[^portable.Count..].All(double.IsFinite))
+                .TakeLast(Conditions.MostHours)
+                .ToList(),
+            StateCount,
+            LeastStateHours
+        );
         int hours = groups.Sum(group => group.Length);
         if (hours < LeastHours || suspects.Count == 0)
         {
-            throw new InputException(suspects.Count == 0 ? "the leak has no candidate with a flow" : $"only {hours} hours have the inflow and every portable logger; at least {LeastHours} are needed, by night and by day");
+            throw new InputException(
+                suspects.Count == 0
+                    ? "the leak has no candidate with a flow"
+                    : $"only {hours} hours have the inflow and every portable logger; at least {LeastHours} are needed, by night and by day"
+            );
         }
 
         var model = new DrivenModel(pack.Plan, pack.Network, new PlacedSensors(pack.Network, portable).Elements);
-        double leakM3s = suspects.Leaks.Zip(suspects.Probabilities).Sum(leak => leak.Second * leak.First.FlowM3s * model.MeteredShare(leak.First.Pipe));
+        double leakM3s = suspects
+            .Leaks.Zip(suspects.Probabilities)
+            .Sum(leak => leak.Second * leak.First.FlowM3s * model.MeteredShare(leak.First.Pipe));
         var states = new List<(OperatingPoint Point, double Share)>();
         var means = new List<double[]>();
         foreach (SteadyHour[] group in groups)
         {
             double[][] residuals = Array.ConvertAll(group, hour => model.Residuals(hour, leakM3s));
             var drive = Drive.Mean(Array.ConvertAll(group, model.DriveOf));
-            means.Add([.. model.Gauges.Select((_, gauge) => residuals.Select(hour => hour[gauge]).Where(double.IsFinite).Mean())]);
-            if (model.Solve(drive with { InflowM3s = drive.InflowM3s - leakM3s }) is null || !means[^1][^portable.Count..].All(double.IsFinite))
+            means.Add([
+                .. model.Gauges.Select(
+                    (_, gauge) => residuals.Select(hour => hour[gauge]).Where(double.IsFinite).Mean()
+                ),
+            ]);
+            if (
+                model.Solve(drive with { InflowM3s = drive.InflowM3s - leakM3s }) is null
+                || !means[^1][^portable.Count..].All(double.IsFinite)
+            )
             {
-                throw new InputException("the model cannot be solved for these readings, or has no water at a portable logger");
+                throw new InputException(
+                    "the model cannot be solved for these readings, or has no water at a portable logger"
+                );
             }
 
             states.Add((model.Solver.Capture(), (double)group.Length / hours));
@@ -57,16 +87,46 @@ internal static class Narrowing
 
         // A fitted sensor with long gaps saw other hours than the rest, and is left out.
         int own = model.Gauges.Length - portable.Count;
-        bool IsWhole(Gauge gauge) => groups.TrueForAll(group => group.Count(hour => double.IsFinite(hour.Channels[gauge.Channel])) >= 0.7 * group.Length);
-        Gauge[] fitted = suspects.Nearest(model.Gauges[..own].Where((gauge, index) => IsWhole(gauge) && means.TrueForAll(mean => double.IsFinite(mean[index]))));
-        (double[][] effects, Func<double[], double[], double[]> whiten) =
-            new AddedLoggers(states, fitted, model.Gauges[own..], suspects, conditions with { Hours = hours }, pack.Plan.MeanDemandM3s).Whiten([.. Enumerable.Range(0, portable.Count)]);
+        bool IsWhole(Gauge gauge) =>
+            groups.TrueForAll(group =>
+                group.Count(hour => double.IsFinite(hour.Channels[gauge.Channel])) >= 0.7 * group.Length
+            );
+        Gauge[] fitted = suspects.Nearest(
+            model
+                .Gauges[..own]
+                .Where((gauge, index) => IsWhole(gauge) && means.TrueForAll(mean => double.IsFinite(mean[index])))
+        );
+        (double[][] effects, Func<double[], double[], double[]> whiten) = new AddedLoggers(
+            states,
+            fitted,
+            model.Gauges[own..],
+            suspects,
+            conditions with
+            {
+                Hours = hours,
+            },
+            pack.Plan.MeanDemandM3s
+        ).Whiten([.. Enumerable.Range(0, portable.Count)]);
         double[] seen = whiten(
             [.. means.SelectMany(mean => fitted.Select(gauge => mean[Array.IndexOf(model.Gauges, gauge)]))],
-            [.. Enumerable.Range(own, portable.Count).SelectMany(gauge => means.Select(mean => mean[gauge]))]);
+            [.. Enumerable.Range(own, portable.Count).SelectMany(gauge => means.Select(mean => mean[gauge]))]
+        );
         double misfit = effects.Min(effect => effect.Zip(seen).Sum(pair => Dense.Square(pair.First - pair.Second)));
-        double[] probabilities = suspects.After(effects, seen, Math.Max(1, (NoiseConfidence + misfit) / (NoiseConfidence + seen.Length)));
-        return (pack.Pipes.Locate([.. suspects.Leaks.Zip(probabilities, (leak, probability) => new RankedPipe(leak.Pipe, probability, leak.FlowM3s)).OrderByDescending(pipe => pipe.Weight)]), hours);
+        double[] probabilities = suspects.After(
+            effects,
+            seen,
+            Math.Max(1, (NoiseConfidence + misfit) / (NoiseConfidence + seen.Length))
+        );
+        return (
+            pack.Pipes.Locate([
+                .. suspects
+                    .Leaks.Zip(probabilities, (leak, probability) =>
+                        new RankedPipe(leak.Pipe, probability, leak.FlowM3s)
+                    )
+                    .OrderByDescending(pipe => pipe.Weight),
+            ]),
+            hours
+        );
     }
 
     /// <exception cref="InputException">The list is not one of further pressure loggers.</exception>
@@ -79,7 +139,10 @@ internal static class Narrowing
 
         foreach ((int index, Sensor sensor) in portable.Index())
         {
-            if (sensor.Kind != SensorKind.Pressure || pack.Sensors.Any(own => own.Id.Equals(sensor.Id, StringComparison.OrdinalIgnoreCase)))
+            if (
+                sensor.Kind != SensorKind.Pressure
+                || pack.Sensors.Any(own => own.Id.Equals(sensor.Id, StringComparison.OrdinalIgnoreCase))
+            )
             {
                 throw SensorList.Error(portable, index, "list only pressure loggers that the pack does not have");
             }

@@ -25,35 +25,57 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
     private const int MostMovesTried = 48;
 
     /// <summary>A meter on each inlet and pump, and each tank's level.</summary>
-    public static Sensor[] UsualMeters(Network network) => [.. SpreadLayout.Choose(network, 1).Where(sensor => sensor.Kind != SensorKind.Pressure)];
+    public static Sensor[] UsualMeters(Network network) =>
+        [.. SpreadLayout.Choose(network, 1).Where(sensor => sensor.Kind != SensorKind.Pressure)];
 
     /// <param name="existing">Meters, levels and loggers that stay.</param>
     /// <param name="allowed">Junctions; by default <see cref="LoggerSites.Usual"/>.</param>
     /// <exception cref="InputException">There is no room for so many, or the sensors do not fit the model.</exception>
-    public static Placement Choose(Network network, IReadOnlyList<Sensor> existing, int count, IReadOnlyList<int>? allowed = null, Conditions? conditions = null, Action<double>? progress = null)
+    public static Placement Choose(
+        Network network,
+        IReadOnlyList<Sensor> existing,
+        int count,
+        IReadOnlyList<int>? allowed = null,
+        Conditions? conditions = null,
+        Action<double>? progress = null
+    )
     {
         conditions ??= new Conditions();
         conditions.Check();
         if (count is < 1 or > MostLoggers || existing.Count + count > PackBuilder.MostSensors)
         {
-            throw new InputException($"from 1 to {MostLoggers} loggers can be placed at once, and a site can have at most {PackBuilder.MostSensors} sensors");
+            throw new InputException(
+                $"from 1 to {MostLoggers} loggers can be placed at once, and a site can have at most {PackBuilder.MostSensors} sensors"
+            );
         }
 
         var day = TypicalDay.Of(network, existing);
         bool[] isWet = day.WetJunctions();
-        HashSet<int> sites = [.. (allowed ?? LoggerSites.Usual(network)).Where(node => isWet[node]).Except(day.Gauges.Where(gauge => gauge.IsPressure).Select(gauge => gauge.Node))];
+        HashSet<int> sites =
+        [
+            .. (allowed ?? LoggerSites.Usual(network))
+                .Where(node => isWet[node])
+                .Except(day.Gauges.Where(gauge => gauge.IsPressure).Select(gauge => gauge.Node)),
+        ];
         if (sites.Count < count)
         {
-            throw new InputException($"only {sites.Count} of the allowed junctions are free and under pressure, which is too few for {count} loggers");
+            throw new InputException(
+                $"only {sites.Count} of the allowed junctions are free and under pressure, which is too few for {count} loggers"
+            );
         }
 
         double leakM3s = conditions.LeakM3s ?? (SitePack.UsualLeakShare * day.MeanDemandM3s);
         var survey = new SiteSurvey(day, sites, conditions, leakM3s);
-        int[] fitted = [.. Enumerable.Range(0, day.Gauges.Length)], free = [.. Enumerable.Range(fitted.Length, survey.Gauges.Length - fitted.Length)];
-        int moves = count > 1 ? Math.Min(MostRounds * count, MostMovesTried) : 0, steps = 0;
+        int[] fitted = [.. Enumerable.Range(0, day.Gauges.Length)],
+            free = [.. Enumerable.Range(fitted.Length, survey.Gauges.Length - fitted.Length)];
+        int moves = count > 1 ? Math.Min(MostRounds * count, MostMovesTried) : 0,
+            steps = 0;
         void Stepped() => progress?.Invoke((double)++steps / (count + moves));
 
-        List<int> chosen = [.. OneAtATime(new TrialLayout(survey, fitted), free, count, Stepped).Select(step => step.Gauge)];
+        List<int> chosen =
+        [
+            .. OneAtATime(new TrialLayout(survey, fitted), free, count, Stepped).Select(step => step.Gauge),
+        ];
         for (int move = 0, unmoved = 0; move < moves && unmoved < count; move++)
         {
             int oldest = chosen[0];
@@ -65,15 +87,34 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
 
         var layout = new TrialLayout(survey, fitted);
         double beforeM = layout.SearchLengthM();
-        IEnumerable<string> ids = Enumerable.Range(1, existing.Count + count).Select(number => $"P{number}").Except(existing.Select(sensor => sensor.Id), StringComparer.OrdinalIgnoreCase);
-        return new Placement(leakM3s, beforeM, [.. OneAtATime(layout, chosen, count, null).Zip(ids, (step, id) =>
-        {
-            int node = survey.Gauges[step.Gauge].Node;
-            return new PlacedLogger(new Sensor(id, SensorKind.Pressure, network.Nodes[node].Id, "m"), LoggerSites.StreetAt(network, node), step.SearchLengthM);
-        })]);
+        IEnumerable<string> ids = Enumerable
+            .Range(1, existing.Count + count)
+            .Select(number => $"P{number}")
+            .Except(existing.Select(sensor => sensor.Id), StringComparer.OrdinalIgnoreCase);
+        return new Placement(
+            leakM3s,
+            beforeM,
+            [
+                .. OneAtATime(layout, chosen, count, null)
+                    .Zip(ids, (step, id) =>
+                    {
+                        int node = survey.Gauges[step.Gauge].Node;
+                        return new PlacedLogger(
+                            new Sensor(id, SensorKind.Pressure, network.Nodes[node].Id, "m"),
+                            LoggerSites.StreetAt(network, node),
+                            step.SearchLengthM
+                        );
+                    }),
+            ]
+        );
     }
 
-    private static List<(int Gauge, double SearchLengthM)> OneAtATime(TrialLayout layout, IReadOnlyList<int> free, int count, Action? stepped)
+    private static List<(int Gauge, double SearchLengthM)> OneAtATime(
+        TrialLayout layout,
+        IReadOnlyList<int> free,
+        int count,
+        Action? stepped
+    )
     {
         var steps = new List<(int Gauge, double SearchLengthM)>();
         while (steps.Count < count)
@@ -88,7 +129,10 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
 
     private static (int Gauge, double SearchLengthM) Best(TrialLayout layout, IEnumerable<int> free)
     {
-        (double lengthM, int gauge) = free.ToArray().AsParallel().Select(gauge => (layout.SearchLengthM(gauge), gauge)).Min();
+        (double lengthM, int gauge) = free.ToArray()
+            .AsParallel()
+            .Select(gauge => (layout.SearchLengthM(gauge), gauge))
+            .Min();
         return (gauge, lengthM);
     }
 }

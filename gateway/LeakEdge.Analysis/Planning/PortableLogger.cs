@@ -27,11 +27,26 @@ internal static class PortableLogger
 
     /// <summary>The best sites first. None if no logger would shorten the search by a tenth, or the pack lacks the pipes.</summary>
     /// <param name="sites">Where a logger may go; by default <see cref="LoggerSites.Usual"/>.</param>
-    public static IReadOnlyList<LoggerAdvice> Advise(SitePack pack, LeakLocation location, int count = 3, IReadOnlyList<int>? sites = null, Conditions? conditions = null) =>
-        [.. Score(pack, location, sites, conditions).TakeWhile(site => site.SearchLengthM <= WorthwhileShare * location.SearchLengthM).Take(count)];
+    public static IReadOnlyList<LoggerAdvice> Advise(
+        SitePack pack,
+        LeakLocation location,
+        int count = 3,
+        IReadOnlyList<int>? sites = null,
+        Conditions? conditions = null
+    ) =>
+        [
+            .. Score(pack, location, sites, conditions)
+                .TakeWhile(site => site.SearchLengthM <= WorthwhileShare * location.SearchLengthM)
+                .Take(count),
+        ];
 
     /// <summary>The free sites nearest to the candidates, best first.</summary>
-    public static IReadOnlyList<LoggerAdvice> Score(SitePack pack, LeakLocation location, IReadOnlyList<int>? sites = null, Conditions? conditions = null)
+    public static IReadOnlyList<LoggerAdvice> Score(
+        SitePack pack,
+        LeakLocation location,
+        IReadOnlyList<int>? sites = null,
+        Conditions? conditions = null
+    )
     {
         conditions ??= new Conditions();
         conditions.Check();
@@ -46,22 +61,59 @@ internal static class PortableLogger
         NearestSites nearest = suspects.Distances;
         bool[] isFree = day.WetJunctions();
         Array.ForEach(Array.FindAll(day.Gauges, gauge => gauge.IsPressure), gauge => isFree[gauge.Node] = false);
-        int[] tried = [.. (sites ?? LoggerSites.Usual(network)).Where(node => isFree[node] && double.IsFinite(nearest.MetresFrom(node))).OrderBy(nearest.MetresFrom).ThenBy(nearest.SiteOf).Take(MostSitesTried)];
-        var added = new AddedLoggers([.. day.States.Select(state => (state.Point, state.Share))], suspects.Nearest(day.Gauges), [.. tried.Select(Gauge.AtJunction)], suspects, conditions, day.MeanDemandM3s);
+        int[] tried =
+        [
+            .. (sites ?? LoggerSites.Usual(network))
+                .Where(node => isFree[node] && double.IsFinite(nearest.MetresFrom(node)))
+                .OrderBy(nearest.MetresFrom)
+                .ThenBy(nearest.SiteOf)
+                .Take(MostSitesTried),
+        ];
+        var added = new AddedLoggers(
+            [.. day.States.Select(state => (state.Point, state.Share))],
+            suspects.Nearest(day.Gauges),
+            [.. tried.Select(Gauge.AtJunction)],
+            suspects,
+            conditions,
+            day.MeanDemandM3s
+        );
 
         var dice = new Dice(1, "portable logger");
-        (int Leak, double[] Noise)[] draws = [.. Enumerable.Range(0, Draws).Select(draw => (suspects.AtQuantile((draw + 0.5) / Draws), day.States.Select(_ => dice.Gaussian()).ToArray()))];
+        (int Leak, double[] Noise)[] draws =
+        [
+            .. Enumerable
+                .Range(0, Draws)
+                .Select(draw =>
+                    (suspects.AtQuantile((draw + 0.5) / Draws), day.States.Select(_ => dice.Gaussian()).ToArray())
+                ),
+        ];
 
         // The candidates may be only the likeliest part of a wide area; the whole is taken to shrink as they do.
         double scale = location.SearchLengthM / suspects.SearchLengthM(suspects.Probabilities);
         return
         [
-            .. tried.Select((node, site) =>
-            {
-                double[][] effects = added.Whiten([site]).Effects;
-                double afterM = draws.Average(draw => suspects.SearchLengthM(suspects.After(effects, [.. effects[draw.Leak].Zip(draw.Noise, (effect, noise) => effect + noise)])));
-                return new LoggerAdvice(network.Nodes[node].Id, LoggerSites.StreetAt(network, node), LoggerSites.IsHydrant(network.Nodes[node]), Math.Round(Math.Min(location.SearchLengthM, scale * afterM)));
-            }).OrderBy(advice => advice.SearchLengthM),
+            .. tried
+                .Select(
+                    (node, site) =>
+                    {
+                        double[][] effects = added.Whiten([site]).Effects;
+                        double afterM = draws.Average(draw =>
+                            suspects.SearchLengthM(
+                                suspects.After(
+                                    effects,
+                                    [.. effects[draw.Leak].Zip(draw.Noise, (effect, noise) => effect + noise)]
+                                )
+                            )
+                        );
+                        return new LoggerAdvice(
+                            network.Nodes[node].Id,
+                            LoggerSites.StreetAt(network, node),
+                            LoggerSites.IsHydrant(network.Nodes[node]),
+                            Math.Round(Math.Min(location.SearchLengthM, scale * afterM))
+                        );
+                    }
+                )
+                .OrderBy(advice => advice.SearchLengthM),
         ];
     }
 }

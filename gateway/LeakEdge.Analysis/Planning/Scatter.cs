@@ -29,7 +29,12 @@ internal sealed class Scatter(Network network, Conditions conditions, double mea
     {
         double[] byRegion = new double[Regions.Count];
         _regions.Gather(byDemand, _region, byRegion);
-        return [.. Array.ConvertAll(byDemand, value => (float)(_customer * value)), .. Array.ConvertAll(byRegion, value => (float)value), (float)(_total * byDemand.Sum())];
+        return
+        [
+            .. Array.ConvertAll(byDemand, value => (float)(_customer * value)),
+            .. Array.ConvertAll(byRegion, value => (float)value),
+            (float)(_total * byDemand.Sum()),
+        ];
     }
 
     public double OwnVariance(Gauge gauge, double reading)
@@ -37,14 +42,22 @@ internal sealed class Scatter(Network network, Conditions conditions, double mea
         double averaged = (1 / conditions.Hours) + (1 / BaselineHours);
         if (gauge.IsPressure)
         {
-            return (averaged * (Dense.Square(conditions.NoiseM) + (Dense.Square(conditions.ResolutionM) / 12))) + Dense.Square(conditions.DriftM) + Dense.Square(LeastPressureM);
+            return (averaged * (Dense.Square(conditions.NoiseM) + (Dense.Square(conditions.ResolutionM) / 12)))
+                + Dense.Square(conditions.DriftM)
+                + Dense.Square(LeastPressureM);
         }
 
         // A level's errors cancel from one hour to the next, but not across the hours spent in other states.
         double level = gauge.TankAreaM2 * conditions.NoiseM / 3600;
-        return (averaged * (Dense.Square(conditions.MeterNoise * reading) + (0.25 * Dense.Square(level)))) + Dense.Square(LeastFlowShare * meanDemandM3s);
+        return (averaged * (Dense.Square(conditions.MeterNoise * reading) + (0.25 * Dense.Square(level))))
+            + Dense.Square(LeastFlowShare * meanDemandM3s);
     }
 
     private static double Wander(double share, double timeConstantHours, double hours) =>
-        share * Math.Sqrt(2 * timeConstantHours * ((1 / (hours + (2 * timeConstantHours))) + (1 / (BaselineHours + (2 * timeConstantHours)))));
+        share
+        * Math.Sqrt(
+            2
+                * timeConstantHours
+                * ((1 / (hours + (2 * timeConstantHours))) + (1 / (BaselineHours + (2 * timeConstantHours))))
+        );
 }

@@ -13,7 +13,9 @@ internal sealed record SurveyedState(double Share, float[][] Effects, float[][] 
 
     /// <summary>With each other gauge.</summary>
     public double[] CovariancesWith(int gauge) =>
-        _covariances.GetOrAdd(gauge, one => Array.ConvertAll(Shared, other => (double)TensorPrimitives.Dot<float>(Shared[one], other)));
+        _covariances.GetOrAdd(gauge, one =>
+            Array.ConvertAll(Shared, other => (double)TensorPrimitives.Dot<float>(Shared[one], other))
+        );
 }
 
 /// <summary>
@@ -35,11 +37,25 @@ internal sealed class SiteSurvey
         Network network = day.Network;
         (List<int> nodes, List<int> links) = Walk(network);
         int[] ordered = [.. nodes.Where(sites.Contains)];
-        int count = Math.Min(ordered.Length, Math.Clamp(MostValues / (network.Nodes.Length * day.States.Count), LeastSites, MostSites));
-        Gauges = [.. day.Gauges, .. Enumerable.Range(0, count).Select(site => Gauge.AtJunction(ordered[(long)site * ordered.Length / count]))];
+        int count = Math.Min(
+            ordered.Length,
+            Math.Clamp(MostValues / (network.Nodes.Length * day.States.Count), LeastSites, MostSites)
+        );
+        Gauges =
+        [
+            .. day.Gauges,
+            .. Enumerable
+                .Range(0, count)
+                .Select(site => Gauge.AtJunction(ordered[(long)site * ordered.Length / count])),
+        ];
 
         bool[] isWet = day.WetJunctions();
-        int[] pipes = [.. links.Where(link => network.Links[link].IsPipe && (isWet[network.Links[link].From] || isWet[network.Links[link].To]))];
+        int[] pipes =
+        [
+            .. links.Where(link =>
+                network.Links[link].IsPipe && (isWet[network.Links[link].From] || isWet[network.Links[link].To])
+            ),
+        ];
         if (pipes.Length == 0)
         {
             throw new InputException(network.Name, "the model has no pipe under pressure");
@@ -47,11 +63,23 @@ internal sealed class SiteSurvey
 
         // Each leak stands for a stretch of the walk, with its length and its chance of a leak as the monitor reckons that.
         double LengthM(int link) => network.Links[link].Length;
-        double totalM = pipes.Sum(LengthM), passed = 0;
+        double totalM = pipes.Sum(LengthM),
+            passed = 0;
         double Prior(int link) => (0.5 * LengthM(link) / totalM) + (0.5 / pipes.Length);
-        int[][] stretches = [.. pipes.GroupBy(link => pipes.Length <= MostLeaks ? link : (int)(MostLeaks * ((passed += Prior(link)) - (Prior(link) / 2)))).Select(stretch => stretch.ToArray())];
+        int[][] stretches =
+        [
+            .. pipes
+                .GroupBy(link =>
+                    pipes.Length <= MostLeaks ? link : (int)(MostLeaks * ((passed += Prior(link)) - (Prior(link) / 2)))
+                )
+                .Select(stretch => stretch.ToArray()),
+        ];
         Priors = [.. stretches.Select(stretch => stretch.Sum(Prior))];
-        LengthsM = [.. stretches.Select(stretch => (float)stretch.Sum(LengthM)), .. new float[Confusion.Padded(stretches.Length) - stretches.Length]];
+        LengthsM =
+        [
+            .. stretches.Select(stretch => (float)stretch.Sum(LengthM)),
+            .. new float[Confusion.Padded(stretches.Length) - stretches.Length],
+        ];
 
         (int, double)[] leaks = [.. stretches.Select(stretch => (stretch[stretch.Length / 2], leakM3s))];
         var scatter = new Scatter(network, conditions, day.MeanDemandM3s);
@@ -104,8 +132,13 @@ internal sealed class SiteSurvey
         var sensitivities = new Sensitivities(solver);
         return new SurveyedState(
             state.Share,
-            [.. LeakEffect.Table(state.Point, Gauges, leaks).Select(row => (float[])[.. row, .. new float[LengthsM.Length - row.Length]])],
+            [
+                .. LeakEffect
+                    .Table(state.Point, Gauges, leaks)
+                    .Select(row => (float[])[.. row, .. new float[LengthsM.Length - row.Length]]),
+            ],
             [.. Gauges.Select(gauge => scatter.Shared(gauge.ByDemand(solver, sensitivities)))],
-            [.. Gauges.Select(gauge => scatter.OwnVariance(gauge, gauge.Read(solver)))]);
+            [.. Gauges.Select(gauge => scatter.OwnVariance(gauge, gauge.Read(solver)))]
+        );
     }
 }

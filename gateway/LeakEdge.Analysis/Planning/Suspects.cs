@@ -20,7 +20,14 @@ internal sealed class Suspects
     /// <summary>Candidates that the pack does not know are left out.</summary>
     public Suspects(SitePack pack, LeakLocation location)
     {
-        PipeCandidate[] known = [.. location.Candidates.Where(pipe => pack.Pipes.GroupOf(pipe.Pipe) >= 0 && pipe.FlowLps > 0).OrderByDescending(pipe => pipe.Probability).DistinctBy(pipe => pipe.Pipe).Take(MostPipes)];
+        PipeCandidate[] known =
+        [
+            .. location
+                .Candidates.Where(pipe => pack.Pipes.GroupOf(pipe.Pipe) >= 0 && pipe.FlowLps > 0)
+                .OrderByDescending(pipe => pipe.Probability)
+                .DistinctBy(pipe => pipe.Pipe)
+                .Take(MostPipes),
+        ];
         Leaks = [.. known.Select(pipe => (pack.Network.FindLink(pipe.Pipe), pipe.FlowLps / 1000))];
         _lengthsM = [.. Leaks.Select(leak => Math.Max(1, pack.Pipes.LengthM(leak.Pipe)))];
         double total = known.Sum(pipe => Math.Clamp(pipe.Probability, LeastProbability, 1));
@@ -43,9 +50,11 @@ internal sealed class Suspects
     public int Count => Leaks.Length;
 
     /// <summary>The meters, and as many of the nearest loggers as are worth their work.</summary>
-    public Gauge[] Nearest(IEnumerable<Gauge> gauges) => [.. gauges.OrderBy(gauge => gauge.IsPressure ? Distances.MetresFrom(gauge.Node) : -1).Take(MostGauges)];
+    public Gauge[] Nearest(IEnumerable<Gauge> gauges) =>
+        [.. gauges.OrderBy(gauge => gauge.IsPressure ? Distances.MetresFrom(gauge.Node) : -1).Take(MostGauges)];
 
-    public int AtQuantile(double share) => Enumerable.Range(0, Count).FirstOrDefault(leak => (share -= Probabilities[leak]) <= 0, Count - 1);
+    public int AtQuantile(double share) =>
+        Enumerable.Range(0, Count).FirstOrDefault(leak => (share -= Probabilities[leak]) <= 0, Count - 1);
 
     /// <summary>The probabilities once something has been seen.</summary>
     /// <param name="effects">By leak, what it would show, in units of the noise.</param>
@@ -71,11 +80,13 @@ internal sealed class Suspects
     /// <summary>The length of the search area that <see cref="PipeMap.Locate"/> would draw.</summary>
     public double SearchLengthM(double[] probabilities)
     {
-        Span<double> densities = stackalloc double[Count], lengthsM = stackalloc double[Count];
+        Span<double> densities = stackalloc double[Count],
+            lengthsM = stackalloc double[Count];
         _lengthsM.CopyTo(lengthsM);
         TensorPrimitives.Divide<double>(probabilities, lengthsM, densities);
         densities.Sort(lengthsM);
-        double held = 0, totalM = 0;
+        double held = 0,
+            totalM = 0;
         for (int rank = Count - 1; rank >= 0 && held < PipeMap.SearchAreaProbability; rank--)
         {
             (held, totalM) = (held + (densities[rank] * lengthsM[rank]), totalM + lengthsM[rank]);

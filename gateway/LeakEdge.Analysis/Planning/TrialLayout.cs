@@ -26,7 +26,16 @@ internal sealed class TrialLayout
     {
         (_survey, _width) = (survey, survey.LengthsM.Length);
         _effects = [.. survey.States.Select(state => state.Effects.Select(row => row.ToArray()).ToArray())];
-        _variances = [.. survey.States.Select(state => state.OwnVariances.Select((own, gauge) => own + TensorPrimitives.SumOfSquares<float>(state.Shared[gauge])).ToArray())];
+        _variances =
+        [
+            .. survey.States.Select(state =>
+                state
+                    .OwnVariances.Select(
+                        (own, gauge) => own + TensorPrimitives.SumOfSquares<float>(state.Shared[gauge])
+                    )
+                    .ToArray()
+            ),
+        ];
         _factors = [.. survey.States.Select(state => state.Effects.Select(_ => new List<double>()).ToArray())];
         _overlaps = [.. survey.Priors.Select(_ => new float[_width])];
         foreach (int gauge in gauges)
@@ -46,14 +55,24 @@ internal sealed class TrialLayout
         foreach ((int index, SurveyedState state) in _survey.States.Index())
         {
             double sigma = Math.Sqrt(Variance(index, added));
-            double[] earlier = [.. _factors[index][added]], covariances = state.CovariancesWith(added);
+            double[] earlier = [.. _factors[index][added]],
+                covariances = state.CovariancesWith(added);
             float[] effect = [.. _effects[index][added]];
             for (int gauge = 0; gauge < covariances.Length; gauge++)
             {
-                double factor = (covariances[gauge] - TensorPrimitives.Dot(earlier, CollectionsMarshal.AsSpan(_factors[index][gauge]))) / sigma;
+                double factor =
+                    (
+                        covariances[gauge]
+                        - TensorPrimitives.Dot(earlier, CollectionsMarshal.AsSpan(_factors[index][gauge]))
+                    ) / sigma;
                 _factors[index][gauge].Add(factor);
                 _variances[index][gauge] -= factor * factor;
-                TensorPrimitives.MultiplyAdd(effect, (float)(-factor / sigma), _effects[index][gauge], _effects[index][gauge]);
+                TensorPrimitives.MultiplyAdd(
+                    effect,
+                    (float)(-factor / sigma),
+                    _effects[index][gauge],
+                    _effects[index][gauge]
+                );
             }
         }
 
@@ -64,7 +83,8 @@ internal sealed class TrialLayout
     public double SearchLengthM(int? added = null)
     {
         float[][] news = added is int gauge ? NewsOf(gauge) : [new float[_width]];
-        Span<float> inverseOwns = stackalloc float[_width], overlaps = stackalloc float[_width];
+        Span<float> inverseOwns = stackalloc float[_width],
+            overlaps = stackalloc float[_width];
         for (int leak = 0; leak < _overlaps.Length; leak++)
         {
             float own = _overlaps[leak][leak];
@@ -80,7 +100,15 @@ internal sealed class TrialLayout
         for (int leak = 0; leak < _overlaps.Length; leak++)
         {
             AddOverlaps(news, leak, _overlaps[leak], overlaps);
-            sum += _survey.Priors[leak] * Confusion.LengthM(overlaps[leak], overlaps, inverseOwns, _survey.LengthsM, _count + (added is null ? 0 : 1));
+            sum +=
+                _survey.Priors[leak]
+                * Confusion.LengthM(
+                    overlaps[leak],
+                    overlaps,
+                    inverseOwns,
+                    _survey.LengthsM,
+                    _count + (added is null ? 0 : 1)
+                );
         }
 
         return sum;
@@ -95,16 +123,23 @@ internal sealed class TrialLayout
     }
 
     /// <summary>Rounding must not take a gauge below its own noise.</summary>
-    private double Variance(int state, int gauge) => Math.Max(_variances[state][gauge], _survey.States[state].OwnVariances[gauge]);
+    private double Variance(int state, int gauge) =>
+        Math.Max(_variances[state][gauge], _survey.States[state].OwnVariances[gauge]);
 
     /// <summary>√w·u, by state.</summary>
     private float[][] NewsOf(int gauge) =>
-    [
-        .. _survey.States.Select((state, index) =>
-        {
-            float[] row = new float[_width];
-            TensorPrimitives.Multiply(_effects[index][gauge], (float)Math.Sqrt(state.Share / Variance(index, gauge)), row);
-            return row;
-        }),
-    ];
+        [
+            .. _survey.States.Select(
+                (state, index) =>
+                {
+                    float[] row = new float[_width];
+                    TensorPrimitives.Multiply(
+                        _effects[index][gauge],
+                        (float)Math.Sqrt(state.Share / Variance(index, gauge)),
+                        row
+                    );
+                    return row;
+                }
+            ),
+        ];
 }

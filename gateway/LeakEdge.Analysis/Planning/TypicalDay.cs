@@ -19,24 +19,51 @@ internal sealed class TypicalDay
     /// <summary>For a model with no pattern, which is usually drawn for the peak hour.</summary>
     private static readonly double[] SharesOfPeak = [0.25, 0.55, 0.8];
 
-    private TypicalDay(Network network, UsualOperation usual, IReadOnlyList<PumpSwitch> pumps, IReadOnlyList<int> pumpStates, Func<IReadOnlyList<TypicalState>, Gauge[]> gauges)
+    private TypicalDay(
+        Network network,
+        UsualOperation usual,
+        IReadOnlyList<PumpSwitch> pumps,
+        IReadOnlyList<int> pumpStates,
+        Func<IReadOnlyList<TypicalState>, Gauge[]> gauges
+    )
     {
         int[] links = [.. pumps.Select(pump => network.FindLink(pump.Pump))];
-        ILookup<int, double> seconds = usual.RunningPumps.ToLookup(moment => links.Select((link, bit) => moment.Pumps.Contains(link) ? 1 << bit : 0).Sum(), moment => moment.Seconds);
-        (int State, double Seconds)[] common = [.. pumpStates.Select(state => (state, 1 + seconds[state].Sum())).OrderByDescending(state => state.Item2).Take(2)];
-        common = Array.FindAll(common, state => state.Seconds >= LeastPumpStateShare * common.Sum(other => other.Seconds));
+        ILookup<int, double> seconds = usual.RunningPumps.ToLookup(
+            moment => links.Select((link, bit) => moment.Pumps.Contains(link) ? 1 << bit : 0).Sum(),
+            moment => moment.Seconds
+        );
+        (int State, double Seconds)[] common =
+        [
+            .. pumpStates
+                .Select(state => (state, 1 + seconds[state].Sum()))
+                .OrderByDescending(state => state.Item2)
+                .Take(2),
+        ];
+        common = Array.FindAll(common, state =>
+            state.Seconds >= LeastPumpStateShare * common.Sum(other => other.Seconds)
+        );
 
         double[] hourly = [.. usual.DemandFactors.Order()];
-        double[] factors = hourly[^1] - hourly[0] < 0.05 ? SharesOfPeak : [.. Bands.Select(band => hourly[(int)(band.From * hourly.Length)..(int)(band.To * hourly.Length)].Average())];
+        double[] factors =
+            hourly[^1] - hourly[0] < 0.05
+                ? SharesOfPeak
+                :
+                [
+                    .. Bands.Select(band =>
+                        hourly[(int)(band.From * hourly.Length)..(int)(band.To * hourly.Length)].Average()
+                    ),
+                ];
         var solver = new HydraulicSolver(network);
-        States =
-        [
-            .. common.SelectMany(pumping => Bands.Zip(factors, (band, factor) =>
-            {
-                usual.Solve(solver, pumps, pumping.State, factor);
-                return new TypicalState(pumping.State, factor, (band.To - band.From) * pumping.Seconds / common.Sum(state => state.Seconds), solver.Capture());
-            })),
-        ];
+        States = [.. common.SelectMany(pumping => Bands.Zip(factors, (band, factor) =>
+                {
+                    usual.Solve(solver, pumps, pumping.State, factor);
+                    return new TypicalState(
+                        pumping.State,
+                        factor,
+                        (band.To - band.From) * pumping.Seconds / common.Sum(state => state.Seconds),
+                        solver.Capture()
+                    );
+                }))];
         (Network, MeanDemandM3s, Gauges) = (network, usual.MeanDemandM3s, gauges(States));
     }
 
@@ -49,12 +76,14 @@ internal sealed class TypicalDay
     /// <summary>What the site already measures.</summary>
     public Gauge[] Gauges { get; }
 
-    public static TypicalDay Of(SitePack pack) => new(
-        pack.Network,
-        new UsualOperation(pack.Network),
-        pack.Plan.Pumps,
-        [.. pack.Plan.Points.Select(point => point.PumpState).Distinct()],
-        _ => Gauge.Of(new PlacedSensors(pack.Network, pack.Sensors), pack.Plan.Balances));
+    public static TypicalDay Of(SitePack pack) =>
+        new(
+            pack.Network,
+            new UsualOperation(pack.Network),
+            pack.Plan.Pumps,
+            [.. pack.Plan.Points.Select(point => point.PumpState).Distinct()],
+            _ => Gauge.Of(new PlacedSensors(pack.Network, pack.Sensors), pack.Plan.Balances)
+        );
 
     /// <summary>For a site that has no pack yet.</summary>
     public static TypicalDay Of(Network network, IReadOnlyList<Sensor> sensors)
@@ -64,7 +93,15 @@ internal sealed class TypicalDay
         var pumps = new PumpStates(network, placed, usual);
         return new(network, usual, pumps.Pumps, pumps.States, states =>
         {
-            bool[] everFlows = [.. network.Links.Select((link, index) => link.InitialStatus != LinkStatus.Closed || link.Kind == LinkKind.Pump || states.Any(state => !state.Point.IsShut[index]))];
+            bool[] everFlows =
+            [
+                .. network.Links.Select(
+                    (link, index) =>
+                        link.InitialStatus != LinkStatus.Closed
+                        || link.Kind == LinkKind.Pump
+                        || states.Any(state => !state.Point.IsShut[index])
+                ),
+            ];
             return Gauge.Of(placed, new Districts(network, placed, usual, everFlows).Balances);
         });
     }

@@ -8,13 +8,27 @@ internal static partial class Headings
 {
     private const int LongestHeading = 200;
 
-    private static readonly HashSet<string> TimeWords = Words("time timestamp date datetime day hour ts utc epoch data ora dataora datum zeit uhrzeit zeitstempel fecha hora heure horodatage tijd");
-    private static readonly HashSet<string> SensorWords = Words("sensor id tag tagname logger channel name point site station meter variable series device sensore capteur messstelle");
-    private static readonly HashSet<string> ValueWords = Words("value values reading readings val measurement measure result average avg mean valore valor valeur wert messwert waarde");
-    private static readonly HashSet<string> UnitWords = Words("unit units uom einheit unità unita unité unite unidad unidade eenheid");
-    private static readonly HashSet<string> PressureWords = Words("pressure press pressione pression presión presion pressão druck druk");
-    private static readonly HashSet<string> FlowWords = Words("flow flowrate inflow portata débit debit caudal vazão durchfluss debiet");
-    private static readonly HashSet<string> LevelWords = Words("level depth livello niveau nivel nível füllstand pegel");
+    private static readonly HashSet<string> TimeWords = Words(
+        "time timestamp date datetime day hour ts utc epoch data ora dataora datum zeit uhrzeit zeitstempel fecha hora heure horodatage tijd"
+    );
+    private static readonly HashSet<string> SensorWords = Words(
+        "sensor id tag tagname logger channel name point site station meter variable series device sensore capteur messstelle"
+    );
+    private static readonly HashSet<string> ValueWords = Words(
+        "value values reading readings val measurement measure result average avg mean valore valor valeur wert messwert waarde"
+    );
+    private static readonly HashSet<string> UnitWords = Words(
+        "unit units uom einheit unità unita unité unite unidad unidade eenheid"
+    );
+    private static readonly HashSet<string> PressureWords = Words(
+        "pressure press pressione pression presión presion pressão druck druk"
+    );
+    private static readonly HashSet<string> FlowWords = Words(
+        "flow flowrate inflow portata débit debit caudal vazão durchfluss debiet"
+    );
+    private static readonly HashSet<string> LevelWords = Words(
+        "level depth livello niveau nivel nível füllstand pegel"
+    );
 
     public static bool NamesTime(string heading) => WordsOf(heading).Any(TimeWords.Contains);
 
@@ -26,22 +40,42 @@ internal static partial class Headings
     public static bool NamesValue(string heading, SensorKind? kind)
     {
         string name = SplitUnit(heading).Name;
-        return (name.Length == 0 && heading.Length > 0) || (name.Length > 0 && !name.Any(char.IsDigit) && WordsOf(name).ToArray() is { Length: > 0 } words
-            && words.All(word => ValueWords.Contains(word) || word.Equals("rate", StringComparison.OrdinalIgnoreCase) || (KindOf(word) is { } named && named == (kind ?? named))));
+        return (name.Length == 0 && heading.Length > 0)
+            || (
+                name.Length > 0
+                && !name.Any(char.IsDigit)
+                && WordsOf(name).ToArray() is { Length: > 0 } words
+                && words.All(word =>
+                    ValueWords.Contains(word)
+                    || word.Equals("rate", StringComparison.OrdinalIgnoreCase)
+                    || (KindOf(word) is { } named && named == (kind ?? named))
+                )
+            );
     }
 
     public static SensorKind? KindOf(string word) =>
-        PressureWords.Contains(word) ? SensorKind.Pressure : FlowWords.Contains(word) ? SensorKind.Flow : LevelWords.Contains(word) ? SensorKind.Level : null;
+        PressureWords.Contains(word) ? SensorKind.Pressure
+        : FlowWords.Contains(word) ? SensorKind.Flow
+        : LevelWords.Contains(word) ? SensorKind.Level
+        : null;
 
     /// <summary>Takes a trailing unit off: <c>DMA 5 (L/s)</c>, <c>P1 [bar]</c>, <c>P1_bar</c>, <c>P1 in bar</c>.</summary>
     public static (string Name, SensorUnit? Unit) SplitUnit(string heading)
     {
         for (int start = Math.Max(0, heading.Length - 24); start < heading.Length; start++)
         {
-            bool isBreak = start == 0 || heading[start] is '(' or '[' || heading[start - 1] is '_' or ',' or '/' or '-' or ':' || char.IsWhiteSpace(heading[start - 1]);
+            bool isBreak =
+                start == 0
+                || heading[start] is '(' or '['
+                || heading[start - 1] is '_' or ',' or '/' or '-' or ':'
+                || char.IsWhiteSpace(heading[start - 1]);
 
             // "Tank in" is not in inches.
-            if (isBreak && !heading.AsSpan(start).Trim().Equals("in", StringComparison.OrdinalIgnoreCase) && SensorUnit.Find(heading[start..]) is { } unit)
+            if (
+                isBreak
+                && !heading.AsSpan(start).Trim().Equals("in", StringComparison.OrdinalIgnoreCase)
+                && SensorUnit.Find(heading[start..]) is { } unit
+            )
             {
                 string name = heading[..start].TrimEnd().TrimEnd('_', ',', '/', '-', ':', ' ');
                 return (name.EndsWith(" in", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name, unit);
@@ -52,10 +86,12 @@ internal static partial class Headings
     }
 
     /// <summary>An id as it is kept: runs of white space are one space, and our guard against formulas is off.</summary>
-    public static string TidyId(string text) => CsvText.Unguard(string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+    public static string TidyId(string text) =>
+        CsvText.Unguard(string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
 
     /// <summary>The words of a heading; <c>SensorId</c> and <c>sensor_id</c> have two.</summary>
-    public static IEnumerable<string> WordsOf(string heading) => heading.Length > LongestHeading ? [] : Word().Matches(heading).Select(match => match.Value);
+    public static IEnumerable<string> WordsOf(string heading) =>
+        heading.Length > LongestHeading ? [] : Word().Matches(heading).Select(match => match.Value);
 
     private static HashSet<string> Words(string words) => new(words.Split(' '), StringComparer.OrdinalIgnoreCase);
 

@@ -35,6 +35,8 @@ internal sealed class HourlyReadings
     public void Set(int hour, int sensor, double mean, int sampleCount)
     {
         this[hour][sensor] = mean;
-        (_sampleCounts ??= new ushort[_values.Length])[(hour * Sensors.Count) + sensor] = ushort.CreateSaturating(sampleCount);
+        (_sampleCounts ??= new ushort[_values.Length])[(hour * Sensors.Count) + sensor] = ushort.CreateSaturating(
+            sampleCount
+        );
     }
 }

@@ -26,7 +26,8 @@ internal sealed class IdComparer : IEqualityComparer<string>
 
     public static IdComparer Instance { get; } = new();
 
-    public bool Equals(string? x, string? y) => string.Equals(Compose(x ?? ""), Compose(y ?? ""), StringComparison.OrdinalIgnoreCase);
+    public bool Equals(string? x, string? y) =>
+        string.Equals(Compose(x ?? ""), Compose(y ?? ""), StringComparison.OrdinalIgnoreCase);
 
     public int GetHashCode(string obj) => Compose(obj).GetHashCode(StringComparison.OrdinalIgnoreCase);
 

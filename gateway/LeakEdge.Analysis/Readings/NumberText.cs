@@ -56,8 +56,18 @@ internal readonly record struct NumberText(double Value, char Mark, bool MayBeTh
             }
         }
 
-        bool mayBeThousands = !isGrouped && last is >= 1 and <= 3 && text[0] != '0' && text.Length == last + 4 && !text[(last + 1)..].ContainsAnyExceptInRange('0', '9');
-        bool isNumber = double.TryParse(plain[..length], NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out double value);
+        bool mayBeThousands =
+            !isGrouped
+            && last is >= 1 and <= 3
+            && text[0] != '0'
+            && text.Length == last + 4
+            && !text[(last + 1)..].ContainsAnyExceptInRange('0', '9');
+        bool isNumber = double.TryParse(
+            plain[..length],
+            NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
+            CultureInfo.InvariantCulture,
+            out double value
+        );
         number = new NumberText(sign * value, mark, mayBeThousands);
         return isNumber && double.IsFinite(value);
     }
@@ -66,8 +76,12 @@ internal readonly record struct NumberText(double Value, char Mark, bool MayBeTh
     {
         int first = whole.IndexOfAnyExceptInRange('0', '9');
         char separator = whole[first];
-        bool valid = first is >= 1 and <= 3 && whole[0] != '0' && (whole.Length - first) % 4 == 0
-            && separator != decimalMark && (separator is '.' or ',' || OtherGroupMarks.Contains(separator));
+        bool valid =
+            first is >= 1 and <= 3
+            && whole[0] != '0'
+            && (whole.Length - first) % 4 == 0
+            && separator != decimalMark
+            && (separator is '.' or ',' || OtherGroupMarks.Contains(separator));
         for (int i = first; valid && i < whole.Length; i++)
         {
             valid = (i - first) % 4 == 0 ? whole[i] == separator : char.IsAsciiDigit(whole[i]);

@@ -6,17 +6,20 @@ namespace LeakEdge.Analysis.Readings;
 internal static class Plausibility
 {
     /// <summary>From a vacuum to 30 bar; a tank up to 100 m deep; 30 m³/s, which supplies a very large city.</summary>
-    public static bool IsPossible(SensorKind kind, double valueSi) => kind switch
-    {
-        SensorKind.Pressure => valueSi is >= -10.4 and <= 306,
-        SensorKind.Level => valueSi is >= -1 and <= 100,
-        _ => Math.Abs(valueSi) <= 30,
-    };
+    public static bool IsPossible(SensorKind kind, double valueSi) =>
+        kind switch
+        {
+            SensorKind.Pressure => valueSi is >= -10.4 and <= 306,
+            SensorKind.Level => valueSi is >= -1 and <= 100,
+            _ => Math.Abs(valueSi) <= 30,
+        };
 
     /// <summary>What is odd about a sensor's samples, which are in time order and in its own unit; null if nothing is.</summary>
     public static string? Doubt(SensorKind kind, SensorUnit unit, ReadOnlySpan<Sample> samples)
     {
-        int impossible = 0, rises = 0, falls = 0;
+        int impossible = 0,
+            rises = 0,
+            falls = 0;
         Sample first = default;
         for (int i = 0; i < samples.Length; i++)
         {
@@ -35,7 +38,13 @@ internal static class Plausibility
                 + "check the unit in the sensor list, or name a code for no reading with --missing";
         }
 
-        bool isTotal = kind == SensorKind.Flow && falls == 0 && rises >= 24 && samples[^1].UnixSeconds - samples[0].UnixSeconds > WrittenTime.SecondsPerDay;
-        return isTotal ? $"the readings only ever rise, like a meter's running total; a flow in {unit.Symbol} is needed" : null;
+        bool isTotal =
+            kind == SensorKind.Flow
+            && falls == 0
+            && rises >= 24
+            && samples[^1].UnixSeconds - samples[0].UnixSeconds > WrittenTime.SecondsPerDay;
+        return isTotal
+            ? $"the readings only ever rise, like a meter's running total; a flow in {unit.Symbol} is needed"
+            : null;
     }
 }

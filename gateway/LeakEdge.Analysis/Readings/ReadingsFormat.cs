@@ -40,14 +40,21 @@ internal sealed partial record ReadingsFormat
         name = name.Trim();
         if (FixedOffset().Match(name) is { Success: true } offset)
         {
-            int Part(int group) => offset.Groups[group].Success ? int.Parse(offset.Groups[group].Value, CultureInfo.InvariantCulture) : 0;
-            return DateTimeZone.ForOffset(Offset.FromSeconds(((Part(2) * 3600) + (Part(3) * 60)) * (offset.Groups[1].Value == "-" ? -1 : 1)));
+            int Part(int group) =>
+                offset.Groups[group].Success ? int.Parse(offset.Groups[group].Value, CultureInfo.InvariantCulture) : 0;
+            return DateTimeZone.ForOffset(
+                Offset.FromSeconds(((Part(2) * 3600) + (Part(3) * 60)) * (offset.Groups[1].Value == "-" ? -1 : 1))
+            );
         }
 
-        string? id = DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.WindowsToTzdbIds.GetValueOrDefault(name);
-        return id is not null ? DateTimeZoneProviders.Tzdb[id]
-            : throw new InputException($"{UserText.Quote(name)} is not a time zone; --timezone takes a name such as Europe/Rome, or an offset such as +01:00");
+        string? id = DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(known =>
+            known.Equals(name, StringComparison.OrdinalIgnoreCase)
+        ) ?? NodaTime.TimeZones.TzdbDateTimeZoneSource.Default.WindowsToTzdbIds.GetValueOrDefault(name);
+        return id is not null
+            ? DateTimeZoneProviders.Tzdb[id]
+            : throw new InputException(
+                $"{UserText.Quote(name)} is not a time zone; --timezone takes a name such as Europe/Rome, or an offset such as +01:00"
+            );
     }
 
     [GeneratedRegex("^(?:UTC|GMT)?(?:([+-])(1[0-4]|0?[0-9])(?::?([0-5][0-9]))?)?(?<=.)$", RegexOptions.IgnoreCase)]

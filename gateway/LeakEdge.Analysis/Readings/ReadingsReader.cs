@@ -28,15 +28,30 @@ internal sealed class ReadingsReader
         (_sensors, _format, _warn) = (new SensorIndex(sensors), format ?? new(), warn);
 
     /// <summary>Reads text files and workbooks. They may overlap, and come in any order.</summary>
-    public static HourlyReadings Read(IEnumerable<string> paths, IReadOnlyList<Sensor> sensors, ReadingsFormat? format = null, Action<string>? warn = null)
+    public static HourlyReadings Read(
+        IEnumerable<string> paths,
+        IReadOnlyList<Sensor> sensors,
+        ReadingsFormat? format = null,
+        Action<string>? warn = null
+    )
     {
         var reader = new ReadingsReader(sensors, format, warn);
-        return reader.Read(paths.Distinct().SelectMany(path => Table.Open(path, Table.MaximumBytes, reader._format, reader.Warn)));
+        return reader.Read(
+            paths.Distinct().SelectMany(path => Table.Open(path, Table.MaximumBytes, reader._format, reader.Warn))
+        );
     }
 
     /// <summary>Reads a table that is already text.</summary>
-    public static HourlyReadings Parse(string text, IReadOnlyList<Sensor> sensors, ReadingsFormat? format = null, Action<string>? warn = null, string name = "readings.csv") =>
-        new ReadingsReader(sensors, format, warn).Read([DelimitedText.Open(new StringReader(text), name, format?.Delimiter)]);
+    public static HourlyReadings Parse(
+        string text,
+        IReadOnlyList<Sensor> sensors,
+        ReadingsFormat? format = null,
+        Action<string>? warn = null,
+        string name = "readings.csv"
+    ) =>
+        new ReadingsReader(sensors, format, warn).Read([
+            DelimitedText.Open(new StringReader(text), name, format?.Delimiter),
+        ]);
 
     private HourlyReadings Read(IEnumerable<Table> tables)
     {
@@ -61,7 +76,8 @@ internal sealed class ReadingsReader
 
         if (_series.Count == 0)
         {
-            throw _passedOver.MaxBy(failure => failure.Line is not null) ?? new InputException("there are no readings to read");
+            throw _passedOver.MaxBy(failure => failure.Line is not null)
+                ?? new InputException("there are no readings to read");
         }
 
         _passedOver.ForEach(failure => Warn($"left out {failure.Message}"));
@@ -71,7 +87,13 @@ internal sealed class ReadingsReader
     private void Scan(Table table)
     {
         List<string> warnings = [];
-        var scanner = new TableScanner(table, _sensors, _format, message => warnings.AddRange(warnings.Count <= MaximumWarnings ? [message] : []), MaximumSamples - _cellCount);
+        var scanner = new TableScanner(
+            table,
+            _sensors,
+            _format,
+            message => warnings.AddRange(warnings.Count <= MaximumWarnings ? [message] : []),
+            MaximumSamples - _cellCount
+        );
         Timeline? timeline = scanner.Scan();
         _cellCount += scanner.CellCount;
         if (timeline is null)
@@ -101,19 +123,26 @@ internal sealed class ReadingsReader
 
     private HourlyReadings Average()
     {
-        long first = _series.Min(entry => entry.Timeline.First), last = _series.Max(entry => entry.Timeline.Last);
+        long first = _series.Min(entry => entry.Timeline.First),
+            last = _series.Max(entry => entry.Timeline.Last);
         long start = first - (((first % SecondsPerHour) + SecondsPerHour) % SecondsPerHour);
         long hours = ((last - start) / SecondsPerHour) + 1;
         if (last - first > MaximumYears * SecondsPerYear || hours * _sensors.Sensors.Count > MaximumSamples)
         {
-            throw new InputException($"the readings run from {new Sample(first, 0).TimeText} to {new Sample(last, 0).TimeText}; the limits are {MaximumYears} years "
-                + $"and {MaximumSamples:N0} hourly values. Is a date wrong?");
+            throw new InputException(
+                $"the readings run from {new Sample(first, 0).TimeText} to {new Sample(last, 0).TimeText}; the limits are {MaximumYears} years "
+                    + $"and {MaximumSamples:N0} hourly values. Is a date wrong?"
+            );
         }
 
         var readings = new HourlyReadings(_sensors.Sensors, DateTimeOffset.FromUnixTimeSeconds(start), (int)hours);
         List<Sample> samples = [];
         List<string> conflicts = [];
-        foreach (IGrouping<int, (Timeline Timeline, Series Series)> sensor in _series.GroupBy(entry => entry.Series.Sensor).OrderBy(group => group.Key))
+        foreach (
+            IGrouping<int, (Timeline Timeline, Series Series)> sensor in _series
+                .GroupBy(entry => entry.Series.Sensor)
+                .OrderBy(group => group.Key)
+        )
         {
             samples.Clear();
             foreach ((Timeline timeline, Series series) in sensor)
@@ -128,7 +157,9 @@ internal sealed class ReadingsReader
 
         if (conflicts.Count > 0)
         {
-            Warn($"{conflicts[0]}{(conflicts.Count > 1 ? $", as do {conflicts.Count - 1} more sensor(s)" : "")}; each counts towards its hour's mean. If the clocks went back then, give --timezone");
+            Warn(
+                $"{conflicts[0]}{(conflicts.Count > 1 ? $", as do {conflicts.Count - 1} more sensor(s)" : "")}; each counts towards its hour's mean. If the clocks went back then, give --timezone"
+            );
         }
 
         return readings;
@@ -178,24 +209,33 @@ internal sealed class ReadingsReader
             }
             else if (gap > SecondsPerYear)
             {
-                Warn($"there is over a year between the readings of {samples[i - 1].TimeText} and {samples[i].TimeText}; is a date wrong?");
+                Warn(
+                    $"there is over a year between the readings of {samples[i - 1].TimeText} and {samples[i].TimeText}; is a date wrong?"
+                );
             }
         }
 
         if (conflictCount > 0)
         {
-            conflicts.Add($"{name} has different readings for the same time, {conflictCount} time(s) from {firstConflict.TimeText}");
+            conflicts.Add(
+                $"{name} has different readings for the same time, {conflictCount} time(s) from {firstConflict.TimeText}"
+            );
         }
     }
 
     private void AverageSensor(HourlyReadings readings, int sensor, ReadOnlySpan<Sample> samples)
     {
         long start = readings.Start.ToUnixTimeSeconds();
-        for (int i = 0; i < samples.Length;)
+        for (int i = 0; i < samples.Length; )
         {
-            int hour = (int)((samples[i].UnixSeconds - start) / SecondsPerHour), count = 0;
+            int hour = (int)((samples[i].UnixSeconds - start) / SecondsPerHour),
+                count = 0;
             double sum = 0;
-            for (long end = start + ((hour + 1L) * SecondsPerHour); i < samples.Length && samples[i].UnixSeconds < end; i++, count++)
+            for (
+                long end = start + ((hour + 1L) * SecondsPerHour);
+                i < samples.Length && samples[i].UnixSeconds < end;
+                i++, count++
+            )
             {
                 sum += samples[i].Value;
             }

@@ -7,5 +7,6 @@ internal readonly record struct Sample(long UnixSeconds, double Value) : ICompar
 {
     public string TimeText => CsvText.Time(DateTimeOffset.FromUnixTimeSeconds(UnixSeconds));
 
-    public int CompareTo(Sample other) => UnixSeconds != other.UnixSeconds ? UnixSeconds.CompareTo(other.UnixSeconds) : Value.CompareTo(other.Value);
+    public int CompareTo(Sample other) =>
+        UnixSeconds != other.UnixSeconds ? UnixSeconds.CompareTo(other.UnixSeconds) : Value.CompareTo(other.Value);
 }

@@ -25,7 +25,10 @@ internal sealed class SensorIndex
     /// <summary>Matches a whole text, with or without a trailing unit.</summary>
     public (int Sensor, SensorUnit? Unit) Find(string text)
     {
-        if ((!text.StartsWith('\'') && _byId.TryGetValue(text, out int sensor)) || _byId.TryGetValue(text = Headings.TidyId(text), out sensor))
+        if (
+            (!text.StartsWith('\'') && _byId.TryGetValue(text, out int sensor))
+            || _byId.TryGetValue(text = Headings.TidyId(text), out sensor)
+        )
         {
             return (sensor, null);
         }
@@ -41,18 +44,28 @@ internal sealed class SensorIndex
         string Spaced(int sensor) => Sensors[sensor].Id.Replace('_', ' ');
 
         // An id that is only a number would be found in dates.
-        int[] found = [.. Enumerable.Range(0, Sensors.Count).Where(sensor => Sensors[sensor].Id.Any(char.IsLetter) && HasWord(title, Spaced(sensor)))];
+        int[] found =
+        [
+            .. Enumerable
+                .Range(0, Sensors.Count)
+                .Where(sensor => Sensors[sensor].Id.Any(char.IsLetter) && HasWord(title, Spaced(sensor))),
+        ];
         int longest = found.Length == 0 ? -1 : found.MaxBy(sensor => Sensors[sensor].Id.Length);
         return found.All(sensor => HasWord(Spaced(longest), Spaced(sensor))) ? longest : -1;
     }
 
     /// <summary>Why a unit that a file states cannot be accepted; null if it can.</summary>
-    public string? Disagreement(int sensor, SensorUnit? stated) => stated is null || stated == _units[sensor] ? null
-        : $"{UserText.Quote(Sensors[sensor].Id)} is in {stated.Symbol} here, but in {_units[sensor].Symbol} in the sensor list; correct the one that is wrong";
+    public string? Disagreement(int sensor, SensorUnit? stated) =>
+        stated is null || stated == _units[sensor]
+            ? null
+            : $"{UserText.Quote(Sensors[sensor].Id)} is in {stated.Symbol} here, but in {_units[sensor].Symbol} in the sensor list; correct the one that is wrong";
 
     private static bool HasWord(string text, string word)
     {
-        int start = text.IndexOf(word, StringComparison.OrdinalIgnoreCase), end = start + word.Length;
-        return start >= 0 && (start == 0 || !char.IsLetterOrDigit(text[start - 1])) && (end == text.Length || !char.IsLetterOrDigit(text[end]));
+        int start = text.IndexOf(word, StringComparison.OrdinalIgnoreCase),
+            end = start + word.Length;
+        return start >= 0
+            && (start == 0 || !char.IsLetterOrDigit(text[start - 1]))
+            && (end == text.Length || !char.IsLetterOrDigit(text[end]));
     }
 }

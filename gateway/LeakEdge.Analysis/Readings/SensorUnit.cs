@@ -12,7 +12,10 @@ internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[
 
     private static readonly (SensorUnit Unit, string Spellings)[] Known =
     [
-        (Height("m", Length.FromMeters(1)), "metre metres meter meters mh2o mwc mwg mca mce mws mwk mhd mhead metreshead"),
+        (
+            Height("m", Length.FromMeters(1)),
+            "metre metres meter meters mh2o mwc mwg mca mce mws mwk mhd mhead metreshead"
+        ),
         (Height("cm", Length.FromCentimeters(1)), "cmh2o cmwc"),
         (Height("mm", Length.FromMillimeters(1)), "mmh2o mmwc"),
         (Height("ft", Length.FromFeet(1)), "feet foot fth2o ftwc"),
@@ -24,7 +27,10 @@ internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[
         (Force("kPa", Pressure.FromKilopascals(1)), "kpag"),
         (Force("MPa", Pressure.FromMegapascals(1)), ""),
         (Force("kgf/cm2", Pressure.FromKilogramsForcePerSquareCentimeter(1)), "kg/cm2"),
-        (Flow("L/s", VolumeFlow.FromLitersPerSecond(1)), "lps l/sec ls-1 lt/s litres/s liters/s litres/second liters/second"),
+        (
+            Flow("L/s", VolumeFlow.FromLitersPerSecond(1)),
+            "lps l/sec ls-1 lt/s litres/s liters/s litres/second liters/second"
+        ),
         (Flow("L/min", VolumeFlow.FromLitersPerMinute(1)), "lpm"),
         (Flow("L/h", VolumeFlow.FromLitersPerHour(1)), "lph l/hr"),
         (Flow("m3/s", VolumeFlow.FromCubicMetersPerSecond(1)), "cms m3/sec m3s-1"),
@@ -41,7 +47,10 @@ internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[
     ];
 
     private static readonly Dictionary<string, SensorUnit> BySpelling = Known
-        .SelectMany(entry => entry.Spellings.Split(' ', StringSplitOptions.RemoveEmptyEntries).Append(entry.Unit.Symbol), (entry, spelling) => (spelling, entry.Unit))
+        .SelectMany(
+            entry => entry.Spellings.Split(' ', StringSplitOptions.RemoveEmptyEntries).Append(entry.Unit.Symbol),
+            (entry, spelling) => (spelling, entry.Unit)
+        )
         .ToDictionary(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Null if the text is no unit that we know. Case, spaces, brackets and superscripts do not matter.</summary>
@@ -53,26 +62,46 @@ internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[
         }
 
         var spelling = new StringBuilder();
-        foreach (char character in text.Where(character => !char.IsWhiteSpace(character) && !"()[]{}^.·".Contains(character)))
+        foreach (
+            char character in text.Where(character => !char.IsWhiteSpace(character) && !"()[]{}^.·".Contains(character))
+        )
         {
-            spelling.Append(character switch { '³' => '3', '²' or '₂' => '2', '¹' => '1', '⁻' => '-', 'ℓ' => 'l', '_' => '/', _ => character });
+            spelling.Append(
+                character switch
+                {
+                    '³' => '3',
+                    '²' or '₂' => '2',
+                    '¹' => '1',
+                    '⁻' => '-',
+                    'ℓ' => 'l',
+                    '_' => '/',
+                    _ => character,
+                }
+            );
         }
 
         return BySpelling.GetValueOrDefault(spelling.ToString());
     }
 
     public static SensorUnit Of(Sensor sensor) =>
-        Find(sensor.Unit) ?? throw new Input.InputException($"sensor {Input.UserText.Quote(sensor.Id)} has the unknown unit {Input.UserText.Quote(sensor.Unit)}");
+        Find(sensor.Unit)
+        ?? throw new Input.InputException(
+            $"sensor {Input.UserText.Quote(sensor.Id)} has the unknown unit {Input.UserText.Quote(sensor.Unit)}"
+        );
 
     /// <summary>The unit that results are shown in: m or L/s.</summary>
     public static SensorUnit ShownFor(SensorKind kind) => BySpelling[kind == SensorKind.Flow ? "L/s" : "m"];
 
-    public static IEnumerable<string> SymbolsFor(SensorKind kind) => Known.Where(entry => entry.Unit.Kinds.Contains(kind)).Select(entry => entry.Unit.Symbol);
+    public static IEnumerable<string> SymbolsFor(SensorKind kind) =>
+        Known.Where(entry => entry.Unit.Kinds.Contains(kind)).Select(entry => entry.Unit.Symbol);
 
-    private static SensorUnit Height(string symbol, Length one) => new(symbol, one.Meters, SensorKind.Pressure, SensorKind.Level);
+    private static SensorUnit Height(string symbol, Length one) =>
+        new(symbol, one.Meters, SensorKind.Pressure, SensorKind.Level);
 
     // Tank levels are often read by a pressure transducer on the floor.
-    private static SensorUnit Force(string symbol, Pressure one) => new(symbol, one.Pascals / PascalsPerMetreOfWater, SensorKind.Pressure, SensorKind.Level);
+    private static SensorUnit Force(string symbol, Pressure one) =>
+        new(symbol, one.Pascals / PascalsPerMetreOfWater, SensorKind.Pressure, SensorKind.Level);
 
-    private static SensorUnit Flow(string symbol, VolumeFlow one) => new(symbol, one.CubicMetersPerSecond, SensorKind.Flow);
+    private static SensorUnit Flow(string symbol, VolumeFlow one) =>
+        new(symbol, one.CubicMetersPerSecond, SensorKind.Flow);
 }

@@ -12,12 +12,31 @@ internal sealed partial record TimeColumns(int Date, int Clock, int Zone)
     /// <summary>Null if the row has no date under this header.</summary>
     public static TimeColumns? Find(Row header, Row data, SensorIndex sensors)
     {
-        int[] free = [.. Enumerable.Range(0, data.Count).Where(column => !data[column].IsEmpty
-            && (sensors.Find(header[column].Text).Sensor < 0 || !NumberText.TryParse(data[column].Text, out _) && Headings.NamesTime(header[column].Text)))];
+        int[] free =
+        [
+            .. Enumerable
+                .Range(0, data.Count)
+                .Where(column =>
+                    !data[column].IsEmpty
+                    && (
+                        sensors.Find(header[column].Text).Sensor < 0
+                        || !NumberText.TryParse(data[column].Text, out _) && Headings.NamesTime(header[column].Text)
+                    )
+                ),
+        ];
         HashSet<int> named = [.. free.Where(column => Headings.NamesTime(header[column].Text))];
         WrittenTime time = default;
-        int date = named.Order().Concat(free).FirstOrDefault(
-            column => TimeText.TryParse(data[column].Text, out time) || ((column == 0 || named.Contains(column)) && TimeText.TryParseNumber(data[column].Text, out time)), -1);
+        int date = named
+            .Order()
+            .Concat(free)
+            .FirstOrDefault(
+                column =>
+                    TimeText.TryParse(data[column].Text, out time)
+                    || (
+                        (column == 0 || named.Contains(column)) && TimeText.TryParseNumber(data[column].Text, out time)
+                    ),
+                -1
+            );
         if (date < 0)
         {
             return null;
@@ -25,8 +44,14 @@ internal sealed partial record TimeColumns(int Date, int Clock, int Zone)
 
         int zone = free.FirstOrDefault(column => ZoneHeading().IsMatch(header[column].Text), -1);
         WrittenTime scratch = default;
-        int[] others = [.. named.Order().Concat(time.HasClock ? [] : free).Where(column => column != date && column != zone)];
-        int clock = time.SecondOfDay > 0 ? -1 : others.FirstOrDefault(column => TimeText.TryAddClock(data[column].Text, ref scratch), -1);
+        int[] others =
+        [
+            .. named.Order().Concat(time.HasClock ? [] : free).Where(column => column != date && column != zone),
+        ];
+        int clock =
+            time.SecondOfDay > 0
+                ? -1
+                : others.FirstOrDefault(column => TimeText.TryAddClock(data[column].Text, ref scratch), -1);
         if (clock < 0 && !time.HasClock)
         {
             // A column called Time in a form that we do not know must fail, not leave every row at midnight.
@@ -38,7 +63,8 @@ internal sealed partial record TimeColumns(int Date, int Clock, int Zone)
 
     public bool Contains(int column) => column == Date || column == Clock || column == Zone;
 
-    public bool HasDate(Row row, out WrittenTime time) => TimeText.TryParse(row[Date].Text, out time) || TimeText.TryParseNumber(row[Date].Text, out time);
+    public bool HasDate(Row row, out WrittenTime time) =>
+        TimeText.TryParse(row[Date].Text, out time) || TimeText.TryParseNumber(row[Date].Text, out time);
 
     /// <summary>Adds what the other columns say. Returns the column that cannot be read, or -1.</summary>
     public int Complete(Row row, ref WrittenTime time)

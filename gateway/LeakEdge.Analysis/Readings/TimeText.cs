@@ -10,15 +10,31 @@ internal static class TimeText
     [
         .. new[]
         {
-            "january januar janvier gennaio enero janeiro januari", "february februar février febbraio febrero fevereiro februari",
-            "march märz mrz mars marzo março maart mrt", "april avril aprile abril", "may mai maggio mayo maio mei",
-            "june juni juin giugno junio junho", "july juli juillet luglio julio julho", "august août agosto augustus",
-            "september septembre settembre septiembre setembro", "october oktober octobre ottobre octubre outubro",
-            "november novembre noviembre novembro", "december dezember décembre dicembre diciembre dezembro",
+            "january januar janvier gennaio enero janeiro januari",
+            "february februar février febbraio febrero fevereiro februari",
+            "march märz mrz mars marzo março maart mrt",
+            "april avril aprile abril",
+            "may mai maggio mayo maio mei",
+            "june juni juin giugno junio junho",
+            "july juli juillet luglio julio julho",
+            "august août agosto augustus",
+            "september septembre settembre septiembre setembro",
+            "october oktober octobre ottobre octubre outubro",
+            "november novembre noviembre novembro",
+            "december dezember décembre dicembre diciembre dezembro",
         }.Select(names => names.Split(' ')),
     ];
 
-    private static readonly string[] DayNames = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+    private static readonly string[] DayNames =
+    [
+        "monday",
+        "tuesday",
+        "wednesday",
+        "thursday",
+        "friday",
+        "saturday",
+        "sunday",
+    ];
 
     // Only abbreviations with one meaning in the places that write them; CST and IST have several.
     private static readonly Dictionary<string, int> ZoneHours = new(StringComparer.OrdinalIgnoreCase)
@@ -42,8 +58,13 @@ internal static class TimeText
     {
         time = default;
         text = text.TrimStart('\'');
-        return text.Length <= LongestTime && (TakeCompactDate(ref text, ref time) || TakeDate(ref text, ref time))
-            && (text.IsEmpty || (text[0] is 'T' or 't' or '_' or ',' or '-' || char.IsWhiteSpace(text[0])) && TryAddClock(text[1..].TrimStart(" -"), ref time, mayBeCompact: true));
+        return text.Length <= LongestTime
+            && (TakeCompactDate(ref text, ref time) || TakeDate(ref text, ref time))
+            && (
+                text.IsEmpty
+                || (text[0] is 'T' or 't' or '_' or ',' or '-' || char.IsWhiteSpace(text[0]))
+                    && TryAddClock(text[1..].TrimStart(" -"), ref time, mayBeCompact: true)
+            );
     }
 
     /// <summary>Reads a bare number as an Excel date, Unix seconds or milliseconds, or digits such as 202501060015.</summary>
@@ -59,13 +80,21 @@ internal static class TimeText
         {
             // 45663.0833 means 02:00, not 01:59:57: take the whole minute if the printed digits allow it.
             int decimals = number.Mark == '\0' ? 0 : text.Length - 1 - text.LastIndexOf(number.Mark);
-            double seconds = (number.Value - 25_569) * WrittenTime.SecondsPerDay, minute = Math.Round(seconds / 60) * 60;
+            double seconds = (number.Value - 25_569) * WrittenTime.SecondsPerDay,
+                minute = Math.Round(seconds / 60) * 60;
             bool isMinute = Math.Abs(seconds - minute) <= 0.5 * Math.Pow(10, -decimals) * WrittenTime.SecondsPerDay;
-            time = WrittenTime.From(DateTime.UnixEpoch.AddSeconds(isMinute ? minute : Math.Round(seconds))) with { HasClock = decimals > 0 };
+            time = WrittenTime.From(DateTime.UnixEpoch.AddSeconds(isMinute ? minute : Math.Round(seconds))) with
+            {
+                HasClock = decimals > 0,
+            };
             return true;
         }
 
-        if (text.Length is 8 or 12 or 14 && text.StartsWith("20", StringComparison.Ordinal) && text.All(char.IsAsciiDigit))
+        if (
+            text.Length is 8 or 12 or 14
+            && text.StartsWith("20", StringComparison.Ordinal)
+            && text.All(char.IsAsciiDigit)
+        )
         {
             return TryParse(text.Length == 8 ? text : text.Insert(8, "T"), out time);
         }
@@ -84,10 +113,13 @@ internal static class TimeText
     /// <summary>Reads a time of day, with AM or PM and an offset if it has them.</summary>
     public static bool TryAddClock(ReadOnlySpan<char> text, ref WrittenTime time, bool mayBeCompact = false)
     {
-        int digits = TakeNumber(ref text, out int hour), minute = 0, second = 0;
+        int digits = TakeNumber(ref text, out int hour),
+            minute = 0,
+            second = 0;
         if (mayBeCompact && digits is 4 or 6)
         {
-            (hour, minute, second) = digits == 4 ? (hour / 100, hour % 100, 0) : (hour / 10_000, hour / 100 % 100, hour % 100);
+            (hour, minute, second) =
+                digits == 4 ? (hour / 100, hour % 100, 0) : (hour / 10_000, hour / 100 % 100, hour % 100);
         }
         else if (digits is not (1 or 2))
         {
@@ -97,7 +129,10 @@ internal static class TimeText
         {
             char separator = text[0];
             text = text[1..];
-            if (TakeNumber(ref text, out minute) is not (1 or 2) || (Take(ref text, separator) && TakeNumber(ref text, out second) is not (1 or 2)))
+            if (
+                TakeNumber(ref text, out minute) is not (1 or 2)
+                || (Take(ref text, separator) && TakeNumber(ref text, out second) is not (1 or 2))
+            )
             {
                 return false;
             }
@@ -121,14 +156,18 @@ internal static class TimeText
 
         time.HasClock = true;
         time.SecondOfDay = (hour * 3600) + (minute * 60) + Math.Min(second, 59);
-        return minute < 60 && second <= 60 && time.SecondOfDay <= WrittenTime.SecondsPerDay && (text.IsEmpty || TryAddOffset(text, ref time));
+        return minute < 60
+            && second <= 60
+            && time.SecondOfDay <= WrittenTime.SecondsPerDay
+            && (text.IsEmpty || TryAddOffset(text, ref time));
     }
 
     /// <summary>Reads <c>Z</c>, <c>CET</c>, <c>+01:00</c>, <c>-0500</c> or <c>UTC+1</c>.</summary>
     public static bool TryAddOffset(ReadOnlySpan<char> text, ref WrittenTime time)
     {
         ReadOnlySpan<char> name = TakeWord(ref text);
-        int hours = 0, minutes = 0;
+        int hours = 0,
+            minutes = 0;
         if (!name.IsEmpty && !ZoneHours.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out hours))
         {
             return false;
@@ -141,7 +180,12 @@ internal static class TimeText
             text = text[1..];
             int digits = TakeNumber(ref text, out hours);
             (hours, minutes) = digits == 4 ? Math.DivRem(hours, 100) : (hours, 0);
-            if (digits is not (1 or 2 or 4) || (Take(ref text, ':') && TakeNumber(ref text, out minutes) != 2) || hours > 14 || minutes > 59)
+            if (
+                digits is not (1 or 2 or 4)
+                || (Take(ref text, ':') && TakeNumber(ref text, out minutes) != 2)
+                || hours > 14
+                || minutes > 59
+            )
             {
                 return false;
             }
@@ -160,7 +204,10 @@ internal static class TimeText
     private static bool TakeCompactDate(ref ReadOnlySpan<char> text, ref WrittenTime time)
     {
         ReadOnlySpan<char> rest = text;
-        if (TakeNumber(ref rest, out int date) != 8 || date / 10_000 is < WrittenTime.FirstYear or > WrittenTime.LastYear)
+        if (
+            TakeNumber(ref rest, out int date) != 8
+            || date / 10_000 is < WrittenTime.FirstYear or > WrittenTime.LastYear
+        )
         {
             return false;
         }
@@ -210,8 +257,10 @@ internal static class TimeText
         }
 
         int year = parts[2] < 100 ? parts[2] + (parts[2] >= 70 ? 1900 : 2000) : parts[2];
-        time = monthAt < 0 || parts[0] >= 100 ? new WrittenTime((short)parts[0], (short)parts[1], (short)parts[2]) { IsDotted = separator == '.' }
-            : new WrittenTime((short)year, (short)parts[monthAt], (short)parts[1 - monthAt]);
+        time =
+            monthAt < 0 || parts[0] >= 100
+                ? new WrittenTime((short)parts[0], (short)parts[1], (short)parts[2]) { IsDotted = separator == '.' }
+                : new WrittenTime((short)year, (short)parts[monthAt], (short)parts[1 - monthAt]);
         return monthAt >= 0 || separator is '-' or '/' or '.';
     }
 
@@ -220,7 +269,10 @@ internal static class TimeText
         int found = 0;
         for (int month = 1; month <= 12; month++)
         {
-            found = !StartsOne(MonthNames[month - 1], word) ? found : found == 0 ? month : -1;
+            found =
+                !StartsOne(MonthNames[month - 1], word) ? found
+                : found == 0 ? month
+                : -1;
         }
 
         return found;

@@ -19,7 +19,13 @@ internal sealed partial class Timeline
     /// <summary>The lines of rows in the hour that the clocks skip.</summary>
     private readonly Dictionary<int, int> _skipped = [];
 
-    public Timeline(Table table, ChunkedList<WrittenTime> times, string heading, ReadingsFormat format, Action<string> warn)
+    public Timeline(
+        Table table,
+        ChunkedList<WrittenTime> times,
+        string heading,
+        ReadingsFormat format,
+        Action<string> warn
+    )
     {
         _table = table;
         _unixSeconds = new long[times.Count];
@@ -28,7 +34,9 @@ internal sealed partial class Timeline
         _zone = local > 0 ? ChooseZone(heading, format.TimeZone, warn) : format.TimeZone;
         if (local > 0 && local < times.Count)
         {
-            warn($"{table.Name}: {local} of {times.Count} times have no offset, and are read in {_zone.Id}; --timezone says otherwise");
+            warn(
+                $"{table.Name}: {local} of {times.Count} times have no offset, and are read in {_zone.Id}; --timezone says otherwise"
+            );
         }
 
         for (int row = 0; row < times.Count; row++)
@@ -48,19 +56,29 @@ internal sealed partial class Timeline
     public long Last { get; }
 
     /// <summary>Whether a title names a zone other than UTC.</summary>
-    public static bool SpeaksOfLocalTime(string text) => LocalHeading().IsMatch(text) || OffsetHeading().Match(text).Value.AsSpan().ContainsAnyInRange('1', '9');
+    public static bool SpeaksOfLocalTime(string text) =>
+        LocalHeading().IsMatch(text) || OffsetHeading().Match(text).Value.AsSpan().ContainsAnyInRange('1', '9');
 
     /// <summary>Appends a series' samples, the missing ones too.</summary>
     public void Place(Series series, List<Sample> samples, Action<string> warn)
     {
         ChunkedList<Series.Entry> entries = series.Entries;
-        bool isReversed = Enumerable.Range(1, entries.Count - 1).Sum(i => Math.Sign(_unixSeconds[entries[i].Row] - _unixSeconds[entries[i - 1].Row])) < 0;
+        bool isReversed =
+            Enumerable
+                .Range(1, entries.Count - 1)
+                .Sum(i => Math.Sign(_unixSeconds[entries[i].Row] - _unixSeconds[entries[i - 1].Row])) < 0;
         List<Series.Entry> run = [];
         for (int i = 0; i < entries.Count; i++)
         {
             Series.Entry entry = entries[isReversed ? entries.Count - 1 - i : i];
             bool isRepeated = _repeated.ContainsKey(entry.Row);
-            if (run.Count > 0 && (!isRepeated || Math.Abs(_unixSeconds[entry.Row] - _unixSeconds[run[0].Row]) > WrittenTime.SecondsPerDay))
+            if (
+                run.Count > 0
+                && (
+                    !isRepeated
+                    || Math.Abs(_unixSeconds[entry.Row] - _unixSeconds[run[0].Row]) > WrittenTime.SecondsPerDay
+                )
+            )
             {
                 PlaceRepeatedHour(run, samples, leadsIntoTheRest: i == run.Count, warn);
             }
@@ -75,8 +93,14 @@ internal sealed partial class Timeline
             }
             else if (!double.IsNaN(entry.Value))
             {
-                int hours = _zone.GetUtcOffset(Instant.FromUnixTimeSeconds(_unixSeconds[entry.Row] - WrittenTime.SecondsPerDay)).Seconds / 3600;
-                throw _table.Error(line, $"this time does not exist in {_zone.Id}, where the clocks went forward; if the logger stays on winter time, give its offset, such as --timezone UTC{hours:+0;-0;+0}");
+                int hours =
+                    _zone
+                        .GetUtcOffset(Instant.FromUnixTimeSeconds(_unixSeconds[entry.Row] - WrittenTime.SecondsPerDay))
+                        .Seconds / 3600;
+                throw _table.Error(
+                    line,
+                    $"this time does not exist in {_zone.Id}, where the clocks went forward; if the logger stays on winter time, give its offset, such as --timezone UTC{hours:+0;-0;+0}"
+                );
             }
         }
 
@@ -87,7 +111,12 @@ internal sealed partial class Timeline
     }
 
     // The second pass starts where the clock steps back. Hourly rows, and rows sorted by the clock, show it only by a time that comes again.
-    private void PlaceRepeatedHour(List<Series.Entry> run, List<Sample> samples, bool leadsIntoTheRest, Action<string> warn)
+    private void PlaceRepeatedHour(
+        List<Series.Entry> run,
+        List<Sample> samples,
+        bool leadsIntoTheRest,
+        Action<string> warn
+    )
     {
         long TimeOf(int i) => _unixSeconds[run[i].Row];
         int[] stepsBack = [.. Enumerable.Range(1, run.Count - 1).Where(i => TimeOf(i) < TimeOf(i - 1))];
@@ -96,7 +125,10 @@ internal sealed partial class Timeline
         {
             sameFrom = TimeOf(i) == TimeOf(i - 1) ? sameFrom : i;
             bool isLastOfTime = i + 1 == run.Count || TimeOf(i + 1) != TimeOf(i);
-            isSecond[i] = stepsBack.Length == 1 ? i >= stepsBack[0] : i > sameFrom && (isSecond[i - 1] || isLastOfTime || !run[i].Value.Equals(run[sameFrom].Value));
+            isSecond[i] =
+                stepsBack.Length == 1
+                    ? i >= stepsBack[0]
+                    : i > sameFrom && (isSecond[i - 1] || isLastOfTime || !run[i].Value.Equals(run[sameFrom].Value));
         }
 
         if (!isSecond.Contains(true) && run.Any(entry => !double.IsNaN(entry.Value)))
@@ -104,11 +136,15 @@ internal sealed partial class Timeline
             // A file that starts with one pass and goes on has started in the second.
             Array.Fill(isSecond, leadsIntoTheRest);
             string day = CsvText.Time(DateTimeOffset.FromUnixTimeSeconds(TimeOf(0)))[..10];
-            warn($"{_table.Name}: on {day} the clocks went back in {_zone.Id}, and the rows do not show which pass of the repeated hour they belong to; they are read as the "
-                + (leadsIntoTheRest ? "second" : "first"));
+            warn(
+                $"{_table.Name}: on {day} the clocks went back in {_zone.Id}, and the rows do not show which pass of the repeated hour they belong to; they are read as the "
+                    + (leadsIntoTheRest ? "second" : "first")
+            );
         }
 
-        samples.AddRange(run.Select((entry, i) => new Sample(TimeOf(i) + (isSecond[i] ? _repeated[entry.Row] : 0), entry.Value)));
+        samples.AddRange(
+            run.Select((entry, i) => new Sample(TimeOf(i) + (isSecond[i] ? _repeated[entry.Row] : 0), entry.Value))
+        );
         run.Clear();
     }
 
@@ -139,7 +175,9 @@ internal sealed partial class Timeline
         {
             if (isUtc)
             {
-                warn($"{_table.Name}: the heading {UserText.Quote(heading)} speaks of local time, but the times are read as UTC; give --timezone");
+                warn(
+                    $"{_table.Name}: the heading {UserText.Quote(heading)} speaks of local time, but the times are read as UTC; give --timezone"
+                );
             }
 
             return given;
@@ -153,13 +191,18 @@ internal sealed partial class Timeline
         DateTimeZone stated = ReadingsFormat.FindTimeZone(match.Value.Replace(" ", "", StringComparison.Ordinal));
         if (!isUtc && (given.MinOffset != stated.MinOffset || given.MaxOffset != stated.MaxOffset))
         {
-            warn($"{_table.Name}: the times are read in {stated.Id} as the heading {UserText.Quote(heading)} says, not in {given.Id}");
+            warn(
+                $"{_table.Name}: the times are read in {stated.Id} as the heading {UserText.Quote(heading)} says, not in {given.Id}"
+            );
         }
 
         return stated;
     }
 
-    [GeneratedRegex(@"(?<![a-z])(local[ _]?time|time[ _(]+local|(?-i:CES?T|MES?Z|BST|EES?T|[ECMP][SD]T)|(Europe|America|Asia|Africa|Australia)/\w+)(?![a-z])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(?<![a-z])(local[ _]?time|time[ _(]+local|(?-i:CES?T|MES?Z|BST|EES?T|[ECMP][SD]T)|(Europe|America|Asia|Africa|Australia)/\w+)(?![a-z])",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex LocalHeading();
 
     [GeneratedRegex("(?<![a-z])(UTC|GMT)( ?[+-](1[0-4]|0?[0-9])(:?[0-5][0-9])?)?(?![a-z0-9])", RegexOptions.IgnoreCase)]

@@ -10,14 +10,68 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
     private static readonly SearchValues<char> NumberCharacters = SearchValues.Create("0123456789+-−.,' \u00A0");
     private static readonly string[] MissingTexts =
     [
-        "NaN", "-NaN", "NA", "N/A", "#N/A", "#N/A N/A", "#NA", "<NA>", "N.A.", "n.d.", "null", "(null)", "\\N", "none", "nil", "missing", "no data", "nodata",
-        "-", "--", "---", "----", "–", "—", "?", ".", "*", "inf", "-inf", "Infinity", "-Infinity", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NULL!", "#NAME?",
-        "#NV", "#N/D", "#N/B", "#WERT!", "bad", "bad input", "comm fail", "I/O timeout",
+        "NaN",
+        "-NaN",
+        "NA",
+        "N/A",
+        "#N/A",
+        "#N/A N/A",
+        "#NA",
+        "<NA>",
+        "N.A.",
+        "n.d.",
+        "null",
+        "(null)",
+        "\\N",
+        "none",
+        "nil",
+        "missing",
+        "no data",
+        "nodata",
+        "-",
+        "--",
+        "---",
+        "----",
+        "–",
+        "—",
+        "?",
+        ".",
+        "*",
+        "inf",
+        "-inf",
+        "Infinity",
+        "-Infinity",
+        "#VALUE!",
+        "#DIV/0!",
+        "#REF!",
+        "#NUM!",
+        "#NULL!",
+        "#NAME?",
+        "#NV",
+        "#N/D",
+        "#N/B",
+        "#WERT!",
+        "bad",
+        "bad input",
+        "comm fail",
+        "I/O timeout",
     ];
 
-    private readonly HashSet<string> _missingTexts = new([.. MissingTexts, .. format.MissingValues], StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _missingTexts = new(
+        [.. MissingTexts, .. format.MissingValues],
+        StringComparer.OrdinalIgnoreCase
+    );
     private readonly double[] _missingNumbers =
-        [-9999, -9999.9, -9999.99, -99_999, -999_999, .. format.MissingValues.Select(text => NumberText.TryParse(text, out NumberText number) ? number.Value : double.NaN)];
+    [
+        -9999,
+        -9999.9,
+        -9999.99,
+        -99_999,
+        -999_999,
+        .. format.MissingValues.Select(text =>
+            NumberText.TryParse(text, out NumberText number) ? number.Value : double.NaN
+        ),
+    ];
 
     private readonly Marks[] _proven = new Marks[sensors.Sensors.Count];
     private (int Line, string Text) _firstDoubt;
@@ -32,18 +86,27 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
 
     public void Add(Series series, Cell cell, int row, int line)
     {
-        NumberText number = cell.IsNumber ? new NumberText(cell.Number, '\0', false) : Parse(cell.Text, series.Sensor, line);
+        NumberText number = cell.IsNumber
+            ? new NumberText(cell.Number, '\0', false)
+            : Parse(cell.Text, series.Sensor, line);
         if (number.MayBeThousands)
         {
             _firstDoubt = _firstDoubt.Line == 0 ? (line, cell.Text) : _firstDoubt;
         }
         else if (number.Mark != '\0')
         {
-            _proven[series.Sensor] |= format.DecimalMark is not { } stated || stated == number.Mark ? MarkOf(number.Mark)
-                : throw table.Error(line, $"{UserText.Quote(cell.Text)} does not have the decimal mark that --decimal-mark gives");
+            _proven[series.Sensor] |=
+                format.DecimalMark is not { } stated || stated == number.Mark
+                    ? MarkOf(number.Mark)
+                    : throw table.Error(
+                        line,
+                        $"{UserText.Quote(cell.Text)} does not have the decimal mark that --decimal-mark gives"
+                    );
         }
 
-        series.Entries.Add(new Series.Entry(number.Value, row, number.MayBeThousands ? (byte)MarkOf(number.Mark) : (byte)0));
+        series.Entries.Add(
+            new Series.Entry(number.Value, row, number.MayBeThousands ? (byte)MarkOf(number.Mark) : (byte)0)
+        );
     }
 
     /// <summary>Once the table is read: settles the values in doubt, and turns the codes for no reading into NaN.</summary>
@@ -56,12 +119,19 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
             for (int i = 0; i < series.Entries.Count; i++)
             {
                 ref Series.Entry entry = ref series.Entries[i];
-                if (entry.DoubtfulMark != 0 && (Marks)entry.DoubtfulMark != (own is Marks.Point or Marks.Comma ? own : ofTable ??= FindMark(all)))
+                if (
+                    entry.DoubtfulMark != 0
+                    && (Marks)entry.DoubtfulMark
+                        != (own is Marks.Point or Marks.Comma ? own : ofTable ??= FindMark(all))
+                )
                 {
                     entry.Value = Math.Round(entry.Value * 1000);
                 }
 
-                entry.Value = double.IsFinite(entry.Value) && !_missingNumbers.AsSpan().Contains(entry.Value) ? entry.Value : double.NaN;
+                entry.Value =
+                    double.IsFinite(entry.Value) && !_missingNumbers.AsSpan().Contains(entry.Value)
+                        ? entry.Value
+                        : double.NaN;
             }
         }
     }
@@ -81,17 +151,25 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
         }
 
         int unitStart = text.AsSpan().IndexOfAnyExcept(NumberCharacters);
-        if (unitStart > 0 && SensorUnit.Find(text[unitStart..]) is { } unit && NumberText.TryParse(text.AsSpan(0, unitStart).Trim(), out number))
+        if (
+            unitStart > 0
+            && SensorUnit.Find(text[unitStart..]) is { } unit
+            && NumberText.TryParse(text.AsSpan(0, unitStart).Trim(), out number)
+        )
         {
             return sensors.Disagreement(sensor, unit) is { } cause ? throw table.Error(line, cause) : number;
         }
 
-        throw table.Error(line, $"{UserText.Quote(text)} for {UserText.Quote(sensors.Sensors[sensor].Id)} is not a number; if it stands for no reading, give --missing {UserText.Quote(text)}");
+        throw table.Error(
+            line,
+            $"{UserText.Quote(text)} for {UserText.Quote(sensors.Sensors[sensor].Id)} is not a number; if it stands for no reading, give --missing {UserText.Quote(text)}"
+        );
     }
 
     private Marks FindMark(IReadOnlyCollection<Series> all)
     {
-        Marks proven = format.DecimalMark is { } stated ? MarkOf(stated) : _proven.Aggregate((a, b) => a | b), doubted = Marks.None;
+        Marks proven = format.DecimalMark is { } stated ? MarkOf(stated) : _proven.Aggregate((a, b) => a | b),
+            doubted = Marks.None;
         if (proven == Marks.None)
         {
             foreach (Series series in all)
@@ -102,7 +180,12 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
                     Series.Entry entry = series.Entries[i];
                     double large = entry.Value * 1000;
                     doubted |= (Marks)entry.DoubtfulMark;
-                    bool isPossible = _missingNumbers.AsSpan().Contains(Math.Round(large)) || Plausibility.IsPossible(sensors.Sensors[series.Sensor].Kind, large * sensors.UnitOf(series.Sensor).ToSi);
+                    bool isPossible =
+                        _missingNumbers.AsSpan().Contains(Math.Round(large))
+                        || Plausibility.IsPossible(
+                            sensors.Sensors[series.Sensor].Kind,
+                            large * sensors.UnitOf(series.Sensor).ToSi
+                        );
                     proven |= isPossible ? Marks.None : (Marks)entry.DoubtfulMark;
                 }
             }
@@ -113,7 +196,10 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
             (Marks.Point or Marks.Comma, _, _) => proven,
             (Marks.None, Marks.Point or (Marks.Point | Marks.Comma), ',') => Marks.Point,
             (Marks.None, Marks.Comma, ';') => Marks.Comma,
-            _ => throw table.Error(_firstDoubt.Line, $"{UserText.Quote(_firstDoubt.Text)} may have a decimal mark or a thousands separator; give --decimal-mark point or --decimal-mark comma"),
+            _ => throw table.Error(
+                _firstDoubt.Line,
+                $"{UserText.Quote(_firstDoubt.Text)} may have a decimal mark or a thousands separator; give --decimal-mark point or --decimal-mark comma"
+            ),
         };
     }
 }

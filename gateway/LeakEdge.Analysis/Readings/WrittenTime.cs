@@ -25,18 +25,32 @@ internal record struct WrittenTime(short First, short Second, short Third)
     public int Line { get; set; }
 
     public static WrittenTime From(DateTime time) =>
-        new((short)time.Year, (short)time.Month, (short)time.Day) { HasClock = true, SecondOfDay = (int)time.TimeOfDay.TotalSeconds };
+        new((short)time.Year, (short)time.Month, (short)time.Day)
+        {
+            HasClock = true,
+            SecondOfDay = (int)time.TimeOfDay.TotalSeconds,
+        };
 
     /// <summary>Seconds since 1970 on the writer's clock; null if there is no such date in that order.</summary>
     public readonly long? ToClockSeconds(DateOrder order)
     {
-        (int year, int month, int day) = IsSettled || order == DateOrder.YearMonthDay ? (First, Second, Third)
-            : order == DateOrder.DayMonthYear ? (Third, Second, First) : (Third, First, Second);
-        year += year >= 100 ? 0 : year >= 70 ? 1900 : 2000;
-        return year is >= FirstYear and <= LastYear && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+        (int year, int month, int day) =
+            IsSettled || order == DateOrder.YearMonthDay ? (First, Second, Third)
+            : order == DateOrder.DayMonthYear ? (Third, Second, First)
+            : (Third, First, Second);
+        year +=
+            year >= 100 ? 0
+            : year >= 70 ? 1900
+            : 2000;
+        return
+            year is >= FirstYear and <= LastYear
+            && month is >= 1 and <= 12
+            && day >= 1
+            && day <= DateTime.DaysInMonth(year, month)
             ? ((long)(new DateOnly(year, month, day).DayNumber - EpochDay) * SecondsPerDay) + SecondOfDay
             : null;
     }
 
-    public readonly string DateText => IsSettled ? $"{First}-{Second:00}-{Third:00}" : $"{First:00}/{Second:00}/{Third:00}";
+    public readonly string DateText =>
+        IsSettled ? $"{First}-{Second:00}-{Third:00}" : $"{First:00}/{Second:00}/{Third:00}";
 }

@@ -9,22 +9,80 @@ namespace LeakEdge.Analysis.Simulation;
 internal sealed class Customers
 {
     private const int DistrictCount = 6;
-    private const double WeatherHours = 72, DistrictHours = 8, CustomerHours = 0.35;
+    private const double WeatherHours = 72,
+        DistrictHours = 8,
+        CustomerHours = 0.35;
     private const int HottestDayOfYear = 200;
 
     /// <summary>A steady-state model is usually drawn for the peak hour, so the shape is scaled to stay below its demand.</summary>
     private const double ShareOfPeak = 0.6;
 
     // By the hour from midnight; each has a mean near 1.
-    private static readonly double[] Weekday = [0.56, 0.42, 0.36, 0.35, 0.39, 0.58, 1.08, 1.50, 1.45, 1.28, 1.18, 1.13, 1.14, 1.10, 1.04, 1.03, 1.12, 1.27, 1.38, 1.36, 1.24, 1.12, 1.02, 0.82];
-    private static readonly double[] Weekend = [0.64, 0.49, 0.40, 0.36, 0.37, 0.45, 0.70, 1.08, 1.40, 1.52, 1.45, 1.33, 1.26, 1.19, 1.10, 1.07, 1.13, 1.26, 1.35, 1.32, 1.20, 1.09, 1.00, 0.84];
+    private static readonly double[] Weekday =
+    [
+        0.56,
+        0.42,
+        0.36,
+        0.35,
+        0.39,
+        0.58,
+        1.08,
+        1.50,
+        1.45,
+        1.28,
+        1.18,
+        1.13,
+        1.14,
+        1.10,
+        1.04,
+        1.03,
+        1.12,
+        1.27,
+        1.38,
+        1.36,
+        1.24,
+        1.12,
+        1.02,
+        0.82,
+    ];
+    private static readonly double[] Weekend =
+    [
+        0.64,
+        0.49,
+        0.40,
+        0.36,
+        0.37,
+        0.45,
+        0.70,
+        1.08,
+        1.40,
+        1.52,
+        1.45,
+        1.33,
+        1.26,
+        1.19,
+        1.10,
+        1.07,
+        1.13,
+        1.26,
+        1.35,
+        1.32,
+        1.20,
+        1.09,
+        1.00,
+        0.84,
+    ];
 
     private readonly Scenario _scenario;
     private readonly Dice _dice;
     private readonly HotSpell[] _hotSpells;
     private readonly (int Node, int District, double Error)[] _customers;
-    private readonly bool _lacksDay, _lacksWeek;
-    private readonly double[] _weather = new double[1], _districts = new double[DistrictCount], _own, _factors;
+    private readonly bool _lacksDay,
+        _lacksWeek;
+    private readonly double[] _weather = new double[1],
+        _districts = new double[DistrictCount],
+        _own,
+        _factors;
 
     public Customers(Network model, Scenario scenario)
     {
@@ -38,12 +96,26 @@ internal sealed class Customers
             nearest.Add(_dice.Pick(nodes));
         }
 
-        _customers = [.. nodes.Select(node => (node, nearest.SiteOf(node), 1 + (scenario.Variation.Demand * _dice.Between(-1, 1))))];
+        _customers =
+        [
+            .. nodes.Select(node =>
+                (node, nearest.SiteOf(node), 1 + (scenario.Variation.Demand * _dice.Between(-1, 1)))
+            ),
+        ];
         (_own, _factors) = (new double[nodes.Length], new double[nodes.Length]);
-        Pattern[] varying = [.. nodes.SelectMany(node => model.Nodes[node].Demands).Select(demand => demand.Pattern).OfType<Pattern>().Distinct()
-            .Where(pattern => pattern.Multipliers.Distinct().Count() > 1)];
+        Pattern[] varying =
+        [
+            .. nodes
+                .SelectMany(node => model.Nodes[node].Demands)
+                .Select(demand => demand.Pattern)
+                .OfType<Pattern>()
+                .Distinct()
+                .Where(pattern => pattern.Multipliers.Distinct().Count() > 1),
+        ];
         _lacksDay = varying.Length == 0;
-        _lacksWeek = varying.All(pattern => pattern.Multipliers.Count * model.Times.PatternStepSeconds < 2 * TimeOptions.SecondsPerDay);
+        _lacksWeek = varying.All(pattern =>
+            pattern.Multipliers.Count * model.Times.PatternStepSeconds < 2 * TimeOptions.SecondsPerDay
+        );
         Wander(hours: double.PositiveInfinity);
     }
 
@@ -53,10 +125,18 @@ internal sealed class Customers
     {
         Wander(_scenario.Step.TotalHours);
         Variation variation = _scenario.Variation;
-        double common = Shape(time.UtcDateTime) * Season(time.UtcDateTime) * Heat(time) * Math.Max(0, 1 + (variation.Weather * _weather[0]));
+        double common =
+            Shape(time.UtcDateTime)
+            * Season(time.UtcDateTime)
+            * Heat(time)
+            * Math.Max(0, 1 + (variation.Weather * _weather[0]));
         for (int i = 0; i < _customers.Length; i++)
         {
-            _factors[i] = common * _customers[i].Error * Math.Max(0, 1 + (variation.District * _districts[_customers[i].District])) * Math.Max(0, 1 + (variation.Customer * _own[i]));
+            _factors[i] =
+                common
+                * _customers[i].Error
+                * Math.Max(0, 1 + (variation.District * _districts[_customers[i].District]))
+                * Math.Max(0, 1 + (variation.Customer * _own[i]));
         }
     }
 
@@ -69,22 +149,41 @@ internal sealed class Customers
         }
     }
 
-    private static double AtHour(double[] shape, double hour) => double.Lerp(shape[(int)hour], shape[((int)hour + 1) % 24], hour % 1);
+    private static double AtHour(double[] shape, double hour) =>
+        double.Lerp(shape[(int)hour], shape[((int)hour + 1) % 24], hour % 1);
 
     private double Shape(DateTime time)
     {
         double hour = time.TimeOfDay.TotalHours;
         double today = AtHour(time.DayOfWeek is DayOfWeek.Saturday or DayOfWeek.Sunday ? Weekend : Weekday, hour);
-        return double.Lerp(1, _lacksDay ? ShareOfPeak * today : _lacksWeek ? today / AtHour(Weekday, hour) : 1, _scenario.Variation.Shape);
+        return double.Lerp(
+            1,
+            _lacksDay ? ShareOfPeak * today
+                : _lacksWeek ? today / AtHour(Weekday, hour)
+                : 1,
+            _scenario.Variation.Shape
+        );
     }
 
-    private double Season(DateTime time) => 1 + (_scenario.Variation.Season * Math.Cos(Math.Tau * (time.DayOfYear + time.TimeOfDay.TotalDays - HottestDayOfYear) / 365.25));
+    private double Season(DateTime time) =>
+        1
+        + (
+            _scenario.Variation.Season
+            * Math.Cos(Math.Tau * (time.DayOfYear + time.TimeOfDay.TotalDays - HottestDayOfYear) / 365.25)
+        );
 
     // Heat builds up and dies away over a day. Gardens are watered in the evening; the night rises least.
     private double Heat(DateTimeOffset time)
     {
         double ofDay = 1 + (0.6 * Math.Cos(Math.Tau * (time.UtcDateTime.TimeOfDay.TotalHours - 18) / 24));
-        return 1 + (ofDay * _hotSpells.Sum(spell => spell.Rise * Math.Clamp(Math.Min((time - spell.Start).TotalDays, (spell.End - time).TotalDays), 0, 1)));
+        return 1
+            + (
+                ofDay
+                * _hotSpells.Sum(spell =>
+                    spell.Rise
+                    * Math.Clamp(Math.Min((time - spell.Start).TotalDays, (spell.End - time).TotalDays), 0, 1)
+                )
+            );
     }
 
     private void Wander(double hours)
@@ -97,7 +196,8 @@ internal sealed class Customers
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Wander(double[] states, double timeConstants)
     {
-        double kept = Math.Exp(-timeConstants), fresh = Math.Sqrt(1 - (kept * kept));
+        double kept = Math.Exp(-timeConstants),
+            fresh = Math.Sqrt(1 - (kept * kept));
         for (int i = 0; i < states.Length; i++)
         {
             states[i] = (kept * states[i]) + (fresh * _dice.Gaussian());

@@ -8,7 +8,10 @@ internal sealed class Dice(int seed, string purpose)
     private const int QuantileBits = 12;
 
     // A year of a town takes tens of millions of normal draws; a table makes each a lookup.
-    private static readonly double[] Quantiles = [.. Enumerable.Range(0, 1 << QuantileBits).Select(i => Normal.InvCDF(0, 1, (i + 0.5) / (1 << QuantileBits)))];
+    private static readonly double[] Quantiles =
+    [
+        .. Enumerable.Range(0, 1 << QuantileBits).Select(i => Normal.InvCDF(0, 1, (i + 0.5) / (1 << QuantileBits))),
+    ];
 
     private ulong _state = purpose.Aggregate(Mix((ulong)seed), (state, character) => Mix(state + character));
 

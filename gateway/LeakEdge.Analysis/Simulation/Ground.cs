@@ -16,7 +16,15 @@ internal sealed class Ground
     {
         var dice = new Dice(scenario.Seed, "pipes");
         Variation variation = scenario.Variation;
-        _errors = [.. model.Links.Select(_ => (1 + (variation.Diameter * dice.Between(-1, 1)), Math.Pow(1 + (variation.Roughness * dice.Between(-1, 1)), -HazenWilliamsExponent)))];
+        _errors =
+        [
+            .. model.Links.Select(_ =>
+                (
+                    1 + (variation.Diameter * dice.Between(-1, 1)),
+                    Math.Pow(1 + (variation.Roughness * dice.Between(-1, 1)), -HazenWilliamsExponent)
+                )
+            ),
+        ];
 
         Network = OnScenarioClock(model, scenario);
         Dictionary<int, int> holeByPipe = [];
@@ -33,7 +41,9 @@ internal sealed class Ground
         var solver = new HydraulicSolver(Network);
         foreach ((int index, Link link) in Network.Links.Index().Where(entry => entry.Item.IsPipe))
         {
-            (double diameter, double resistance) = _errors[index < _errors.Length ? index : _pipeOfPart[index - _errors.Length]];
+            (double diameter, double resistance) = _errors[
+                index < _errors.Length ? index : _pipeOfPart[index - _errors.Length]
+            ];
             solver.SetPipe(index, link.Diameter * diameter, link.Roughness);
             solver.SetResistanceFactor(index, resistance);
         }
@@ -47,26 +57,50 @@ internal sealed class Ground
         const long Week = 7 * TimeOptions.SecondsPerDay;
         TimeOptions times = model.Times;
         DateTime start = scenario.Start.UtcDateTime;
-        long step = (long)scenario.Step.TotalSeconds, clock = (long)start.TimeOfDay.TotalSeconds;
+        long step = (long)scenario.Step.TotalSeconds,
+            clock = (long)start.TimeOfDay.TotalSeconds;
         long sinceMonday = ((((int)start.DayOfWeek + 6) % 7) * TimeOptions.SecondsPerDay) + clock;
         int stride = step % times.PatternStepSeconds == 0 ? (int)(step / times.PatternStepSeconds) : 1;
 
         Dictionary<Pattern, Pattern> thinned = [];
-        Pattern? Thin(Pattern? pattern) => pattern is null || stride == 1 ? pattern : thinned.GetValueOrDefault(pattern)
-            ?? (thinned[pattern] = new Pattern(pattern.Id, [.. Enumerable.Range(0, pattern.Multipliers.Count / (pattern.Multipliers.Count % stride == 0 ? stride : 1))
-                .Select(period => pattern.At((long)period * stride))]));
+        Pattern? Thin(Pattern? pattern) =>
+            pattern is null || stride == 1
+                ? pattern
+                : thinned.GetValueOrDefault(pattern)
+                    ?? (
+                        thinned[pattern] = new Pattern(
+                            pattern.Id,
+                            [
+                                .. Enumerable
+                                    .Range(
+                                        0,
+                                        pattern.Multipliers.Count
+                                            / (pattern.Multipliers.Count % stride == 0 ? stride : 1)
+                                    )
+                                    .Select(period => pattern.At((long)period * stride)),
+                            ]
+                        )
+                    );
 
         return model.With(
-            model.Nodes.Select(node => node with { HeadPattern = Thin(node.HeadPattern), Demands = [.. node.Demands.Select(demand => demand with { Pattern = Thin(demand.Pattern) })] }),
+            model.Nodes.Select(node =>
+                node with
+                {
+                    HeadPattern = Thin(node.HeadPattern),
+                    Demands = [.. node.Demands.Select(demand => demand with { Pattern = Thin(demand.Pattern) })],
+                }
+            ),
             model.Links.Select(link => link with { SpeedPattern = Thin(link.SpeedPattern) }),
             times: times with
             {
                 HydraulicStepSeconds = step,
                 ReportStepSeconds = step,
                 PatternStepSeconds = times.PatternStepSeconds * stride,
-                PatternStartSeconds = times.PatternStartSeconds + ((sinceMonday - times.StartClockSeconds + Week) % Week),
+                PatternStartSeconds =
+                    times.PatternStartSeconds + ((sinceMonday - times.StartClockSeconds + Week) % Week),
                 StartClockSeconds = clock,
-            });
+            }
+        );
     }
 
     /// <summary>Leaks in one pipe share the place of the first.</summary>

@@ -15,27 +15,45 @@ internal sealed class Instruments
     public Instruments(Network model, IReadOnlyList<Sensor> sensors, Scenario scenario)
     {
         _scenario = scenario;
-        if (scenario.Faults.Select(fault => fault.Sensor).Except(sensors.Select(sensor => sensor.Id)).FirstOrDefault() is { } unknown)
+        if (
+            scenario
+                .Faults.Select(fault => fault.Sensor)
+                .Except(sensors.Select(sensor => sensor.Id))
+                .FirstOrDefault() is
+            { } unknown
+        )
         {
             throw new InputException($"there is no sensor {UserText.Quote(unknown)} for the fault");
         }
 
-        if (scenario.WrongElevations.Keys.Except(sensors.Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => sensor.Id)).FirstOrDefault() is { } other)
+        if (
+            scenario
+                .WrongElevations.Keys.Except(
+                    sensors.Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => sensor.Id)
+                )
+                .FirstOrDefault() is
+            { } other
+        )
         {
             throw new InputException($"there is no pressure logger {UserText.Quote(other)} for the wrong elevation");
         }
 
-        _all = [.. sensors.Select((sensor, index) => new Instrument(sensor, FindElement(model, sensors, index), scenario))];
+        _all =
+        [
+            .. sensors.Select((sensor, index) => new Instrument(sensor, FindElement(model, sensors, index), scenario)),
+        ];
     }
 
     /// <summary>The true value at each sensor. A main that is cut off has drained.</summary>
-    public double[] Feel(HydraulicSolver solver) => Array.ConvertAll(_all, instrument =>
-        instrument.Kind == SensorKind.Flow ? solver.Flows[instrument.Element]
-        : instrument.Kind == SensorKind.Pressure && solver.IsCutOff(instrument.Element) ? 0
-        : solver.Pressure(instrument.Element) - instrument.HeightMetres);
+    public double[] Feel(HydraulicSolver solver) => Array.ConvertAll(_all, instrument => instrument.Kind
+            == SensorKind.Flow
+                ? solver.Flows[instrument.Element]
+            : instrument.Kind == SensorKind.Pressure && solver.IsCutOff(instrument.Element) ? 0
+            : solver.Pressure(instrument.Element) - instrument.HeightMetres);
 
     /// <summary>Call once for each step, in order.</summary>
-    public double[] Report(DateTimeOffset time, double[] trueValues) => [.. _all.Select((instrument, index) => Report(instrument, time, trueValues[index]))];
+    public double[] Report(DateTimeOffset time, double[] trueValues) =>
+        [.. _all.Select((instrument, index) => Report(instrument, time, trueValues[index]))];
 
     private static int FindElement(Network model, IReadOnlyList<Sensor> sensors, int index)
     {
@@ -47,27 +65,34 @@ internal sealed class Instruments
             SensorKind.Level => ("tank", element >= 0 && model.Nodes[element].Kind == NodeKind.Tank),
             _ => ("link", element >= 0),
         };
-        return fits ? element : throw SensorList.Error(sensors, index, $"the model has no {needed} {UserText.Quote(sensor.Element)}");
+        return fits
+            ? element
+            : throw SensorList.Error(sensors, index, $"the model has no {needed} {UserText.Quote(sensor.Element)}");
     }
 
     private double Report(Instrument instrument, DateTimeOffset time, double trueValue)
     {
         Variation variation = _scenario.Variation;
         double noise = instrument.Dice.Gaussian();
-        double value = trueValue + instrument.Kind switch
-        {
-            SensorKind.Pressure => instrument.OffsetMetres + (variation.NoiseMetres * noise),
-            SensorKind.Level => variation.NoiseMetres / 2 * noise,
-            _ => trueValue * variation.MeterNoise * noise,
-        };
+        double value =
+            trueValue
+            + instrument.Kind switch
+            {
+                SensorKind.Pressure => instrument.OffsetMetres + (variation.NoiseMetres * noise),
+                SensorKind.Level => variation.NoiseMetres / 2 * noise,
+                _ => trueValue * variation.MeterNoise * noise,
+            };
         foreach (SimulatedFault fault in instrument.Faults)
         {
-            value = time < fault.Start || time >= fault.End ? value : fault.Kind switch
-            {
-                FaultKind.Drift => value + (fault.Size * ((time - fault.Start) / (fault.End - fault.Start))),
-                FaultKind.Jump => value + fault.Size,
-                _ => instrument.LastValue ?? value,
-            };
+            value =
+                time < fault.Start || time >= fault.End
+                    ? value
+                    : fault.Kind switch
+                    {
+                        FaultKind.Drift => value + (fault.Size * ((time - fault.Start) / (fault.End - fault.Start))),
+                        FaultKind.Jump => value + fault.Size,
+                        _ => instrument.LastValue ?? value,
+                    };
         }
 
         instrument.LastValue = value;
@@ -82,7 +107,9 @@ internal sealed class Instruments
         }
 
         return time < instrument.SilentUntil ? double.NaN
-            : variation.ResolutionMetres > 0 ? Math.Round(value / variation.ResolutionMetres) * variation.ResolutionMetres : value;
+            : variation.ResolutionMetres > 0
+                ? Math.Round(value / variation.ResolutionMetres) * variation.ResolutionMetres
+            : value;
     }
 
     private sealed class Instrument(Sensor sensor, int element, Scenario scenario)
@@ -93,7 +120,8 @@ internal sealed class Instruments
 
         public Dice Dice { get; } = new(scenario.Seed, "noise " + sensor.Id);
 
-        public double OffsetMetres { get; } = scenario.Variation.OffsetMetres * new Dice(scenario.Seed, "offset " + sensor.Id).Between(-1, 1);
+        public double OffsetMetres { get; } =
+            scenario.Variation.OffsetMetres * new Dice(scenario.Seed, "offset " + sensor.Id).Between(-1, 1);
 
         public double HeightMetres { get; } = scenario.WrongElevations.GetValueOrDefault(sensor.Id);
 

@@ -14,14 +14,25 @@ internal sealed class Operator
     public Operator(HydraulicSolver solver, IReadOnlyList<Operation> operations)
     {
         (_solver, _network) = (solver, solver.Network);
-        _tasks.AddRange(operations.OfType<ValveChange>().GroupBy(change => change.Valve, (valve, changes) => ChangeValve(valve, [.. changes])));
-        _tasks.AddRange(operations.OfType<Flushing>().GroupBy(flushing => flushing.Junction, (junction, flushings) => Flush(junction, [.. flushings])));
+        _tasks.AddRange(
+            operations
+                .OfType<ValveChange>()
+                .GroupBy(change => change.Valve, (valve, changes) => ChangeValve(valve, [.. changes]))
+        );
+        _tasks.AddRange(
+            operations
+                .OfType<Flushing>()
+                .GroupBy(flushing => flushing.Junction, (junction, flushings) => Flush(junction, [.. flushings]))
+        );
         _tasks.AddRange(operations.OfType<PumpSchedule>().Select(Schedule));
-        _tasks.AddRange(operations.OfType<Closure>().GroupBy(closure => closure.Link, (link, closures) => Shut(link, [.. closures])));
+        _tasks.AddRange(
+            operations.OfType<Closure>().GroupBy(closure => closure.Link, (link, closures) => Shut(link, [.. closures]))
+        );
     }
 
     public static bool IsControlled(Network network, int link) =>
-        network.Controls.Any(control => control.Action.Link == link) || network.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(action => action.Link == link));
+        network.Controls.Any(control => control.Action.Link == link)
+        || network.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(action => action.Link == link));
 
     /// <summary>Call before every solve.</summary>
     public void Act(DateTimeOffset time)
@@ -51,7 +62,8 @@ internal sealed class Operator
         int valve = FindLink(id, "PRV or PSV", link => link.RegulatedNode >= 0);
         return time =>
         {
-            double own = _solver.Settings[valve], given = own + changes.Sum(change => change.IsOn(time) ? change.Metres : 0);
+            double own = _solver.Settings[valve],
+                given = own + changes.Sum(change => change.IsOn(time) ? change.Metres : 0);
             if (!double.IsNaN(own) && given != own)
             {
                 _solver.SetSetting(valve, given);
@@ -65,7 +77,8 @@ internal sealed class Operator
         int junction = _network.FindNode(id);
         return junction < 0 || !_network.Nodes[junction].IsJunction
             ? throw new InputException(_network.Name, $"there is no junction {UserText.Quote(id)} to flush at")
-            : time => _solver.ExtraOutflows[junction] = flushings.Sum(flushing => flushing.IsOn(time) ? flushing.Flow : 0);
+            : time =>
+                _solver.ExtraOutflows[junction] = flushings.Sum(flushing => flushing.IsOn(time) ? flushing.Flow : 0);
     }
 
     private Action<DateTimeOffset> Schedule(PumpSchedule schedule)
@@ -113,9 +126,16 @@ internal sealed class Operator
     private void Release(int link)
     {
         Link model = _network.Links[link];
-        _solver.SetStatus(link, model.InitialStatus == LinkStatus.Closed || double.IsNaN(model.InitialSetting) ? model.InitialStatus : LinkStatus.Active);
+        _solver.SetStatus(
+            link,
+            model.InitialStatus == LinkStatus.Closed || double.IsNaN(model.InitialSetting)
+                ? model.InitialStatus
+                : LinkStatus.Active
+        );
     }
 
     private int FindLink(string id, string kind, Func<Link, bool> fits) =>
-        _network.FindLink(id) is >= 0 and int link && fits(_network.Links[link]) ? link : throw new InputException(_network.Name, $"there is no {kind} {UserText.Quote(id)}");
+        _network.FindLink(id) is >= 0 and int link && fits(_network.Links[link])
+            ? link
+            : throw new InputException(_network.Name, $"there is no {kind} {UserText.Quote(id)}");
 }

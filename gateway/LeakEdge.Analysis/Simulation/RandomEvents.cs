@@ -45,11 +45,18 @@ internal sealed record RandomEvents
     public Scenario AddTo(Scenario scenario, Network model, IReadOnlyList<Sensor> sensors)
     {
         ScenarioCheck.Run(scenario);
-        int leaks = Leaks ?? (int)Math.Ceiling(Math.Max(0, scenario.Days - QuietDays - (DaysPerLeak / 2)) / DaysPerLeak);
-        if (new[] { leaks, Faults, Operations }.Any(count => count is < 0 or > Scenario.MaximumEvents) || QuietDays < 0
-            || new[] { Growing, Overlapping, Unrepaired }.Any(share => share is not (>= 0 and <= 1)) || Flows?.Least > Flows?.Most)
+        int leaks = Leaks
+            ?? (int)Math.Ceiling(Math.Max(0, scenario.Days - QuietDays - (DaysPerLeak / 2)) / DaysPerLeak);
+        if (
+            new[] { leaks, Faults, Operations }.Any(count => count is < 0 or > Scenario.MaximumEvents)
+            || QuietDays < 0
+            || new[] { Growing, Overlapping, Unrepaired }.Any(share => share is not (>= 0 and <= 1))
+            || Flows?.Least > Flows?.Most
+        )
         {
-            throw new InputException($"counts of events must lie from 0 to {Scenario.MaximumEvents}, shares from 0 to 1, and the least flow below the most");
+            throw new InputException(
+                $"counts of events must lie from 0 to {Scenario.MaximumEvents}, shares from 0 to 1, and the least flow below the most"
+            );
         }
 
         if (leaks + Faults + Operations == 0)
@@ -73,35 +80,70 @@ internal sealed record RandomEvents
 
     private static TimeSpan Days(double days) => TimeSpan.FromHours(Math.Round(days * 24));
 
-    private static bool IsUnderPressure(Network model, UsualDay usual, int node) => model.Nodes[node].IsJunction && model.HasSource(node) && usual.Pressures[node] >= LeastPressureMetres;
+    private static bool IsUnderPressure(Network model, UsualDay usual, int node) =>
+        model.Nodes[node].IsJunction && model.HasSource(node) && usual.Pressures[node] >= LeastPressureMetres;
 
     /// <summary>Each event starts in the first <paramref name="spread"/> of its own share of the days.</summary>
-    private DateTimeOffset[] Starts(int count, double spread, Scenario scenario, Dice dice) => [.. Enumerable.Range(0, count).Select(i =>
-        scenario.Start.AddDays(QuietDays) + (scenario.Step * Math.Floor(TimeSpan.FromDays(scenario.Days - QuietDays) / scenario.Step * (i + dice.Between(0, spread)) / count)))];
+    private DateTimeOffset[] Starts(int count, double spread, Scenario scenario, Dice dice) =>
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i =>
+                    scenario.Start.AddDays(QuietDays)
+                    + (
+                        scenario.Step
+                        * Math.Floor(
+                            TimeSpan.FromDays(scenario.Days - QuietDays)
+                                / scenario.Step
+                                * (i + dice.Between(0, spread))
+                                / count
+                        )
+                    )
+                ),
+        ];
 
     private IEnumerable<SimulatedLeak> DrawLeaks(int count, Scenario scenario, Network model, UsualDay usual)
     {
         // Each metre of main is as likely as another (a race of exponential clocks), and no pipe is drawn twice.
         var dice = new Dice(scenario.Seed, "leaks");
-        Link[] pipes = [.. model.Links
-            .Where(link => link.IsPipe && link.InitialStatus != LinkStatus.Closed && IsUnderPressure(model, usual, link.From) && IsUnderPressure(model, usual, link.To))
-            .OrderBy(link => -Math.Log(1 - dice.Between(0, 1)) / link.Length)];
+        Link[] pipes =
+        [
+            .. model
+                .Links.Where(link =>
+                    link.IsPipe
+                    && link.InitialStatus != LinkStatus.Closed
+                    && IsUnderPressure(model, usual, link.From)
+                    && IsUnderPressure(model, usual, link.To)
+                )
+                .OrderBy(link => -Math.Log(1 - dice.Between(0, 1)) / link.Length),
+        ];
         if (pipes.Length == 0 && count > 0)
         {
-            throw new InputException(model.Name, $"no pipe between two junctions is under {LeastPressureMetres} m of pressure, so no leak can be drawn");
+            throw new InputException(
+                model.Name,
+                $"no pipe between two junctions is under {LeastPressureMetres} m of pressure, so no leak can be drawn"
+            );
         }
 
         (double least, double most) = Flows ?? UsualFlows(usual.Demand);
         DateTimeOffset[] starts = Starts(count, 0.3, scenario, dice);
         for (int i = 0; i < count; i++)
         {
-            (bool grows, bool overlaps, bool stays) = (dice.Chance(Growing), dice.Chance(Overlapping), dice.Chance(Unrepaired));
-            TimeSpan lasts = Days(dice.Between(6, 9)), growth = Days(dice.Between(2, 5));
+            (bool grows, bool overlaps, bool stays) = (
+                dice.Chance(Growing),
+                dice.Chance(Overlapping),
+                dice.Chance(Unrepaired)
+            );
+            TimeSpan lasts = Days(dice.Between(6, 9)),
+                growth = Days(dice.Between(2, 5));
             yield return new SimulatedLeak(pipes[i % pipes.Length].Id, starts[i], dice.Between(least, most))
             {
                 Position = dice.Between(0.1, 0.9),
                 Growth = grows ? growth : TimeSpan.Zero,
-                End = stays ? null : overlaps && i + 1 < count ? starts[i + 1] + Days(lasts.TotalDays / 2) : starts[i] + lasts,
+                End =
+                    stays ? null
+                    : overlaps && i + 1 < count ? starts[i + 1] + Days(lasts.TotalDays / 2)
+                    : starts[i] + lasts,
             };
         }
     }
@@ -110,23 +152,57 @@ internal sealed record RandomEvents
     {
         var dice = new Dice(scenario.Seed, "faults");
         Sensor[] loggers = [.. sensors.Where(sensor => sensor.Kind == SensorKind.Pressure)];
-        return loggers.Length == 0 && Faults > 0 ? throw new InputException("faults are drawn for pressure loggers, and the sensor list has none")
-            : Starts(Faults, 0.7, scenario, dice).Select((start, i) =>
-                new SimulatedFault(dice.Pick(loggers).Id, (FaultKind)(i % 3), start, start + Days(dice.Between(8, 14)), dice.Sign() * dice.Between(0.7, 2)));
+        return loggers.Length == 0 && Faults > 0
+            ? throw new InputException("faults are drawn for pressure loggers, and the sensor list has none")
+            : Starts(Faults, 0.7, scenario, dice)
+                .Select(
+                    (start, i) =>
+                        new SimulatedFault(
+                            dice.Pick(loggers).Id,
+                            (FaultKind)(i % 3),
+                            start,
+                            start + Days(dice.Between(8, 14)),
+                            dice.Sign() * dice.Between(0.7, 2)
+                        )
+                );
     }
 
     private IEnumerable<Operation> DrawOperations(Scenario scenario, Network model, UsualDay usual)
     {
         var dice = new Dice(scenario.Seed, "operations");
         Node[] hydrants = [.. model.Nodes.Where((_, node) => IsUnderPressure(model, usual, node))];
-        Link[] valves = [.. model.Links.Where(link => link.Kind == LinkKind.PressureReducingValve && !double.IsNaN(link.InitialSetting))];
-        Link[] pumps = [.. model.Links.Where((link, index) => link.Kind == LinkKind.Pump && Operator.IsControlled(model, index))];
+        Link[] valves =
+        [
+            .. model.Links.Where(link =>
+                link.Kind == LinkKind.PressureReducingValve && !double.IsNaN(link.InitialSetting)
+            ),
+        ];
+        Link[] pumps =
+        [
+            .. model.Links.Where((link, index) => link.Kind == LinkKind.Pump && Operator.IsControlled(model, index)),
+        ];
         (bool IsPossible, Func<DateTimeOffset, Operation> Draw)[] kinds =
         [
-            (valves.Length > 0, start => new ValveChange(dice.Pick(valves).Id, start, scenario.End, dice.Sign() * dice.Between(1, 3))),
-            (pumps.Length > 0, start => new PumpSchedule(dice.Pick(pumps).Id, start, start + Days(dice.Between(21, 42)), Math.Floor(dice.Between(21, 24)), Math.Floor(dice.Between(4, 8)))),
+            (valves.Length > 0, start => new ValveChange(
+                dice.Pick(valves).Id,
+                start,
+                scenario.End,
+                dice.Sign() * dice.Between(1, 3)
+            )),
+            (pumps.Length > 0, start => new PumpSchedule(
+                dice.Pick(pumps).Id,
+                start,
+                start + Days(dice.Between(21, 42)),
+                Math.Floor(dice.Between(21, 24)),
+                Math.Floor(dice.Between(4, 8))
+            )),
             (true, start => new HotSpell(start, start.AddDays(7), dice.Between(0.1, 0.25))),
-            (hydrants.Length > 0, start => new Flushing(dice.Pick(hydrants).Id, start, start.AddHours(1), dice.Between(0.005, 0.012))),
+            (hydrants.Length > 0, start => new Flushing(
+                dice.Pick(hydrants).Id,
+                start,
+                start.AddHours(1),
+                dice.Between(0.005, 0.012)
+            )),
         ];
         kinds = [.. kinds.Where(kind => kind.IsPossible)];
         return Starts(Operations, 0.7, scenario, dice).Select((start, i) => kinds[i % kinds.Length].Draw(start));

@@ -45,7 +45,10 @@ internal sealed record SimulatedLeak(string Pipe, DateTimeOffset Start, double F
     public double Position { get; init; } = 0.5;
 
     /// <summary>From 0 to 1.</summary>
-    public double OpeningAt(DateTimeOffset time) => time < Start || time >= End ? 0 : time >= Start + Growth ? 1 : (time - Start) / Growth;
+    public double OpeningAt(DateTimeOffset time) =>
+        time < Start || time >= End ? 0
+        : time >= Start + Growth ? 1
+        : (time - Start) / Growth;
 }
 
 internal enum FaultKind
@@ -56,7 +59,13 @@ internal enum FaultKind
 }
 
 /// <param name="Size">In metres or m³/s: the error of a jump, or that which a drift has reached at its end.</param>
-internal sealed record SimulatedFault(string Sensor, FaultKind Kind, DateTimeOffset Start, DateTimeOffset End, double Size = 0);
+internal sealed record SimulatedFault(
+    string Sensor,
+    FaultKind Kind,
+    DateTimeOffset Start,
+    DateTimeOffset End,
+    double Size = 0
+);
 
 /// <summary>Something that moves the readings and is no leak.</summary>
 internal abstract record Operation(DateTimeOffset Start, DateTimeOffset End)
@@ -65,16 +74,24 @@ internal abstract record Operation(DateTimeOffset Start, DateTimeOffset End)
 }
 
 /// <summary>Metres are added to a pressure valve's setting, also to those that its controls give it.</summary>
-internal sealed record ValveChange(string Valve, DateTimeOffset Start, DateTimeOffset End, double Metres) : Operation(Start, End);
+internal sealed record ValveChange(string Valve, DateTimeOffset Start, DateTimeOffset End, double Metres)
+    : Operation(Start, End);
 
 /// <summary>A pump is started and stopped at these hours of each day. In between, its own controls still protect the tank.</summary>
-internal sealed record PumpSchedule(string Pump, DateTimeOffset Start, DateTimeOffset End, double OnHour, double OffHour) : Operation(Start, End);
+internal sealed record PumpSchedule(
+    string Pump,
+    DateTimeOffset Start,
+    DateTimeOffset End,
+    double OnHour,
+    double OffHour
+) : Operation(Start, End);
 
 /// <summary>Demand rises by the share <paramref name="Rise"/> over the day, most of it in the evening.</summary>
 internal sealed record HotSpell(DateTimeOffset Start, DateTimeOffset End, double Rise) : Operation(Start, End);
 
 /// <summary>A hydrant draws <paramref name="Flow"/> m³/s.</summary>
-internal sealed record Flushing(string Junction, DateTimeOffset Start, DateTimeOffset End, double Flow) : Operation(Start, End);
+internal sealed record Flushing(string Junction, DateTimeOffset Start, DateTimeOffset End, double Flow)
+    : Operation(Start, End);
 
 /// <summary>A pipe or valve is shut in the street, whatever the model says.</summary>
 internal sealed record Closure(string Link, DateTimeOffset Start, DateTimeOffset End) : Operation(Start, End);

@@ -27,8 +27,17 @@ internal sealed class Simulator
         (_model, Sensors, Scenario) = (model, sensors, scenario);
         _ground = new Ground(model, scenario);
         double[] pressures = scenario.Leaks.Count > 0 ? new UsualDay(model, _ground, scenario).Pressures : [];
-        _coefficients = [.. scenario.Leaks.Zip(_ground.LeakNodes, (leak, node) => pressures[node] >= LeastLeakPressureMetres ? leak.Flow / Math.Sqrt(pressures[node])
-            : throw new InputException(model.Name, $"pipe {UserText.Quote(leak.Pipe)} is under less than {LeastLeakPressureMetres} m of pressure, and cannot leak"))];
+        _coefficients =
+        [
+            .. scenario.Leaks.Zip(_ground.LeakNodes, (leak, node) =>
+                pressures[node] >= LeastLeakPressureMetres
+                    ? leak.Flow / Math.Sqrt(pressures[node])
+                    : throw new InputException(
+                        model.Name,
+                        $"pipe {UserText.Quote(leak.Pipe)} is under less than {LeastLeakPressureMetres} m of pressure, and cannot leak"
+                    )
+            ),
+        ];
     }
 
     public IReadOnlyList<Sensor> Sensors { get; }
@@ -70,7 +79,12 @@ internal sealed class Simulator
                         findings.Inspect(due);
                     }
 
-                    yield return new SimulatedStep(time, values, instruments.Report(time, values), LeakFlows(solver, time));
+                    yield return new SimulatedStep(
+                        time,
+                        values,
+                        instruments.Report(time, values),
+                        LeakFlows(solver, time)
+                    );
                 }
 
                 crew.HandBack();
@@ -87,14 +101,18 @@ internal sealed class Simulator
     public HourlyReadings RunHourly(Action<string>? warn = null)
     {
         var readings = new HourlyReadings(Sensors, Scenario.Start, Scenario.Days * 24);
-        foreach ((int hour, SimulatedStep[] steps) in Run(warn).Chunk((int)(TimeSpan.FromHours(1) / Scenario.Step)).Index())
+        foreach (
+            (int hour, SimulatedStep[] steps) in Run(warn).Chunk((int)(TimeSpan.FromHours(1) / Scenario.Step)).Index()
+        )
         {
             for (int sensor = 0; sensor < Sensors.Count; sensor++)
             {
                 (double sum, int count) = (0, 0);
                 foreach (SimulatedStep step in steps)
                 {
-                    (sum, count) = double.IsNaN(step.Readings[sensor]) ? (sum, count) : (sum + step.Readings[sensor], count + 1);
+                    (sum, count) = double.IsNaN(step.Readings[sensor])
+                        ? (sum, count)
+                        : (sum + step.Readings[sensor], count + 1);
                 }
 
                 readings.Set(hour, sensor, sum / count, count);
@@ -113,10 +131,18 @@ internal sealed class Simulator
 
         for (int leak = 0; leak < _coefficients.Length; leak++)
         {
-            solver.LeakCoefficients[_ground.LeakNodes[leak]] += _coefficients[leak] * Scenario.Leaks[leak].OpeningAt(time);
+            solver.LeakCoefficients[_ground.LeakNodes[leak]] +=
+                _coefficients[leak] * Scenario.Leaks[leak].OpeningAt(time);
         }
     }
 
     private double[] LeakFlows(HydraulicSolver solver, DateTimeOffset time) =>
-        [.. Scenario.Leaks.Select((leak, i) => _coefficients[i] * leak.OpeningAt(time) * Math.Sqrt(Math.Max(0, solver.Pressure(_ground.LeakNodes[i]))))];
+        [
+            .. Scenario.Leaks.Select(
+                (leak, i) =>
+                    _coefficients[i]
+                    * leak.OpeningAt(time)
+                    * Math.Sqrt(Math.Max(0, solver.Pressure(_ground.LeakNodes[i])))
+            ),
+        ];
 }

@@ -11,12 +11,20 @@ internal static class SpreadLayout
     public static IReadOnlyList<Sensor> Choose(Network network, int loggerCount)
     {
         // Junctions with customers are in streets; the others are often inside a pumping station.
-        int[] junctions = [.. Enumerable.Range(0, network.Nodes.Length).Where(node => network.Nodes[node].IsJunction && network.HasSource(node))];
+        int[] junctions =
+        [
+            .. Enumerable
+                .Range(0, network.Nodes.Length)
+                .Where(node => network.Nodes[node].IsJunction && network.HasSource(node)),
+        ];
         List<int> sites = [.. junctions.Where(node => network.Nodes[node].BaseDemand > 0)];
         sites = sites.Count >= loggerCount ? sites : [.. junctions];
         if (loggerCount < 1 || loggerCount > Math.Min(sites.Count, SensorList.MaximumSensors))
         {
-            throw new InputException(network.Name, $"there is room for 1 to {Math.Min(sites.Count, SensorList.MaximumSensors)} loggers, not {loggerCount}");
+            throw new InputException(
+                network.Name,
+                $"there is room for 1 to {Math.Min(sites.Count, SensorList.MaximumSensors)} loggers, not {loggerCount}"
+            );
         }
 
         var nearest = new NearestSites(network);
@@ -38,8 +46,12 @@ internal static class SpreadLayout
         return
         [
             .. sensors,
-            .. network.Links.Where(link => link.Kind == LinkKind.Pump || IsReservoir(link.From) || IsReservoir(link.To)).Select((link, i) => new Sensor($"F{i + 1}", SensorKind.Flow, link.Id, "L/s")),
-            .. network.Nodes.Where(node => node.Kind == NodeKind.Tank).Select((node, i) => new Sensor($"L{i + 1}", SensorKind.Level, node.Id, "m")),
+            .. network
+                .Links.Where(link => link.Kind == LinkKind.Pump || IsReservoir(link.From) || IsReservoir(link.To))
+                .Select((link, i) => new Sensor($"F{i + 1}", SensorKind.Flow, link.Id, "L/s")),
+            .. network
+                .Nodes.Where(node => node.Kind == NodeKind.Tank)
+                .Select((node, i) => new Sensor($"L{i + 1}", SensorKind.Level, node.Id, "m")),
         ];
     }
 }

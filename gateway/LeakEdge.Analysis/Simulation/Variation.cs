@@ -45,20 +45,21 @@ internal sealed record Variation
     /// <summary>How often each pressure logger falls silent, for 2 to 48 hours.</summary>
     public double GapsPerYear { get; init; } = 1.6;
 
-    public Variation Scaled(double factor) => new()
-    {
-        Roughness = Roughness * factor,
-        Diameter = Diameter * factor,
-        Demand = Demand * factor,
-        Shape = Math.Min(1, Shape * factor),
-        Season = Season * factor,
-        Weather = Weather * factor,
-        District = District * factor,
-        Customer = Customer * factor,
-        OffsetMetres = OffsetMetres * factor,
-        NoiseMetres = NoiseMetres * factor,
-        MeterNoise = MeterNoise * factor,
-        ResolutionMetres = ResolutionMetres * factor,
-        GapsPerYear = GapsPerYear * factor,
-    };
+    public Variation Scaled(double factor) =>
+        new()
+        {
+            Roughness = Roughness * factor,
+            Diameter = Diameter * factor,
+            Demand = Demand * factor,
+            Shape = Math.Min(1, Shape * factor),
+            Season = Season * factor,
+            Weather = Weather * factor,
+            District = District * factor,
+            Customer = Customer * factor,
+            OffsetMetres = OffsetMetres * factor,
+            NoiseMetres = NoiseMetres * factor,
+            MeterNoise = MeterNoise * factor,
+            ResolutionMetres = ResolutionMetres * factor,
+            GapsPerYear = GapsPerYear * factor,
+        };
 }

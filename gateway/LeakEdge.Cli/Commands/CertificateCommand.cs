@@ -11,11 +11,22 @@ internal static class CertificateCommand
     public static Command Create(Terminal terminal)
     {
         var folderArgument = new SiteArgument();
-        var renew = new Option<bool>("--renew") { Description = "Make a new one for broker.address. Restart the gateway, and enrol each field logger again with --replace." };
-        var command = new Command("certificate", """
+        var renew = new Option<bool>("--renew")
+        {
+            Description =
+                "Make a new one for broker.address. Restart the gateway, and enrol each field logger again with --replace.",
+        };
+        var command = new Command(
+            "certificate",
+            """
             Shows the names and fingerprint of the gateway's TLS certificate, or renews it after a change of address.
             Example: leakedge certificate north --renew
-            """) { folderArgument, renew };
+            """
+        )
+        {
+            folderArgument,
+            renew,
+        };
         command.SetAction(parsed =>
         {
             SiteFolder folder = folderArgument.Folder(parsed);
@@ -26,8 +37,17 @@ internal static class CertificateCommand
             }
 
             using X509Certificate2 certificate = SiteCertificate.Load(folder);
-            IEnumerable<string> names = certificate.Extensions.OfType<X509SubjectAlternativeNameExtension>().SelectMany(extension => extension.EnumerateDnsNames());
-            TextColumns.Write(terminal.Output, [["file", folder.Certificate], ["names", string.Join(", ", names)], ["SHA-256", certificate.GetCertHashString(HashAlgorithmName.SHA256)]]);
+            IEnumerable<string> names = certificate
+                .Extensions.OfType<X509SubjectAlternativeNameExtension>()
+                .SelectMany(extension => extension.EnumerateDnsNames());
+            TextColumns.Write(
+                terminal.Output,
+                [
+                    ["file", folder.Certificate],
+                    ["names", string.Join(", ", names)],
+                    ["SHA-256", certificate.GetCertHashString(HashAlgorithmName.SHA256)],
+                ]
+            );
         });
         return command;
     }

@@ -9,11 +9,21 @@ internal static class ClockCommand
     public static Command Create(Terminal terminal)
     {
         var folder = new SiteArgument();
-        var confirm = new Option<bool>("--confirm") { Description = "Say that the system clock is right. That holds until it jumps or the computer restarts." };
-        var command = new Command("clock", """
+        var confirm = new Option<bool>("--confirm")
+        {
+            Description = "Say that the system clock is right. That holds until it jumps or the computer restarts.",
+        };
+        var command = new Command(
+            "clock",
+            """
             Shows whether the gateway trusts its clock enough to give the time to loggers. Confirm it at a site with no time service.
             Example: leakedge clock north --confirm
-            """) { folder, confirm };
+            """
+        )
+        {
+            folder,
+            confirm,
+        };
         command.SetAction(parsed =>
         {
             using Site site = folder.Open(parsed);
@@ -22,7 +32,9 @@ internal static class ClockCommand
                 site.Database.Write(site.Clock.Confirm);
             }
 
-            terminal.Output.WriteLine(StatusCommand.Describe(parsed.GetValue(confirm) ? site.Clock.Read() : SiteStatus.Read(site).Clock, site));
+            terminal.Output.WriteLine(
+                StatusCommand.Describe(parsed.GetValue(confirm) ? site.Clock.Read() : SiteStatus.Read(site).Clock, site)
+            );
         });
         return command;
     }

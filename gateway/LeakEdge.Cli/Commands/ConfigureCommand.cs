@@ -9,18 +9,50 @@ internal static class ConfigureCommand
     public static Command Create(Terminal terminal)
     {
         var folder = new SiteArgument();
-        var settings = new Argument<string[]>("settings") { Description = "As at the console: name=value. With none, shows what is being sent.", Arity = ArgumentArity.ZeroOrMore };
-        var logger = new Option<string?>("--logger") { Description = "Only this logger. Default: all that are in service.", HelpName = "id" };
-        var forget = new Option<bool>("--forget") { Description = "Stop sending earlier settings. Loggers keep the values that they have." };
-        var command = new Command("configure", """
+        var settings = new Argument<string[]>("settings")
+        {
+            Description = "As at the console: name=value. With none, shows what is being sent.",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
+        var logger = new Option<string?>("--logger")
+        {
+            Description = "Only this logger. Default: all that are in service.",
+            HelpName = "id",
+        };
+        var forget = new Option<bool>("--forget")
+        {
+            Description = "Stop sending earlier settings. Loggers keep the values that they have.",
+        };
+        var command = new Command(
+            "configure",
+            """
             Changes loggers' settings at their next calls.
             Example: leakedge configure north call.minutes=60 --logger pit-7
-            """) { folder, settings, logger, forget };
+            """
+        )
+        {
+            folder,
+            settings,
+            logger,
+            forget,
+        };
         command.SetAction(parsed =>
         {
             using Site site = folder.Open(parsed);
-            var configured = site.Configure(parsed.GetValue(logger), SiteArgument.ParseSettings(parsed.GetValue(settings) ?? []), parsed.GetValue(forget));
-            TextColumns.Write(terminal.Output, [["logger", "settings"], .. configured.Select(each => new[] { each.Logger, each.Settings.Length > 0 ? each.Settings : "none" })]);
+            var configured = site.Configure(
+                parsed.GetValue(logger),
+                SiteArgument.ParseSettings(parsed.GetValue(settings) ?? []),
+                parsed.GetValue(forget)
+            );
+            TextColumns.Write(
+                terminal.Output,
+                [
+                    ["logger", "settings"],
+                    .. configured.Select(each =>
+                        new[] { each.Logger, each.Settings.Length > 0 ? each.Settings : "none" }
+                    ),
+                ]
+            );
         });
         return command;
     }

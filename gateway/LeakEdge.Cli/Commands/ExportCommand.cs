@@ -14,24 +14,51 @@ internal static class ExportCommand
         var folder = new SiteArgument();
         var what = new Argument<string>("what")
         {
-            Description = "readings: hourly means, for `replay`. records: all that the loggers sent. night-flow: each night's minimum. outbox: unsent messages, as JSON lines.",
+            Description =
+                "readings: hourly means, for `replay`. records: all that the loggers sent. night-flow: each night's minimum. outbox: unsent messages, as JSON lines.",
         };
         what.AcceptOnlyFromAmong("readings", "records", "night-flow", "outbox");
-        var file = new Option<string?>("--out") { Description = "The file to write. Default: standard output.", HelpName = "file" };
-        var from = new Option<string?>("--from") { Description = $"The first time, {SiteArgument.TimeForm}.", HelpName = "time" };
+        var file = new Option<string?>("--out")
+        {
+            Description = "The file to write. Default: standard output.",
+            HelpName = "file",
+        };
+        var from = new Option<string?>("--from")
+        {
+            Description = $"The first time, {SiteArgument.TimeForm}.",
+            HelpName = "time",
+        };
         var to = new Option<string?>("--to") { Description = "The time before which to stop.", HelpName = "time" };
-        var remove = new Option<bool>("--remove") { Description = "Take the exported messages out of the outbox, once --out is safely written." };
-        var command = new Command("export", """
+        var remove = new Option<bool>("--remove")
+        {
+            Description = "Take the exported messages out of the outbox, once --out is safely written.",
+        };
+        var command = new Command(
+            "export",
+            """
             Writes a site's readings, records or night flows as CSV, or its outbox for a site with no link.
             Example: leakedge export north outbox --out /media/usb/north-0314.jsonl --remove
-            """) { folder, what, file, from, to, remove };
+            """
+        )
+        {
+            folder,
+            what,
+            file,
+            from,
+            to,
+            remove,
+        };
         command.SetAction(parsed =>
         {
             using Site site = folder.Open(parsed);
             string kind = parsed.GetRequiredValue(what);
             string? path = parsed.GetValue(file);
-            DateTimeOffset start = parsed.GetValue(from) is { } first ? SiteArgument.ParseTime(first, "--from", site) : DateTimeOffset.MinValue;
-            DateTimeOffset end = parsed.GetValue(to) is { } last ? SiteArgument.ParseTime(last, "--to", site) : DateTimeOffset.MaxValue;
+            DateTimeOffset start = parsed.GetValue(from) is { } first
+                ? SiteArgument.ParseTime(first, "--from", site)
+                : DateTimeOffset.MinValue;
+            DateTimeOffset end = parsed.GetValue(to) is { } last
+                ? SiteArgument.ParseTime(last, "--to", site)
+                : DateTimeOffset.MaxValue;
             if (kind == "outbox" && (parsed.GetValue(from) ?? parsed.GetValue(to)) is not null)
             {
                 throw new InputException("the outbox is exported whole, without --from or --to");
@@ -39,7 +66,9 @@ internal static class ExportCommand
 
             if (parsed.GetValue(remove) && (kind != "outbox" || path is null || File.Exists(path)))
             {
-                throw new InputException("--remove is for the outbox, and needs --out with a new file, so that no earlier export is lost");
+                throw new InputException(
+                    "--remove is for the outbox, and needs --out with a new file, so that no earlier export is lost"
+                );
             }
 
             List<long> messages = [];

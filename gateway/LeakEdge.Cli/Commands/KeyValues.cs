@@ -15,7 +15,10 @@ internal sealed class KeyValues
         _whole = $"{flag} {UserText.Quote(text)}";
         foreach (string part in text.Split(',', StringSplitOptions.RemoveEmptyEntries))
         {
-            if (part.Split('=', 2, StringSplitOptions.TrimEntries) is not [string key, string value] || !_values.TryAdd(key, value))
+            if (
+                part.Split('=', 2, StringSplitOptions.TrimEntries) is not [string key, string value]
+                || !_values.TryAdd(key, value)
+            )
             {
                 throw Error($"{UserText.Quote(part)} is not key=value, or its key comes twice");
             }
@@ -28,16 +31,23 @@ internal sealed class KeyValues
         var keys = new KeyValues(flag, text);
         T result = build(keys);
         return keys._values.Keys.Except(keys._asked, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown
-            ? throw keys.Error($"there is no key {UserText.Quote(unknown)}; the keys are {string.Join(", ", keys._asked.Distinct())}")
+            ? throw keys.Error(
+                $"there is no key {UserText.Quote(unknown)}; the keys are {string.Join(", ", keys._asked.Distinct())}"
+            )
             : result;
     }
 
     public string Text(string key) => Find(key) ?? throw Error($"{key}= is missing");
 
-    public double Number(string key, double least, double most) => OptionalNumber(key, least, most) ?? throw Error($"{key}= is missing");
+    public double Number(string key, double least, double most) =>
+        OptionalNumber(key, least, most) ?? throw Error($"{key}= is missing");
 
-    public double? OptionalNumber(string key, double least, double most) => Find(key) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && number >= least && number <= most ? number
+    public double? OptionalNumber(string key, double least, double most) =>
+        Find(key) is not { } text ? null
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && number >= least
+        && number <= most
+            ? number
         : throw Error($"{key} must be a number from {least} to {most}");
 
     public InputException Error(string cause) => new($"{_whole}: {cause}");

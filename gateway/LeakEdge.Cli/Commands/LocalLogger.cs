@@ -17,7 +17,8 @@ internal sealed class LocalLogger : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _running;
 
-    public LocalLogger(Gateway gateway, LocalLoggerSettings settings) => _running = Task.Run(() => RunAsync(gateway, settings));
+    public LocalLogger(Gateway gateway, LocalLoggerSettings settings) =>
+        _running = Task.Run(() => RunAsync(gateway, settings));
 
     public async ValueTask DisposeAsync()
     {
@@ -54,12 +55,19 @@ internal sealed class LocalLogger : IAsyncDisposable
             {
                 Login login = gateway.Site.EnrolLocal(settings.Sensors);
                 Directory.CreateDirectory(options.Folder);
-                await LinuxLogger.RunAsync(options, new MemoryLink(frame => Answer(gateway, login, frame)), gateway.Site.Time, _stop.Token);
+                await LinuxLogger.RunAsync(
+                    options,
+                    new MemoryLink(frame => Answer(gateway, login, frame)),
+                    gateway.Site.Time,
+                    _stop.Token
+                );
             }
             catch (Exception problem) when (problem is not OutOfMemoryException)
             {
                 // The loggers in the field are served whatever becomes of this one.
-                gateway.Site.Log.Warn($"local_logger: {(problem is InputException or IOException or ProtocolException ? problem.Message : problem)}");
+                gateway.Site.Log.Warn(
+                    $"local_logger: {(problem is InputException or IOException or ProtocolException ? problem.Message : problem)}"
+                );
                 await Task.Delay(RetryInterval, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }

@@ -14,10 +14,17 @@ internal static class NextLoggerCommand
     {
         var packFile = new Argument<string>("pack") { Description = "The site's pack." };
         var json = new Option<bool>("--json") { Description = "Print JSON." };
-        var command = new Command("next-logger", """
+        var command = new Command(
+            "next-logger",
+            """
             For an open leak, names the hydrants or junctions where one portable logger would best split the search area.
             Example: leakedge replay site.pack readings.csv --json | leakedge next-logger site.pack -
-            """) { packFile, json };
+            """
+        )
+        {
+            packFile,
+            json,
+        };
         var leakOptions = new OpenLeakOptions(command);
         var siteOptions = new LoggerSiteOptions(command);
         var conditionsOptions = new ConditionsOptions(command, takesFlow: false);
@@ -26,24 +33,48 @@ internal static class NextLoggerCommand
             SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
             (string? id, LeakLocation location) = leakOptions.Read(parsed, pack, terminal);
             Conditions conditions = conditionsOptions.Read(parsed);
-            IReadOnlyList<LoggerAdvice> sites = PortableLogger.Advise(pack, location, SitesShown, siteOptions.Read(parsed, pack.Network, null, terminal), conditions);
+            IReadOnlyList<LoggerAdvice> sites = PortableLogger.Advise(
+                pack,
+                location,
+                SitesShown,
+                siteOptions.Read(parsed, pack.Network, null, terminal),
+                conditions
+            );
             TextWriter output = terminal.Output;
             if (parsed.GetValue(json))
             {
-                output.WriteLine(JsonSerializer.Serialize(new { Event = id, location.SearchLengthM, Sites = sites }, EventJson.Indented));
+                output.WriteLine(
+                    JsonSerializer.Serialize(
+                        new
+                        {
+                            Event = id,
+                            location.SearchLengthM,
+                            Sites = sites,
+                        },
+                        EventJson.Indented
+                    )
+                );
                 return;
             }
 
-            output.WriteLine($"{id ?? "The leak"}: about {location.FlowLps:0.0#} L/s near {pack.Pipes.Describe(location.Pipe)}, with {location.SearchLengthM:0} m of main to search.");
+            output.WriteLine(
+                $"{id ?? "The leak"}: about {location.FlowLps:0.0#} L/s near {pack.Pipes.Describe(location.Pipe)}, with {location.SearchLengthM:0} m of main to search."
+            );
             if (sites.Count == 0)
             {
                 output.WriteLine("One more logger would not shorten that by a tenth, at any allowed junction nearby.");
                 return;
             }
 
-            output.WriteLine($"Fit a logger at {(sites[0].IsHydrant ? "hydrant" : "junction")} {sites[0].Junction} for {conditions.Hours:0} hours: about {sites[0].SearchLengthM:0} m should then be left. Read it with leakedge narrow.");
+            output.WriteLine(
+                $"Fit a logger at {(sites[0].IsHydrant ? "hydrant" : "junction")} {sites[0].Junction} for {conditions.Hours:0} hours: about {sites[0].SearchLengthM:0} m should then be left. Read it with leakedge narrow."
+            );
             output.WriteLine();
-            TextTable.Write(output, ["Junction", ">Left to search, m", "Street"], sites.Select(site => (string[])[site.Junction, $"{site.SearchLengthM:0}", site.Street ?? ""]));
+            TextTable.Write(
+                output,
+                ["Junction", ">Left to search, m", "Street"],
+                sites.Select(site => (string[])[site.Junction, $"{site.SearchLengthM:0}", site.Street ?? ""])
+            );
         });
         return command;
     }

@@ -10,7 +10,8 @@ internal sealed class ReadingsOptions
 {
     private readonly Option<string?> _timeZone = new("--timezone")
     {
-        Description = "The zone of times that have no offset: a name such as Europe/Rome, or an offset such as +01:00. Default: UTC.",
+        Description =
+            "The zone of times that have no offset: a name such as Europe/Rome, or an offset such as +01:00. Default: UTC.",
         HelpName = "zone",
     };
 
@@ -40,57 +41,83 @@ internal sealed class ReadingsOptions
 
     private readonly Option<string[]> _missing = new("--missing")
     {
-        Description = "A text or number that stands for no reading, besides blanks, NaN, #N/A and -9999. May be repeated.",
+        Description =
+            "A text or number that stands for no reading, besides blanks, NaN, #N/A and -9999. May be repeated.",
         HelpName = "text",
     };
 
     private readonly Option<string?> _valueColumn = new("--value-column")
     {
-        Description = "The heading of the readings in a long table or in one logger's file, where several columns could be it.",
+        Description =
+            "The heading of the readings in a long table or in one logger's file, where several columns could be it.",
         HelpName = "heading",
     };
 
     /// <summary>Adds the flags to a command.</summary>
     public ReadingsOptions(Command command)
     {
-        foreach (Option option in new Option[] { _timeZone, _dateOrder, _decimalMark, _delimiter, _encoding, _missing, _valueColumn })
+        foreach (
+            Option option in new Option[]
+            {
+                _timeZone,
+                _dateOrder,
+                _decimalMark,
+                _delimiter,
+                _encoding,
+                _missing,
+                _valueColumn,
+            }
+        )
         {
             command.Options.Add(option);
         }
     }
 
     /// <summary>The format that the flags state. <paramref name="defaultZone"/> stands in for UTC if --timezone is not given.</summary>
-    public ReadingsFormat Format(ParseResult parsed, DateTimeZone? defaultZone = null) => new()
-    {
-        TimeZone = parsed.GetValue(_timeZone) is { } zone ? ReadingsFormat.FindTimeZone(zone) : defaultZone ?? DateTimeZone.Utc,
-        DateOrder = parsed.GetValue(_dateOrder)?.ToLowerInvariant() switch
+    public ReadingsFormat Format(ParseResult parsed, DateTimeZone? defaultZone = null) =>
+        new()
         {
-            null => null,
-            "dmy" or "day-first" => DateOrder.DayMonthYear,
-            "mdy" or "month-first" => DateOrder.MonthDayYear,
-            "ymd" or "year-first" => DateOrder.YearMonthDay,
-            string other => throw new InputException($"--date-order takes dmy, mdy or ymd, not {UserText.Quote(other)}"),
-        },
-        DecimalMark = parsed.GetValue(_decimalMark)?.ToLowerInvariant() switch
-        {
-            null => null,
-            "point" or "dot" or "." => '.',
-            "comma" or "," => ',',
-            string other => throw new InputException($"--decimal-mark takes point or comma, not {UserText.Quote(other)}"),
-        },
-        Delimiter = parsed.GetValue(_delimiter) switch
-        {
-            null => null,
-            "tab" or "\\t" => '\t',
-            [char one and not ('"' or ' ' or '\r' or '\n')] => one,
-            string other => throw new InputException($"--delimiter takes tab, or one character that is no space or quotation mark, not {UserText.Quote(other)}"),
-        },
-        Encoding = parsed.GetValue(_encoding),
-        MissingValues = parsed.GetValue(_missing) ?? [],
-        ValueColumn = parsed.GetValue(_valueColumn),
-    };
+            TimeZone = parsed.GetValue(_timeZone) is { } zone
+                ? ReadingsFormat.FindTimeZone(zone)
+                : defaultZone ?? DateTimeZone.Utc,
+            DateOrder = parsed.GetValue(_dateOrder)?.ToLowerInvariant() switch
+            {
+                null => null,
+                "dmy" or "day-first" => DateOrder.DayMonthYear,
+                "mdy" or "month-first" => DateOrder.MonthDayYear,
+                "ymd" or "year-first" => DateOrder.YearMonthDay,
+                string other => throw new InputException(
+                    $"--date-order takes dmy, mdy or ymd, not {UserText.Quote(other)}"
+                ),
+            },
+            DecimalMark = parsed.GetValue(_decimalMark)?.ToLowerInvariant() switch
+            {
+                null => null,
+                "point" or "dot" or "." => '.',
+                "comma" or "," => ',',
+                string other => throw new InputException(
+                    $"--decimal-mark takes point or comma, not {UserText.Quote(other)}"
+                ),
+            },
+            Delimiter = parsed.GetValue(_delimiter) switch
+            {
+                null => null,
+                "tab" or "\\t" => '\t',
+                [char one and not ('"' or ' ' or '\r' or '\n')] => one,
+                string other => throw new InputException(
+                    $"--delimiter takes tab, or one character that is no space or quotation mark, not {UserText.Quote(other)}"
+                ),
+            },
+            Encoding = parsed.GetValue(_encoding),
+            MissingValues = parsed.GetValue(_missing) ?? [],
+            ValueColumn = parsed.GetValue(_valueColumn),
+        };
 
     /// <summary>Reads files as the flags say, with warnings to the terminal.</summary>
-    public HourlyReadings Read(ParseResult parsed, IEnumerable<string> paths, IReadOnlyList<Sensor> sensors, Terminal terminal) =>
-        ReadingsReader.Read(paths, sensors, Format(parsed), terminal.Warn);
+    public HourlyReadings Read(
+        ParseResult parsed,
+        IEnumerable<string> paths,
+        IReadOnlyList<Sensor> sensors,
+        Terminal terminal
+    ) => ReadingsReader.Read(paths, sensors, Format(parsed), terminal.Warn);
 }

@@ -17,35 +17,80 @@ internal static class ReplayCommand
     public static Command Create(Terminal terminal)
     {
         var packFile = new Argument<string>("pack") { Description = "The site's pack." };
-        var files = new Argument<string[]>("files") { Description = "Logger exports. The first two weeks are for learning.", Arity = ArgumentArity.OneOrMore };
-        var method = new Option<string>("--method") { Description = "What names the pipes: auto, or a published method that is a lookup.", HelpName = "name", DefaultValueFactory = _ => "auto" };
-        var changes = new Option<string[]>("--change") { Description = "A time when the network was changed on purpose, such as 2025-03-04T09:00. May be repeated.", HelpName = "time" };
-        var exclusions = new Option<string[]>("--exclude") { Description = "A period to ignore, such as 2025-03-04T09:00/2025-03-05. May be repeated.", HelpName = "from/to" };
+        var files = new Argument<string[]>("files")
+        {
+            Description = "Logger exports. The first two weeks are for learning.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var method = new Option<string>("--method")
+        {
+            Description = "What names the pipes: auto, or a published method that is a lookup.",
+            HelpName = "name",
+            DefaultValueFactory = _ => "auto",
+        };
+        var changes = new Option<string[]>("--change")
+        {
+            Description = "A time when the network was changed on purpose, such as 2025-03-04T09:00. May be repeated.",
+            HelpName = "time",
+        };
+        var exclusions = new Option<string[]>("--exclude")
+        {
+            Description = "A period to ignore, such as 2025-03-04T09:00/2025-03-05. May be repeated.",
+            HelpName = "from/to",
+        };
         var json = new Option<bool>("--json") { Description = "Print JSON." };
-        var command = new Command("replay", """
+        var command = new Command(
+            "replay",
+            """
             Runs the gateway's monitor over past readings, never looking ahead, and lists the leaks and sensor faults that it finds.
             Example: leakedge replay site.pack 2025.csv --timezone Europe/London
-            """) { packFile, files, method, changes, exclusions, json };
+            """
+        )
+        {
+            packFile,
+            files,
+            method,
+            changes,
+            exclusions,
+            json,
+        };
         var reportOptions = new ReportOptions(command);
         var readingsOptions = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
             SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
-            ReportFiles? reports = reportOptions.Prepare(parsed, pack, [parsed.GetRequiredValue(packFile), .. parsed.GetRequiredValue(files)], terminal);
+            ReportFiles? reports = reportOptions.Prepare(
+                parsed,
+                pack,
+                [parsed.GetRequiredValue(packFile), .. parsed.GetRequiredValue(files)],
+                terminal
+            );
             DateTimeZone zone = readingsOptions.Format(parsed).TimeZone;
-            var monitor = new LeakMonitor(pack, new MonitorOptions { TimeZone = zone, Method = parsed.GetRequiredValue(method) });
+            var monitor = new LeakMonitor(
+                pack,
+                new MonitorOptions { TimeZone = zone, Method = parsed.GetRequiredValue(method) }
+            );
             Declare(monitor, parsed.GetValue(changes) ?? [], parsed.GetValue(exclusions) ?? [], zone);
-            HourlyReadings readings = readingsOptions.Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal);
+            HourlyReadings readings = readingsOptions.Read(
+                parsed,
+                parsed.GetRequiredValue(files),
+                pack.Sensors,
+                terminal
+            );
             Recording? recording = reports is null ? null : new Recording(pack, readings, zone);
-            IReadOnlyList<MonitorEvent> events = ProgressBar.While(terminal, "Replaying", progress => Replay.Run(monitor, readings, hour =>
-            {
-                recording?.Add(hour, monitor);
-                progress((hour + 1.0) / readings.HourCount);
-            }));
+            IReadOnlyList<MonitorEvent> events = ProgressBar.While(terminal, "Replaying", progress =>
+                Replay.Run(monitor, readings, hour =>
+                {
+                    recording?.Add(hour, monitor);
+                    progress((hour + 1.0) / readings.HourCount);
+                })
+            );
             reports?.Write(recording!.ToReport(reports.Site, DataSource.Replay, events, monitor.LearningProgress));
             if (!monitor.IsWatching)
             {
-                terminal.Warn($"the monitor was still learning at the end: it needs {LeakMonitor.LearningHours / Hours.Day} days of readings before it watches. For a short stretch, use leakedge locate");
+                terminal.Warn(
+                    $"the monitor was still learning at the end: it needs {LeakMonitor.LearningHours / Hours.Day} days of readings before it watches. For a short stretch, use leakedge locate"
+                );
             }
 
             if (parsed.GetValue(json))
@@ -72,7 +117,9 @@ internal static class ReplayCommand
             string[] ends = period.Split('/');
             if (ends.Length != 2)
             {
-                throw new InputException($"--exclude takes two times with a / between them, not {UserText.Quote(period)}");
+                throw new InputException(
+                    $"--exclude takes two times with a / between them, not {UserText.Quote(period)}"
+                );
             }
 
             monitor.Exclude(ParseTime(ends[0], "--exclude", zone), ParseTime(ends[1], "--exclude", zone));
@@ -81,22 +128,48 @@ internal static class ReplayCommand
 
     private static DateTimeOffset ParseTime(string text, string flag, DateTimeZone zone)
     {
-        string[] formats = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ssK", "yyyy-MM-dd HH:mmK", "yyyy-MM-dd HH:mm:ssK"];
-        return !DateTime.TryParseExact(text.Trim(), formats, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out DateTime time)
-            ? throw new InputException($"{flag} takes times such as 2025-03-04T09:00, not {UserText.Quote(text)}")
-            : time.Kind == DateTimeKind.Utc ? time : LocalDateTime.FromDateTime(time).InZoneLeniently(zone).ToDateTimeOffset();
+        string[] formats =
+        [
+            "yyyy-MM-dd",
+            "yyyy-MM-dd'T'HH:mmK",
+            "yyyy-MM-dd'T'HH:mm:ssK",
+            "yyyy-MM-dd HH:mmK",
+            "yyyy-MM-dd HH:mm:ssK",
+        ];
+        return !DateTime.TryParseExact(
+                text.Trim(),
+                formats,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AdjustToUniversal,
+                out DateTime time
+            )
+                ? throw new InputException($"{flag} takes times such as 2025-03-04T09:00, not {UserText.Quote(text)}")
+            : time.Kind == DateTimeKind.Utc ? time
+            : LocalDateTime.FromDateTime(time).InZoneLeniently(zone).ToDateTimeOffset();
     }
 
-    private static void WriteText(TextWriter output, SitePack pack, IReadOnlyList<MonitorEvent> events, HourlyReadings readings, DateTimeZone zone)
+    private static void WriteText(
+        TextWriter output,
+        SitePack pack,
+        IReadOnlyList<MonitorEvent> events,
+        HourlyReadings readings,
+        DateTimeZone zone
+    )
     {
-        foreach (MonitorEvent told in events.Where(told => told is not (SensorSilentEvent or LeakEvent { Status: LeakStatus.Dismissed, LocatedAt: null })))
+        foreach (
+            MonitorEvent told in events.Where(told =>
+                told is not (SensorSilentEvent or LeakEvent { Status: LeakStatus.Dismissed, LocatedAt: null })
+            )
+        )
         {
             EventText.Write(output, pack, told, zone);
             output.WriteLine();
         }
 
         LeakEvent[] leaks = [.. events.OfType<LeakEvent>().Where(leak => leak.Status != LeakStatus.Dismissed)];
-        output.WriteLine($"In {readings.HourCount / (double)Hours.Day:0} days: leaks {leaks.Length} (located {leaks.Count(leak => leak.LocatedAt is not null)}, still running {leaks.Count(leak => leak.EndedAt is null)}), "
-            + $"water lost {leaks.Sum(leak => leak.WaterLostM3):0} m3, sensor faults {events.Count(told => told is SensorFaultEvent)}, silences of a day or more {events.Count(told => told is SensorSilentEvent)}.");
+        output.WriteLine(
+            $"In {readings.HourCount / (double)Hours.Day:0} days: leaks {leaks.Length} (located {leaks.Count(leak => leak.LocatedAt is not null)}, still running {leaks.Count(leak => leak.EndedAt is null)}), "
+                + $"water lost {leaks.Sum(leak => leak.WaterLostM3):0} m3, sensor faults {events.Count(told => told is SensorFaultEvent)}, silences of a day or more {events.Count(told => told is SensorSilentEvent)}."
+        );
     }
 }

@@ -24,7 +24,8 @@ internal sealed class ReportOptions
 
     private readonly Option<string?> _system = new("--crs")
     {
-        Description = "The model's coordinate system, such as EPSG:27700, or a .prj file. With it, the GeoJSON is in WGS 84.",
+        Description =
+            "The model's coordinate system, such as EPSG:27700, or a .prj file. With it, the GeoJSON is in WGS 84.",
         HelpName = "code|file",
     };
 
@@ -40,23 +41,38 @@ internal sealed class ReportOptions
     /// <param name="inputs">The files that the command reads, the pack first.</param>
     public ReportFiles? Prepare(ParseResult parsed, SitePack pack, IReadOnlyList<string> inputs, Terminal terminal)
     {
-        (string? html, string? geoJson, string? system) = (parsed.GetValue(_html), parsed.GetValue(_geoJson), parsed.GetValue(_system));
+        (string? html, string? geoJson, string? system) = (
+            parsed.GetValue(_html),
+            parsed.GetValue(_geoJson),
+            parsed.GetValue(_system)
+        );
         if (html is null && geoJson is null)
         {
-            return system is null ? null : throw new InputException("--crs has an effect only with --geojson or --html");
+            return system is null
+                ? null
+                : throw new InputException("--crs has an effect only with --geojson or --html");
         }
 
         HashSet<string> taken = [.. inputs.Select(Path.GetFullPath)];
         foreach (string path in new[] { html, geoJson }.OfType<string>())
         {
-            if (path.Length == 0 || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+            if (
+                path.Length == 0
+                || Directory.Exists(path)
+                || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
+            )
             {
-                throw new InputException($"cannot write {UserText.Quote(path)}: give a file's name, in a folder that exists");
+                throw new InputException(
+                    $"cannot write {UserText.Quote(path)}: give a file's name, in a folder that exists"
+                );
             }
 
             if (!taken.Add(Path.GetFullPath(path)))
             {
-                throw new InputException(path, "the command already reads or writes this file; give the report a name of its own");
+                throw new InputException(
+                    path,
+                    "the command already reads or writes this file; give the report a name of its own"
+                );
             }
         }
 
@@ -68,7 +84,13 @@ internal sealed class ReportOptions
 }
 
 /// <param name="Site">What the report is headed with: the name of the pack's file.</param>
-internal sealed record ReportFiles(string Site, string? HtmlPath, string? GeoJsonPath, PackViews Views, Terminal Terminal)
+internal sealed record ReportFiles(
+    string Site,
+    string? HtmlPath,
+    string? GeoJsonPath,
+    PackViews Views,
+    Terminal Terminal
+)
 {
     public void Write(Report report)
     {

@@ -9,10 +9,17 @@ internal static class RestoreCommand
     {
         var folder = new SiteArgument();
         var file = new Argument<string>("backup") { Description = "A file from `leakedge backup`." };
-        var command = new Command("restore", """
+        var command = new Command(
+            "restore",
+            """
             Makes a site from a backup, as on a replacement gateway. Its loggers need no visit. It never overwrites a site.
             Example: leakedge restore north /media/usb/north.zip
-            """) { folder, file };
+            """
+        )
+        {
+            folder,
+            file,
+        };
         command.SetAction(parsed =>
         {
             Backup.Restore(parsed.GetRequiredValue(file), folder.Folder(parsed));

@@ -10,10 +10,17 @@ internal static class RevokeCommand
     {
         var folder = new SiteArgument();
         var logger = new Argument<string>("logger") { Description = "The logger's name." };
-        var command = new Command("revoke", """
+        var command = new Command(
+            "revoke",
+            """
             Shuts a logger out at once, even in the middle of a call. Its readings are kept.
             Example: leakedge revoke north pit-7
-            """) { folder, logger };
+            """
+        )
+        {
+            folder,
+            logger,
+        };
         command.SetAction(parsed =>
         {
             using Site site = folder.Open(parsed);

@@ -16,32 +16,40 @@ internal static class RunCommand
     public static Command Create(Terminal terminal)
     {
         var folder = new SiteArgument();
-        var command = new Command("run", """
+        var command = new Command(
+            "run",
+            """
             Runs a site's gateway until it is stopped: collects readings, locates leaks, and forwards them when the link is up.
             Example: leakedge run north
-            """) { folder };
-        command.SetAction(async (parsed, stop) =>
+            """
+        )
         {
-            MemoryThrift.UseOneArena();
-            var surroundings = new Surroundings { Log = new TerminalLog(terminal) };
-            for (int rebuilds = 0; ; rebuilds++)
+            folder,
+        };
+        command.SetAction(
+            async (parsed, stop) =>
             {
-                try
+                MemoryThrift.UseOneArena();
+                var surroundings = new Surroundings { Log = new TerminalLog(terminal) };
+                for (int rebuilds = 0; ; rebuilds++)
                 {
-                    await RunAsync(folder.Folder(parsed), surroundings, stop);
-                    return 0;
-                }
-                catch (StorageException problem)
-                {
-                    // Not bad input: systemd is to try again.
-                    surroundings.Log.Warn(problem.Message);
-                    if (!problem.IsDamage || rebuilds == RebuildsInOneRun)
+                    try
                     {
-                        return 1;
+                        await RunAsync(folder.Folder(parsed), surroundings, stop);
+                        return 0;
+                    }
+                    catch (StorageException problem)
+                    {
+                        // Not bad input: systemd is to try again.
+                        surroundings.Log.Warn(problem.Message);
+                        if (!problem.IsDamage || rebuilds == RebuildsInOneRun)
+                        {
+                            return 1;
+                        }
                     }
                 }
             }
-        });
+        );
         return command;
     }
 
@@ -58,10 +66,14 @@ internal static class RunCommand
 
         if (gateway.Site.Clock.Read() is { Trust: not ClockTrust.Trusted } clock)
         {
-            surroundings.Log.Warn($"loggers are given no time yet: {clock.Reason}. If it is right, run `leakedge clock {folder.Root} --confirm`");
+            surroundings.Log.Warn(
+                $"loggers are given no time yet: {clock.Reason}. If it is right, run `leakedge clock {folder.Root} --confirm`"
+            );
         }
 
-        await using LocalLogger? local = gateway.Site.Settings.LocalLogger is { } wired ? new LocalLogger(gateway, wired) : null;
+        await using LocalLogger? local = gateway.Site.Settings.LocalLogger is { } wired
+            ? new LocalLogger(gateway, wired)
+            : null;
         await new GatewayHost(gateway, broker, new MemoryThrift()).RunAsync(stop);
         surroundings.Log.Note("stopped");
     }

@@ -13,37 +13,79 @@ internal static class SimulateCommand
     public static Command Create(Terminal terminal)
     {
         var model = new Argument<string>("model") { Description = "The EPANET model (.inp)." };
-        var output = new Option<string>("--out") { Description = "The folder for model.inp, sensors.csv, readings.csv and the truth.", HelpName = "folder", Required = true };
-        var overwrite = new Option<bool>("--overwrite") { Description = "Replace those files if the folder already has them." };
-        var sensorsFile = new Option<string?>("--sensors") { Description = "The sensor list: id,kind,element,unit.", HelpName = "file" };
+        var output = new Option<string>("--out")
+        {
+            Description = "The folder for model.inp, sensors.csv, readings.csv and the truth.",
+            HelpName = "folder",
+            Required = true,
+        };
+        var overwrite = new Option<bool>("--overwrite")
+        {
+            Description = "Replace those files if the folder already has them.",
+        };
+        var sensorsFile = new Option<string?>("--sensors")
+        {
+            Description = "The sensor list: id,kind,element,unit.",
+            HelpName = "file",
+        };
         var loggers = new Option<int?>("--loggers")
         {
-            Description = $"With no sensor list: this many pressure loggers, spread out, besides meters on inlets and pumps and tank levels. Default: {DefaultLoggers}.",
+            Description =
+                $"With no sensor list: this many pressure loggers, spread out, besides meters on inlets and pumps and tank levels. Default: {DefaultLoggers}.",
             HelpName = "N",
         };
-        var encoding = new Option<string?>("--encoding") { Description = "The code page of files that are not Unicode. Default: windows-1252.", HelpName = "name" };
-        var command = new Command("simulate", """
+        var encoding = new Option<string?>("--encoding")
+        {
+            Description = "The code page of files that are not Unicode. Default: windows-1252.",
+            HelpName = "name",
+        };
+        var command = new Command(
+            "simulate",
+            """
             Writes the readings that loggers would give on a network that is not quite its model, with leaks, faults and operations.
             Example: leakedge simulate model.inp --loggers 10 --days 60 --leak pipe=P12,day=40,flow=2 --out trial
-            """) { model, output, overwrite, sensorsFile, loggers, encoding };
+            """
+        )
+        {
+            model,
+            output,
+            overwrite,
+            sensorsFile,
+            loggers,
+            encoding,
+        };
         var scenarioOptions = new ScenarioOptions(command);
         command.SetAction(parsed =>
         {
-            string folder = parsed.GetRequiredValue(output), modelPath = parsed.GetRequiredValue(model);
+            string folder = parsed.GetRequiredValue(output),
+                modelPath = parsed.GetRequiredValue(model);
             CheckFolder(folder, parsed.GetValue(overwrite));
             string modelText = Network.ReadText(modelPath, parsed.GetValue(encoding));
             var network = Network.Parse(modelText, modelPath);
             network.Warnings.ToList().ForEach(terminal.Warn);
             IReadOnlyList<Sensor> sensors = (parsed.GetValue(sensorsFile), parsed.GetValue(loggers)) switch
             {
-                (null, var count) => SpreadLayout.Choose(network, count ?? Math.Min(DefaultLoggers, network.Nodes.Where((node, i) => node.IsJunction && network.HasSource(i)).Count())),
-                (string path, null) => SensorList.Read(path, new ReadingsFormat { Encoding = parsed.GetValue(encoding) }, terminal.Warn),
+                (null, var count) => SpreadLayout.Choose(
+                    network,
+                    count
+                        ?? Math.Min(
+                            DefaultLoggers,
+                            network.Nodes.Where((node, i) => node.IsJunction && network.HasSource(i)).Count()
+                        )
+                ),
+                (string path, null) => SensorList.Read(
+                    path,
+                    new ReadingsFormat { Encoding = parsed.GetValue(encoding) },
+                    terminal.Warn
+                ),
                 _ => throw new InputException("give --sensors or --loggers, not both"),
             };
             Scenario scenario = scenarioOptions.Scenario(parsed, network, sensors);
             SimulationFolder.Write(folder, modelText, new Simulator(network, sensors, scenario), terminal.Warn);
-            terminal.Output.WriteLine($"{folder}: {scenario.Days} day(s) of {sensors.Count} sensor(s), with {scenario.Leaks.Count} leak(s), "
-                + $"{scenario.Faults.Count} sensor fault(s) and {scenario.Operations.Count} operation(s)");
+            terminal.Output.WriteLine(
+                $"{folder}: {scenario.Days} day(s) of {sensors.Count} sensor(s), with {scenario.Leaks.Count} leak(s), "
+                    + $"{scenario.Faults.Count} sensor fault(s) and {scenario.Operations.Count} operation(s)"
+            );
         });
         return command;
     }
@@ -55,9 +97,16 @@ internal static class SimulateCommand
             throw new InputException(folder, "--out must name a folder");
         }
 
-        if (!mayOverwrite && SimulationFolder.FileNames.FirstOrDefault(name => Path.Exists(Path.Combine(folder, name))) is { } existing)
+        if (
+            !mayOverwrite
+            && SimulationFolder.FileNames.FirstOrDefault(name => Path.Exists(Path.Combine(folder, name)))
+                is { } existing
+        )
         {
-            throw new InputException(Path.Combine(folder, existing), "the file exists; choose another --out, or give --overwrite");
+            throw new InputException(
+                Path.Combine(folder, existing),
+                "the file exists; choose another --out, or give --overwrite"
+            );
         }
     }
 }

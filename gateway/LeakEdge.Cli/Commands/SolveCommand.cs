@@ -14,20 +14,39 @@ internal static class SolveCommand
     public static Command Create(Terminal terminal)
     {
         var model = new Argument<string>("model") { Description = "The EPANET model (.inp)." };
-        var hours = new Option<string?>("--hours") { Description = "How long to run; 0 solves one instant. Default: the model's DURATION.", HelpName = "N" };
+        var hours = new Option<string?>("--hours")
+        {
+            Description = "How long to run; 0 solves one instant. Default: the model's DURATION.",
+            HelpName = "N",
+        };
         var every = new Option<string?>("--every")
         {
-            Description = "Time between the results written, such as 30s, 15min, 6h or 1d. It does not change the steps. Default: the model's REPORT TIMESTEP.",
+            Description =
+                "Time between the results written, such as 30s, 15min, 6h or 1d. It does not change the steps. Default: the model's REPORT TIMESTEP.",
             HelpName = "time",
         };
-        var output = new Option<string?>("--out") { Description = "The CSV file to write. Default: standard output.", HelpName = "file" };
-        var encoding = new Option<string?>("--encoding") { Description = "The model's code page if it is not Unicode, such as windows-1250 or gbk. Default: windows-1252.", HelpName = "name" };
+        var output = new Option<string?>("--out")
+        {
+            Description = "The CSV file to write. Default: standard output.",
+            HelpName = "file",
+        };
+        var encoding = new Option<string?>("--encoding")
+        {
+            Description =
+                "The model's code page if it is not Unicode, such as windows-1250 or gbk. Default: windows-1252.",
+            HelpName = "name",
+        };
         var command = new Command(
             "solve",
             "Solves a model over time, and writes every node's head and pressure (m) and every link's flow (L/s) as CSV.\n"
-            + "Example: leakedge solve model.inp --hours 24 --every 6h --out results.csv")
+                + "Example: leakedge solve model.inp --hours 24 --every 6h --out results.csv"
+        )
         {
-            model, hours, every, output, encoding,
+            model,
+            hours,
+            every,
+            output,
+            encoding,
         };
         command.SetAction(parsed =>
         {
@@ -39,7 +58,14 @@ internal static class SolveCommand
                 terminal.Warn(warning);
             }
 
-            void Write(TextWriter writer) => Run(network, duration ?? network.Times.DurationSeconds, interval ?? network.Times.ReportStepSeconds, writer, terminal);
+            void Write(TextWriter writer) =>
+                Run(
+                    network,
+                    duration ?? network.Times.DurationSeconds,
+                    interval ?? network.Times.ReportStepSeconds,
+                    writer,
+                    terminal
+                );
             if (parsed.GetValue(output) is { } path)
             {
                 WriteWhole(path, network.Name, Write);
@@ -53,24 +79,43 @@ internal static class SolveCommand
     }
 
     private static long ParseHours(string text) =>
-        Seconds(text, 3600) ?? throw new InputException($"--hours is '{text}'; give a number from 0 to {TimeOptions.MaximumSeconds / 3600}, such as 24 or 0.5");
+        Seconds(text, 3600)
+        ?? throw new InputException(
+            $"--hours is '{text}'; give a number from 0 to {TimeOptions.MaximumSeconds / 3600}, such as 24 or 0.5"
+        );
 
     private static long ParseInterval(string text)
     {
         string number = text.TrimEnd([.. text.Where(char.IsAsciiLetter)]);
-        double unit = text[number.Length..].ToLowerInvariant() switch { "s" => 1, "m" or "min" => 60, "h" => 3600, "d" => TimeOptions.SecondsPerDay, _ => double.NaN };
-        return Seconds(number, unit) is > 0 and long seconds ? seconds : throw new InputException($"--every is '{text}'; give a time of at least a second with its unit, such as 30s, 15min, 6h or 1d");
+        double unit = text[number.Length..].ToLowerInvariant() switch
+        {
+            "s" => 1,
+            "m" or "min" => 60,
+            "h" => 3600,
+            "d" => TimeOptions.SecondsPerDay,
+            _ => double.NaN,
+        };
+        return Seconds(number, unit) is > 0 and long seconds
+            ? seconds
+            : throw new InputException(
+                $"--every is '{text}'; give a time of at least a second with its unit, such as 30s, 15min, 6h or 1d"
+            );
     }
 
     private static long? Seconds(string number, double unit) =>
-        double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value * unit is >= 0 and <= TimeOptions.MaximumSeconds
+        double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && value * unit is >= 0 and <= TimeOptions.MaximumSeconds
             ? (long)Math.Round(value * unit)
             : null;
 
     // The results wait in a temporary file, so a run that fails leaves an earlier file as it was.
     private static void WriteWhole(string path, string modelPath, Action<TextWriter> write)
     {
-        if (path.Length == 0 || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        if (
+            path.Length == 0
+            || Directory.Exists(path)
+            || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
+        )
         {
             throw new InputException(path, "--out must name a file in a folder that exists");
         }
@@ -80,7 +125,14 @@ internal static class SolveCommand
             throw new InputException(path, "--out names the model itself, which would be overwritten");
         }
 
-        using var pending = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        using var pending = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1 << 16,
+            FileOptions.DeleteOnClose
+        );
         using (var writer = new StreamWriter(pending, leaveOpen: true))
         {
             write(writer);
@@ -94,9 +146,15 @@ internal static class SolveCommand
     private static void Run(Network network, long duration, long interval, TextWriter writer, Terminal terminal)
     {
         long step = network.Rules.IsEmpty ? network.Times.HydraulicStepSeconds : network.Times.RuleStepSeconds;
-        if (duration / step > MaximumSteps || duration / interval * (network.Nodes.Length + network.Links.Length) > MaximumRows)
+        if (
+            duration / step > MaximumSteps
+            || duration / interval * (network.Nodes.Length + network.Links.Length) > MaximumRows
+        )
         {
-            throw new InputException(network.Name, $"the run is beyond the limit of {MaximumSteps} steps and {MaximumRows} rows; shorten it with --hours, or thin it with --every");
+            throw new InputException(
+                network.Name,
+                $"the run is beyond the limit of {MaximumSteps} steps and {MaximumRows} rows; shorten it with --hours, or thin it with --every"
+            );
         }
 
         var solver = new HydraulicSolver(network);
@@ -106,7 +164,7 @@ internal static class SolveCommand
         writer.Write("time_s,kind,id,head_m,pressure_m,flow_lps\n");
         try
         {
-            for (long due = 0; run.Seconds <= duration;)
+            for (long due = 0; run.Seconds <= duration; )
             {
                 if (!solver.TrySolve())
                 {
@@ -158,7 +216,10 @@ internal static class SolveCommand
             {
                 if (_network.HasSource(node))
                 {
-                    _rows.Append(CultureInfo.InvariantCulture, $"{seconds},node,{_nodeIds[node]},{Rounded(_heads[node]):F4},{Rounded(_heads[node] - _network.Nodes[node].Elevation):F4},\n");
+                    _rows.Append(
+                        CultureInfo.InvariantCulture,
+                        $"{seconds},node,{_nodeIds[node]},{Rounded(_heads[node]):F4},{Rounded(_heads[node] - _network.Nodes[node].Elevation):F4},\n"
+                    );
                 }
                 else
                 {
@@ -168,7 +229,10 @@ internal static class SolveCommand
 
             for (int link = 0; link < _flows.Length; link++)
             {
-                _rows.Append(CultureInfo.InvariantCulture, $"{seconds},link,{_linkIds[link]},,,{Rounded(_flows[link] * 1000):F4}\n");
+                _rows.Append(
+                    CultureInfo.InvariantCulture,
+                    $"{seconds},link,{_linkIds[link]},,,{Rounded(_flows[link] * 1000):F4}\n"
+                );
             }
 
             writer.Write(_rows);

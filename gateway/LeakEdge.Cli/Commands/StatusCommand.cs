@@ -15,10 +15,17 @@ internal static class StatusCommand
     {
         var folder = new SiteArgument();
         var json = new Option<bool>("--json") { Description = "Print everything as JSON." };
-        var command = new Command("status", """
+        var command = new Command(
+            "status",
+            """
             Checks a site's settings, and shows its leaks, monitor, link, disk, clock, loggers and alerts.
             Example: leakedge status north
-            """) { folder, json };
+            """
+        )
+        {
+            folder,
+            json,
+        };
         command.SetAction(parsed =>
         {
             using Site site = folder.Open(parsed);
@@ -33,22 +40,49 @@ internal static class StatusCommand
             if (status.Loggers.Count > 0)
             {
                 terminal.Output.WriteLine();
-                TextColumns.Write(terminal.Output, [["logger", "sensors", "last contact", "battery", "clock", "backlog", "state"], .. status.Loggers.Select(logger => Row(logger, site))]);
+                TextColumns.Write(
+                    terminal.Output,
+                    [
+                        ["logger", "sensors", "last contact", "battery", "clock", "backlog", "state"],
+                        .. status.Loggers.Select(logger => Row(logger, site)),
+                    ]
+                );
             }
 
             if (status.Alerts.Count > 0)
             {
                 terminal.Output.WriteLine();
-                TextColumns.Write(terminal.Output,
-                    [["alert", "since", "state", ""], .. status.Alerts.Select(alert => new[] { alert.Kind, SiteArgument.Show(alert.StartedAt, site), alert.EndedAt is null ? "open" : "over", alert.Summary })]);
+                TextColumns.Write(
+                    terminal.Output,
+                    [
+                        ["alert", "since", "state", ""],
+                        .. status.Alerts.Select(alert =>
+                            new[]
+                            {
+                                alert.Kind,
+                                SiteArgument.Show(alert.StartedAt, site),
+                                alert.EndedAt is null ? "open" : "over",
+                                alert.Summary,
+                            }
+                        ),
+                    ]
+                );
             }
         });
         return command;
     }
 
     public static string Describe(MonitorStatus monitor, Site site) =>
-        (monitor.Problem is not null ? $"STOPPED: {monitor.Problem}" : monitor.IsWatching ? "watching" : $"learning, {100 * monitor.LearningProgress:0}% done")
-        + (monitor.LastHour is { } hour ? $"; has the readings up to {SiteArgument.Show(hour.AddHours(1), site)}" : "; has had no readings yet")
+        (
+            monitor.Problem is not null ? $"STOPPED: {monitor.Problem}"
+            : monitor.IsWatching ? "watching"
+            : $"learning, {100 * monitor.LearningProgress:0}% done"
+        )
+        + (
+            monitor.LastHour is { } hour
+                ? $"; has the readings up to {SiteArgument.Show(hour.AddHours(1), site)}"
+                : "; has had no readings yet"
+        )
         + (monitor.WaitingFor.Count > 0 ? $"; waits for {Input.UserText.QuoteAll(monitor.WaitingFor)}" : "");
 
     public static string Describe(ClockReading clock, Site site) =>
@@ -56,8 +90,17 @@ internal static class StatusCommand
 
     private static IEnumerable<string[]> Overview(SiteStatus status, Site site)
     {
-        yield return ["site", $"{status.Site}, {(!status.IsRunning ? "not running" : status.Listeners is { Length: > 0 } listeners ? $"running on {listeners}" : "running")}"];
-        foreach (string leak in status.OpenLeaks().Select(leak => $"{leak.Id}: {leak.Summary}").DefaultIfEmpty(status.Monitor.IsWatching ? "none open" : "not looked for yet"))
+        yield return
+        [
+            "site",
+            $"{status.Site}, {(!status.IsRunning ? "not running" : status.Listeners is { Length: > 0 } listeners ? $"running on {listeners}" : "running")}",
+        ];
+        foreach (
+            string leak in status
+                .OpenLeaks()
+                .Select(leak => $"{leak.Id}: {leak.Summary}")
+                .DefaultIfEmpty(status.Monitor.IsWatching ? "none open" : "not looked for yet")
+        )
         {
             yield return ["leaks", leak];
         }
@@ -65,12 +108,31 @@ internal static class StatusCommand
         yield return ["monitor", Describe(status.Monitor, site)];
         if (status.NightFlow is { } night)
         {
-            yield return ["night flow", $"{night.FlowLps:0.00} L/s on {night.Date:O}" + (night.ExpectedLps is double expected ? $"; {expected:0.00} expected" : "")];
+            yield return
+            [
+                "night flow",
+                $"{night.FlowLps:0.00} L/s on {night.Date:O}"
+                    + (night.ExpectedLps is double expected ? $"; {expected:0.00} expected" : ""),
+            ];
         }
 
-        string link = status.Uplink.State switch { UplinkState.Up => "up", UplinkState.Down => "down", _ => "not set up" };
-        yield return ["uplink", $"{link}{(status.Uplink.Problem is { } problem ? $" ({problem})" : "")}; {status.OutboxCount} in the outbox"];
-        yield return ["disk", (status.Disk.Problem is { } failure ? $"FAILING: {failure}; " : "") + $"{status.Disk.FreeBytes / 1e6:0} MB free; database {status.Disk.DatabaseBytes / 1e6:0.0} MB"];
+        string link = status.Uplink.State switch
+        {
+            UplinkState.Up => "up",
+            UplinkState.Down => "down",
+            _ => "not set up",
+        };
+        yield return
+        [
+            "uplink",
+            $"{link}{(status.Uplink.Problem is { } problem ? $" ({problem})" : "")}; {status.OutboxCount} in the outbox",
+        ];
+        yield return
+        [
+            "disk",
+            (status.Disk.Problem is { } failure ? $"FAILING: {failure}; " : "")
+                + $"{status.Disk.FreeBytes / 1e6:0} MB free; database {status.Disk.DatabaseBytes / 1e6:0.0} MB",
+        ];
         yield return ["clock", Describe(status.Clock, site)];
     }
 
@@ -92,7 +154,12 @@ internal static class StatusCommand
             logger.BatteryV is double volts ? $"{volts:0.00} V" : "-",
             logger.ClockErrorS is long error ? $"{error:+0;-0;0} s" : "-",
             $"{logger.Backlog}",
-            logger.RevokedAt is not null ? "revoked" : string.Join("; ", states.OfType<string>().DefaultIfEmpty(logger.LastContact is null ? "enrolled" : "ok")),
+            logger.RevokedAt is not null
+                ? "revoked"
+                : string.Join(
+                    "; ",
+                    states.OfType<string>().DefaultIfEmpty(logger.LastContact is null ? "enrolled" : "ok")
+                ),
         ];
     }
 }

@@ -8,9 +8,12 @@ internal static class TextColumns
         int[] widths = [.. Enumerable.Range(0, rows[0].Length).Select(column => rows.Max(row => row[column].Length))];
         foreach (string[] row in rows)
         {
-            output.WriteLine(Printable(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
+            output.WriteLine(
+                Printable(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())
+            );
         }
     }
 
-    public static string Printable(string text) => string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
 }

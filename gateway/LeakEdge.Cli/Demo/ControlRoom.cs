@@ -15,7 +15,11 @@ internal sealed class ControlRoom : IAsyncDisposable
 {
     private readonly string _password = RandomNumberGenerator.GetHexString(32);
     private readonly BrokerListener _listener = new(
-        [new Listener(new IPEndPoint(IPAddress.Loopback, 0), UsesTls: false)], certificate: null, new BrokerLimits(8, 10_000) { Silence = TimeSpan.FromHours(1) }, _ => { });
+        [new Listener(new IPEndPoint(IPAddress.Loopback, 0), UsesTls: false)],
+        certificate: null,
+        new BrokerLimits(8, 10_000) { Silence = TimeSpan.FromHours(1) },
+        _ => { }
+    );
 
     private readonly MqttServer _server;
 
@@ -24,7 +28,10 @@ internal sealed class ControlRoom : IAsyncDisposable
         _server = new MqttServer(new MqttServerOptions(), [_listener], MqttNetNullLogger.Instance);
         _server.ValidatingConnectionAsync += connection =>
         {
-            connection.ReasonCode = connection.Password == _password ? MqttConnectReasonCode.Success : MqttConnectReasonCode.BadUserNameOrPassword;
+            connection.ReasonCode =
+                connection.Password == _password
+                    ? MqttConnectReasonCode.Success
+                    : MqttConnectReasonCode.BadUserNameOrPassword;
             _listener.Admit(connection.ChannelAdapter);
             return Task.CompletedTask;
         };
@@ -38,7 +45,13 @@ internal sealed class ControlRoom : IAsyncDisposable
     /// <summary>The last payload of each topic.</summary>
     public ConcurrentDictionary<string, string> Latest { get; } = [];
 
-    public UpstreamSettings Settings => new() { Address = new MqttAddress("127.0.0.1", _listener.Bound[0].EndPoint.Port, UsesTls: false), Username = "demo", Password = _password };
+    public UpstreamSettings Settings =>
+        new()
+        {
+            Address = new MqttAddress("127.0.0.1", _listener.Bound[0].EndPoint.Port, UsesTls: false),
+            Username = "demo",
+            Password = _password,
+        };
 
     public static async Task<ControlRoom> StartAsync()
     {

@@ -50,18 +50,34 @@ internal sealed class DemoSite : IAsyncDisposable
     public async Task StartAsync(SitePack pack, SensorFeed feed, IReadOnlyList<string> loggerSettings)
     {
         Site.Create(_folder, pack, Settings);
-        _gateway = Gateway.Open(_folder, new Surroundings { Time = _clock, SystemClock = _clock, Uplink = Uplink, FlushesToDisk = false });
+        _gateway = Gateway.Open(
+            _folder,
+            new Surroundings
+            {
+                Time = _clock,
+                SystemClock = _clock,
+                Uplink = Uplink,
+                FlushesToDisk = false,
+            }
+        );
         _broker = await LoggerBroker.StartAsync(_gateway);
         _gateway.Work();
-        _fleet.Loggers.AddRange(pack.Sensors.Select((sensor, index) => new SimulatedLogger(new SimulatedLoggerOptions
-        {
-            Seed = index + 1,
-            Start = Now,
-            Sensors = [feed.SensorAt(index)],
-            Enrolment = _gateway.Site.Enrol(new EnrolRequest(sensor.Id, [sensor])),
-            Link = new MqttLink(),
-            Settings = loggerSettings,
-        })));
+        _fleet.Loggers.AddRange(
+            pack.Sensors.Select(
+                (sensor, index) =>
+                    new SimulatedLogger(
+                        new SimulatedLoggerOptions
+                        {
+                            Seed = index + 1,
+                            Start = Now,
+                            Sensors = [feed.SensorAt(index)],
+                            Enrolment = _gateway.Site.Enrol(new EnrolRequest(sensor.Id, [sensor])),
+                            Link = new MqttLink(),
+                            Settings = loggerSettings,
+                        }
+                    )
+            )
+        );
     }
 
     /// <summary>Runs the loggers for a while, then gives the gateway and its uplink their turns.</summary>
@@ -70,7 +86,12 @@ internal sealed class DemoSite : IAsyncDisposable
         DateTimeOffset until = Now + time;
 
         // The loggers block on their calls, which the pool's threads must be free to answer.
-        await Task.Factory.StartNew(() => _fleet.RunUntil(until, _clock.AdvanceTo), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.Factory.StartNew(
+            () => _fleet.RunUntil(until, _clock.AdvanceTo),
+            cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         _clock.AdvanceTo(until);
         while (Gateway.Work() | await Gateway.Forwarder!.PumpAsync(cancellation))
         {

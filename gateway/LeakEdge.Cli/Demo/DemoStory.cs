@@ -26,9 +26,15 @@ internal sealed class DemoStory(DemoSite site, SitePack pack, SimulatedLeak leak
     private readonly HashSet<string> _told = [];
 
     /// <summary>Returns the leak as it was located, or null if no crew was advised in time.</summary>
-    public async Task<LeakEvent?> TellAsync(ControlRoom? controlRoom, MqttAddress upstream, CancellationToken cancellation)
+    public async Task<LeakEvent?> TellAsync(
+        ControlRoom? controlRoom,
+        MqttAddress upstream,
+        CancellationToken cancellation
+    )
     {
-        output.WriteLine($"A district of {pack.Zones.Sum(zone => zone.Pipes.Length)} pipes and {pack.Zones.Sum(zone => zone.LengthM) / 1000:0.0} km, in fast time. What is in the ground differs from the gateway's model.");
+        output.WriteLine(
+            $"A district of {pack.Zones.Sum(zone => zone.Pipes.Length)} pipes and {pack.Zones.Sum(zone => zone.LengthM) / 1000:0.0} km, in fast time. What is in the ground differs from the gateway's model."
+        );
         output.WriteLine();
         await DeliverAsync(upstream, cancellation);
         Say($"{pack.Sensors.Count} simulated loggers run the real firmware, and call the gateway over MQTT with TLS.");
@@ -39,7 +45,9 @@ internal sealed class DemoStory(DemoSite site, SitePack pack, SimulatedLeak leak
         site.Uplink.HasSignal = false;
         Say("The uplink goes down.");
         await PassUntilAsync(LeakOpens, cancellation);
-        Say($"A leak of about {leak.Flow * 1000:0.0#} L/s opens in {pack.Pipes.Describe(leak.Pipe)}. The gateway is not told.");
+        Say(
+            $"A leak of about {leak.Flow * 1000:0.0#} L/s opens in {pack.Pipes.Describe(leak.Pipe)}. The gateway is not told."
+        );
         while (Located() is null && site.Now < GivesUp)
         {
             await PassUntilAsync(site.Now + Hour, cancellation);
@@ -51,32 +59,43 @@ internal sealed class DemoStory(DemoSite site, SitePack pack, SimulatedLeak leak
         await DeliverAsync(upstream, cancellation);
         LeakEvent? located = Located();
         string topic = Outbox.FullTopic(DemoSite.Name, $"events/{located?.Id}");
-        Say(located is null ? "All is delivered."
+        Say(
+            located is null ? "All is delivered."
             : controlRoom is null ? $"Delivered to {upstream} as {topic}."
-            : $"The control room has {topic}, revision {EventJson.Read(controlRoom.Latest[topic]).Revision}.");
+            : $"The control room has {topic}, revision {EventJson.Read(controlRoom.Latest[topic]).Revision}."
+        );
         Conclude(located);
         return located;
     }
 
     private int Waiting() => site.Gateway.Site.Database.Read(sql => sql.OutboxCount());
 
-    private List<MonitorEvent> Events() => site.Gateway.Site.Database.Read(sql => sql.Events()).ConvertAll(stored => stored.Event);
+    private List<MonitorEvent> Events() =>
+        site.Gateway.Site.Database.Read(sql => sql.Events()).ConvertAll(stored => stored.Event);
 
-    private LeakEvent? Located() => Events().OfType<LeakEvent>().Where(known => known.LocatedAt > LeakOpens).MinBy(known => known.LocatedAt);
+    private LeakEvent? Located() =>
+        Events().OfType<LeakEvent>().Where(known => known.LocatedAt > LeakOpens).MinBy(known => known.LocatedAt);
 
     private async Task PassUntilAsync(DateTimeOffset until, CancellationToken cancellation)
     {
         while (site.Now < until)
         {
             await site.PassAsync(Hour, cancellation);
-            if (site.Gateway.Site.Database.Read(Service.Watching.MonitorStatus.Read).IsWatching && _told.Add("watching"))
+            if (
+                site.Gateway.Site.Database.Read(Service.Watching.MonitorStatus.Read).IsWatching && _told.Add("watching")
+            )
             {
                 Say("The monitor has learned what is usual, and starts to watch.");
             }
 
-            foreach (MonitorEvent news in Events().Where(known => _told.Add($"{known.Id} {(known as LeakEvent)?.Status} {known.EndedAt}")))
+            foreach (
+                MonitorEvent news in Events()
+                    .Where(known => _told.Add($"{known.Id} {(known as LeakEvent)?.Status} {known.EndedAt}"))
+            )
             {
-                Say($"{(news is LeakEvent { Status: LeakStatus.Located } ? "Located on site" : "Gateway")}: {news.Summary}");
+                Say(
+                    $"{(news is LeakEvent { Status: LeakStatus.Located } ? "Located on site" : "Gateway")}: {news.Summary}"
+                );
             }
         }
     }
@@ -103,16 +122,25 @@ internal sealed class DemoStory(DemoSite site, SitePack pack, SimulatedLeak leak
         output.WriteLine($"True pipe:   {pack.Pipes.Describe(leak.Pipe)}");
         if (located is not { Pipe: { } named, LocatedAt: { } locatedAt })
         {
-            output.WriteLine($"Named pipe:  none. In {(GivesUp - LeakOpens).Days} days the readings did not justify sending a crew.");
+            output.WriteLine(
+                $"Named pipe:  none. In {(GivesUp - LeakOpens).Days} days the readings did not justify sending a crew."
+            );
             return;
         }
 
-        double distanceM = pack.Pipes.DistancesFrom(pack.Network.FindLink(leak.Pipe), double.MaxValue).GetValueOrDefault(pack.Network.FindLink(named), double.NaN);
-        output.WriteLine($"Named pipe:  {pack.Pipes.Describe(named)}, {(named == leak.Pipe ? "the same" : $"{distanceM:0} m away along the mains")}, after {(locatedAt - LeakOpens).TotalHours:0} hours");
-        output.WriteLine($"Search area: {located.SearchLengthM:0} m of main, which {(located.SearchArea.Contains(leak.Pipe) ? "holds" : "misses")} the leak");
+        double distanceM = pack
+            .Pipes.DistancesFrom(pack.Network.FindLink(leak.Pipe), double.MaxValue)
+            .GetValueOrDefault(pack.Network.FindLink(named), double.NaN);
+        output.WriteLine(
+            $"Named pipe:  {pack.Pipes.Describe(named)}, {(named == leak.Pipe ? "the same" : $"{distanceM:0} m away along the mains")}, after {(locatedAt - LeakOpens).TotalHours:0} hours"
+        );
+        output.WriteLine(
+            $"Search area: {located.SearchLengthM:0} m of main, which {(located.SearchArea.Contains(leak.Pipe) ? "holds" : "misses")} the leak"
+        );
         output.WriteLine();
         EventText.Write(output, pack, located, DateTimeZone.Utc);
     }
 
-    private void Say(string text) => output.WriteLine($"day {(site.Now - Start).Days + 1,2}, {site.Now:HH:mm}  {text}");
+    private void Say(string text) =>
+        output.WriteLine($"day {(site.Now - Start).Days + 1, 2}, {site.Now:HH:mm}  {text}");
 }

@@ -10,9 +10,10 @@ internal sealed class SensorFeed(Simulator simulator)
     private readonly IEnumerator<SimulatedStep> _run = simulator.Run().GetEnumerator();
     private readonly List<SimulatedStep> _steps = [];
 
-    public SimulatedSensor SensorAt(int index) => simulator.Sensors[index].Kind == SensorKind.Flow
-        ? SimulatedSensor.Flow(time => ValueAt(time, index))
-        : SimulatedSensor.Pressure(time => ValueAt(time, index));
+    public SimulatedSensor SensorAt(int index) =>
+        simulator.Sensors[index].Kind == SensorKind.Flow
+            ? SimulatedSensor.Flow(time => ValueAt(time, index))
+            : SimulatedSensor.Pressure(time => ValueAt(time, index));
 
     /// <summary>After the scenario's end, its last day repeats.</summary>
     public SimulatedStep At(DateTimeOffset time)
@@ -28,5 +29,6 @@ internal sealed class SensorFeed(Simulator simulator)
     }
 
     /// <summary>With the sensor's noise, but without the scenario's gaps: those come from the loggers' own faults here.</summary>
-    private double ValueAt(DateTimeOffset time, int sensor) => At(time) is var step && double.IsNaN(step.Readings[sensor]) ? step.TrueValues[sensor] : step.Readings[sensor];
+    private double ValueAt(DateTimeOffset time, int sensor) =>
+        At(time) is var step && double.IsNaN(step.Readings[sensor]) ? step.TrueValues[sensor] : step.Readings[sensor];
 }

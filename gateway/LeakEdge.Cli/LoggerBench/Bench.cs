@@ -20,7 +20,8 @@ internal sealed class Bench
         !cut HOURS         take the battery out
         """;
 
-    private const int HistoryHours = 26, MaxBurstLitresPerSecond = 50;
+    private const int HistoryHours = 26,
+        MaxBurstLitresPerSecond = 50;
 
     private readonly DistrictTruth _truth;
     private readonly SimulatedLogger _logger;
@@ -33,7 +34,8 @@ internal sealed class Bench
         DateTimeOffset batteryIn = isFactoryNew ? now : now.AddHours(-HistoryHours);
         _start = new DateTimeOffset(batteryIn.UtcDateTime.Date, TimeSpan.Zero);
         _truth = new DistrictTruth(sensorId, _start);
-        SimulatedSensor pressure = SimulatedSensor.Pressure(_truth.Metres), flow = SimulatedSensor.Flow(_truth.CubicMetresPerSecond);
+        SimulatedSensor pressure = SimulatedSensor.Pressure(_truth.Metres),
+            flow = SimulatedSensor.Flow(_truth.CubicMetresPerSecond);
         (pressure.Name, flow.Name) = (_truth.PressureSensor.Id, _truth.FlowSensor.Id);
         for (int hour = 0; hour < 24; hour++)
         {
@@ -43,15 +45,17 @@ internal sealed class Bench
             _profile.Set(1, hour, Quantity.Flow.FromSi(inflow), Quantity.Flow.FromSi(0.4 * inflow));
         }
 
-        _logger = new SimulatedLogger(new SimulatedLoggerOptions
-        {
-            Seed = (int)now.ToUnixTimeMilliseconds(),
-            Start = batteryIn,
-            Sensors = [pressure, flow],
-            Enrolment = new Enrolment(_truth.PressureSensor.Id, "simulated-key", "localhost"),
-            Link = new MemoryLink(Answer),
-            SetUp = !isFactoryNew,
-        });
+        _logger = new SimulatedLogger(
+            new SimulatedLoggerOptions
+            {
+                Seed = (int)now.ToUnixTimeMilliseconds(),
+                Start = batteryIn,
+                Sensors = [pressure, flow],
+                Enrolment = new Enrolment(_truth.PressureSensor.Id, "simulated-key", "localhost"),
+                Link = new MemoryLink(Answer),
+                SetUp = !isFactoryNew,
+            }
+        );
         _logger.RunUntil(now);
     }
 
@@ -60,7 +64,9 @@ internal sealed class Bench
     /// <summary>Returns when the logger goes back to sleep.</summary>
     public void Run(ISerialLine line, TextWriter notes)
     {
-        notes.WriteLine($"A simulated logger at hydrant {_truth.PressureSensor.Id} of the bundled district: a 0-10 bar, 4-20 mA");
+        notes.WriteLine(
+            $"A simulated logger at hydrant {_truth.PressureSensor.Id} of the bundled district: a 0-10 bar, 4-20 mA"
+        );
         notes.WriteLine("transducer on terminal 1, and the inlet's Modbus meter at address 2 (register 0,");
         notes.WriteLine("f32, m3/h). Type !help to let time pass, burst a main or break a wire.");
         var tapped = new TappedLine(line, Obey);
@@ -69,8 +75,7 @@ internal sealed class Bench
             _whileUnplugged?.Invoke();
             _whileUnplugged = null;
             _logger.RunConsole(tapped);
-        }
-        while (_whileUnplugged is not null);
+        } while (_whileUnplugged is not null);
     }
 
     private byte[] Answer(byte[] frame)
@@ -86,7 +91,11 @@ internal sealed class Bench
     private (string Answer, bool Unplugs) Obey(string line)
     {
         string[] words = line.ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        double number = words is [_, var text] && double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double parsed) ? parsed : double.NaN;
+        double number =
+            words is [_, var text]
+            && double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double parsed)
+                ? parsed
+                : double.NaN;
         switch (words)
         {
             case ["wait" or "cut", _] when number >= 0:
@@ -104,7 +113,12 @@ internal sealed class Bench
                 Transducer.PumpMetres = pressure == "off" ? -1 : number * SimulatedTransducer.FullScaleMetres / 10;
                 return ("Done.", false);
             case ["wire", "open" or "short" or "ok"]:
-                Transducer.Wiring = words[1] switch { "open" => Wiring.Open, "short" => Wiring.Shorted, _ => Wiring.Sound };
+                Transducer.Wiring = words[1] switch
+                {
+                    "open" => Wiring.Open,
+                    "short" => Wiring.Shorted,
+                    _ => Wiring.Sound,
+                };
                 return ("Done.", false);
             case ["radio", "on" or "off"]:
                 _logger.Radio.InRange = words[1] == "on";

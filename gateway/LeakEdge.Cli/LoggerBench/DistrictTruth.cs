@@ -19,8 +19,12 @@ internal sealed class DistrictTruth
     {
         SensorList all = SensorList.Parse(BundledDistrict.SensorsText);
         Sensor[] pressures = [.. all.Where(sensor => sensor.Kind == SensorKind.Pressure)];
-        PressureSensor = pressures.FirstOrDefault(sensor => pressureSensorId is null || sensor.Id.Equals(pressureSensorId, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"--sensor is {UserText.Quote(pressureSensorId ?? "")}; the district has {string.Join(", ", pressures.Select(sensor => sensor.Id))}");
+        PressureSensor = pressures.FirstOrDefault(sensor =>
+            pressureSensorId is null || sensor.Id.Equals(pressureSensorId, StringComparison.OrdinalIgnoreCase)
+        )
+            ?? throw new InputException(
+                $"--sensor is {UserText.Quote(pressureSensorId ?? "")}; the district has {string.Join(", ", pressures.Select(sensor => sensor.Id))}"
+            );
         FlowSensor = all.First(sensor => sensor.Kind == SensorKind.Flow);
         _scenario = new Scenario { Start = start, Days = MaximumDays + 2 };
         _steps = Begin();
@@ -38,13 +42,17 @@ internal sealed class DistrictTruth
     public string Burst(DateTimeOffset time, double cubicMetresPerSecond)
     {
         string pipe = _network.Links[_network.LinksAt(_network.FindNode(PressureSensor.Element))[0]].Id;
-        _scenario = _scenario with { Leaks = cubicMetresPerSecond > 0 ? [new SimulatedLeak(pipe, time, cubicMetresPerSecond)] : [] };
+        _scenario = _scenario with
+        {
+            Leaks = cubicMetresPerSecond > 0 ? [new SimulatedLeak(pipe, time, cubicMetresPerSecond)] : [],
+        };
         _steps = Begin();
         _values.Clear();
         return pipe;
     }
 
-    private IEnumerator<SimulatedStep> Begin() => new Simulator(_network, [PressureSensor, FlowSensor], _scenario).Run().GetEnumerator();
+    private IEnumerator<SimulatedStep> Begin() =>
+        new Simulator(_network, [PressureSensor, FlowSensor], _scenario).Run().GetEnumerator();
 
     private double At(DateTimeOffset time, int sensor)
     {

@@ -21,9 +21,10 @@ internal sealed class TappedLine(ISerialLine line, Func<string, (string Answer, 
 
     public int Read(int timeoutMilliseconds)
     {
-        for (int key; (key = line.Read(timeoutMilliseconds)) != SerialRead.Silence;)
+        for (int key; (key = line.Read(timeoutMilliseconds)) != SerialRead.Silence; )
         {
-            bool skip = _skipsLineFeed && key == '\n', atLineStart = _previous is '\r' or '\n';
+            bool skip = _skipsLineFeed && key == '\n',
+                atLineStart = _previous is '\r' or '\n';
             (_previous, _skipsLineFeed) = (key, false);
             if (skip)
             {

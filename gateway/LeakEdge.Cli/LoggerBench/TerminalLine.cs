@@ -29,11 +29,15 @@ internal sealed class TerminalLine : ISerialLine
         timeout.CancelAfter(timeoutMilliseconds);
         try
         {
-            return _keys.Reader.TryRead(out int key) && !_stopping.IsCancellationRequested ? key : _keys.Reader.ReadAsync(timeout.Token).AsTask().GetAwaiter().GetResult();
+            return _keys.Reader.TryRead(out int key) && !_stopping.IsCancellationRequested
+                ? key
+                : _keys.Reader.ReadAsync(timeout.Token).AsTask().GetAwaiter().GetResult();
         }
         catch (Exception end) when (end is OperationCanceledException or ChannelClosedException)
         {
-            return end is ChannelClosedException || _stopping.IsCancellationRequested ? SerialRead.Closed : SerialRead.Silence;
+            return end is ChannelClosedException || _stopping.IsCancellationRequested
+                ? SerialRead.Closed
+                : SerialRead.Silence;
         }
     }
 

@@ -5,11 +5,17 @@ internal static class ControlReader
 {
     public static IEnumerable<Control> Read(ModelDraft model)
     {
-        foreach (InpRow row in model.Document.Rows(Section.Controls).Where(row => row.Count < 7 || !row.Is(row.Count - 1, "DISABLED")))
+        foreach (
+            InpRow row in model
+                .Document.Rows(Section.Controls)
+                .Where(row => row.Count < 7 || !row.Is(row.Count - 1, "DISABLED"))
+        )
         {
             if (row.Count < 6)
             {
-                throw row.Error("a control reads 'LINK id status IF NODE id ABOVE|BELOW value' or 'LINK id status AT TIME|CLOCKTIME time'");
+                throw row.Error(
+                    "a control reads 'LINK id status IF NODE id ABOVE|BELOW value' or 'LINK id status AT TIME|CLOCKTIME time'"
+                );
             }
 
             LinkAction action = LinkReader.ReadAction(model, row, model.Links.Require(row, 1), 2);
@@ -20,18 +26,33 @@ internal static class ControlReader
 
             if (row.Is(4, "TIME"))
             {
-                yield return new Control(action, ControlTrigger.ElapsedTime, Seconds: row.Seconds(5, "the control's time"));
+                yield return new Control(
+                    action,
+                    ControlTrigger.ElapsedTime,
+                    Seconds: row.Seconds(5, "the control's time")
+                );
             }
             else if (row.Is(4, "CLOCKTIME"))
             {
-                yield return new Control(action, ControlTrigger.ClockTime, Seconds: row.Seconds(5, "the control's time") % TimeOptions.SecondsPerDay);
+                yield return new Control(
+                    action,
+                    ControlTrigger.ClockTime,
+                    Seconds: row.Seconds(5, "the control's time") % TimeOptions.SecondsPerDay
+                );
             }
             else
             {
                 int index = model.Nodes.Require(row, 5);
                 Node node = model.Nodes[index];
-                ControlTrigger trigger = row.Choice(6, "the control's comparison", ("ABOVE", ControlTrigger.HeadAbove), ("BELOW", ControlTrigger.HeadBelow));
-                double height = row.Number(7, "the control's level or pressure") * (node.IsJunction ? model.Units.Pressure : model.Units.Length);
+                ControlTrigger trigger = row.Choice(
+                    6,
+                    "the control's comparison",
+                    ("ABOVE", ControlTrigger.HeadAbove),
+                    ("BELOW", ControlTrigger.HeadBelow)
+                );
+                double height =
+                    row.Number(7, "the control's level or pressure")
+                    * (node.IsJunction ? model.Units.Pressure : model.Units.Length);
                 yield return new Control(action, trigger, index, node.Elevation + height);
             }
         }

@@ -41,7 +41,9 @@ internal sealed class IdTable<T>(string noun, int limit)
 
         if (id.Length > LongestEpanetId)
         {
-            row.Warn($"the id {row.Quote(0)} exceeds {LongestEpanetId} characters: it is kept whole here, but EPANET refuses it");
+            row.Warn(
+                $"the id {row.Quote(0)} exceeds {LongestEpanetId} characters: it is kept whole here, but EPANET refuses it"
+            );
         }
 
         _items.Add(item);
@@ -60,6 +62,9 @@ internal sealed class IdTable<T>(string noun, int limit)
 
         string id = row.Word(word, $"the id of a {noun}");
         string? alike = _byId.Keys.FirstOrDefault(known => known.Equals(id, StringComparison.OrdinalIgnoreCase));
-        throw row.Error($"there is no {noun} {row.Quote(word)}" + (alike is null ? "" : $"; ids are case-sensitive, and there is {UserText.Quote(alike)}"));
+        throw row.Error(
+            $"there is no {noun} {row.Quote(word)}"
+                + (alike is null ? "" : $"; ids are case-sensitive, and there is {UserText.Quote(alike)}")
+        );
     }
 }

@@ -38,11 +38,18 @@ internal sealed class InpDocument
     private static readonly Dictionary<string, Section> SectionByStem = Enum.GetValues<Section>()
         .Where(section => section != Section.Skipped)
         .Select(section => (Name: section.ToString(), Section: section))
-        .Concat("Quality Sources Reactions Mixing Energy Report Labels Backdrop Roughness".Split(' ').Select(name => (Name: name, Section: Section.Skipped)))
+        .Concat(
+            "Quality Sources Reactions Mixing Energy Report Labels Backdrop Roughness"
+                .Split(' ')
+                .Select(name => (Name: name, Section: Section.Skipped))
+        )
         .ToDictionary(heading => Stem(heading.Name), heading => heading.Section, StringComparer.OrdinalIgnoreCase);
 
     private readonly string _text;
-    private readonly List<(int Number, int Start, int Length)>[] _lines = [.. Enum.GetValues<Section>().Select(_ => new List<(int, int, int)>())];
+    private readonly List<(int Number, int Start, int Length)>[] _lines =
+    [
+        .. Enum.GetValues<Section>().Select(_ => new List<(int, int, int)>()),
+    ];
     private readonly List<string> _warnings = [];
     private int _warningCount;
 
@@ -78,13 +85,17 @@ internal sealed class InpDocument
     public string Name { get; }
 
     public IReadOnlyList<string> Warnings =>
-        _warningCount > MaximumWarnings ? [.. _warnings, $"{Name}: and {_warningCount - MaximumWarnings} more warnings"] : [.. _warnings];
+        _warningCount > MaximumWarnings
+            ? [.. _warnings, $"{Name}: and {_warningCount - MaximumWarnings} more warnings"]
+            : [.. _warnings];
 
     public int Count(Section section) => _lines[(int)section].Count;
 
-    public IEnumerable<string> Lines(Section section) => _lines[(int)section].Select(line => _text.Substring(line.Start, line.Length).Trim());
+    public IEnumerable<string> Lines(Section section) =>
+        _lines[(int)section].Select(line => _text.Substring(line.Start, line.Length).Trim());
 
-    public IEnumerable<InpRow> Rows(Section section) => _lines[(int)section].Select(line => new InpRow(this, line.Number, _text.AsSpan(line.Start, line.Length)));
+    public IEnumerable<InpRow> Rows(Section section) =>
+        _lines[(int)section].Select(line => new InpRow(this, line.Number, _text.AsSpan(line.Start, line.Length)));
 
     public InputException Error(int line, string cause) => new(Name, line, cause);
 
@@ -104,8 +115,13 @@ internal sealed class InpDocument
         ReadOnlySpan<char> name = (close < 0 ? line[1..] : line[1..close]).Trim();
 
         // Other programs add sections such as [PIPE_MATERIALS], which must not be read as ours.
-        if (SectionByStem.TryGetValue(Stem(name), out Section section)
-            && (section == Section.Skipped || section.ToString().AsSpan().StartsWith(name, StringComparison.OrdinalIgnoreCase)))
+        if (
+            SectionByStem.TryGetValue(Stem(name), out Section section)
+            && (
+                section == Section.Skipped
+                || section.ToString().AsSpan().StartsWith(name, StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
             return section;
         }

@@ -10,9 +10,12 @@ internal static class InpReader
         var document = new InpDocument(text, name);
         if (document.Count(Section.Junctions) + document.Count(Section.Reservoirs) + document.Count(Section.Tanks) == 0)
         {
-            throw new InputException(name, text.Contains("<EPANET2>", StringComparison.Ordinal)
-                ? "this is an EPANET project (.net); in EPANET, choose File > Export > Network to get an .inp file"
-                : "this is not an EPANET model: it has no rows under [JUNCTIONS], [RESERVOIRS] or [TANKS]");
+            throw new InputException(
+                name,
+                text.Contains("<EPANET2>", StringComparison.Ordinal)
+                    ? "this is an EPANET project (.net); in EPANET, choose File > Export > Network to get an .inp file"
+                    : "this is not an EPANET model: it has no rows under [JUNCTIONS], [RESERVOIRS] or [TANKS]"
+            );
         }
 
         var model = new ModelDraft(document);
@@ -42,19 +45,30 @@ internal static class InpReader
             model.Nodes[node] = model.Nodes[node] with { Position = point };
         }
 
-        foreach (IGrouping<int, MapPoint> bends in Points(model.Document, Section.Vertices, model.Links.Find).GroupBy(row => row.Element, row => row.Point))
+        foreach (
+            IGrouping<int, MapPoint> bends in Points(model.Document, Section.Vertices, model.Links.Find)
+                .GroupBy(row => row.Element, row => row.Point)
+        )
         {
             model.Links[bends.Key] = model.Links[bends.Key] with { Vertices = [.. bends] };
         }
     }
 
-    private static IEnumerable<(int Element, MapPoint Point)> Points(InpDocument document, Section section, Func<string, int> find)
+    private static IEnumerable<(int Element, MapPoint Point)> Points(
+        InpDocument document,
+        Section section,
+        Func<string, int> find
+    )
     {
         InpRow? firstSkipped = null;
         int skipped = 0;
         foreach (InpRow row in document.Rows(section))
         {
-            if (find(row[0]) is >= 0 and int element && row.TryNumber(1, out double x) && row.TryNumber(2, out double y))
+            if (
+                find(row[0]) is >= 0 and int element
+                && row.TryNumber(1, out double x)
+                && row.TryNumber(2, out double y)
+            )
             {
                 yield return (element, new MapPoint(x, y));
             }
@@ -65,8 +79,10 @@ internal static class InpReader
             }
         }
 
-        firstSkipped?.Warn($"the map point of {firstSkipped.Quote(0)} is skipped: the id is not declared, or x and y are not numbers"
-            + (skipped > 1 ? $" (and {skipped - 1} more like it)" : ""));
+        firstSkipped?.Warn(
+            $"the map point of {firstSkipped.Quote(0)} is skipped: the id is not declared, or x and y are not numbers"
+                + (skipped > 1 ? $" (and {skipped - 1} more like it)" : "")
+        );
     }
 
     private static void ReadTags(ModelDraft model)

@@ -54,7 +54,8 @@ internal sealed class InpRow
     /// <summary>Whether a keyword starts with the letters that EPANET requires of it.</summary>
     public bool Is(int index, string stem) => this[index].StartsWith(stem, StringComparison.OrdinalIgnoreCase);
 
-    public string Word(int index, string what) => this[index].Length > 0 ? this[index] : throw Error($"{what} is missing");
+    public string Word(int index, string what) =>
+        this[index].Length > 0 ? this[index] : throw Error($"{what} is missing");
 
     public T Choice<T>(int index, string what, params ReadOnlySpan<(string Keyword, T Value)> choices)
     {
@@ -67,7 +68,9 @@ internal sealed class InpRow
             }
         }
 
-        throw Error($"{what} is {Quote(index)}; it must be one of {string.Join(", ", choices.ToArray().Select(choice => choice.Keyword))}");
+        throw Error(
+            $"{what} is {Quote(index)}; it must be one of {string.Join(", ", choices.ToArray().Select(choice => choice.Keyword))}"
+        );
     }
 
     public bool TryNumber(int index, out double value) => TryParse(this[index], out value);
@@ -79,16 +82,22 @@ internal sealed class InpRow
             return value;
         }
 
-        throw Error(TryParse(this[index].Replace(',', '.'), out _)
-            ? $"{what} is {Quote(index)}; write numbers with a decimal point and no commas"
-            : $"{what} is {Quote(index)}, which is not a number between -1e15 and 1e15");
+        throw Error(
+            TryParse(this[index].Replace(',', '.'), out _)
+                ? $"{what} is {Quote(index)}; write numbers with a decimal point and no commas"
+                : $"{what} is {Quote(index)}, which is not a number between -1e15 and 1e15"
+        );
     }
 
     public double Positive(int index, string what) =>
-        Number(index, what) is >= 1 / MaximumMagnitude and double value ? value : throw Error($"{what} is {this[index]}; it must be above zero");
+        Number(index, what) is >= 1 / MaximumMagnitude and double value
+            ? value
+            : throw Error($"{what} is {this[index]}; it must be above zero");
 
     public double NotNegative(int index, string what) =>
-        Number(index, what) is >= 0 and double value ? value : throw Error($"{what} is {this[index]}; it cannot be negative");
+        Number(index, what) is >= 0 and double value
+            ? value
+            : throw Error($"{what} is {this[index]}; it cannot be negative");
 
     /// <summary>Reads decimal hours or h:mm[:ss], and the unit or AM/PM that may follow.</summary>
     public long Seconds(int index, string what)
@@ -101,7 +110,8 @@ internal sealed class InpRow
         }
 
         int unit = index + 1;
-        double hours = unit >= Count || Is(unit, "HOU") || Is(unit, "HR") ? amount
+        double hours =
+            unit >= Count || Is(unit, "HOU") || Is(unit, "HR") ? amount
             : Is(unit, "AM") && amount < 13 ? amount % 12
             : Is(unit, "PM") && amount < 13 ? (amount % 12) + 12
             : parts.Length > 1 ? double.NaN
@@ -111,9 +121,12 @@ internal sealed class InpRow
             : double.NaN;
         return hours * 3600 <= TimeOptions.MaximumSeconds
             ? (long)((hours * 3600) + 0.5)
-            : throw Error($"{what} is {UserText.Quote($"{this[index]} {this[unit]}".Trim())}; write a time of up to 100 years, such as 1.5, 1:30, 90 MIN or 1:30 PM");
+            : throw Error(
+                $"{what} is {UserText.Quote($"{this[index]} {this[unit]}".Trim())}; write a time of up to 100 years, such as 1.5, 1:30, 90 MIN or 1:30 PM"
+            );
     }
 
     private static bool TryParse(string word, out double value) =>
-        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && Math.Abs(value) <= MaximumMagnitude;
+        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+        && Math.Abs(value) <= MaximumMagnitude;
 }

@@ -17,21 +17,22 @@ internal sealed class InpUnits(string flowUnit, string? pressureUnit, double spe
 
     public bool IsMetric { get; } = flowUnit is not ("CFS" or "GPM" or "MGD" or "IMGD" or "AFD");
 
-    public double Flow { get; } = flowUnit switch
-    {
-        "CFS" => CubicFoot,
-        "GPM" => UsGallon / 60,
-        "MGD" => 1e6 * UsGallon / Day,
-        "IMGD" => 4546.09 / Day,
-        "AFD" => 43_560 * CubicFoot / Day,
-        "LPS" => 1e-3,
-        "LPM" => 1e-3 / 60,
-        "MLD" => 1e3 / Day,
-        "CMH" => 1.0 / 3600,
-        "CMD" => 1 / Day,
-        "CMS" => 1,
-        _ => throw new ArgumentOutOfRangeException(nameof(flowUnit)),
-    };
+    public double Flow { get; } =
+        flowUnit switch
+        {
+            "CFS" => CubicFoot,
+            "GPM" => UsGallon / 60,
+            "MGD" => 1e6 * UsGallon / Day,
+            "IMGD" => 4546.09 / Day,
+            "AFD" => 43_560 * CubicFoot / Day,
+            "LPS" => 1e-3,
+            "LPM" => 1e-3 / 60,
+            "MLD" => 1e3 / Day,
+            "CMH" => 1.0 / 3600,
+            "CMD" => 1 / Day,
+            "CMS" => 1,
+            _ => throw new ArgumentOutOfRangeException(nameof(flowUnit)),
+        };
 
     public double Length => IsMetric ? 1 : Foot;
 
@@ -46,25 +47,28 @@ internal sealed class InpUnits(string flowUnit, string? pressureUnit, double spe
     public double Power => FeetLiftedAtOneCfsPerHorsepower * Foot * CubicFoot / (IsMetric ? KilowattsPerHorsepower : 1);
 
     /// <summary>Metres of head. Specific gravity matters only to units of force.</summary>
-    public double Pressure => pressureUnit switch
-    {
-        "PSI" => Psi,
-        "KPA" => Psi / KilopascalsPerPsi,
-        "BAR" => Psi / BarPerPsi,
-        "METERS" => 1,
-        "FEET" => Foot,
-        _ => EmitterPressure,
-    };
+    public double Pressure =>
+        pressureUnit switch
+        {
+            "PSI" => Psi,
+            "KPA" => Psi / KilopascalsPerPsi,
+            "BAR" => Psi / BarPerPsi,
+            "METERS" => 1,
+            "FEET" => Foot,
+            _ => EmitterPressure,
+        };
 
     /// <summary>Emitters are stated per metre or per psi, whatever the PRESSURE option says.</summary>
     public double EmitterPressure => IsMetric ? 1 : Psi;
 
     private double Psi => Foot / (PsiPerFoot * specificGravity);
 
-    public double Setting(LinkKind kind) => kind switch
-    {
-        LinkKind.PressureReducingValve or LinkKind.PressureSustainingValve or LinkKind.PressureBreakerValve => Pressure,
-        LinkKind.FlowControlValve => Flow,
-        _ => 1,
-    };
+    public double Setting(LinkKind kind) =>
+        kind switch
+        {
+            LinkKind.PressureReducingValve or LinkKind.PressureSustainingValve or LinkKind.PressureBreakerValve =>
+                Pressure,
+            LinkKind.FlowControlValve => Flow,
+            _ => 1,
+        };
 }

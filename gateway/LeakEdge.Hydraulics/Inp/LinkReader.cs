@@ -45,7 +45,9 @@ internal static class LinkReader
         Link target = model.Links[link];
         if (target.HasCheckValve)
         {
-            throw row.Error($"pipe {UserText.Quote(target.Id)} has a check valve, so only the flow can open or close it");
+            throw row.Error(
+                $"pipe {UserText.Quote(target.Id)} has a check valve, so only the flow can open or close it"
+            );
         }
 
         if (row.Is(word, "OPEN") || row.Is(word, "CLOSED"))
@@ -62,7 +64,9 @@ internal static class LinkReader
         double setting = target.RegulatedNode >= 0 ? row.Number(word, What) : row.NotNegative(word, What);
         return target.Kind switch
         {
-            LinkKind.GeneralPurposeValve => throw row.Error($"{UserText.Quote(target.Id)} is a GPV, which can be OPEN or CLOSED but has no setting"),
+            LinkKind.GeneralPurposeValve => throw row.Error(
+                $"{UserText.Quote(target.Id)} is a GPV, which can be OPEN or CLOSED but has no setting"
+            ),
             LinkKind.Pipe => new LinkAction(link, setting > 0 ? LinkStatus.Open : LinkStatus.Closed),
             _ => new LinkAction(link, LinkStatus.Active, setting * model.Units.Setting(target.Kind)),
         };
@@ -70,7 +74,8 @@ internal static class LinkReader
 
     private static Link Declared(ModelDraft model, InpRow row, LinkKind kind)
     {
-        int from = model.Nodes.Require(row, 1), to = model.Nodes.Require(row, 2);
+        int from = model.Nodes.Require(row, 1),
+            to = model.Nodes.Require(row, 2);
         return from != to
             ? new Link(row[0], kind, from, to) { Comment = row.Comment, Line = row.Line }
             : throw row.Error($"link {row.Quote(0)} starts and ends at the same node");
@@ -80,14 +85,18 @@ internal static class LinkReader
     {
         // The minor loss and the status are both optional.
         int statusWord = row.Count == 7 && row[6] is [var first, ..] && char.IsLetter(first) ? 6 : 7;
-        string status = row.Count > statusWord ? row.Choice(statusWord, "the pipe's status", ("OPEN", "OPEN"), ("CLOSED", "CLOSED"), ("CV", "CV")) : "OPEN";
+        string status =
+            row.Count > statusWord
+                ? row.Choice(statusWord, "the pipe's status", ("OPEN", "OPEN"), ("CLOSED", "CLOSED"), ("CV", "CV"))
+                : "OPEN";
         return Declared(model, row, LinkKind.Pipe) with
         {
             Length = row.Positive(3, "the pipe's length") * model.Units.Length,
             Diameter = row.Positive(4, "the pipe's diameter") * model.Units.Diameter,
-            Roughness = model.Options.Formula == HeadLossFormula.DarcyWeisbach
-                ? row.NotNegative(5, "the pipe's roughness") * model.Units.RoughnessHeight
-                : row.Positive(5, "the pipe's roughness"),
+            Roughness =
+                model.Options.Formula == HeadLossFormula.DarcyWeisbach
+                    ? row.NotNegative(5, "the pipe's roughness") * model.Units.RoughnessHeight
+                    : row.Positive(5, "the pipe's roughness"),
             MinorLoss = row.Count > 6 && statusWord == 7 ? row.NotNegative(6, "the pipe's minor loss") : 0,
             HasCheckValve = status == "CV",
             InitialStatus = status == "CLOSED" ? LinkStatus.Closed : LinkStatus.Open,
@@ -104,9 +113,19 @@ internal static class LinkReader
 
         for (int word = 3; word < row.Count; word += 2)
         {
-            pump = row.Choice(word, "the pump's keyword", ("HEAD", "HEAD"), ("POWER", "POWER"), ("SPEED", "SPEED"), ("PATTERN", "PATTERN")) switch
+            pump = row.Choice(
+                word,
+                "the pump's keyword",
+                ("HEAD", "HEAD"),
+                ("POWER", "POWER"),
+                ("SPEED", "SPEED"),
+                ("PATTERN", "PATTERN")
+            ) switch
             {
-                "HEAD" => pump with { Pump = Fit(row, model.CurveAt(row, word + 1, model.Units.Flow, model.Units.Length)) },
+                "HEAD" => pump with
+                {
+                    Pump = Fit(row, model.CurveAt(row, word + 1, model.Units.Flow, model.Units.Length)),
+                },
                 "POWER" => pump with { Pump = pump.Pump ?? ReadPower(model, row, word + 1) },
                 "SPEED" => pump with { InitialSetting = row.NotNegative(word + 1, "the pump's speed") },
                 _ => pump with { SpeedPattern = model.PatternAt(row, word + 1) },
@@ -115,14 +134,19 @@ internal static class LinkReader
 
         return pump.Pump is null
             ? throw row.Error($"pump {row.Quote(0)} has neither a HEAD curve nor a POWER")
-            : pump with { InitialStatus = pump.InitialSetting > 0 ? LinkStatus.Open : LinkStatus.Closed };
+            : pump with
+            {
+                InitialStatus = pump.InitialSetting > 0 ? LinkStatus.Open : LinkStatus.Closed,
+            };
     }
 
     private static PumpCurve.ConstantPower ReadPower(ModelDraft model, InpRow row, int word)
     {
         if (model.Units.IsMetric)
         {
-            row.Warn($"pump {row.Quote(0)} gets the kilowatts stated; EPANET 2.3.5 gives it 34% more, so results will differ from that version's");
+            row.Warn(
+                $"pump {row.Quote(0)} gets the kilowatts stated; EPANET 2.3.5 gives it 34% more, so results will differ from that version's"
+            );
         }
 
         return new(row.Positive(word, "the pump's power") * model.Units.Power);
@@ -142,7 +166,8 @@ internal static class LinkReader
     }
 
     private static PumpCurve Fit(InpRow row, Curve points) =>
-        PumpCurve.Through(points) ?? throw row.Error($"the curve of pump {row.Quote(0)} is not valid: its head must fall as its flow rises");
+        PumpCurve.Through(points)
+        ?? throw row.Error($"the curve of pump {row.Quote(0)} is not valid: its head must fall as its flow rises");
 
     private static Link ReadValve(ModelDraft model, InpRow row)
     {
@@ -155,7 +180,8 @@ internal static class LinkReader
             ("FCV", LinkKind.FlowControlValve),
             ("TCV", LinkKind.ThrottleControlValve),
             ("GPV", LinkKind.GeneralPurposeValve),
-            ("PCV", LinkKind.PositionalControlValve));
+            ("PCV", LinkKind.PositionalControlValve)
+        );
         Link valve = Declared(model, row, kind) with
         {
             Diameter = row.Positive(3, "the valve's diameter") * model.Units.Diameter,
@@ -164,7 +190,12 @@ internal static class LinkReader
         if (kind == LinkKind.GeneralPurposeValve)
         {
             Curve losses = model.CurveAt(row, 5, model.Units.Flow, model.Units.Length);
-            return losses.X.Length > 1 ? valve with { ValveCurve = losses } : throw row.Error($"the head loss curve {row.Quote(5)} needs at least two points");
+            return losses.X.Length > 1
+                ? valve with
+                {
+                    ValveCurve = losses,
+                }
+                : throw row.Error($"the head loss curve {row.Quote(5)} needs at least two points");
         }
 
         return valve with
@@ -191,10 +222,23 @@ internal static class LinkReader
                 LinkAction action = ReadAction(model, row, index, Math.Max(1, row.Count - 1));
                 if (link.Kind == LinkKind.Pump)
                 {
-                    double speed = action.Status switch { LinkStatus.Open => 1, LinkStatus.Closed => 0, _ => action.Setting };
-                    model.Links[index] = link with { InitialSetting = speed, InitialStatus = speed > 0 ? LinkStatus.Open : LinkStatus.Closed };
+                    double speed = action.Status switch
+                    {
+                        LinkStatus.Open => 1,
+                        LinkStatus.Closed => 0,
+                        _ => action.Setting,
+                    };
+                    model.Links[index] = link with
+                    {
+                        InitialSetting = speed,
+                        InitialStatus = speed > 0 ? LinkStatus.Open : LinkStatus.Closed,
+                    };
                 }
-                else if (link.IsPipe ? !row.TryNumber(row.Count - 1, out _) : action is not { Status: LinkStatus.Active, Setting: double.NaN })
+                else if (
+                    link.IsPipe
+                        ? !row.TryNumber(row.Count - 1, out _)
+                        : action is not { Status: LinkStatus.Active, Setting: double.NaN }
+                )
                 {
                     model.Links[index] = link with { InitialSetting = action.Setting, InitialStatus = action.Status };
                 }
@@ -206,10 +250,18 @@ internal static class LinkReader
     private static List<int> LinksBetween(ModelDraft model, string first, string last)
     {
         static long Numeric(string id) => long.TryParse(id, CultureInfo.InvariantCulture, out long number) ? number : 0;
-        long low = Numeric(first), high = Numeric(last);
-        bool InRange(string id) => low > 0 && high > 0
-            ? Numeric(id) >= low && Numeric(id) <= high
-            : string.CompareOrdinal(first, id) <= 0 && string.CompareOrdinal(id, last) <= 0;
-        return [.. model.Links.Items.Index().Where(link => !link.Item.HasCheckValve && InRange(link.Item.Id)).Select(link => link.Index)];
+        long low = Numeric(first),
+            high = Numeric(last);
+        bool InRange(string id) =>
+            low > 0 && high > 0
+                ? Numeric(id) >= low && Numeric(id) <= high
+                : string.CompareOrdinal(first, id) <= 0 && string.CompareOrdinal(id, last) <= 0;
+        return
+        [
+            .. model
+                .Links.Items.Index()
+                .Where(link => !link.Item.HasCheckValve && InRange(link.Item.Id))
+                .Select(link => link.Index),
+        ];
     }
 }

@@ -31,7 +31,11 @@ internal sealed class ModelDraft
             }
         }
 
-        _patterns.AddRange(patternIds.Zip(_multipliers.Items, (id, multipliers) => new Pattern(id, multipliers.Count > 0 ? [.. multipliers] : [1])));
+        _patterns.AddRange(
+            patternIds.Zip(_multipliers.Items, (id, multipliers) =>
+                new Pattern(id, multipliers.Count > 0 ? [.. multipliers] : [1])
+            )
+        );
         DefaultPattern = _multipliers.Find(defaultPattern) is >= 0 and int index ? _patterns[index] : null;
 
         foreach (InpRow row in document.Rows(Section.Curves))
@@ -56,7 +60,8 @@ internal sealed class ModelDraft
     public IdTable<Link> Links { get; } = new("link", Network.MaximumLinks);
 
     /// <summary>The pattern that a word names; null if the row has no such word.</summary>
-    public Pattern? PatternAt(InpRow row, int word) => row[word].Length == 0 ? null : _patterns[_multipliers.Require(row, word)];
+    public Pattern? PatternAt(InpRow row, int word) =>
+        row[word].Length == 0 ? null : _patterns[_multipliers.Require(row, word)];
 
     /// <summary>The curve that a word names, in SI. Only its use tells a curve's units, and only curves in use need be sound.</summary>
     public Curve CurveAt(InpRow row, int word, double xUnit, double yUnit)
@@ -72,10 +77,16 @@ internal sealed class ModelDraft
         {
             if (points[point].X <= points[point - 1].X)
             {
-                throw Document.Error(points[point].Line, $"the x values of curve {row.Quote(word)} must rise from each point to the next");
+                throw Document.Error(
+                    points[point].Line,
+                    $"the x values of curve {row.Quote(word)} must rise from each point to the next"
+                );
             }
         }
 
-        return _curves[(index, xUnit, yUnit)] = new Curve([.. points.Select(point => point.X * xUnit)], [.. points.Select(point => point.Y * yUnit)]);
+        return _curves[(index, xUnit, yUnit)] = new Curve(
+            [.. points.Select(point => point.X * xUnit)],
+            [.. points.Select(point => point.Y * yUnit)]
+        );
     }
 }

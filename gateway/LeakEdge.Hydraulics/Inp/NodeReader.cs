@@ -7,25 +7,37 @@ internal static class NodeReader
     {
         foreach (InpRow row in model.Document.Rows(Section.Junctions))
         {
-            model.Nodes.Add(row, Declared(model, row, NodeKind.Junction, row.Count > 1 ? row.Number(1, "the elevation") : 0) with
-            {
-                Demands = row.Count > 2 ? [ReadDemand(model, row, 2)] : [],
-            });
+            model.Nodes.Add(
+                row,
+                Declared(model, row, NodeKind.Junction, row.Count > 1 ? row.Number(1, "the elevation") : 0) with
+                {
+                    Demands = row.Count > 2 ? [ReadDemand(model, row, 2)] : [],
+                }
+            );
         }
 
         // The number of columns tells a tank from a reservoir, not the section: old files mix them.
         foreach (InpRow row in model.Document.Rows(Section.Reservoirs).Concat(model.Document.Rows(Section.Tanks)))
         {
-            model.Nodes.Add(row, row.Count > 3
-                ? ReadTank(model, row)
-                : Declared(model, row, NodeKind.Reservoir, row.Number(1, "the reservoir's head")) with { HeadPattern = model.PatternAt(row, 2) });
+            model.Nodes.Add(
+                row,
+                row.Count > 3
+                    ? ReadTank(model, row)
+                    : Declared(model, row, NodeKind.Reservoir, row.Number(1, "the reservoir's head")) with
+                    {
+                        HeadPattern = model.PatternAt(row, 2),
+                    }
+            );
         }
 
         ReadDemandCategories(model);
         foreach (InpRow row in model.Document.Rows(Section.Emitters))
         {
             int node = model.Nodes.Require(row, 0);
-            double coefficient = row.NotNegative(1, "the emitter coefficient") * model.Units.Flow / Math.Pow(model.Units.EmitterPressure, model.Options.EmitterExponent);
+            double coefficient =
+                row.NotNegative(1, "the emitter coefficient")
+                * model.Units.Flow
+                / Math.Pow(model.Units.EmitterPressure, model.Options.EmitterExponent);
             if (model.Nodes[node].IsJunction)
             {
                 model.Nodes[node] = model.Nodes[node] with { EmitterCoefficient = coefficient };
@@ -88,7 +100,9 @@ internal static class NodeReader
 
         if (initial < minimum || initial > maximum)
         {
-            throw row.Error($"tank {row.Quote(0)} starts at level {row[2]}, which is not between its minimum {row[3]} and its maximum {row[4]}");
+            throw row.Error(
+                $"tank {row.Quote(0)} starts at level {row[2]}, which is not between its minimum {row[3]} and its maximum {row[4]}"
+            );
         }
 
         if (volumes is not null && (minimum < volumes.X[0] - Slack || maximum > volumes.X[^1] + Slack))
@@ -101,6 +115,10 @@ internal static class NodeReader
             throw row.Error($"the volume of curve {row.Quote(7)} falls as the level rises");
         }
 
-        return Declared(model, row, NodeKind.Tank, elevation) with { InitialLevel = initial, Tank = new Tank(minimum, maximum, diameter, volumes, canOverflow) };
+        return Declared(model, row, NodeKind.Tank, elevation) with
+        {
+            InitialLevel = initial,
+            Tank = new Tank(minimum, maximum, diameter, volumes, canOverflow),
+        };
     }
 }

@@ -8,23 +8,65 @@ internal static class OptionsReader
 
     // Options of water quality, of files, and of EPANET's own iteration.
     private static readonly string[] UnusedOptions =
-        ["QUAL", "DIFF", "TOLER", "SEGM", "HYDR", "MAP", "VERI", "TRIAL", "ACCU", "UNBA", "CHECKFREQ", "MAXCHECK", "DAMPLIMIT", "HEADERROR", "FLOWCHANGE", "HTOL", "QTOL", "RQTOL"];
+    [
+        "QUAL",
+        "DIFF",
+        "TOLER",
+        "SEGM",
+        "HYDR",
+        "MAP",
+        "VERI",
+        "TRIAL",
+        "ACCU",
+        "UNBA",
+        "CHECKFREQ",
+        "MAXCHECK",
+        "DAMPLIMIT",
+        "HEADERROR",
+        "FLOWCHANGE",
+        "HTOL",
+        "QTOL",
+        "RQTOL",
+    ];
 
     private static readonly string[] SecondWordsOfNames = ["GRAV", "MULT", "MODEL", "EXP", "PRESSURE", "ALLOW"];
 
     public static (HydraulicOptions Options, InpUnits Units, string DefaultPattern) ReadOptions(InpDocument document)
     {
-        string? flowUnit = null, pressureUnit = null;
+        string? flowUnit = null,
+            pressureUnit = null;
         string defaultPattern = "1";
         HeadLossFormula formula = HeadLossFormula.HazenWilliams;
-        double viscosity = 1, specificGravity = 1, multiplier = 1, emitterExponent = 0.5, minimumPressure = 0;
-        bool allowBackflow = true, pressureDriven = false;
-        InpRow? required = null, pressureExponent = null;
+        double viscosity = 1,
+            specificGravity = 1,
+            multiplier = 1,
+            emitterExponent = 0.5,
+            minimumPressure = 0;
+        bool allowBackflow = true,
+            pressureDriven = false;
+        InpRow? required = null,
+            pressureExponent = null;
         foreach (InpRow row in document.Rows(Section.Options).Where(HasValue))
         {
             if (row.Is(0, "UNIT"))
             {
-                flowUnit = row.Is(1, "SI") ? "LPS" : OneOf(row, "the flow unit", "CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS");
+                flowUnit = row.Is(1, "SI")
+                    ? "LPS"
+                    : OneOf(
+                        row,
+                        "the flow unit",
+                        "CFS",
+                        "GPM",
+                        "MGD",
+                        "IMGD",
+                        "AFD",
+                        "LPS",
+                        "LPM",
+                        "MLD",
+                        "CMH",
+                        "CMD",
+                        "CMS"
+                    );
             }
             else if (row.Is(0, "PRESSURE") && row.Is(1, "EXP"))
             {
@@ -34,11 +76,19 @@ internal static class OptionsReader
             }
             else if (row.Is(0, "PRESSURE"))
             {
-                pressureUnit = row.Is(1, "METRE") ? "METERS" : OneOf(row, "the pressure unit", "PSI", "KPA", "BAR", "METERS", "FEET");
+                pressureUnit = row.Is(1, "METRE")
+                    ? "METERS"
+                    : OneOf(row, "the pressure unit", "PSI", "KPA", "BAR", "METERS", "FEET");
             }
             else if (row.Is(0, "HEADL"))
             {
-                formula = row.Choice(1, "the head loss formula", ("H-W", HeadLossFormula.HazenWilliams), ("D-W", HeadLossFormula.DarcyWeisbach), ("C-M", HeadLossFormula.ChezyManning));
+                formula = row.Choice(
+                    1,
+                    "the head loss formula",
+                    ("H-W", HeadLossFormula.HazenWilliams),
+                    ("D-W", HeadLossFormula.DarcyWeisbach),
+                    ("C-M", HeadLossFormula.ChezyManning)
+                );
             }
             else if (row.Is(0, "PATT"))
             {
@@ -88,10 +138,13 @@ internal static class OptionsReader
             flowUnit = "GPM";
         }
 
-        double requiredPressure = required?.NotNegative(2, "the required pressure") ?? (minimumPressure + SmallestPressureRange);
+        double requiredPressure = required?.NotNegative(2, "the required pressure")
+            ?? (minimumPressure + SmallestPressureRange);
         if (pressureDriven && required is not null && requiredPressure - minimumPressure < SmallestPressureRange - 1e-9)
         {
-            throw required.Error($"the required pressure must be at least {SmallestPressureRange} above the minimum pressure");
+            throw required.Error(
+                $"the required pressure must be at least {SmallestPressureRange} above the minimum pressure"
+            );
         }
 
         var units = new InpUnits(flowUnit, pressureUnit, specificGravity);
@@ -107,7 +160,11 @@ internal static class OptionsReader
             EmitterExponent = emitterExponent,
             EmittersAllowBackflow = allowBackflow,
             PressureDependence = pressureDriven
-                ? new(minimumPressure * units.Pressure, requiredPressure * units.Pressure, pressureExponent is null ? 0.5 : Exponent(pressureExponent, "the pressure exponent"))
+                ? new(
+                    minimumPressure * units.Pressure,
+                    requiredPressure * units.Pressure,
+                    pressureExponent is null ? 0.5 : Exponent(pressureExponent, "the pressure exponent")
+                )
                 : null,
         };
         return (options, units, defaultPattern);
@@ -118,7 +175,8 @@ internal static class OptionsReader
         var given = new TimeOptions { ReportStepSeconds = 3600 };
         foreach (InpRow row in document.Rows(Section.Times))
         {
-            long Value(string what) => row.Seconds(row[1] is [>= '0' and <= '9' or '.' or '-', ..] || row.Count < 3 ? 1 : 2, what);
+            long Value(string what) =>
+                row.Seconds(row[1] is [>= '0' and <= '9' or '.' or '-', ..] || row.Count < 3 ? 1 : 2, what);
 
             if (row.Is(0, "DURA"))
             {
@@ -148,7 +206,14 @@ internal static class OptionsReader
             {
                 given = given with { StartClockSeconds = Value("the start clock time") % TimeOptions.SecondsPerDay };
             }
-            else if (!(row.Is(0, "QUAL") || row.Is(0, "STAT") || row.Is(0, "MINI") || (row.Is(0, "REPO") && row.Is(1, "STAR"))))
+            else if (
+                !(
+                    row.Is(0, "QUAL")
+                    || row.Is(0, "STAT")
+                    || row.Is(0, "MINI")
+                    || (row.Is(0, "REPO") && row.Is(1, "STAR"))
+                )
+            )
             {
                 row.Warn($"the time option {row.Quote(0)} is not known, and is skipped");
             }
@@ -171,8 +236,11 @@ internal static class OptionsReader
     private static bool HasValue(InpRow row) =>
         row.Count > 2 || (row.Count == 2 && (row.Is(0, "PATT") || !SecondWordsOfNames.Any(stem => row.Is(1, stem))));
 
-    private static string OneOf(InpRow row, string what, params string[] keywords) => row.Choice<string>(1, what, [.. keywords.Select(keyword => (keyword, keyword))]);
+    private static string OneOf(InpRow row, string what, params string[] keywords) =>
+        row.Choice<string>(1, what, [.. keywords.Select(keyword => (keyword, keyword))]);
 
     private static double Exponent(InpRow row, string what) =>
-        row.Number(2, what) is >= 0.05 and <= 10 and double value ? value : throw row.Error($"{what} is {row[2]}; it must be between 0.05 and 10");
+        row.Number(2, what) is >= 0.05 and <= 10 and double value
+            ? value
+            : throw row.Error($"{what} is {row[2]}; it must be between 0.05 and 10");
 }

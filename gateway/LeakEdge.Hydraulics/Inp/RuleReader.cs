@@ -16,7 +16,10 @@ internal static class RuleReader
                 rules.Add([]);
             }
 
-            (rules.LastOrDefault() ?? throw row.Error($"a rule starts with RULE and its name, not with {row.Quote(0)}")).Add(row);
+            (
+                rules.LastOrDefault()
+                ?? throw row.Error($"a rule starts with RULE and its name, not with {row.Quote(0)}")
+            ).Add(row);
         }
 
         return rules.Select(rows => ReadRule(model, rows)).OfType<Rule>();
@@ -25,7 +28,8 @@ internal static class RuleReader
     private static Rule? ReadRule(ModelDraft model, List<InpRow> rows)
     {
         List<List<Premise>> conditions = [];
-        List<LinkAction> then = [], otherwise = [];
+        List<LinkAction> then = [],
+            otherwise = [];
         double priority = 0;
         bool enabled = true;
         string part = "RULE";
@@ -53,7 +57,9 @@ internal static class RuleReader
                     enabled = false;
                     break;
                 default:
-                    throw row.Error($"{row.Quote(0)} cannot follow {part}: a rule runs RULE, IF, AND or OR, THEN, AND, ELSE, AND, PRIORITY");
+                    throw row.Error(
+                        $"{row.Quote(0)} cannot follow {part}: a rule runs RULE, IF, AND or OR, THEN, AND, ELSE, AND, PRIORITY"
+                    );
             }
 
             part = keyword is "AND" or "OR" ? part : keyword;
@@ -64,24 +70,62 @@ internal static class RuleReader
             throw rows[0].Error($"rule {rows[0].Quote(1)} has no THEN");
         }
 
-        return enabled ? new Rule(rows[0][1], [.. conditions.Select(group => group.ToArray())], [.. then], [.. otherwise], priority) : null;
+        return enabled
+            ? new Rule(
+                rows[0][1],
+                [.. conditions.Select(group => group.ToArray())],
+                [.. then],
+                [.. otherwise],
+                priority
+            )
+            : null;
     }
 
-    private static LinkAction ReadAction(ModelDraft model, InpRow row) => row.Count == 6
-        ? LinkReader.ReadAction(model, row, model.Links.Require(row, 2), 5)
-        : throw row.Error("a rule's action reads 'THEN LINK id STATUS|SETTING IS value'");
+    private static LinkAction ReadAction(ModelDraft model, InpRow row) =>
+        row.Count == 6
+            ? LinkReader.ReadAction(model, row, model.Links.Require(row, 2), 5)
+            : throw row.Error("a rule's action reads 'THEN LINK id STATUS|SETTING IS value'");
 
     private static Premise ReadPremise(ModelDraft model, InpRow row)
     {
         InpUnits units = model.Units;
-        char subject = row.Choice(1, "the premise's object", ("SYSTEM", 's'), ("NODE", 'n'), ("JUNC", 'n'), ("RESER", 'n'), ("TANK", 'n'), ("LINK", 'l'), ("PIPE", 'l'), ("PUMP", 'l'), ("VALVE", 'l'));
-        int element = subject switch { 'n' => model.Nodes.Require(row, 2), 'l' => model.Links.Require(row, 2), _ => -1 };
+        char subject = row.Choice(
+            1,
+            "the premise's object",
+            ("SYSTEM", 's'),
+            ("NODE", 'n'),
+            ("JUNC", 'n'),
+            ("RESER", 'n'),
+            ("TANK", 'n'),
+            ("LINK", 'l'),
+            ("PIPE", 'l'),
+            ("PUMP", 'l'),
+            ("VALVE", 'l')
+        );
+        int element = subject switch
+        {
+            'n' => model.Nodes.Require(row, 2),
+            'l' => model.Links.Require(row, 2),
+            _ => -1,
+        };
         int word = subject == 's' ? 2 : 3;
         const string What = "the premise's attribute";
         (RuleVariable variable, double unit) = subject switch
         {
-            's' => row.Choice(word, What, ("DEMAND", (RuleVariable.SystemDemand, units.Flow)), ("TIME", (RuleVariable.ElapsedTime, 1)), ("CLOCKTIME", (RuleVariable.ClockTime, 1))),
-            'l' => row.Choice(word, What, ("FLOW", (RuleVariable.Flow, units.Flow)), ("STATUS", (RuleVariable.Status, 1)), ("SETTING", (RuleVariable.Setting, units.Setting(model.Links[element].Kind)))),
+            's' => row.Choice(
+                word,
+                What,
+                ("DEMAND", (RuleVariable.SystemDemand, units.Flow)),
+                ("TIME", (RuleVariable.ElapsedTime, 1)),
+                ("CLOCKTIME", (RuleVariable.ClockTime, 1))
+            ),
+            'l' => row.Choice(
+                word,
+                What,
+                ("FLOW", (RuleVariable.Flow, units.Flow)),
+                ("STATUS", (RuleVariable.Status, 1)),
+                ("SETTING", (RuleVariable.Setting, units.Setting(model.Links[element].Kind)))
+            ),
             _ => row.Choice(
                 word,
                 What,
@@ -91,7 +135,8 @@ internal static class RuleReader
                 ("LEVEL", (RuleVariable.HeightAboveNode, units.Length)),
                 ("PRESSURE", (RuleVariable.HeightAboveNode, units.Pressure)),
                 ("FILLTIME", (RuleVariable.FillTime, 3600)),
-                ("DRAINTIME", (RuleVariable.DrainTime, 3600))),
+                ("DRAINTIME", (RuleVariable.DrainTime, 3600))
+            ),
         };
         Relation relation = row.Choice(
             word + 1,
@@ -105,23 +150,52 @@ internal static class RuleReader
             ("IS", Relation.Equal),
             ("NOT", Relation.NotEqual),
             ("BELOW", Relation.Below),
-            ("ABOVE", Relation.Above));
+            ("ABOVE", Relation.Above)
+        );
 
         int value = word + 2;
-        if (variable == RuleVariable.Setting && (row.Is(value, "OPEN") || row.Is(value, "CLOSED") || row.Is(value, "ACTIVE")))
+        if (
+            variable == RuleVariable.Setting
+            && (row.Is(value, "OPEN") || row.Is(value, "CLOSED") || row.Is(value, "ACTIVE"))
+        )
         {
             variable = RuleVariable.Status;
         }
 
         return variable switch
         {
-            RuleVariable.ElapsedTime or RuleVariable.ClockTime => new Premise(variable, element, relation, row.Seconds(value, "the premise's time")),
-            _ when row.Count > value + 1 => throw row.Error($"{row.Quote(value + 1)} follows the premise's value; each AND and OR needs a line of its own"),
-            RuleVariable.Status => new Premise(variable, element, relation, (int)row.Choice(value, "the status", ("OPEN", LinkStatus.Open), ("CLOSED", LinkStatus.Closed), ("ACTIVE", LinkStatus.Active))),
+            RuleVariable.ElapsedTime or RuleVariable.ClockTime => new Premise(
+                variable,
+                element,
+                relation,
+                row.Seconds(value, "the premise's time")
+            ),
+            _ when row.Count > value + 1 => throw row.Error(
+                $"{row.Quote(value + 1)} follows the premise's value; each AND and OR needs a line of its own"
+            ),
+            RuleVariable.Status => new Premise(
+                variable,
+                element,
+                relation,
+                (int)
+                    row.Choice(
+                        value,
+                        "the status",
+                        ("OPEN", LinkStatus.Open),
+                        ("CLOSED", LinkStatus.Closed),
+                        ("ACTIVE", LinkStatus.Active)
+                    )
+            ),
             RuleVariable.FillTime or RuleVariable.DrainTime => model.Nodes[element].IsJunction
                 ? throw row.Error($"{row.Quote(2)} is a junction, which neither fills nor drains")
                 : new Premise(variable, element, relation, row.Number(value, "the premise's hours") * unit, Tolerance),
-            _ => new Premise(variable, element, relation, row.Number(value, "the premise's value") * unit, Tolerance * unit),
+            _ => new Premise(
+                variable,
+                element,
+                relation,
+                row.Number(value, "the premise's value") * unit,
+                Tolerance * unit
+            ),
         };
     }
 }

@@ -14,7 +14,10 @@ internal static class TopologyCheck
 
         if (model.Links.Items.Count == 0)
         {
-            throw new InputException(model.Document.Name, "the model has no pipes, pumps or valves; is the file complete?");
+            throw new InputException(
+                model.Document.Name,
+                "the model has no pipes, pumps or valves; is the file complete?"
+            );
         }
 
         CheckValves(model);
@@ -24,16 +27,29 @@ internal static class TopologyCheck
     private static void CheckValves(ModelDraft model)
     {
         Dictionary<int, Link> regulatorOf = [];
-        foreach (Link valve in model.Links.Items.Where(link => link.RegulatedNode >= 0 || link.Kind == LinkKind.FlowControlValve))
+        foreach (
+            Link valve in model.Links.Items.Where(link =>
+                link.RegulatedNode >= 0 || link.Kind == LinkKind.FlowControlValve
+            )
+        )
         {
-            if (new[] { model.Nodes[valve.From], model.Nodes[valve.To] }.FirstOrDefault(node => !node.IsJunction) is { } source)
+            if (
+                new[] { model.Nodes[valve.From], model.Nodes[valve.To] }.FirstOrDefault(node => !node.IsJunction) is
+                { } source
+            )
             {
-                throw model.Document.Error(valve.Line, $"valve {UserText.Quote(valve.Id)} is joined directly to {UserText.Quote(source.Id)}; a PRV, PSV or FCV needs a pipe between it and a tank or reservoir");
+                throw model.Document.Error(
+                    valve.Line,
+                    $"valve {UserText.Quote(valve.Id)} is joined directly to {UserText.Quote(source.Id)}; a PRV, PSV or FCV needs a pipe between it and a tank or reservoir"
+                );
             }
 
             if (valve.RegulatedNode >= 0 && !regulatorOf.TryAdd(valve.RegulatedNode, valve))
             {
-                throw model.Document.Error(valve.Line, $"valves {UserText.Quote(regulatorOf[valve.RegulatedNode].Id)} and {UserText.Quote(valve.Id)} both set the pressure at {UserText.Quote(model.Nodes[valve.RegulatedNode].Id)}; put a pipe between them");
+                throw model.Document.Error(
+                    valve.Line,
+                    $"valves {UserText.Quote(regulatorOf[valve.RegulatedNode].Id)} and {UserText.Quote(valve.Id)} both set the pressure at {UserText.Quote(model.Nodes[valve.RegulatedNode].Id)}; put a pipe between them"
+                );
             }
         }
     }
@@ -56,14 +72,23 @@ internal static class TopologyCheck
             parent[Root(link.From)] = Root(link.To);
         }
 
-        foreach (Node[] island in model.Nodes.Items.Index().GroupBy(node => Root(node.Index), node => node.Item).Select(group => group.ToArray()))
+        foreach (
+            Node[] island in model
+                .Nodes.Items.Index()
+                .GroupBy(node => Root(node.Index), node => node.Item)
+                .Select(group => group.ToArray())
+        )
         {
             if (island.All(node => node.IsJunction))
             {
-                string fact = $"no reservoir or tank is connected to the island of {Wording.List("junction", [.. island.Select(node => node.Id)])}";
+                string fact =
+                    $"no reservoir or tank is connected to the island of {Wording.List("junction", [.. island.Select(node => node.Id)])}";
                 if (island.FirstOrDefault(node => node.Demands.Any(demand => demand.BaseFlow != 0)) is { } customer)
                 {
-                    throw model.Document.Error(customer.Line, $"{fact}, so the demand at {UserText.Quote(customer.Id)} cannot be met");
+                    throw model.Document.Error(
+                        customer.Line,
+                        $"{fact}, so the demand at {UserText.Quote(customer.Id)} cannot be met"
+                    );
                 }
 
                 model.Document.Warn(island[0].Line, $"{fact}; it has no demand, and is left out");

@@ -12,4 +12,10 @@ internal enum ControlTrigger
 }
 
 /// <summary>A line of [CONTROLS]. It has either a node and a head in metres, or a time.</summary>
-internal sealed record Control(LinkAction Action, ControlTrigger Trigger, int Node = -1, double Head = 0, long Seconds = 0);
+internal sealed record Control(
+    LinkAction Action,
+    ControlTrigger Trigger,
+    int Node = -1,
+    double Head = 0,
+    long Seconds = 0
+);

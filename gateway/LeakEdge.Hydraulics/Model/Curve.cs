@@ -10,7 +10,10 @@ internal sealed class Curve(double[] x, double[] y)
     public Curve Inverse() => new(y, x);
 
     /// <summary>The value, held level beyond the first and last points.</summary>
-    public double Clamped(double at) => at <= x[0] ? y[0] : at >= x[^1] ? y[^1] : Extended(at).Value;
+    public double Clamped(double at) =>
+        at <= x[0] ? y[0]
+        : at >= x[^1] ? y[^1]
+        : Extended(at).Value;
 
     /// <summary>The value and slope, with the first and last segments carried on. Needs two points.</summary>
     public (double Value, double Slope) Extended(double at)

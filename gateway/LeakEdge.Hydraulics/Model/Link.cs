@@ -75,12 +75,13 @@ internal sealed record Link(string Id, LinkKind Kind, int From, int To)
     public bool IsValve => Kind is not (LinkKind.Pipe or LinkKind.Pump);
 
     /// <summary>The node whose pressure a PRV or PSV holds; -1 for other links.</summary>
-    public int RegulatedNode => Kind switch
-    {
-        LinkKind.PressureReducingValve => To,
-        LinkKind.PressureSustainingValve => From,
-        _ => -1,
-    };
+    public int RegulatedNode =>
+        Kind switch
+        {
+            LinkKind.PressureReducingValve => To,
+            LinkKind.PressureSustainingValve => From,
+            _ => -1,
+        };
 
     public int OtherEnd(int node) => node == From ? To : From;
 }

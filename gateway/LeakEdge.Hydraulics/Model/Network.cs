@@ -17,7 +17,13 @@ internal sealed class Network
     private readonly int[] _linksAt;
     private readonly bool[] _hasSource;
 
-    public Network(string name, IEnumerable<Node> nodes, IEnumerable<Link> links, HydraulicOptions options, TimeOptions times)
+    public Network(
+        string name,
+        IEnumerable<Node> nodes,
+        IEnumerable<Link> links,
+        HydraulicOptions options,
+        TimeOptions times
+    )
     {
         Name = name;
         Nodes = [.. nodes];
@@ -78,10 +84,12 @@ internal sealed class Network
 
     /// <summary>Reads an EPANET input file.</summary>
     /// <exception cref="InputException">The model is broken.</exception>
-    public static Network Load(string path, string? codePage = null, Action<string>? warnOfEncoding = null) => Parse(ReadText(path, codePage, warnOfEncoding), path);
+    public static Network Load(string path, string? codePage = null, Action<string>? warnOfEncoding = null) =>
+        Parse(ReadText(path, codePage, warnOfEncoding), path);
 
     /// <summary>Decodes a model's file, for those who keep its text.</summary>
-    public static string ReadText(string path, string? codePage = null, Action<string>? warnOfEncoding = null) => TextFile.ReadAll(path, MaximumFileBytes, codePage, warnOfEncoding);
+    public static string ReadText(string path, string? codePage = null, Action<string>? warnOfEncoding = null) =>
+        TextFile.ReadAll(path, MaximumFileBytes, codePage, warnOfEncoding);
 
     /// <summary>Reads the text of an EPANET input file; <paramref name="name"/> stands for it in messages.</summary>
     /// <exception cref="InputException">The model is broken.</exception>
@@ -100,11 +108,25 @@ internal sealed class Network
 
     /// <summary>A link's course on the map, from its first node to its second; empty if either has no coordinates.</summary>
     public MapPoint[] PathOf(int link) =>
-        Nodes[Links[link].From].Position is { } start && Nodes[Links[link].To].Position is { } end ? [start, .. Links[link].Vertices, end] : [];
+        Nodes[Links[link].From].Position is { } start && Nodes[Links[link].To].Position is { } end
+            ? [start, .. Links[link].Vertices, end]
+            : [];
 
     /// <summary>A copy with other nodes and links. Controls and rules refer to indices, so those that exist must keep theirs.</summary>
-    public Network With(IEnumerable<Node> nodes, IEnumerable<Link> links, HydraulicOptions? options = null, TimeOptions? times = null) =>
-        new(Name, nodes, links, options ?? Options, times ?? Times) { Title = Title, Patterns = Patterns, Controls = Controls, Rules = Rules, Warnings = Warnings };
+    public Network With(
+        IEnumerable<Node> nodes,
+        IEnumerable<Link> links,
+        HydraulicOptions? options = null,
+        TimeOptions? times = null
+    ) =>
+        new(Name, nodes, links, options ?? Options, times ?? Times)
+        {
+            Title = Title,
+            Patterns = Patterns,
+            Controls = Controls,
+            Rules = Rules,
+            Warnings = Warnings,
+        };
 
     /// <summary>Marks the nodes that links which are not closed join to a source. <paramref name="queue"/> is room for every node.</summary>
     public void MarkSupplied(ReadOnlySpan<LinkStatus> statuses, Span<bool> supplied, Span<int> queue)

@@ -12,15 +12,22 @@ internal static class PipeSplitting
         Link whole = network.Links[pipe];
         if (!whole.IsPipe || fraction is not (> 0 and < 1))
         {
-            throw new ArgumentException($"Cannot split {whole.Id} at {fraction}: it takes a pipe, and a fraction strictly between 0 and 1.");
+            throw new ArgumentException(
+                $"Cannot split {whole.Id} at {fraction}: it takes a pipe, and a fraction strictly between 0 and 1."
+            );
         }
 
         // A reservoir's elevation is its water's surface, which says nothing of where the pipe lies.
-        Node from = network.Nodes[whole.From], to = network.Nodes[whole.To];
+        Node from = network.Nodes[whole.From],
+            to = network.Nodes[whole.To];
         double startElevation = (from.Kind == NodeKind.Reservoir ? to : from).Elevation;
         double endElevation = (to.Kind == NodeKind.Reservoir ? from : to).Elevation;
         (MapPoint? position, int bendsBefore) = PointAlong(network.PathOf(pipe), fraction);
-        var junction = new Node(id, NodeKind.Junction, double.Lerp(startElevation, endElevation, fraction)) { Position = position, Line = whole.Line };
+        var junction = new Node(id, NodeKind.Junction, double.Lerp(startElevation, endElevation, fraction))
+        {
+            Position = position,
+            Line = whole.Line,
+        };
 
         Link first = whole with
         {
@@ -51,7 +58,13 @@ internal static class PipeSplitting
             if (remaining <= legs[leg] || leg == legs.Length - 1)
             {
                 double share = legs[leg] > 0 ? remaining / legs[leg] : 0;
-                return (new MapPoint(double.Lerp(path[leg].X, path[leg + 1].X, share), double.Lerp(path[leg].Y, path[leg + 1].Y, share)), leg);
+                return (
+                    new MapPoint(
+                        double.Lerp(path[leg].X, path[leg + 1].X, share),
+                        double.Lerp(path[leg].Y, path[leg + 1].Y, share)
+                    ),
+                    leg
+                );
             }
         }
 

@@ -16,7 +16,8 @@ internal abstract record PumpCurve
     /// <summary>Reads points of head by flow as EPANET does. Null if head does not fall as flow rises.</summary>
     public static PumpCurve? Through(Curve points)
     {
-        ReadOnlySpan<double> flow = points.X, head = points.Y;
+        ReadOnlySpan<double> flow = points.X,
+            head = points.Y;
         if (flow.Length == 1)
         {
             // By convention a pump lifts a third more at shut-off, and nothing at twice its design flow.
@@ -65,7 +66,8 @@ internal abstract record PumpCurve
         }
     }
 
-    private sealed record Fitted(double ShutOffHead, double DesignFlow, double DropAtDesignFlow, double Exponent) : PumpCurve
+    private sealed record Fitted(double ShutOffHead, double DesignFlow, double DropAtDesignFlow, double Exponent)
+        : PumpCurve
     {
         public override double ShutOffHead { get; } = ShutOffHead;
 

@@ -29,7 +29,13 @@ internal enum Relation
 /// <param name="Element">The node or link, if the variable has one.</param>
 /// <param name="Value">In SI; for a status, the number of the <see cref="LinkStatus"/>.</param>
 /// <param name="Tolerance">How near counts as equal.</param>
-internal readonly record struct Premise(RuleVariable Variable, int Element, Relation Relation, double Value, double Tolerance = 0);
+internal readonly record struct Premise(
+    RuleVariable Variable,
+    int Element,
+    Relation Relation,
+    double Value,
+    double Tolerance = 0
+);
 
 /// <summary>A rule of [RULES].</summary>
 /// <param name="Conditions">OR binds tighter than AND: the rule holds when each group has a true premise.</param>

@@ -1,7 +1,13 @@
 namespace LeakEdge.Hydraulics;
 
 /// <summary>A tank's shape. Levels are metres above its node's elevation, volumes m³.</summary>
-internal sealed class Tank(double minimumLevel, double maximumLevel, double diameter, Curve? volumeByLevel, bool canOverflow)
+internal sealed class Tank(
+    double minimumLevel,
+    double maximumLevel,
+    double diameter,
+    Curve? volumeByLevel,
+    bool canOverflow
+)
 {
     private readonly Curve? _levelByVolume = volumeByLevel?.Inverse();
     private readonly double _area = Math.PI * diameter * diameter / 4;

@@ -34,13 +34,18 @@ internal sealed class ConductanceMatrix(EliminationPlan plan)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Factorise()
     {
-        int[] order = plan.Order, firstEntry = plan.FirstEntry, entryNode = plan.EntryNode, targets = plan.Targets;
-        double[] values = Values, inversePivots = _inversePivots;
+        int[] order = plan.Order,
+            firstEntry = plan.FirstEntry,
+            entryNode = plan.EntryNode,
+            targets = plan.Targets;
+        double[] values = Values,
+            inversePivots = _inversePivots;
         Span<double> ground = values.AsSpan(GroundSlot(0));
         for (int step = 0, start = 0, update = 0; step < order.Length; step++)
         {
             int end = firstEntry[step + 1];
-            double grounded = ground[order[step]], pivot = grounded;
+            double grounded = ground[order[step]],
+                pivot = grounded;
             for (int entry = start; entry < end; entry++)
             {
                 pivot += values[2 * entry];
@@ -75,9 +80,14 @@ internal sealed class ConductanceMatrix(EliminationPlan plan)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double[] vector, bool transposed = false)
     {
-        int[] order = plan.Order, firstEntry = plan.FirstEntry, entryNode = plan.EntryNode;
-        double[] values = Values, inversePivots = _inversePivots;
-        int forward = transposed ? 1 : 0, backward = 1 - forward, entry = 0;
+        int[] order = plan.Order,
+            firstEntry = plan.FirstEntry,
+            entryNode = plan.EntryNode;
+        double[] values = Values,
+            inversePivots = _inversePivots;
+        int forward = transposed ? 1 : 0,
+            backward = 1 - forward,
+            entry = 0;
         for (int step = 0; step < order.Length; step++)
         {
             double known = vector[order[step]];

@@ -81,7 +81,8 @@ internal sealed class EliminationPlan
     /// <summary>For each pair of entries of each step, in order, the entry that couples their two nodes.</summary>
     public int[] Targets { get; }
 
-    public static EliminationPlan Of(Network network) => Plans.GetValue(network, static network => new EliminationPlan(network));
+    public static EliminationPlan Of(Network network) =>
+        Plans.GetValue(network, static network => new EliminationPlan(network));
 
     /// <summary>Whether the node's head is ever an unknown.</summary>
     public static bool IsFree(Network network, int node) => network.Nodes[node].IsJunction && network.HasSource(node);
@@ -91,7 +92,10 @@ internal sealed class EliminationPlan
     {
         bool below = _stepOf[row] > _stepOf[column];
         int step = _stepOf[below ? column : row];
-        return (Array.IndexOf(EntryNode, below ? row : column, FirstEntry[step], FirstEntry[step + 1] - FirstEntry[step]), below);
+        return (
+            Array.IndexOf(EntryNode, below ? row : column, FirstEntry[step], FirstEntry[step + 1] - FirstEntry[step]),
+            below
+        );
     }
 
     private static long Pairs(long count) => count * (count - 1) / 2;
@@ -111,7 +115,11 @@ internal sealed class EliminationPlan
         int walk = 0;
         void Couple(int column, int row)
         {
-            for (walk++; seenFor[row] != walk; row = regulator[row] < 0 ? row : network.Links[regulator[row]].OtherEnd(row))
+            for (
+                walk++;
+                seenFor[row] != walk;
+                row = regulator[row] < 0 ? row : network.Links[regulator[row]].OtherEnd(row)
+            )
             {
                 seenFor[row] = walk;
                 if (row != column)
@@ -166,7 +174,8 @@ internal sealed class EliminationPlan
         foreach (int node in order)
         {
             List<int> neighbours = later[node];
-            int kept = 0, heir = -1;
+            int kept = 0,
+                heir = -1;
             for (int next = 0; next < neighbours.Count; next++)
             {
                 int neighbour = neighbours[next];
@@ -205,5 +214,8 @@ internal sealed class EliminationPlan
     }
 
     private static InputException TooDense(Network network) =>
-        new(network.Name, $"the network is too densely meshed to solve: the limit is {MaximumUpdates} operations for one factorisation");
+        new(
+            network.Name,
+            $"the network is too densely meshed to solve: the limit is {MaximumUpdates} operations for one factorisation"
+        );
 }

@@ -30,9 +30,19 @@ internal sealed class HeadEquations
     {
         _network = network;
         _matrix = new ConductanceMatrix(EliminationPlan.Of(network));
-        _equationOf = [.. Enumerable.Range(0, network.Nodes.Length).Select(node => EliminationPlan.IsFree(network, node) ? node : -1)];
+        _equationOf =
+        [
+            .. Enumerable
+                .Range(0, network.Nodes.Length)
+                .Select(node => EliminationPlan.IsFree(network, node) ? node : -1),
+        ];
         _givenNodes = [.. Enumerable.Range(0, network.Nodes.Length).Where(node => _equationOf[node] < 0)];
-        _regulators = [.. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].RegulatedNode >= 0 && network.HasSource(network.Links[link].From))];
+        _regulators =
+        [
+            .. Enumerable
+                .Range(0, network.Links.Length)
+                .Where(link => network.Links[link].RegulatedNode >= 0 && network.HasSource(network.Links[link].From)),
+        ];
         _pinnedBy = [.. Enumerable.Repeat(-1, network.Nodes.Length)];
         _pinning = new int[_regulators.Length];
         _depths = new int[_regulators.Length];
@@ -73,7 +83,7 @@ internal sealed class HeadEquations
         _seen.Clear();
         _queue.Clear();
         _seen.Add(node);
-        for (_queue.Enqueue(node); _queue.TryDequeue(out int next);)
+        for (_queue.Enqueue(node); _queue.TryDequeue(out int next); )
         {
             foreach (int link in _network.LinksAt(next))
             {
@@ -167,7 +177,9 @@ internal sealed class HeadEquations
         _pinningCount = 0;
         foreach (int valve in _regulators)
         {
-            int node = _network.Links[valve].RegulatedNode, equation = node, depth = 0;
+            int node = _network.Links[valve].RegulatedNode,
+                equation = node,
+                depth = 0;
             for (; _pinnedBy[equation] >= 0; equation = _network.Links[_pinnedBy[equation]].OtherEnd(equation))
             {
                 if (++depth > _regulators.Length)

@@ -24,7 +24,11 @@ internal sealed class HydraulicSolver
         Network = network;
         _state = new OperatingPoint(network);
         _patterns = new PatternInputs(network);
-        (_pressures, _supplied, _queue) = (new double[network.Nodes.Length], new bool[network.Nodes.Length], new int[network.Nodes.Length]);
+        (_pressures, _supplied, _queue) = (
+            new double[network.Nodes.Length],
+            new bool[network.Nodes.Length],
+            new int[network.Nodes.Length]
+        );
         Newton = new NewtonIteration(_state);
         for (int node = 0; node < network.Nodes.Length; node++)
         {
@@ -98,7 +102,9 @@ internal sealed class HydraulicSolver
     public int UnsettledLink => Newton.UnsettledLink;
 
     /// <summary>What to tell the user after <see cref="TrySolve"/> returned false.</summary>
-    public string Failure => "heads and flows do not converge" + (_worstLink >= 0 ? $"; look near link {UserText.Quote(Network.Links[_worstLink].Id)}" : "");
+    public string Failure =>
+        "heads and flows do not converge"
+        + (_worstLink >= 0 ? $"; look near link {UserText.Quote(Network.Links[_worstLink].Id)}" : "");
 
     /// <summary>For <see cref="Sensitivities"/> and <see cref="ExtendedPeriod"/>.</summary>
     internal NewtonIteration Newton { get; }
@@ -119,16 +125,20 @@ internal sealed class HydraulicSolver
 
     /// <summary>Sets the head of a reservoir or tank.</summary>
     public void SetFixedHead(int node, double head) =>
-        _state.Heads[node] = Network.Nodes[node].IsJunction ? throw new ArgumentException($"{Network.Nodes[node].Id} is a junction.", nameof(node)) : head;
+        _state.Heads[node] = Network.Nodes[node].IsJunction
+            ? throw new ArgumentException($"{Network.Nodes[node].Id} is a junction.", nameof(node))
+            : head;
 
     /// <summary>At or beyond its limits, a tank closes the links that would take it further.</summary>
     public void SetTankLevel(int node, double level) => SetFixedHead(node, Network.Nodes[node].Elevation + level);
 
     /// <summary>Open runs a pump at full speed, and fixes a valve fully open. Active returns a valve to the setting that the model gave it.</summary>
-    public void SetStatus(int link, LinkStatus status) => Newton.Switching.Apply(new LinkAction(link, status, Network.Links[link].InitialSetting));
+    public void SetStatus(int link, LinkStatus status) =>
+        Newton.Switching.Apply(new LinkAction(link, status, Network.Links[link].InitialSetting));
 
     /// <summary>Sets a valve, or a pump's speed; see <see cref="Link.InitialSetting"/>. A closed valve or pump goes back to work.</summary>
-    public void SetSetting(int link, double setting) => Newton.Switching.Apply(new LinkAction(link, LinkStatus.Active, setting));
+    public void SetSetting(int link, double setting) =>
+        Newton.Switching.Apply(new LinkAction(link, LinkStatus.Active, setting));
 
     /// <summary>See <see cref="Link.Diameter"/> and <see cref="Link.Roughness"/>.</summary>
     public void SetPipe(int link, double diameter, double roughness)
@@ -158,7 +168,10 @@ internal sealed class HydraulicSolver
 
         for (int link = 0; link < Network.Links.Length; link++)
         {
-            (_state.IsShut[link], _state.Settings[link]) = (Network.Links[link].InitialStatus == LinkStatus.Closed, Network.Links[link].InitialSetting);
+            (_state.IsShut[link], _state.Settings[link]) = (
+                Network.Links[link].InitialStatus == LinkStatus.Closed,
+                Network.Links[link].InitialSetting
+            );
         }
 
         Array.Clear(_state.Outflows);
@@ -214,7 +227,9 @@ internal sealed class HydraulicSolver
     /// <summary>Takes up a captured point. If that was solved, results and sensitivities are ready with no further solve.</summary>
     public void Restore(OperatingPoint point)
     {
-        bool samePipes = point.Diameters.SequenceEqual(_state.Diameters) && point.Roughnesses.SequenceEqual(_state.Roughnesses)
+        bool samePipes =
+            point.Diameters.SequenceEqual(_state.Diameters)
+            && point.Roughnesses.SequenceEqual(_state.Roughnesses)
             && point.ResistanceFactors.SequenceEqual(_state.ResistanceFactors);
         point.CopyTo(_state);
         for (int link = 0; !samePipes && link < Network.Links.Length; link++)
@@ -240,7 +255,10 @@ internal sealed class HydraulicSolver
             Newton.Linearise();
         }
 
-        _isFactorised = _isWarm && Newton.Factorise() < 0 ? true : throw new InvalidOperationException("Sensitivities need a solved network.");
+        _isFactorised =
+            _isWarm && Newton.Factorise() < 0
+                ? true
+                : throw new InvalidOperationException("Sensitivities need a solved network.");
     }
 
     private void Restart()

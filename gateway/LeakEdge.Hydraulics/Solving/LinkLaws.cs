@@ -60,8 +60,12 @@ internal sealed class LinkLaws
     {
         Link link = _network.Links[index];
         double diameter = _state.Diameters[index];
-        _resistances[index] = link.IsPipe ? _state.ResistanceFactors[index] * PipeFriction.Resistance(_network.Options.Formula, link.Length, diameter, _state.Roughnesses[index]) : 0;
-        _minorResistances[index] = link.MinorLoss > 0 ? link.MinorLoss * PipeFriction.VelocityHeadResistance(diameter) : 0;
+        _resistances[index] = link.IsPipe
+            ? _state.ResistanceFactors[index]
+                * PipeFriction.Resistance(_network.Options.Formula, link.Length, diameter, _state.Roughnesses[index])
+            : 0;
+        _minorResistances[index] =
+            link.MinorLoss > 0 ? link.MinorLoss * PipeFriction.VelocityHeadResistance(diameter) : 0;
         Forget();
     }
 
@@ -76,7 +80,12 @@ internal sealed class LinkLaws
     public void Evaluate()
     {
         // A solve mostly starts at the flows where the last one ended, and the pipes' powers are the dearest part of an iteration.
-        if (!_arePipesAsSolved || !MemoryMarshal.AsBytes(_state.Flows.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(_flows.AsSpan(0, _state.Flows.Length))))
+        if (
+            !_arePipesAsSolved
+            || !MemoryMarshal
+                .AsBytes(_state.Flows.AsSpan())
+                .SequenceEqual(MemoryMarshal.AsBytes(_flows.AsSpan(0, _state.Flows.Length)))
+        )
         {
             _state.Flows.CopyTo(_flows, 0);
             if (_network.Options.Formula == HeadLossFormula.DarcyWeisbach)
@@ -139,7 +148,12 @@ internal sealed class LinkLaws
             {
                 (flow, restrained) = (before / 4, true);
             }
-            else if (link.Kind == LinkKind.GeneralPurposeValve && Math.Abs(before) > StepWidth && flow * before < 0 && link.ValveCurve!.Extended(0).Value > 0)
+            else if (
+                link.Kind == LinkKind.GeneralPurposeValve
+                && Math.Abs(before) > StepWidth
+                && flow * before < 0
+                && link.ValveCurve!.Extended(0).Value > 0
+            )
             {
                 (flow, restrained) = (0, true);
             }
@@ -167,9 +181,11 @@ internal sealed class LinkLaws
     // A PCV's curve is taken to run from shut at 0% to full capacity at 100%.
     private static double RelativeCapacity(Curve? curve, double percentOpen)
     {
-        double percent = curve is null || percentOpen >= 100 ? percentOpen
+        double percent =
+            curve is null || percentOpen >= 100 ? percentOpen
             : percentOpen < curve.X[0] ? curve.Y[0] * percentOpen / curve.X[0]
-            : percentOpen > curve.X[^1] ? double.Lerp(curve.Y[^1], 100, (percentOpen - curve.X[^1]) / (100 - curve.X[^1]))
+            : percentOpen > curve.X[^1]
+                ? double.Lerp(curve.Y[^1], 100, (percentOpen - curve.X[^1]) / (100 - curve.X[^1]))
             : curve.Clamped(percentOpen);
         return Math.Clamp(percent / 100, 1e-6, 1);
     }
@@ -177,13 +193,19 @@ internal sealed class LinkLaws
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EvaluatePowerLawPipes(bool hazenWilliams)
     {
-        Vector<double> exponent = new(hazenWilliams ? PipeFriction.HazenWilliamsExponent : 2), floor = new(LeastResistance), one = Vector<double>.One;
+        Vector<double> exponent = new(hazenWilliams ? PipeFriction.HazenWilliamsExponent : 2),
+            floor = new(LeastResistance),
+            one = Vector<double>.One;
         for (int link = 0; link < _state.Flows.Length; link += Vector<double>.Count)
         {
-            Vector<double> flow = new(_flows, link), size = Vector.MaxNative(Vector.Abs(flow), new Vector<double>(1e-30));
-            Vector<double> friction = new Vector<double>(_resistances, link) * (hazenWilliams ? Vector.Exp((exponent - one) * Vector.Log(size)) : size);
+            Vector<double> flow = new(_flows, link),
+                size = Vector.MaxNative(Vector.Abs(flow), new Vector<double>(1e-30));
+            Vector<double> friction =
+                new Vector<double>(_resistances, link)
+                * (hazenWilliams ? Vector.Exp((exponent - one) * Vector.Log(size)) : size);
             Vector<double> minor = new Vector<double>(_minorResistances, link) * size;
-            Vector<double> gradient = Vector.ConditionalSelect(Vector.LessThan(friction, floor), floor, exponent * friction) + minor + minor;
+            Vector<double> gradient =
+                Vector.ConditionalSelect(Vector.LessThan(friction, floor), floor, exponent * friction) + minor + minor;
             ((Vector.MaxNative(friction, floor) + minor) * flow).CopyTo(Losses, link);
             (one / gradient).CopyTo(Conductances, link);
         }
@@ -196,8 +218,14 @@ internal sealed class LinkLaws
         {
             if (_resistances[link] > 0)
             {
-                double size = Math.Abs(_flows[link]), minor = _minorResistances[link] * size;
-                (double factor, double exponent) = PipeFriction.Darcy(size, _state.Diameters[link], _state.Roughnesses[link], viscosity);
+                double size = Math.Abs(_flows[link]),
+                    minor = _minorResistances[link] * size;
+                (double factor, double exponent) = PipeFriction.Darcy(
+                    size,
+                    _state.Diameters[link],
+                    _state.Roughnesses[link],
+                    viscosity
+                );
                 double friction = _resistances[link] * factor;
                 Losses[link] = (friction + minor) * _flows[link];
                 Conductances[link] = 1 / Math.Max((exponent * friction) + (2 * minor), LeastResistance);
@@ -206,13 +234,17 @@ internal sealed class LinkLaws
     }
 
     private int NextClosed(int start) =>
-        MemoryMarshal.AsBytes(_state.Statuses.AsSpan(start)).IndexOf((byte)LinkStatus.Closed) is >= 0 and int skipped ? start + skipped : -1;
+        MemoryMarshal.AsBytes(_state.Statuses.AsSpan(start)).IndexOf((byte)LinkStatus.Closed) is >= 0 and int skipped
+            ? start + skipped
+            : -1;
 
     private (double Loss, double Gradient) Device(int index)
     {
         const double ShutValveResistance = 1e8 * Foot / (CubicFoot * CubicFoot);
         Link link = _network.Links[index];
-        double flow = _flows[index], setting = _state.Settings[index], open = _minorResistances[index];
+        double flow = _flows[index],
+            setting = _state.Settings[index],
+            open = _minorResistances[index];
         bool active = _state.Statuses[index] == LinkStatus.Active;
         switch (link.Kind)
         {
@@ -230,7 +262,12 @@ internal sealed class LinkLaws
             case LinkKind.ThrottleControlValve when !double.IsNaN(setting):
                 return Throttle(setting * PipeFriction.VelocityHeadResistance(_state.Diameters[index]), flow);
             case LinkKind.PositionalControlValve when !double.IsNaN(setting):
-                return Throttle(setting <= 0 ? ShutValveResistance : Math.Min(open / Math.Pow(RelativeCapacity(link.ValveCurve, setting), 2), ShutValveResistance), flow);
+                return Throttle(
+                    setting <= 0
+                        ? ShutValveResistance
+                        : Math.Min(open / Math.Pow(RelativeCapacity(link.ValveCurve, setting), 2), ShutValveResistance),
+                    flow
+                );
             default:
                 return Throttle(open, flow);
         }

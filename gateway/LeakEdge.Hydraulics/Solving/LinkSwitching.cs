@@ -31,14 +31,21 @@ internal sealed class LinkSwitching
     public LinkSwitching(OperatingPoint state, LinkLaws laws)
     {
         (_network, _state, _laws) = (state.Network, state, laws);
-        bool ActsByItself(Link link) => link.HasCheckValve || link.Kind is LinkKind.Pump or LinkKind.FlowControlValve
-            || _network.Nodes[link.From].Tank is not null || _network.Nodes[link.To].Tank is not null;
-        int[] supplied = [.. Enumerable.Range(0, _network.Links.Length).Where(link => _network.HasSource(_network.Links[link].From))];
+        bool ActsByItself(Link link) =>
+            link.HasCheckValve
+            || link.Kind is LinkKind.Pump or LinkKind.FlowControlValve
+            || _network.Nodes[link.From].Tank is not null
+            || _network.Nodes[link.To].Tank is not null;
+        int[] supplied =
+        [
+            .. Enumerable.Range(0, _network.Links.Length).Where(link => _network.HasSource(_network.Links[link].From)),
+        ];
         _regulators = [.. supplied.Where(link => _network.Links[link].RegulatedNode >= 0)];
         _selfActing = [.. _regulators, .. supplied.Where(link => ActsByItself(_network.Links[link]))];
         _pressureControls =
         [
-            .. _network.Controls.Where(control => control.Node >= 0 && _network.Nodes[control.Node].IsJunction)
+            .. _network
+                .Controls.Where(control => control.Node >= 0 && _network.Nodes[control.Node].IsJunction)
                 .GroupBy(control => control.Action.Link, (_, controls) => controls.Reverse().ToArray()),
         ];
         _hasGivenUp = new bool[_network.Links.Length];
@@ -98,8 +105,11 @@ internal sealed class LinkSwitching
     }
 
     /// <summary>Whether a PRV or PSV stands open although its pressure is on the wrong side of its setting.</summary>
-    public bool CannotHold(int valve) => _hasGivenUp[valve] && _network.Links[valve].RegulatedNode >= 0
-        && _state.Statuses[valve] == LinkStatus.Open && NextRegulatorStatus(valve) == LinkStatus.Active;
+    public bool CannotHold(int valve) =>
+        _hasGivenUp[valve]
+        && _network.Links[valve].RegulatedNode >= 0
+        && _state.Statuses[valve] == LinkStatus.Open
+        && NextRegulatorStatus(valve) == LinkStatus.Active;
 
     /// <summary>Lets the water decide the status of some of the links. Returns whether any switched.</summary>
     public bool Review(SwitchScope scope)
@@ -107,7 +117,9 @@ internal sealed class LinkSwitching
         bool switched = false;
         foreach (int link in scope == SwitchScope.Regulators ? _regulators : _selfActing)
         {
-            if (!_state.IsShut[link] && (scope != SwitchScope.ClosedLinks || _state.Statuses[link] == LinkStatus.Closed))
+            if (
+                !_state.IsShut[link] && (scope != SwitchScope.ClosedLinks || _state.Statuses[link] == LinkStatus.Closed)
+            )
             {
                 switched |= Switch(link, NextStatus(link));
                 if (switched && scope == SwitchScope.FirstThatSwitches)
@@ -126,8 +138,11 @@ internal sealed class LinkSwitching
         bool stopped = false;
         foreach (int link in _selfActing)
         {
-            if (_network.Links[link].Pump is PumpCurve.ConstantPower pump && _state.Statuses[link] != LinkStatus.Closed
-                && -pump.Lift(_state.Flows[link], _state.Settings[link]).Slope > LinkLaws.ClosedResistance)
+            if (
+                _network.Links[link].Pump is PumpCurve.ConstantPower pump
+                && _state.Statuses[link] != LinkStatus.Closed
+                && -pump.Lift(_state.Flows[link], _state.Settings[link]).Slope > LinkLaws.ClosedResistance
+            )
             {
                 stopped = _hasGivenUp[link] = Switch(link, LinkStatus.Closed);
             }
@@ -172,19 +187,23 @@ internal sealed class LinkSwitching
         return changed;
     }
 
-    private (bool IsShut, double Setting) Meaning(LinkAction action) => (_network.Links[action.Link].Kind, action.Status) switch
-    {
-        (LinkKind.Pump, LinkStatus.Open) => (false, 1),
-        (LinkKind.Pump, LinkStatus.Closed) => (true, 0),
-        (LinkKind.Pump, _) => (action.Setting <= 0, Math.Max(action.Setting, 0)),
-        (_, LinkStatus.Active) => (false, action.Setting),
-        _ => (action.Status == LinkStatus.Closed, double.NaN),
-    };
+    private (bool IsShut, double Setting) Meaning(LinkAction action) =>
+        (_network.Links[action.Link].Kind, action.Status) switch
+        {
+            (LinkKind.Pump, LinkStatus.Open) => (false, 1),
+            (LinkKind.Pump, LinkStatus.Closed) => (true, 0),
+            (LinkKind.Pump, _) => (action.Setting <= 0, Math.Max(action.Setting, 0)),
+            (_, LinkStatus.Active) => (false, action.Setting),
+            _ => (action.Status == LinkStatus.Closed, double.NaN),
+        };
 
-    private LinkStatus Unhindered(int link) => _network.Links[link].IsValve && !double.IsNaN(_state.Settings[link]) ? LinkStatus.Active : LinkStatus.Open;
+    private LinkStatus Unhindered(int link) =>
+        _network.Links[link].IsValve && !double.IsNaN(_state.Settings[link]) ? LinkStatus.Active : LinkStatus.Open;
 
     private double StartingFlow(int link) =>
-        _network.Links[link].Pump is { } pump ? pump.DesignFlow * _state.Settings[link] : StartingVelocity * PipeFriction.Area(_state.Diameters[link]);
+        _network.Links[link].Pump is { } pump
+            ? pump.DesignFlow * _state.Settings[link]
+            : StartingVelocity * PipeFriction.Area(_state.Diameters[link]);
 
     private bool Switch(int link, LinkStatus status)
     {
@@ -196,7 +215,9 @@ internal sealed class LinkSwitching
         // At zero flow a link has next to no resistance, and the first step would overshoot wildly.
         if (_state.Statuses[link] == LinkStatus.Closed)
         {
-            _state.Flows[link] = _network.Links[link].IsPipe ? Math.CopySign(StartingFlow(link), _laws.HeadDrop(link)) : StartingFlow(link);
+            _state.Flows[link] = _network.Links[link].IsPipe
+                ? Math.CopySign(StartingFlow(link), _laws.HeadDrop(link))
+                : StartingFlow(link);
         }
 
         _state.Statuses[link] = status;
@@ -210,14 +231,18 @@ internal sealed class LinkSwitching
         // A PSV is a PRV's mirror image. Each margin is how far an end's head lies on the side that calls for throttling.
         Link valve = _network.Links[index];
         int held = valve.RegulatedNode;
-        double target = _network.Nodes[held].Elevation + _state.Settings[index], side = held == valve.To ? 1 : -1;
-        double heldMargin = side * (_state.Heads[held] - target), otherMargin = side * (_state.Heads[valve.OtherEnd(held)] - target);
+        double target = _network.Nodes[held].Elevation + _state.Settings[index],
+            side = held == valve.To ? 1 : -1;
+        double heldMargin = side * (_state.Heads[held] - target),
+            otherMargin = side * (_state.Heads[valve.OtherEnd(held)] - target);
         return _state.Statuses[index] switch
         {
             LinkStatus.Closed when heldMargin >= -HeadBand || _laws.HeadDrop(index) <= HeadBand => LinkStatus.Closed,
             LinkStatus.Closed => otherMargin > 0 ? LinkStatus.Active : LinkStatus.Open,
             _ when _state.Flows[index] < -FlowBand => LinkStatus.Closed,
-            LinkStatus.Active => otherMargin - Math.Abs(_laws.MinorLoss(index)) < -HeadBand ? LinkStatus.Open : LinkStatus.Active,
+            LinkStatus.Active => otherMargin - Math.Abs(_laws.MinorLoss(index)) < -HeadBand
+                ? LinkStatus.Open
+                : LinkStatus.Active,
             _ => heldMargin >= HeadBand ? LinkStatus.Active : LinkStatus.Open,
         };
     }
@@ -226,7 +251,9 @@ internal sealed class LinkSwitching
     {
         Link link = _network.Links[index];
         LinkStatus status = _state.Statuses[index];
-        double flow = _state.Flows[index], drop = _laws.HeadDrop(index), setting = _state.Settings[index];
+        double flow = _state.Flows[index],
+            drop = _laws.HeadDrop(index),
+            setting = _state.Settings[index];
         if (link.RegulatedNode >= 0)
         {
             LinkStatus next = double.IsNaN(setting) ? LinkStatus.Open : NextRegulatorStatus(index);
@@ -237,21 +264,31 @@ internal sealed class LinkSwitching
         {
             return double.IsNaN(setting) || drop < -HeadBand || flow < -FlowBand ? LinkStatus.Open
                 : status == LinkStatus.Active ? (drop < _laws.MinorLoss(index) ? LinkStatus.Open : status)
-                : flow >= setting ? LinkStatus.Active : status;
+                : flow >= setting ? LinkStatus.Active
+                : status;
         }
 
         bool blocked = link.Pump is { } pump
             ? _hasGivenUp[index] || -drop > (setting * setting * pump.ShutOffHead) + HeadBand
-            : link.HasCheckValve && (drop < -HeadBand || flow < -FlowBand || (drop <= HeadBand && status == LinkStatus.Closed));
-        double direction = link.Pump is not null ? 1 : status == LinkStatus.Closed ? drop : flow;
-        return blocked || TankRefuses(link.To, direction) || TankRefuses(link.From, -direction) ? LinkStatus.Closed : Unhindered(index);
+            : link.HasCheckValve
+                && (drop < -HeadBand || flow < -FlowBand || (drop <= HeadBand && status == LinkStatus.Closed));
+        double direction =
+            link.Pump is not null ? 1
+            : status == LinkStatus.Closed ? drop
+            : flow;
+        return blocked || TankRefuses(link.To, direction) || TankRefuses(link.From, -direction)
+            ? LinkStatus.Closed
+            : Unhindered(index);
     }
 
     private bool TankRefuses(int index, double inflow)
     {
         Node node = _network.Nodes[index];
-        return node.Tank is { } tank && (inflow > 0
-            ? !tank.CanOverflow && _state.Heads[index] >= node.Elevation + tank.MaximumLevel
-            : inflow < 0 && _state.Heads[index] <= node.Elevation + tank.MinimumLevel);
+        return node.Tank is { } tank
+            && (
+                inflow > 0
+                    ? !tank.CanOverflow && _state.Heads[index] >= node.Elevation + tank.MaximumLevel
+                    : inflow < 0 && _state.Heads[index] <= node.Elevation + tank.MinimumLevel
+            );
     }
 }

@@ -64,7 +64,7 @@ internal sealed class NewtonIteration
         Switching.BeginSolve();
         (Iterations, UnsettledLink, _pumpRetries) = (0, -1, 0);
         bool conservesWater = false;
-        for (int stepsSinceSwitch = 0; Iterations < MaximumIterations;)
+        for (int stepsSinceSwitch = 0; Iterations < MaximumIterations; )
         {
             Linearise();
             if (conservesWater && IsBalanced())
@@ -157,7 +157,8 @@ internal sealed class NewtonIteration
     private bool ReviewIterate(bool restrained, int stepsSinceSwitch)
     {
         // The flows of a restrained step are no reason to close anything, but the head that a pump builds against a closed link may open it.
-        SwitchScope? scope = restrained ? (Iterations < FrozenAfter ? SwitchScope.ClosedLinks : null)
+        SwitchScope? scope =
+            restrained ? (Iterations < FrozenAfter ? SwitchScope.ClosedLinks : null)
             : Iterations <= EagerIterationsForAll && stepsSinceSwitch % 2 == 0 ? SwitchScope.All
             : Iterations <= EagerIterationsForRegulators ? SwitchScope.Regulators
             : null;
@@ -174,15 +175,19 @@ internal sealed class NewtonIteration
     private bool IsBalanced()
     {
         ReadOnlySpan<HeadEquations.Stamp> links = Equations.Stamps;
-        double[] heads = _state.Heads, losses = Laws.Losses, conductances = Laws.Conductances;
+        double[] heads = _state.Heads,
+            losses = Laws.Losses,
+            conductances = Laws.Conductances;
         for (int link = 0; link < links.Length; link++)
         {
-            double from = heads[links[link].From], to = heads[links[link].To];
+            double from = heads[links[link].From],
+                to = heads[links[link].To];
             double error = Math.Abs(losses[link] - (from - to));
             if (!(error <= HeadTolerance && error * conductances[link] <= FlowTolerance))
             {
                 // Rounding in the heads, or in the flow of a link that is all but closed, is no imbalance.
-                double rounding = 2e-15 * (Math.Abs(from) + Math.Abs(to) + Math.Abs(_state.Flows[link] / conductances[link]));
+                double rounding =
+                    2e-15 * (Math.Abs(from) + Math.Abs(to) + Math.Abs(_state.Flows[link] / conductances[link]));
                 if (!(error <= rounding))
                 {
                     return false;
@@ -206,15 +211,21 @@ internal sealed class NewtonIteration
     private bool Step(double length)
     {
         ReadOnlySpan<HeadEquations.Stamp> links = Equations.Stamps;
-        double[] heads = _state.Heads, flows = _state.Flows, losses = Laws.Losses, conductances = Laws.Conductances;
-        double[] vector = _vector, atSameHeads = _flowsAtSameHeads;
+        double[] heads = _state.Heads,
+            flows = _state.Flows,
+            losses = Laws.Losses,
+            conductances = Laws.Conductances;
+        double[] vector = _vector,
+            atSameHeads = _flowsAtSameHeads;
 
         // The vector holds each node's shortfall of water, and then the fall in head that makes it good.
         Outflows.Total(vector);
         for (int link = 0; link < links.Length; link++)
         {
-            int from = links[link].From, to = links[link].To;
-            double flow = atSameHeads[link] = flows[link] - (conductances[link] * (losses[link] - (heads[from] - heads[to])));
+            int from = links[link].From,
+                to = links[link].To;
+            double flow = atSameHeads[link] =
+                flows[link] - (conductances[link] * (losses[link] - (heads[from] - heads[to])));
             vector[from] += flow;
             vector[to] -= flow;
         }
@@ -222,7 +233,8 @@ internal sealed class NewtonIteration
         Equations.Solve(vector);
         for (int link = 0; link < links.Length; link++)
         {
-            double flow = atSameHeads[link] - (conductances[link] * (vector[links[link].From] - vector[links[link].To]));
+            double flow =
+                atSameHeads[link] - (conductances[link] * (vector[links[link].From] - vector[links[link].To]));
             flows[link] += length * (flow - flows[link]);
         }
 

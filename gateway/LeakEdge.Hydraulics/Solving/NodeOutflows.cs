@@ -37,7 +37,9 @@ internal sealed class NodeOutflows
     public void Gather()
     {
         HydraulicOptions options = _network.Options;
-        double[] demands = _state.Demands, extra = _state.ExtraOutflows, total = Fixed;
+        double[] demands = _state.Demands,
+            extra = _state.ExtraOutflows,
+            total = Fixed;
         for (int node = 0; node < total.Length; node++)
         {
             total[node] = demands[node] + extra[node];
@@ -52,7 +54,15 @@ internal sealed class NodeOutflows
                 if (demands[node] > 0)
                 {
                     total[node] = extra[node];
-                    Add(new Outlet(node, demands[node] * perDemand, law.Exponent, _network.Nodes[node].Elevation + law.MinimumPressure, demands[node]));
+                    Add(
+                        new Outlet(
+                            node,
+                            demands[node] * perDemand,
+                            law.Exponent,
+                            _network.Nodes[node].Elevation + law.MinimumPressure,
+                            demands[node]
+                        )
+                    );
                 }
             }
         }
@@ -85,7 +95,8 @@ internal sealed class NodeOutflows
 
     private static IEnumerable<Outlet> BackgroundLeakage(Network network)
     {
-        double[] area = new double[network.Nodes.Length], expansion = new double[network.Nodes.Length];
+        double[] area = new double[network.Nodes.Length],
+            expansion = new double[network.Nodes.Length];
         foreach (Link pipe in network.Links.Where(link => link.LeakAreaPerMetre + link.LeakExpansionPerMetre > 0))
         {
             int[] junctions = [.. new[] { pipe.From, pipe.To }.Where(node => network.Nodes[node].IsJunction)];
@@ -96,9 +107,17 @@ internal sealed class NodeOutflows
             }
         }
 
-        return new[] { (Sizes: area, Exponent: 0.5), (Sizes: expansion, Exponent: 1.5) }.SelectMany(kind => Enumerable.Range(0, area.Length)
-            .Where(node => kind.Sizes[node] > 0)
-            .Select(node => new Outlet(node, Orifice * kind.Sizes[node], kind.Exponent, network.Nodes[node].Elevation)));
+        return new[] { (Sizes: area, Exponent: 0.5), (Sizes: expansion, Exponent: 1.5) }.SelectMany(kind =>
+            Enumerable
+                .Range(0, area.Length)
+                .Where(node => kind.Sizes[node] > 0)
+                .Select(node => new Outlet(
+                    node,
+                    Orifice * kind.Sizes[node],
+                    kind.Exponent,
+                    network.Nodes[node].Elevation
+                ))
+        );
     }
 
     private void AddOrifices(ReadOnlySpan<double> coefficients, double exponent, bool allowBackflow)
@@ -109,7 +128,15 @@ internal sealed class NodeOutflows
             node += skipped;
             if (coefficients[node] > 0)
             {
-                Add(new Outlet(node, coefficients[node], exponent, _network.Nodes[node].Elevation, allowsBackflow: allowBackflow));
+                Add(
+                    new Outlet(
+                        node,
+                        coefficients[node],
+                        exponent,
+                        _network.Nodes[node].Elevation,
+                        allowsBackflow: allowBackflow
+                    )
+                );
             }
         }
     }

@@ -6,8 +6,14 @@ internal sealed class OperatingPoint
     public OperatingPoint(Network network)
     {
         Network = network;
-        int nodes = network.Nodes.Length, links = network.Links.Length;
-        (Demands, ExtraOutflows, EmitterCoefficients, LeakCoefficients) = (new double[nodes], new double[nodes], new double[nodes], new double[nodes]);
+        int nodes = network.Nodes.Length,
+            links = network.Links.Length;
+        (Demands, ExtraOutflows, EmitterCoefficients, LeakCoefficients) = (
+            new double[nodes],
+            new double[nodes],
+            new double[nodes],
+            new double[nodes]
+        );
         (Heads, Outflows) = (new double[nodes], new double[nodes]);
         (Diameters, Roughnesses, ResistanceFactors) = (new double[links], new double[links], new double[links]);
         (Settings, Flows) = (new double[links], new double[links]);

@@ -4,7 +4,14 @@
 // to the open air, and the tangent is taken at that flow. It starts and stops only by way of the curve, never from shut to full at once.
 namespace LeakEdge.Hydraulics;
 
-internal struct Outlet(int node, double coefficient, double exponent, double baseHead, double ceiling = double.PositiveInfinity, bool allowsBackflow = false)
+internal struct Outlet(
+    int node,
+    double coefficient,
+    double exponent,
+    double baseHead,
+    double ceiling = double.PositiveInfinity,
+    bool allowsBackflow = false
+)
 {
     private const double LeastPressure = 1e-12;
 
@@ -18,12 +25,15 @@ internal struct Outlet(int node, double coefficient, double exponent, double bas
 
     public double Conductance { get; private set; }
 
-    public readonly bool IsBalanced(double flowTolerance, double headTolerance) => _flowError <= 1e-3 * flowTolerance
+    public readonly bool IsBalanced(double flowTolerance, double headTolerance) =>
+        _flowError <= 1e-3 * flowTolerance
         || (_flowError <= flowTolerance && _flowError <= headTolerance * Conductance);
 
     public void Linearise(double head)
     {
-        double pressure = head - baseHead, atPressure = FlowAt(pressure), before = Flow;
+        double pressure = head - baseHead,
+            atPressure = FlowAt(pressure),
+            before = Flow;
         bool atCeiling = (!_hasFlow || Flow >= ceiling) && atPressure >= ceiling;
         bool dry = !allowsBackflow && pressure <= 0 && Flow <= 0;
         if (atCeiling || dry)
@@ -47,5 +57,6 @@ internal struct Outlet(int node, double coefficient, double exponent, double bas
 
     public void Step(double headChange) => Flow += Conductance * headChange;
 
-    private readonly double FlowAt(double pressure) => Math.CopySign(coefficient * Math.Pow(Math.Abs(pressure), exponent), pressure);
+    private readonly double FlowAt(double pressure) =>
+        Math.CopySign(coefficient * Math.Pow(Math.Abs(pressure), exponent), pressure);
 }

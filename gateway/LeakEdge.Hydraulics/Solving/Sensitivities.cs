@@ -56,7 +56,12 @@ internal sealed class Sensitivities(HydraulicSolver solver)
     public ReadOnlySpan<double> OfNetInflow(int source)
     {
         Begin();
-        Seed(_network.Nodes[source].IsJunction ? throw new ArgumentException($"{_network.Nodes[source].Id} is a junction.", nameof(source)) : source, -1);
+        Seed(
+            _network.Nodes[source].IsJunction
+                ? throw new ArgumentException($"{_network.Nodes[source].Id} is a junction.", nameof(source))
+                : source,
+            -1
+        );
         return Finish();
     }
 
@@ -65,7 +70,14 @@ internal sealed class Sensitivities(HydraulicSolver solver)
 
     /// <summary>By the logarithm of a pipe's resistance factor: 0.01 of this for 1% more friction. Zero for pumps and valves.</summary>
     public double ToResistance(int link) =>
-        _network.Links[link].IsPipe ? ToHeadLoss(link) * (solver.Statuses[link] == LinkStatus.Closed ? 0 : _newton.Laws.Losses[link] - _newton.Laws.MinorLoss(link)) : 0;
+        _network.Links[link].IsPipe
+            ? ToHeadLoss(link)
+                * (
+                    solver.Statuses[link] == LinkStatus.Closed
+                        ? 0
+                        : _newton.Laws.Losses[link] - _newton.Laws.MinorLoss(link)
+                )
+            : 0;
 
     /// <summary>By a reservoir's head or a tank's level.</summary>
     public double ToFixedHead(int node)
@@ -88,10 +100,13 @@ internal sealed class Sensitivities(HydraulicSolver solver)
             throw new ArgumentException($"{link.Id} is not a PRV, PSV or FCV.", nameof(valve));
         }
 
-        return solver.Statuses[valve] != LinkStatus.Active ? 0 : link.RegulatedNode >= 0 ? ToFixedHead(link.RegulatedNode) : LinkWeight(valve);
+        return solver.Statuses[valve] != LinkStatus.Active ? 0
+            : link.RegulatedNode >= 0 ? ToFixedHead(link.RegulatedNode)
+            : LinkWeight(valve);
     }
 
-    private double LinkWeight(int link) => (link == _flowLink ? 1 : 0) + _multipliers[_network.Links[link].From] - _multipliers[_network.Links[link].To];
+    private double LinkWeight(int link) =>
+        (link == _flowLink ? 1 : 0) + _multipliers[_network.Links[link].From] - _multipliers[_network.Links[link].To];
 
     private double OutletConductance(int node)
     {

@@ -36,8 +36,9 @@ internal sealed class ExtendedPeriod
     public long Advance(long notBeyondSeconds = long.MaxValue)
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(notBeyondSeconds, Seconds);
-        long end = Seconds + Math.Min(StepLength(), notBeyondSeconds - Seconds), ruleStep = _network.Times.RuleStepSeconds;
-        for (bool ruleActed = false; Seconds < end && !ruleActed;)
+        long end = Seconds + Math.Min(StepLength(), notBeyondSeconds - Seconds),
+            ruleStep = _network.Times.RuleStepSeconds;
+        for (bool ruleActed = false; Seconds < end && !ruleActed; )
         {
             long before = Seconds;
             Seconds = _network.Rules.IsEmpty ? end : Math.Min(end, ((Seconds / ruleStep) + 1) * ruleStep);
@@ -50,18 +51,25 @@ internal sealed class ExtendedPeriod
         return Seconds;
     }
 
-    private static long Sooner(long step, double seconds) => seconds >= 0.5 && seconds < step ? (long)(seconds + 0.5) : step;
+    private static long Sooner(long step, double seconds) =>
+        seconds >= 0.5 && seconds < step ? (long)(seconds + 0.5) : step;
 
     private long StepLength()
     {
         // EPANET counts the next pattern change from time zero, whatever the pattern start.
         TimeOptions times = _network.Times;
-        long step = Sooner(times.HydraulicStepSeconds, ((times.PatternPeriodAt(Seconds) + 1) * times.PatternStepSeconds) - Seconds);
+        long step = Sooner(
+            times.HydraulicStepSeconds,
+            ((times.PatternPeriodAt(Seconds) + 1) * times.PatternStepSeconds) - Seconds
+        );
         step = Sooner(step, times.ReportStepSeconds - (Seconds % times.ReportStepSeconds));
         foreach (int node in _tanks)
         {
             Tank tank = _network.Nodes[node].Tank!;
-            step = Sooner(step, SecondsToLevel(node, _solver.Outflows[node] > 0 ? tank.MaximumLevel : tank.MinimumLevel));
+            step = Sooner(
+                step,
+                SecondsToLevel(node, _solver.Outflows[node] > 0 ? tank.MaximumLevel : tank.MinimumLevel)
+            );
         }
 
         foreach (Control control in _network.Controls)
@@ -78,24 +86,30 @@ internal sealed class ExtendedPeriod
 
     private bool WouldSwitch(LinkAction action)
     {
-        LinkStatus ordered = _network.Links[action.Link].Kind == LinkKind.Pump && action.Status == LinkStatus.Active
-            ? (action.Setting > 0 ? LinkStatus.Open : LinkStatus.Closed)
-            : action.Status;
+        LinkStatus ordered =
+            _network.Links[action.Link].Kind == LinkKind.Pump && action.Status == LinkStatus.Active
+                ? (action.Setting > 0 ? LinkStatus.Open : LinkStatus.Closed)
+                : action.Status;
         return _solver.Newton.Switching.WouldChange(action) || _solver.Statuses[action.Link] != ordered;
     }
 
     // Zero or less if it is not coming.
-    private double SecondsUntil(Control control) => control.Trigger switch
-    {
-        ControlTrigger.ElapsedTime => control.Seconds - Seconds,
-        ControlTrigger.ClockTime => (control.Seconds - _network.Times.ClockAt(Seconds) + TimeOptions.SecondsPerDay) % TimeOptions.SecondsPerDay,
-        _ when _network.Nodes[control.Node].Tank is null || (control.Trigger == ControlTrigger.HeadAbove) != (_solver.Outflows[control.Node] > 0) => 0,
-        _ => SecondsToLevel(control.Node, control.Head - _network.Nodes[control.Node].Elevation),
-    };
+    private double SecondsUntil(Control control) =>
+        control.Trigger switch
+        {
+            ControlTrigger.ElapsedTime => control.Seconds - Seconds,
+            ControlTrigger.ClockTime => (control.Seconds - _network.Times.ClockAt(Seconds) + TimeOptions.SecondsPerDay)
+                % TimeOptions.SecondsPerDay,
+            _ when _network.Nodes[control.Node].Tank is null
+                    || (control.Trigger == ControlTrigger.HeadAbove) != (_solver.Outflows[control.Node] > 0) => 0,
+            _ => SecondsToLevel(control.Node, control.Head - _network.Nodes[control.Node].Elevation),
+        };
 
-    private double SecondsToLevel(int node, double level) => Math.Abs(_solver.Outflows[node]) > StillFlow ? VolumeUpTo(node, level) / _solver.Outflows[node] : 0;
+    private double SecondsToLevel(int node, double level) =>
+        Math.Abs(_solver.Outflows[node]) > StillFlow ? VolumeUpTo(node, level) / _solver.Outflows[node] : 0;
 
-    private double VolumeUpTo(int node, double level) => _network.Nodes[node].Tank!.VolumeAt(level) - _network.Nodes[node].Tank!.VolumeAt(_solver.Pressure(node));
+    private double VolumeUpTo(int node, double level) =>
+        _network.Nodes[node].Tank!.VolumeAt(level) - _network.Nodes[node].Tank!.VolumeAt(_solver.Pressure(node));
 
     private void MoveTanks(long seconds)
     {
@@ -110,8 +124,9 @@ internal sealed class ExtendedPeriod
                 _solver.SetTankLevel(
                     node,
                     volume + inflow >= tank.VolumeAt(tank.MaximumLevel) ? tank.MaximumLevel
-                    : volume - inflow <= tank.VolumeAt(tank.MinimumLevel) ? tank.MinimumLevel
-                    : tank.LevelAt(volume));
+                        : volume - inflow <= tank.VolumeAt(tank.MinimumLevel) ? tank.MinimumLevel
+                        : tank.LevelAt(volume)
+                );
             }
         }
     }
@@ -131,7 +146,8 @@ internal sealed class ExtendedPeriod
     {
         if (control.Node < 0)
         {
-            return control.Seconds == (control.Trigger == ControlTrigger.ClockTime ? _network.Times.ClockAt(Seconds) : Seconds);
+            return control.Seconds
+                == (control.Trigger == ControlTrigger.ClockTime ? _network.Times.ClockAt(Seconds) : Seconds);
         }
 
         // Junction pressures are watched inside the solve. A tank's level counts as reached within one second's flow.
@@ -139,7 +155,8 @@ internal sealed class ExtendedPeriod
         double side = control.Trigger == ControlTrigger.HeadAbove ? 1 : -1;
         return node.Kind switch
         {
-            NodeKind.Tank => side * VolumeUpTo(control.Node, control.Head - node.Elevation) <= Math.Abs(_solver.Outflows[control.Node]),
+            NodeKind.Tank => side * VolumeUpTo(control.Node, control.Head - node.Elevation)
+                <= Math.Abs(_solver.Outflows[control.Node]),
             NodeKind.Reservoir => side * (control.Head - _solver.Heads[control.Node]) <= 0,
             _ => false,
         };

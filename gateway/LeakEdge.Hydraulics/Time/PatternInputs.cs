@@ -8,13 +8,20 @@ internal sealed class PatternInputs(Network network)
     // Grouped by pattern, so that each multiplier is looked up once.
     private readonly (Pattern? Pattern, (int Node, double Flow)[] Customers)[] _demands =
     [
-        .. network.Nodes.Index()
-            .SelectMany(node => node.Item.Demands.Where(demand => demand.BaseFlow != 0).Select(demand => (Node: node.Index, Demand: demand)))
+        .. network
+            .Nodes.Index()
+            .SelectMany(node =>
+                node.Item.Demands.Where(demand => demand.BaseFlow != 0)
+                    .Select(demand => (Node: node.Index, Demand: demand))
+            )
             .GroupBy(entry => entry.Demand.Pattern, entry => (entry.Node, entry.Demand.BaseFlow))
             .Select(group => (group.Key, group.ToArray())),
     ];
 
-    private readonly int[] _pumps = [.. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].SpeedPattern is not null)];
+    private readonly int[] _pumps =
+    [
+        .. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].SpeedPattern is not null),
+    ];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(long seconds, HydraulicSolver solver)

@@ -4,13 +4,21 @@ namespace LeakEdge.Hydraulics;
 internal sealed class RunFindings(HydraulicSolver solver)
 {
     private readonly Network _network = solver.Network;
-    private readonly Finding _starved = new("junction", "closed links cut off {0} from every source, so the demand there cannot be met and the heads mean nothing");
+    private readonly Finding _starved = new(
+        "junction",
+        "closed links cut off {0} from every source, so the demand there cannot be met and the heads mean nothing"
+    );
     private readonly Finding _negative = new("junction", "the pressure is negative at {0}");
-    private readonly Finding _unheld = new("valve", "{0} cannot hold the set pressure, having nothing to work against, and stood open");
+    private readonly Finding _unheld = new(
+        "valve",
+        "{0} cannot hold the set pressure, having nothing to work against, and stood open"
+    );
     private readonly Finding _unsettled = new("link", "{0} kept opening and closing, and had to be left as found");
 
     public IEnumerable<string> Warnings =>
-        new[] { _starved, _negative, _unheld, _unsettled }.Where(finding => finding.Ids.Count > 0).Select(finding => $"{_network.Name}: {finding}");
+        new[] { _starved, _negative, _unheld, _unsettled }
+            .Where(finding => finding.Ids.Count > 0)
+            .Select(finding => $"{_network.Name}: {finding}");
 
     /// <summary>A time since the start as h:mm:ss.</summary>
     public static string Elapsed(long seconds) => $"{seconds / 3600}:{seconds / 60 % 60:00}:{seconds % 60:00}";
@@ -23,13 +31,21 @@ internal sealed class RunFindings(HydraulicSolver solver)
             Node node = _network.Nodes[index];
             if (node.IsJunction && solver.Demands[index] != 0)
             {
-                (solver.IsCutOff(index) ? _starved : solver.Pressure(index) < -0.001 && solver.Outflows[index] > 0 ? _negative : null)?.Add(node.Id, seconds);
+                (
+                    solver.IsCutOff(index) ? _starved
+                    : solver.Pressure(index) < -0.001 && solver.Outflows[index] > 0 ? _negative
+                    : null
+                )?.Add(node.Id, seconds);
             }
         }
 
         for (int link = 0; link < _network.Links.Length; link++)
         {
-            (link == solver.UnsettledLink ? _unsettled : solver.Newton.Switching.CannotHold(link) ? _unheld : null)?.Add(_network.Links[link].Id, seconds);
+            (
+                link == solver.UnsettledLink ? _unsettled
+                : solver.Newton.Switching.CannotHold(link) ? _unheld
+                : null
+            )?.Add(_network.Links[link].Id, seconds);
         }
     }
 
@@ -45,6 +61,7 @@ internal sealed class RunFindings(HydraulicSolver solver)
             Ids.Add(id);
         }
 
-        public override string ToString() => $"{wording.Replace("{0}", Wording.List(noun, Ids), StringComparison.Ordinal)} (first at {Elapsed(_firstSeconds)})";
+        public override string ToString() =>
+            $"{wording.Replace("{0}", Wording.List(noun, Ids), StringComparison.Ordinal)} (first at {Elapsed(_firstSeconds)})";
     }
 }

@@ -66,7 +66,8 @@ internal sealed class GatewayClock
             string? support =
                 _system.IsSynchronised ? "kept by a time service"
                 : Math.Abs(offset - _confirmation?.Offset ?? double.NaN) <= JumpSeconds ? "confirmed by the operator"
-                : Math.Abs(offset - _anchor?.Offset ?? double.NaN) <= JumpSeconds ? "has run steadily since it was last known to be right"
+                : Math.Abs(offset - _anchor?.Offset ?? double.NaN) <= JumpSeconds
+                    ? "has run steadily since it was last known to be right"
                 : Math.Abs(offset - ofLoggers ?? double.NaN) <= AgreementSeconds ? "agrees with the loggers"
                 : _hasBattery && _anchor is null && !hasGoneBack ? "kept by a battery"
                 : null;
@@ -80,10 +81,29 @@ internal sealed class GatewayClock
                 return At(offset, ClockTrust.Trusted, support);
             }
 
-            return (_anchor ?? _confirmation) is { } known ? At(known.Offset, ClockTrust.Estimated, $"the system clock jumped by {Hours(offset - known.Offset)}")
-                : ofLoggers is double agreed ? At(agreed, ClockTrust.Estimated, $"the system clock differs from the loggers' by {Hours(offset - agreed)}")
-                : hasGoneBack ? At(_earliestOffset, ClockTrust.Unknown, "the system clock is earlier than a time that has already passed")
-                : At(offset, ClockTrust.Unknown, "no time service, logger or operator has confirmed the system clock since the computer started");
+            return (_anchor ?? _confirmation) is { } known
+                    ? At(
+                        known.Offset,
+                        ClockTrust.Estimated,
+                        $"the system clock jumped by {Hours(offset - known.Offset)}"
+                    )
+                : ofLoggers is double agreed
+                    ? At(
+                        agreed,
+                        ClockTrust.Estimated,
+                        $"the system clock differs from the loggers' by {Hours(offset - agreed)}"
+                    )
+                : hasGoneBack
+                    ? At(
+                        _earliestOffset,
+                        ClockTrust.Unknown,
+                        "the system clock is earlier than a time that has already passed"
+                    )
+                : At(
+                    offset,
+                    ClockTrust.Unknown,
+                    "no time service, logger or operator has confirmed the system clock since the computer started"
+                );
         }
     }
 
@@ -104,7 +124,10 @@ internal sealed class GatewayClock
     {
         lock (_lock)
         {
-            return reading.Trust == ClockTrust.Unknown && _loggerCount > 1 && loggerTime > reading.Now.AddHours(1) && Uptime - _startUptime < SecondOpinionSeconds;
+            return reading.Trust == ClockTrust.Unknown
+                && _loggerCount > 1
+                && loggerTime > reading.Now.AddHours(1)
+                && Uptime - _startUptime < SecondOpinionSeconds;
         }
     }
 

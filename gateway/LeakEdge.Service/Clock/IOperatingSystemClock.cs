@@ -18,9 +18,11 @@ internal sealed class OperatingSystemClock : IOperatingSystemClock
     private const int KernelTimeError = 5;
 
     /// <summary>Windows and macOS run on computers with a clock battery and a time service.</summary>
-    public bool IsSynchronised => !OperatingSystem.IsLinux() || AdjustTime(new long[32]) is >= 0 and not KernelTimeError;
+    public bool IsSynchronised =>
+        !OperatingSystem.IsLinux() || AdjustTime(new long[32]) is >= 0 and not KernelTimeError;
 
-    public string BootId { get; } = File.Exists(BootIdFile) ? File.ReadAllText(BootIdFile).Trim() : Guid.NewGuid().ToString();
+    public string BootId { get; } =
+        File.Exists(BootIdFile) ? File.ReadAllText(BootIdFile).Trim() : Guid.NewGuid().ToString();
 
     /// <summary>With a request of zeros, this only reads the clock's state.</summary>
     [DllImport("libc", EntryPoint = "adjtimex")]

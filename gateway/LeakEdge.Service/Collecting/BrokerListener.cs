@@ -13,12 +13,19 @@ using MQTTnet.Server;
 namespace LeakEdge.Service.Collecting;
 
 /// <summary>Accepts connections for MQTTnet, whose own listener has no limits.</summary>
-internal sealed class BrokerListener(IReadOnlyList<Listener> wanted, X509Certificate2? certificate, BrokerLimits limits, Action<string> refused) : IMqttServerAdapter
+internal sealed class BrokerListener(
+    IReadOnlyList<Listener> wanted,
+    X509Certificate2? certificate,
+    BrokerLimits limits,
+    Action<string> refused
+) : IMqttServerAdapter
 {
     private readonly List<Socket> _sockets = [];
     private readonly List<Connection> _connections = [];
     private readonly List<Task> _accepting = [];
-    private readonly SslStreamCertificateContext? _tls = certificate is null ? null : SslStreamCertificateContext.Create(certificate, null, offline: true);
+    private readonly SslStreamCertificateContext? _tls = certificate is null
+        ? null
+        : SslStreamCertificateContext.Create(certificate, null, offline: true);
     private volatile bool _isStopping;
 
     public Func<IMqttChannelAdapter, Task>? ClientHandler { get; set; }
@@ -134,17 +141,26 @@ internal sealed class BrokerListener(IReadOnlyList<Listener> wanted, X509Certifi
     private async Task ServeAsync(Connection connection, bool usesTls, IMqttNetLogger logger)
     {
         Socket socket = connection.Socket;
-        using var deadline = new Timer(_ => (connection.IsAdmitted ? null : socket)?.Dispose(), null, limits.Login, Timeout.InfiniteTimeSpan);
+        using var deadline = new Timer(
+            _ => (connection.IsAdmitted ? null : socket)?.Dispose(),
+            null,
+            limits.Login,
+            Timeout.InfiniteTimeSpan
+        );
         EndPoint? remote = null;
         try
         {
             socket.NoDelay = true;
             remote = socket.RemoteEndPoint!;
             EndPoint local = socket.LocalEndPoint!;
-            await using Stream stream = usesTls ? new SslStream(new NetworkStream(socket, ownsSocket: true)) : new NetworkStream(socket, ownsSocket: true);
+            await using Stream stream = usesTls
+                ? new SslStream(new NetworkStream(socket, ownsSocket: true))
+                : new NetworkStream(socket, ownsSocket: true);
             if (stream is SslStream secure)
             {
-                await secure.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = _tls });
+                await secure.AuthenticateAsServerAsync(
+                    new SslServerAuthenticationOptions { ServerCertificateContext = _tls }
+                );
             }
 
             var channel = new LimitedChannel(stream, local, remote, usesTls, limits);

@@ -38,21 +38,34 @@ internal static class Enrolling
     {
         if (!Topics.IsLoggerId(request.LoggerId))
         {
-            throw new InputException($"'{request.LoggerId}' is no logger id: use 1 to {Topics.MaxLoggerIdLength} letters, digits, dots, hyphens and underscores, starting with a letter or digit");
+            throw new InputException(
+                $"'{request.LoggerId}' is no logger id: use 1 to {Topics.MaxLoggerIdLength} letters, digits, dots, hyphens and underscores, starting with a letter or digit"
+            );
         }
 
-        if (request.Sensors.Count is < 1 or > Frame.MaxChannels || request.Sensors.Distinct().Count() != request.Sensors.Count)
+        if (
+            request.Sensors.Count is < 1 or > Frame.MaxChannels
+            || request.Sensors.Distinct().Count() != request.Sensors.Count
+        )
         {
             throw new InputException($"a logger has 1 to {Frame.MaxChannels} channels, each with a sensor of its own");
         }
 
-        if (request.Settings.FirstOrDefault(setting => setting.Name.ToLowerInvariant() is "id" or "key" or "cert") is { Name: { } reserved })
+        if (
+            request.Settings.FirstOrDefault(setting => setting.Name.ToLowerInvariant() is "id" or "key" or "cert") is
+            { Name: { } reserved }
+        )
         {
             throw new InputException($"{reserved}: the gateway chooses this setting");
         }
 
         var (address, certificate) = Destination(site, request.IsLocal);
-        var enrolment = new Enrolment(request.LoggerId, RandomNumberGenerator.GetString(KeyAlphabet, 24), address, certificate)
+        var enrolment = new Enrolment(
+            request.LoggerId,
+            RandomNumberGenerator.GetString(KeyAlphabet, 24),
+            address,
+            certificate
+        )
         {
             Pin = request.Pin,
             Settings = [.. ChannelNames(request.Sensors), .. request.Settings],
@@ -78,9 +91,16 @@ internal static class Enrolling
         EnrolledLogger? known = site.Database.Read(sql => sql.Logger(Id));
 
         // The pack is read only for a change, so that a damaged one does not stop these readings.
-        if (known?.Accepts(login.PasswordHash) != true || !known.Channels.Select(channel => channel.Sensor).SequenceEqual(sensors))
+        if (
+            known?.Accepts(login.PasswordHash) != true
+            || !known.Channels.Select(channel => channel.Sensor).SequenceEqual(sensors)
+        )
         {
-            Save(site, new EnrolRequest(Id, site.FindSensors(sensors)) { IsLocal = true, Replaces = known?.IsLocal == true }, login.PasswordHash);
+            Save(
+                site,
+                new EnrolRequest(Id, site.FindSensors(sensors)) { IsLocal = true, Replaces = known?.IsLocal == true },
+                login.PasswordHash
+            );
         }
 
         return login;
@@ -89,61 +109,107 @@ internal static class Enrolling
     public static List<Sensor> FindSensors(this Site site, IEnumerable<string> ids)
     {
         IReadOnlyList<Sensor> known = PackFile.Read(site.Folder.Pack).Sensors;
-        return [.. ids.Select(id => known.FirstOrDefault(sensor => sensor.Id == id)
-            ?? throw new InputException($"the pack has no sensor {UserText.Quote(id)}; it has {UserText.QuoteAll([.. known.Select(sensor => sensor.Id)])}"))];
+        return
+        [
+            .. ids.Select(id =>
+                known.FirstOrDefault(sensor => sensor.Id == id)
+                ?? throw new InputException(
+                    $"the pack has no sensor {UserText.Quote(id)}; it has {UserText.QuoteAll([.. known.Select(sensor => sensor.Id)])}"
+                )
+            ),
+        ];
     }
 
     /// <summary>Its readings stay.</summary>
-    public static void Revoke(this Site site, string loggerId) => site.Database.Write(sql =>
-    {
-        sql.SaveRevocation(Find(sql, loggerId), site.Now);
-        foreach (Alert alert in sql.OpenAlerts().Where(alert => alert.Subject == loggerId))
+    public static void Revoke(this Site site, string loggerId) =>
+        site.Database.Write(sql =>
         {
-            sql.SetAlert(alert.Kind, loggerId, summary: null, site.Now);
-        }
-    });
+            sql.SaveRevocation(Find(sql, loggerId), site.Now);
+            foreach (Alert alert in sql.OpenAlerts().Where(alert => alert.Subject == loggerId))
+            {
+                sql.SetAlert(alert.Kind, loggerId, summary: null, site.Now);
+            }
+        });
 
     /// <summary>Adds to the settings that go down at the loggers' next calls. Returns each logger's whole list.</summary>
     /// <param name="loggerId">Null for every logger in service.</param>
     /// <param name="forgetsEarlier">Stops sending what was configured before; the logger keeps the values that it has.</param>
-    public static List<(string Logger, string Settings)> Configure(this Site site, string? loggerId, IReadOnlyList<(string Name, string Value)> changes, bool forgetsEarlier = false)
+    public static List<(string Logger, string Settings)> Configure(
+        this Site site,
+        string? loggerId,
+        IReadOnlyList<(string Name, string Value)> changes,
+        bool forgetsEarlier = false
+    )
     {
         foreach (var (name, value) in changes)
         {
-            if ((value.Contains('\n') ? $"{name}: the value must be one line" : new LoggerSettings().Set(name, value, fromGateway: true)) is { } refusal)
+            if (
+                (
+                    value.Contains('\n')
+                        ? $"{name}: the value must be one line"
+                        : new LoggerSettings().Set(name, value, fromGateway: true)
+                ) is
+                { } refusal
+            )
             {
                 throw new InputException(refusal);
             }
         }
 
-        return site.Database.Write(sql => (loggerId is null ? sql.Loggers().FindAll(logger => logger.RevokedAt is null) : [Find(sql, loggerId)]).ConvertAll(logger =>
-        {
-            IEnumerable<string> lines = changes.Select(change => $"{change.Name.ToLowerInvariant()}={change.Value}").Reverse();
-            string[] earlier = forgetsEarlier ? [] : logger.Settings.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-            string settings = string.Concat(lines.Concat(earlier).DistinctBy(line => line.Split('=')[0]).Order(StringComparer.Ordinal).Select(line => line + "\n"));
-            if (settings.Length > Reply.MaxSettingsLength)
+        return site.Database.Write(sql =>
+            (
+                loggerId is null ? sql.Loggers().FindAll(logger => logger.RevokedAt is null) : [Find(sql, loggerId)]
+            ).ConvertAll(logger =>
             {
-                throw new InputException($"the settings for {logger.Id} would have {settings.Length} characters, and a reply carries {Reply.MaxSettingsLength}");
-            }
+                IEnumerable<string> lines = changes
+                    .Select(change => $"{change.Name.ToLowerInvariant()}={change.Value}")
+                    .Reverse();
+                string[] earlier = forgetsEarlier
+                    ? []
+                    : logger.Settings.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+                string settings = string.Concat(
+                    lines
+                        .Concat(earlier)
+                        .DistinctBy(line => line.Split('=')[0])
+                        .Order(StringComparer.Ordinal)
+                        .Select(line => line + "\n")
+                );
+                if (settings.Length > Reply.MaxSettingsLength)
+                {
+                    throw new InputException(
+                        $"the settings for {logger.Id} would have {settings.Length} characters, and a reply carries {Reply.MaxSettingsLength}"
+                    );
+                }
 
-            sql.SaveSettings(logger, settings);
-            return (logger.Id, settings);
-        }));
+                sql.SaveSettings(logger, settings);
+                return (logger.Id, settings);
+            })
+        );
     }
 
-    private static void Save(Site site, EnrolRequest request, byte[] passwordHash) => site.Database.Write(sql =>
-    {
-        RefuseClashes(sql, request);
-        LoggerChannel[] channels = [.. request.Sensors.Select(sensor => new LoggerChannel(sensor.Id, sensor.Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head))];
-        sql.SaveLogger(request.LoggerId, passwordHash, channels, request.IsLocal, site.Now);
-    });
+    private static void Save(Site site, EnrolRequest request, byte[] passwordHash) =>
+        site.Database.Write(sql =>
+        {
+            RefuseClashes(sql, request);
+            LoggerChannel[] channels =
+            [
+                .. request.Sensors.Select(sensor => new LoggerChannel(
+                    sensor.Id,
+                    sensor.Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head
+                )),
+            ];
+            sql.SaveLogger(request.LoggerId, passwordHash, channels, request.IsLocal, site.Now);
+        });
 
     private static EnrolledLogger Find(Sql sql, string loggerId) =>
-        sql.Logger(loggerId) ?? throw new InputException($"there is no logger '{loggerId}'; `leakedge status` lists them");
+        sql.Logger(loggerId)
+        ?? throw new InputException($"there is no logger '{loggerId}'; `leakedge status` lists them");
 
     /// <summary>A name is only a label on the console, so one that a logger cannot show is left out.</summary>
     private static IEnumerable<(string Name, string Value)> ChannelNames(IReadOnlyList<Sensor> sensors) =>
-        sensors.Select((sensor, index) => (Name: $"ch{index + 1}.name", Value: sensor.Id)).Where(setting => new LoggerSettings().Set(setting.Name, setting.Value) is null);
+        sensors
+            .Select((sensor, index) => (Name: $"ch{index + 1}.name", Value: sensor.Id))
+            .Where(setting => new LoggerSettings().Set(setting.Name, setting.Value) is null);
 
     private static void RefuseClashes(Sql sql, EnrolRequest request)
     {
@@ -151,10 +217,16 @@ internal static class Enrolling
         {
             if (other.Id == request.LoggerId && !request.Replaces)
             {
-                throw new InputException($"logger {other.Id} is enrolled already; --replace gives it a new key and cancels the old one");
+                throw new InputException(
+                    $"logger {other.Id} is enrolled already; --replace gives it a new key and cancels the old one"
+                );
             }
 
-            if (other.Id != request.LoggerId && other.Channels.FirstOrDefault(channel => request.Sensors.Any(sensor => sensor.Id == channel.Sensor)) is { } taken)
+            if (
+                other.Id != request.LoggerId
+                && other.Channels.FirstOrDefault(channel => request.Sensors.Any(sensor => sensor.Id == channel.Sensor))
+                    is { } taken
+            )
             {
                 throw new InputException($"sensor {taken.Sensor} is read by logger {other.Id}; revoke that one first");
             }
@@ -166,21 +238,42 @@ internal static class Enrolling
         BrokerSettings broker = site.Settings.Broker;
         if (!isLocal && broker.Listeners.FirstOrDefault(listener => listener.UsesTls) is { } secure)
         {
-            string host = broker.Address ?? throw new InputException(site.Folder.Settings, "broker.address: set the name or address that loggers dial");
+            string host = broker.Address
+                ?? throw new InputException(
+                    site.Folder.Settings,
+                    "broker.address: set the name or address that loggers dial"
+                );
             using X509Certificate2 certificate = SiteCertificate.Load(site.Folder);
             return certificate.MatchesHostname(host)
                 ? ($"{host}:{PortOf(secure)}", certificate.RawData)
-                : throw new InputException(site.Folder.Certificate, $"the certificate does not name {host}; `leakedge certificate` makes one that does");
+                : throw new InputException(
+                    site.Folder.Certificate,
+                    $"the certificate does not name {host}; `leakedge certificate` makes one that does"
+                );
         }
 
-        Listener plain = broker.Listeners.FirstOrDefault(listener => !listener.UsesTls && listener.EndPoint.AddressFamily == IPAddress.Loopback.AddressFamily)
-            ?? throw new InputException(site.Folder.Settings, "broker.listen: add \"mqtt://127.0.0.1:1883\" for a logger on this computer, or an mqtts:// address for one in the field");
+        Listener plain = broker.Listeners.FirstOrDefault(listener =>
+            !listener.UsesTls && listener.EndPoint.AddressFamily == IPAddress.Loopback.AddressFamily
+        )
+            ?? throw new InputException(
+                site.Folder.Settings,
+                "broker.listen: add \"mqtt://127.0.0.1:1883\" for a logger on this computer, or an mqtts:// address for one in the field"
+            );
         return ($"{plain.EndPoint.Address}:{PortOf(plain)}", null);
 
         // Port 0 is chosen by the system at each start.
-        int PortOf(Listener listener) => listener.EndPoint.Port != 0 ? listener.EndPoint.Port
-            : site.Database.Read(sql => sql.State<LiveState>(LiveState.Name))?.Listeners.Split(", ").ElementAtOrDefault(broker.Listeners.ToList().IndexOf(listener)) is { } bound
-                && MqttAddress.TryParse(bound, out MqttAddress? address) ? address.Port
-            : throw new InputException(site.Folder.Settings, "broker.listen: with port 0, loggers can be enrolled only while the gateway runs");
+        int PortOf(Listener listener) =>
+            listener.EndPoint.Port != 0 ? listener.EndPoint.Port
+            : site
+                .Database.Read(sql => sql.State<LiveState>(LiveState.Name))
+                ?.Listeners.Split(", ")
+                .ElementAtOrDefault(broker.Listeners.ToList().IndexOf(listener))
+                is { } bound
+            && MqttAddress.TryParse(bound, out MqttAddress? address)
+                ? address.Port
+            : throw new InputException(
+                site.Folder.Settings,
+                "broker.listen: with port 0, loggers can be enrolled only while the gateway runs"
+            );
     }
 }

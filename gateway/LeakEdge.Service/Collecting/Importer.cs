@@ -40,14 +40,23 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
     public string Store(HourlyReadings readings)
     {
         ClockReading clock = site.Clock.Read();
-        int hours = clock.Trust == ClockTrust.Unknown ? readings.HourCount : (int)Math.Clamp(Math.Floor((clock.Now - readings.Start).TotalHours) + 2, 0, readings.HourCount);
+        int hours =
+            clock.Trust == ClockTrust.Unknown
+                ? readings.HourCount
+                : (int)Math.Clamp(Math.Floor((clock.Now - readings.Start).TotalHours) + 2, 0, readings.HourCount);
         if (hours < readings.HourCount)
         {
-            warn($"the readings from {CsvText.Time(readings.TimeOf(hours))} on are in the future and were left out; is the time zone right?");
+            warn(
+                $"the readings from {CsvText.Time(readings.TimeOf(hours))} on are in the future and were left out; is the time zone right?"
+            );
         }
 
-        DateTimeOffset? analysed = site.Database.Read(MonitorStatus.Read) is { IsWatching: true } status ? status.LastHour : null;
-        int values = 0, changed = 0, late = 0;
+        DateTimeOffset? analysed = site.Database.Read(MonitorStatus.Read) is { IsWatching: true } status
+            ? status.LastHour
+            : null;
+        int values = 0,
+            changed = 0,
+            late = 0;
         int hoursPerTransaction = Math.Max(1, ValuesPerTransaction / readings.Sensors.Count);
         long[] keys = site.Database.Write(sql => readings.Sensors.Select(sensor => sql.SensorKey(sensor.Id)).ToArray());
         int[] reportedHours = new int[keys.Length];
@@ -55,10 +64,23 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
         {
             site.Database.Write(sql =>
             {
-                foreach (var (hour, sensor) in batch.SelectMany(hour => Enumerable.Range(0, keys.Length), (hour, sensor) => (hour, sensor)).Where(at => double.IsFinite(readings[at.hour][at.sensor])))
+                foreach (
+                    var (hour, sensor) in batch
+                        .SelectMany(hour => Enumerable.Range(0, keys.Length), (hour, sensor) => (hour, sensor))
+                        .Where(at => double.IsFinite(readings[at.hour][at.sensor]))
+                )
                 {
-                    bool isNew = sql.AddFiledHour(keys[sensor], readings.TimeOf(hour), readings[hour][sensor], readings.SampleCount(hour, sensor));
-                    (values, changed, late) = (values + 1, changed + (isNew ? 1 : 0), late + (isNew && readings.TimeOf(hour) <= analysed ? 1 : 0));
+                    bool isNew = sql.AddFiledHour(
+                        keys[sensor],
+                        readings.TimeOf(hour),
+                        readings[hour][sensor],
+                        readings.SampleCount(hour, sensor)
+                    );
+                    (values, changed, late) = (
+                        values + 1,
+                        changed + (isNew ? 1 : 0),
+                        late + (isNew && readings.TimeOf(hour) <= analysed ? 1 : 0)
+                    );
                     reportedHours[sensor] = hour + 1;
                 }
             });
@@ -74,7 +96,9 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
         });
         if (late > 0)
         {
-            warn($"{late} values are for hours that the monitor has already had; they are stored and charted, but not analysed");
+            warn(
+                $"{late} values are for hours that the monitor has already had; they are stored and charted, but not analysed"
+            );
         }
 
         return $"{values} hourly values of {reportedHours.Count(count => count > 0)} sensors, {changed} of them new";
@@ -83,7 +107,10 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
     /// <summary>A capture may hold line noise, so it is read as bytes. Null if the file is no dump.</summary>
     private static string? DumpText(string path) =>
         new FileInfo(path) is { Exists: true, Length: <= MaximumDumpBytes }
-        && Encoding.Latin1.GetString(File.ReadAllBytes(path)).Replace("\0", "") is var text && WalkByDump.LooksLikeDump(text) ? text : null;
+        && Encoding.Latin1.GetString(File.ReadAllBytes(path)).Replace("\0", "") is var text
+        && WalkByDump.LooksLikeDump(text)
+            ? text
+            : null;
 
     private List<(WalkByDump, EnrolledLogger)> ReadDumps(string path, string text)
     {
@@ -98,7 +125,14 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
             }
             else if (dump.LoggerId.Length > 0)
             {
-                refusals.Insert(0, new InputException(path, dump.Line, $"logger {UserText.Quote(dump.LoggerId)} is not enrolled at this site, or has been revoked"));
+                refusals.Insert(
+                    0,
+                    new InputException(
+                        path,
+                        dump.Line,
+                        $"logger {UserText.Quote(dump.LoggerId)} is not enrolled at this site, or has been revoked"
+                    )
+                );
             }
         }
 
@@ -111,22 +145,39 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
         return usable;
     }
 
-    private string Store(WalkByDump dump, EnrolledLogger logger) => site.Database.Write(sql =>
-    {
-        ClockReading clock = site.Clock.Read();
-        int records = 0, fresh = 0, undated = 0;
-        foreach (Upload upload in dump.Uploads)
+    private string Store(WalkByDump dump, EnrolledLogger logger) =>
+        site.Database.Write(sql =>
         {
-            Filed filed = sql.FileRecords(logger, upload, clock, isLive: false);
-            (records, fresh, undated) = (records + upload.Records.Length, fresh + filed.New, undated + filed.Undated + upload.Records.Length - filed.Stored);
-            LoggerContact.Note(sql, sql.Logger(logger.Id)!, upload, acknowledged: 0, clock, ListeningTime.Stored(sql), isLive: false);
-        }
+            ClockReading clock = site.Clock.Read();
+            int records = 0,
+                fresh = 0,
+                undated = 0;
+            foreach (Upload upload in dump.Uploads)
+            {
+                Filed filed = sql.FileRecords(logger, upload, clock, isLive: false);
+                (records, fresh, undated) = (
+                    records + upload.Records.Length,
+                    fresh + filed.New,
+                    undated + filed.Undated + upload.Records.Length - filed.Stored
+                );
+                LoggerContact.Note(
+                    sql,
+                    sql.Logger(logger.Id)!,
+                    upload,
+                    acknowledged: 0,
+                    clock,
+                    ListeningTime.Stored(sql),
+                    isLive: false
+                );
+            }
 
-        if (undated > 0)
-        {
-            warn($"logger {logger.Id}: {undated} records could not be dated and are not analysed; set the logger's time, then dump again");
-        }
+            if (undated > 0)
+            {
+                warn(
+                    $"logger {logger.Id}: {undated} records could not be dated and are not analysed; set the logger's time, then dump again"
+                );
+            }
 
-        return $"logger {logger.Id}: {records} records, {fresh} of them new";
-    });
+            return $"logger {logger.Id}: {records} records, {fresh} of them new";
+        });
 }

@@ -40,10 +40,15 @@ internal sealed class Inbox(Site site)
         {
             if (file.Length > MaximumFileBytes)
             {
-                throw new InputException(file.Path, $"the inbox takes files of up to {MaximumFileBytes >> 20} MB; use `leakedge import`");
+                throw new InputException(
+                    file.Path,
+                    $"the inbox takes files of up to {MaximumFileBytes >> 20} MB; use `leakedge import`"
+                );
             }
 
-            List<string> report = new Importer(site, pack.Sensors, site.Settings.Inbox, warning => site.Log.Warn($"inbox: {warning}")).Import([file.Path]);
+            List<string> report = new Importer(site, pack.Sensors, site.Settings.Inbox, warning =>
+                site.Log.Warn($"inbox: {warning}")
+            ).Import([file.Path]);
             site.Log.Note($"inbox: {UserText.Quote(name)}: {string.Join("; ", report)}");
             PutAway(file.Path, "done");
         }
@@ -60,8 +65,18 @@ internal sealed class Inbox(Site site)
         _scannedAt = site.Time.GetTimestamp();
         var folder = new DirectoryInfo(site.Folder.Inbox);
         var options = new EnumerationOptions { AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
-        HashSet<Sighting> now = [.. (folder.Exists ? folder.EnumerateFiles("*", options) : []).Where(IsFinished).Take(FilesPerScan).Select(Sighting.Of)];
-        foreach (Sighting file in now.Intersect(_seen).OrderBy(file => file.Written).ThenBy(file => file.Path, StringComparer.Ordinal))
+        HashSet<Sighting> now =
+        [
+            .. (folder.Exists ? folder.EnumerateFiles("*", options) : [])
+                .Where(IsFinished)
+                .Take(FilesPerScan)
+                .Select(Sighting.Of),
+        ];
+        foreach (
+            Sighting file in now.Intersect(_seen)
+                .OrderBy(file => file.Written)
+                .ThenBy(file => file.Path, StringComparer.Ordinal)
+        )
         {
             _settled.Enqueue(file);
         }
@@ -70,7 +85,9 @@ internal sealed class Inbox(Site site)
 
         // An empty file has only just been opened, or is a pipe that would block the reader.
         static bool IsFinished(FileInfo file) =>
-            file.Length > 0 && !file.Name.StartsWith('~') && !UnfinishedEndings.Any(ending => file.Name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
+            file.Length > 0
+            && !file.Name.StartsWith('~')
+            && !UnfinishedEndings.Any(ending => file.Name.EndsWith(ending, StringComparison.OrdinalIgnoreCase));
     }
 
     /// <summary>One alert a day at most, since a feed that is wrong is wrong in every file.</summary>
@@ -81,7 +98,12 @@ internal sealed class Inbox(Site site)
         {
             if (!sql.AlertsSince(site.Now.AddDays(-1), int.MaxValue).Any(alert => alert.Kind == AlertKind.FileRefused))
             {
-                sql.Announce(AlertKind.FileRefused, Path.GetFileName(path), $"A file in the inbox was refused: {cause}", site.Now);
+                sql.Announce(
+                    AlertKind.FileRefused,
+                    Path.GetFileName(path),
+                    $"A file in the inbox was refused: {cause}",
+                    site.Now
+                );
             }
         });
         File.WriteAllText(PutAway(path, "refused") + ".why.txt", cause + "\n");
@@ -90,19 +112,28 @@ internal sealed class Inbox(Site site)
     private string PutAway(string path, string folderName)
     {
         DirectoryInfo folder = Directory.CreateDirectory(Path.Combine(site.Folder.Inbox, folderName));
-        foreach (FileInfo old in folder.GetFiles().OrderByDescending(file => file.Name, StringComparer.Ordinal).Skip(FilesKept))
+        foreach (
+            FileInfo old in folder
+                .GetFiles()
+                .OrderByDescending(file => file.Name, StringComparer.Ordinal)
+                .Skip(FilesKept)
+        )
         {
             old.Delete();
         }
 
         string name = Path.GetFileName(path);
-        string target = Path.Combine(folder.FullName, FormattableString.Invariant($"{site.Now:yyyyMMdd-HHmmss}-{name[Math.Max(0, name.Length - 60)..]}"));
+        string target = Path.Combine(
+            folder.FullName,
+            FormattableString.Invariant($"{site.Now:yyyyMMdd-HHmmss}-{name[Math.Max(0, name.Length - 60)..]}")
+        );
         File.Move(path, target, overwrite: true);
         return target;
     }
 
     private sealed record Sighting(string Path, long Length, DateTime Written)
     {
-        public static Sighting Of(FileInfo file) => new(file.FullName, file.Exists ? file.Length : -1, file.LastWriteTimeUtc);
+        public static Sighting Of(FileInfo file) =>
+            new(file.FullName, file.Exists ? file.Length : -1, file.LastWriteTimeUtc);
     }
 }

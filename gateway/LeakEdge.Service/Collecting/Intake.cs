@@ -17,7 +17,9 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
     public Login? LogIn(string loggerId, string password)
     {
         byte[] hash = EnrolledLogger.Hash(password);
-        return site.Database.Read(sql => sql.Logger(loggerId))?.Accepts(hash) == true ? new Login(loggerId, hash) : null;
+        return site.Database.Read(sql => sql.Logger(loggerId))?.Accepts(hash) == true
+            ? new Login(loggerId, hash)
+            : null;
     }
 
     /// <summary>Commits the upload's records, and only then makes the reply that releases them.</summary>
@@ -33,7 +35,10 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
 
         var (logger, filed, clock, isDeferred) = site.Database.Write(sql =>
         {
-            EnrolledLogger logger = sql.Logger(login.LoggerId) is { } found && found.Accepts(login.PasswordHash) ? found : throw new ProtocolException("its key has been revoked");
+            EnrolledLogger logger =
+                sql.Logger(login.LoggerId) is { } found && found.Accepts(login.PasswordHash)
+                    ? found
+                    : throw new ProtocolException("its key has been revoked");
 
             // Only a call's first upload: the later ones show the time that the gateway has just handed out.
             if (upload is { ClockIsSet: true, Status: not null } && !logger.IsLocal)
@@ -43,7 +48,10 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
 
             site.Clock.Refresh(sql, sql.FieldLoggerCount());
             ClockReading clock = site.Clock.Read();
-            bool isDeferred = site.Clock.AwaitsSecondOpinion(clock, DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds));
+            bool isDeferred = site.Clock.AwaitsSecondOpinion(
+                clock,
+                DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds)
+            );
             Filed filed = isDeferred ? default : sql.FileRecords(logger, upload, clock, isLive: true);
             LoggerContact.Note(sql, logger, upload, filed.Stored, clock, listening.Total, isLive: true);
             return (logger, filed, clock, isDeferred);
@@ -60,12 +68,17 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
         reply.CallAgainMinutes = isDeferred || watch.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
         if (upload.Status is { } status)
         {
-            reply.Settings = logger.Settings.Length > 0 && status.SettingsId != Reply.SettingsIdOf(logger.Settings) ? logger.Settings : null;
+            reply.Settings =
+                logger.Settings.Length > 0 && status.SettingsId != Reply.SettingsIdOf(logger.Settings)
+                    ? logger.Settings
+                    : null;
             reply.Profile = ProfileOf(logger) is { } profile && profile.Id != status.ProfileId ? profile : null;
         }
 
         // Read last, since the commit may have taken a while.
-        reply.TimeSeconds = site.Clock.Read() is { Trust: ClockTrust.Trusted } trusted ? trusted.Now.ToUnixTimeSeconds() : 0;
+        reply.TimeSeconds = site.Clock.Read() is { Trust: ClockTrust.Trusted } trusted
+            ? trusted.Now.ToUnixTimeSeconds()
+            : 0;
         return reply.Encode();
     }
 

@@ -9,7 +9,8 @@ namespace LeakEdge.Service.Collecting;
 /// One connection as MQTTnet sees it, held to the limits on size, rate and silence. MQTTnet allocates a packet's body
 /// at the length that its header declares, so the header is checked here, before MQTTnet has read it.
 /// </summary>
-internal sealed class LimitedChannel(Stream stream, EndPoint local, EndPoint remote, bool isSecure, BrokerLimits limits) : IMqttChannel
+internal sealed class LimitedChannel(Stream stream, EndPoint local, EndPoint remote, bool isSecure, BrokerLimits limits)
+    : IMqttChannel
 {
     private int _headerBytesSeen;
     private int _declaredLength;
@@ -74,7 +75,10 @@ internal sealed class LimitedChannel(Stream stream, EndPoint local, EndPoint rem
     private bool IsWithinLimits(ReadOnlySpan<byte> bytes)
     {
         long now = TimeProvider.System.GetTimestamp();
-        _credit = Math.Min(limits.PacketsPerSecond, _credit + (TimeProvider.System.GetElapsedTime(_creditedAt, now).TotalSeconds * limits.PacketsPerSecond));
+        _credit = Math.Min(
+            limits.PacketsPerSecond,
+            _credit + (TimeProvider.System.GetElapsedTime(_creditedAt, now).TotalSeconds * limits.PacketsPerSecond)
+        );
         _creditedAt = now;
         while (!bytes.IsEmpty)
         {

@@ -41,7 +41,11 @@ internal sealed class LoggerBroker : IAsyncDisposable
         (_intake, _log) = (gateway.Intake, gateway.Site.Log);
         _certificate = listeners.Any(listener => listener.UsesTls) ? SiteCertificate.Load(gateway.Site.Folder) : null;
         _listener = new BrokerListener(listeners, _certificate, limits, Complain);
-        _server = new MqttServer(new MqttServerOptions { MaxPendingMessagesPerClient = 8, DefaultCommunicationTimeout = limits.Login }, [_listener], MqttNetNullLogger.Instance);
+        _server = new MqttServer(
+            new MqttServerOptions { MaxPendingMessagesPerClient = 8, DefaultCommunicationTimeout = limits.Login },
+            [_listener],
+            MqttNetNullLogger.Instance
+        );
         _server.ValidatingConnectionAsync += LogInAsync;
         _server.InterceptingSubscriptionAsync += CheckSubscription;
         _server.InterceptingPublishAsync += ReceiveAsync;
@@ -55,7 +59,10 @@ internal sealed class LoggerBroker : IAsyncDisposable
     public static async Task<LoggerBroker> StartAsync(Gateway gateway, BrokerLimits? limits = null)
     {
         BrokerSettings settings = gateway.Site.Settings.Broker;
-        var broker = new LoggerBroker(gateway, limits ?? new BrokerLimits(settings.MaximumConnections, settings.MaximumPacketsPerSecond));
+        var broker = new LoggerBroker(
+            gateway,
+            limits ?? new BrokerLimits(settings.MaximumConnections, settings.MaximumPacketsPerSecond)
+        );
         try
         {
             await broker._server.StartAsync();
@@ -72,7 +79,10 @@ internal sealed class LoggerBroker : IAsyncDisposable
 
     /// <summary>Returns once an upload could be taken; hangs if none could.</summary>
     public Task CheckAsync(CancellationToken cancellation) =>
-        InTurnAsync(() => _listener.IsAccepting ? true : throw new IOException("the broker has stopped accepting connections"), cancellation);
+        InTurnAsync(
+            () => _listener.IsAccepting ? true : throw new IOException("the broker has stopped accepting connections"),
+            cancellation
+        );
 
     /// <summary>Returns when no upload is being stored any more.</summary>
     public async Task StopAsync()
@@ -93,11 +103,16 @@ internal sealed class LoggerBroker : IAsyncDisposable
     {
         // The client id is tied to the login, since a second client with the same id takes over the first one's session.
         string id = connection.UserName ?? "";
-        Login? login = Topics.IsLoggerId(id) && connection.ClientId == id ? await InTurnAsync(() => _intake.LogIn(id, connection.Password), connection.CancellationToken) : null;
+        Login? login =
+            Topics.IsLoggerId(id) && connection.ClientId == id
+                ? await InTurnAsync(() => _intake.LogIn(id, connection.Password), connection.CancellationToken)
+                : null;
         if (login is null)
         {
             connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
-            Complain($"refused {(Topics.IsLoggerId(id) ? "logger " + id : "a client")} from {connection.RemoteEndPoint}: not enrolled, revoked, or a wrong key or client id");
+            Complain(
+                $"refused {(Topics.IsLoggerId(id) ? "logger " + id : "a client")} from {connection.RemoteEndPoint}: not enrolled, revoked, or a wrong key or client id"
+            );
             return;
         }
 
@@ -126,7 +141,10 @@ internal sealed class LoggerBroker : IAsyncDisposable
         }
 
         (publish.ProcessPublish, publish.CloseConnection) = (false, true);
-        if (publish.SessionItems[LoginKey] is not Login login || publish.ApplicationMessage.Topic != Topics.Up(login.LoggerId))
+        if (
+            publish.SessionItems[LoginKey] is not Login login
+            || publish.ApplicationMessage.Topic != Topics.Up(login.LoggerId)
+        )
         {
             Complain($"logger {publish.ClientId} may publish only to {Topics.Up(publish.ClientId)}");
             return;
@@ -134,16 +152,27 @@ internal sealed class LoggerBroker : IAsyncDisposable
 
         try
         {
-            byte[] reply = await InTurnAsync(() => _intake.Receive(login, publish.ApplicationMessage.Payload.ToArray()), publish.CancellationToken);
-            MqttApplicationMessage message = new MqttApplicationMessageBuilder().WithTopic(Topics.Down(login.LoggerId)).WithPayload(reply)
-                .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
-            await _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message) { SenderClientId = "" }, publish.CancellationToken);
+            byte[] reply = await InTurnAsync(
+                () => _intake.Receive(login, publish.ApplicationMessage.Payload.ToArray()),
+                publish.CancellationToken
+            );
+            MqttApplicationMessage message = new MqttApplicationMessageBuilder()
+                .WithTopic(Topics.Down(login.LoggerId))
+                .WithPayload(reply)
+                .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+                .Build();
+            await _server.InjectApplicationMessage(
+                new InjectedMqttApplicationMessage(message) { SenderClientId = "" },
+                publish.CancellationToken
+            );
             publish.CloseConnection = false;
         }
         catch (Exception problem) when (problem is not (OperationCanceledException or OutOfMemoryException))
         {
             // MQTTnet would drop the connection too, but say nothing.
-            Complain($"refused an upload of logger {login.LoggerId}: {(problem is ProtocolException or StorageException ? problem.Message : problem)}");
+            Complain(
+                $"refused an upload of logger {login.LoggerId}: {(problem is ProtocolException or StorageException ? problem.Message : problem)}"
+            );
         }
     }
 
@@ -178,7 +207,9 @@ internal sealed class LoggerBroker : IAsyncDisposable
             _complaints = (minute, minute == _complaints.Minute ? _complaints.Count + 1 : 1);
             if (_complaints.Count <= ComplaintsPerMinute)
             {
-                _log.Warn($"broker: {text}{(_complaints.Count == ComplaintsPerMinute ? " (no more of these for a minute)" : "")}");
+                _log.Warn(
+                    $"broker: {text}{(_complaints.Count == ComplaintsPerMinute ? " (no more of these for a minute)" : "")}"
+                );
             }
         }
     }

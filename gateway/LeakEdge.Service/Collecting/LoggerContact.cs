@@ -41,57 +41,114 @@ internal sealed record LoggerContact
     public IReadOnlyList<string> ChannelFaults { get; init; } = [];
 
     [JsonIgnore]
-    public IReadOnlyList<string> Faults => SettingsRefused ? [.. ChannelFaults, "refused the settings from the gateway"] : ChannelFaults;
+    public IReadOnlyList<string> Faults =>
+        SettingsRefused ? [.. ChannelFaults, "refused the settings from the gateway"] : ChannelFaults;
 
     /// <summary>Notes an upload, and opens or ends the logger's alerts.</summary>
     /// <param name="isLive">False for a walk-by dump, which was made at some earlier time.</param>
-    public static void Note(Sql sql, EnrolledLogger logger, Upload upload, int acknowledged, ClockReading clock, TimeSpan listened, bool isLive)
+    public static void Note(
+        Sql sql,
+        EnrolledLogger logger,
+        Upload upload,
+        int acknowledged,
+        ClockReading clock,
+        TimeSpan listened,
+        bool isLive
+    )
     {
-        LoggerContact before = logger.Contact.Journal == upload.JournalId ? logger.Contact : logger.Contact with { Journal = upload.JournalId, DroppedRecords = 0 };
-        LoggerContact contact = before.With(upload.Status, isLive && clock.Trust != ClockTrust.Unknown && upload.ClockIsSet ? upload.ClockSeconds - clock.Now.ToUnixTimeSeconds() : null);
+        LoggerContact before =
+            logger.Contact.Journal == upload.JournalId
+                ? logger.Contact
+                : logger.Contact with
+                {
+                    Journal = upload.JournalId,
+                    DroppedRecords = 0,
+                };
+        LoggerContact contact = before.With(
+            upload.Status,
+            isLive && clock.Trust != ClockTrust.Unknown && upload.ClockIsSet
+                ? upload.ClockSeconds - clock.Now.ToUnixTimeSeconds()
+                : null
+        );
         contact = contact with
         {
             At = clock.Now,
             InAlarm = isLive ? upload.Alarm : before.InAlarm,
             Backlog = Math.Max(0, contact.Backlog - acknowledged),
-            ChannelFaults = upload is { More: false, Records: [.., var newest] } ? [.. FaultsOf(logger, newest)] : before.ChannelFaults,
+            ChannelFaults = upload is { More: false, Records: [.., var newest] }
+                ? [.. FaultsOf(logger, newest)]
+                : before.ChannelFaults,
         };
         sql.SaveContact(logger, contact, listened);
 
         string id = logger.Id;
         sql.SetAlert(AlertKind.LoggerSilent, id, summary: null, clock.Now);
-        sql.SetAlert(AlertKind.LowBattery, id, contact.LowAtMillivolts is null ? null : FormattableString.Invariant($"The battery of logger {id} is low: {contact.BatteryMillivolts / 1000.0:0.00} V."), clock.Now);
-        sql.SetAlert(AlertKind.LoggerFault, id, contact.Faults.Count == 0 ? null : $"Logger {id}: {string.Join("; ", contact.Faults)}.", clock.Now);
+        sql.SetAlert(
+            AlertKind.LowBattery,
+            id,
+            contact.LowAtMillivolts is null
+                ? null
+                : FormattableString.Invariant(
+                    $"The battery of logger {id} is low: {contact.BatteryMillivolts / 1000.0:0.00} V."
+                ),
+            clock.Now
+        );
+        sql.SetAlert(
+            AlertKind.LoggerFault,
+            id,
+            contact.Faults.Count == 0 ? null : $"Logger {id}: {string.Join("; ", contact.Faults)}.",
+            clock.Now
+        );
         if (contact.DroppedRecords - before.DroppedRecords is int lost and > 0)
         {
-            sql.Announce(AlertKind.RecordsLost, id, $"Logger {id} lost {lost} hourly records before it could deliver them: its journal was full or damaged.", clock.Now);
+            sql.Announce(
+                AlertKind.RecordsLost,
+                id,
+                $"Logger {id} lost {lost} hourly records before it could deliver them: its journal was full or damaged.",
+                clock.Now
+            );
         }
     }
 
     /// <summary>From a whole hour, since one failed sample is no fault worth a visit.</summary>
-    private static IEnumerable<string> FaultsOf(EnrolledLogger logger, HourRecord record) => logger.Channels
-        .Select((channel, index) => (Name: $"channel {index + 1} ({channel.Sensor})", Fault: record.Channels.ElementAtOrDefault(index) switch
-        {
-            null => SensorFaults.Describe(SensorFault.Off),
-            { SampleCount: 0, Fault: not (SensorFault.None or SensorFault.FirstTotal) } hour => SensorFaults.Describe(hour.Fault),
-            { SampleCount: > 0 } hour when hour.Quantity != channel.Quantity => $"it measures {hour.Quantity} but was enrolled for {channel.Quantity}, so it is not used".ToLowerInvariant(),
-            _ => null,
-        }))
-        .Where(channel => channel.Fault is not null)
-        .Select(channel => $"{channel.Name}: {channel.Fault}");
+    private static IEnumerable<string> FaultsOf(EnrolledLogger logger, HourRecord record) =>
+        logger
+            .Channels.Select(
+                (channel, index) =>
+                    (
+                        Name: $"channel {index + 1} ({channel.Sensor})",
+                        Fault: record.Channels.ElementAtOrDefault(index) switch
+                        {
+                            null => SensorFaults.Describe(SensorFault.Off),
+                            { SampleCount: 0, Fault: not (SensorFault.None or SensorFault.FirstTotal) } hour =>
+                                SensorFaults.Describe(hour.Fault),
+                            { SampleCount: > 0 } hour when hour.Quantity != channel.Quantity =>
+                                $"it measures {hour.Quantity} but was enrolled for {channel.Quantity}, so it is not used".ToLowerInvariant(),
+                            _ => null,
+                        }
+                    )
+            )
+            .Where(channel => channel.Fault is not null)
+            .Select(channel => $"{channel.Name}: {channel.Fault}");
 
-    private LoggerContact With(LoggerStatus? status, long? clockErrorS) => status is null ? this : this with
-    {
-        Firmware = status.FirmwareRevision,
-        BatteryMillivolts = status.BatteryMillivolts,
-        LowAtMillivolts = status.BatteryLow ? LowAtMillivolts ?? status.BatteryMillivolts
-            : status.BatteryMillivolts > 0 && status.BatteryMillivolts < LowAtMillivolts + NewBatteryRiseMillivolts ? LowAtMillivolts
-            : null,
-        ClockErrorS = clockErrorS,
-        Backlog = status.WaitingRecords,
-        DroppedRecords = Math.Max(DroppedRecords, status.DroppedRecords),
-        Restarts = status.Restarts,
-        SettingsId = status.SettingsId,
-        SettingsRefused = status.SettingsRefused,
-    };
+    private LoggerContact With(LoggerStatus? status, long? clockErrorS) =>
+        status is null
+            ? this
+            : this with
+            {
+                Firmware = status.FirmwareRevision,
+                BatteryMillivolts = status.BatteryMillivolts,
+                LowAtMillivolts =
+                    status.BatteryLow ? LowAtMillivolts ?? status.BatteryMillivolts
+                    : status.BatteryMillivolts > 0
+                    && status.BatteryMillivolts < LowAtMillivolts + NewBatteryRiseMillivolts
+                        ? LowAtMillivolts
+                    : null,
+                ClockErrorS = clockErrorS,
+                Backlog = status.WaitingRecords,
+                DroppedRecords = Math.Max(DroppedRecords, status.DroppedRecords),
+                Restarts = status.Restarts,
+                SettingsId = status.SettingsId,
+                SettingsRefused = status.SettingsRefused,
+            };
 }

@@ -5,7 +5,13 @@ using LeakEdge.Service.Storage;
 namespace LeakEdge.Service.Collecting;
 
 /// <param name="Hour">Null if it could not be dated.</param>
-internal sealed record StoredRecord(string Logger, uint Journal, DateTimeOffset? Hour, DateTimeOffset ReceivedAt, HourRecord Record);
+internal sealed record StoredRecord(
+    string Logger,
+    uint Journal,
+    DateTimeOffset? Hour,
+    DateTimeOffset ReceivedAt,
+    HourRecord Record
+);
 
 /// <param name="Stored">How many of the upload's records, from its first, are now stored, by this upload or an earlier one.</param>
 /// <param name="New">Those that were not there before.</param>
@@ -24,7 +30,11 @@ internal static class RecordTable
         foreach (HourRecord record in upload.Records)
         {
             // An estimate will do: it is what most loggers say, and this one's clock may have jumped with no one to set it right.
-            var time = RecordTime.Repair(upload, record, isLive && clock.Trust != ClockTrust.Unknown ? clock.Now : null);
+            var time = RecordTime.Repair(
+                upload,
+                record,
+                isLive && clock.Trust != ClockTrust.Unknown ? clock.Now : null
+            );
             if (time.Quality == TimeQuality.Wait)
             {
                 break;
@@ -50,31 +60,72 @@ internal static class RecordTable
         return filed;
     }
 
-    public static List<StoredRecord> RecordsOf(this Sql sql, EnrolledLogger logger) => sql.Query(
-        "SELECT journal, sequence, hour, received_at, bytes FROM records WHERE logger = $1 ORDER BY ifnull(hour, received_at), journal, sequence",
-        row => new StoredRecord(logger.Id, (uint)row.Integer(0), row.TimeOrNull(2), row.Time(3), Decode(row.Bytes(4), (int)row.Integer(1))),
-        logger.Key);
+    public static List<StoredRecord> RecordsOf(this Sql sql, EnrolledLogger logger) =>
+        sql.Query(
+            "SELECT journal, sequence, hour, received_at, bytes FROM records WHERE logger = $1 ORDER BY ifnull(hour, received_at), journal, sequence",
+            row => new StoredRecord(
+                logger.Id,
+                (uint)row.Integer(0),
+                row.TimeOrNull(2),
+                row.Time(3),
+                Decode(row.Bytes(4), (int)row.Integer(1))
+            ),
+            logger.Key
+        );
 
     private static HourRecord Decode(byte[] bytes, int sequence) =>
-        HourRecord.Read(new ByteReader(bytes, 0, bytes.Length), sequence, (bytes.Length - HourRecord.SizeFor(0)) / ChannelHour.Size);
+        HourRecord.Read(
+            new ByteReader(bytes, 0, bytes.Length),
+            sequence,
+            (bytes.Length - HourRecord.SizeFor(0)) / ChannelHour.Size
+        );
 
     /// <summary>The first copy stays, unless it could not be dated and this one can.</summary>
-    private static bool Insert(Sql sql, EnrolledLogger logger, uint journal, HourRecord record, DateTimeOffset? hour, DateTimeOffset now)
+    private static bool Insert(
+        Sql sql,
+        EnrolledLogger logger,
+        uint journal,
+        HourRecord record,
+        DateTimeOffset? hour,
+        DateTimeOffset now
+    )
     {
         var bytes = new ByteWriter(HourRecord.SizeFor(record.Channels.Length));
         record.Write(bytes);
         return sql.Execute(
-            "INSERT INTO records VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO UPDATE SET hour = $4, bytes = $6 WHERE hour IS NULL AND $4 IS NOT NULL",
-            logger.Key, journal, record.Sequence, hour, now, bytes.ToArray()) > 0;
+                "INSERT INTO records VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO UPDATE SET hour = $4, bytes = $6 WHERE hour IS NULL AND $4 IS NOT NULL",
+                logger.Key,
+                journal,
+                record.Sequence,
+                hour,
+                now,
+                bytes.ToArray()
+            ) > 0;
     }
 
-    private static void AddToHours(Sql sql, EnrolledLogger logger, long[] sensors, HourRecord record, DateTimeOffset hour)
+    private static void AddToHours(
+        Sql sql,
+        EnrolledLogger logger,
+        long[] sensors,
+        HourRecord record,
+        DateTimeOffset hour
+    )
     {
         for (int index = 0; index < Math.Min(sensors.Length, record.Channels.Length); index++)
         {
-            if (record.Channels[index] is { SampleCount: > 0, Quantity: var quantity } channel && quantity == logger.Channels[index].Quantity)
+            if (
+                record.Channels[index] is { SampleCount: > 0, Quantity: var quantity } channel
+                && quantity == logger.Channels[index].Quantity
+            )
             {
-                sql.AddLoggedHour(sensors[index], hour, channel.MeanSi(), quantity.ToSi(channel.Minimum), quantity.ToSi(channel.Maximum), channel.SampleCount);
+                sql.AddLoggedHour(
+                    sensors[index],
+                    hour,
+                    channel.MeanSi(),
+                    quantity.ToSi(channel.Minimum),
+                    quantity.ToSi(channel.Maximum),
+                    channel.SampleCount
+                );
             }
         }
     }

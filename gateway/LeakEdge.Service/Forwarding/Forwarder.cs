@@ -17,7 +17,14 @@ internal sealed record UplinkStatus(UplinkState State, string? Problem = null);
 
 /// <summary>Empties the outbox upstream. A message leaves the outbox only after the broker has acknowledged it.</summary>
 /// <param name="problem">What is wrong with the gateway and cannot be queued, such as a full disk.</param>
-internal sealed class Forwarder(Database database, IUplink uplink, string site, TimeProvider time, Func<string?> problem, ILogger log)
+internal sealed class Forwarder(
+    Database database,
+    IUplink uplink,
+    string site,
+    TimeProvider time,
+    Func<string?> problem,
+    ILogger log
+)
 {
     private const int MessagesPerPass = 10;
     private const int TriesBeforeOthersGoFirst = 3;
@@ -92,10 +99,21 @@ internal sealed class Forwarder(Database database, IUplink uplink, string site, 
         }
     }
 
-    private static string StatusPayload(string state, string? problem) => JsonSerializer.Serialize(new { kind = "status", state, problem }, EventJson.Options);
+    private static string StatusPayload(string state, string? problem) =>
+        JsonSerializer.Serialize(
+            new
+            {
+                kind = "status",
+                state,
+                problem,
+            },
+            EventJson.Options
+        );
 
     private static TimeSpan Backoff(int failures) =>
-        TimeSpan.FromSeconds(Math.Min(LongestBackoff.TotalSeconds, FirstBackoff.TotalSeconds * Math.Pow(2, Math.Min(failures, 20) - 1)));
+        TimeSpan.FromSeconds(
+            Math.Min(LongestBackoff.TotalSeconds, FirstBackoff.TotalSeconds * Math.Pow(2, Math.Min(failures, 20) - 1))
+        );
 
     private async Task<bool> ConnectIfDueAsync(CancellationToken cancellation)
     {
@@ -126,7 +144,10 @@ internal sealed class Forwarder(Database database, IUplink uplink, string site, 
                 }
 
                 int tries = _troubled.GetValueOrDefault(message.Number).Tries + 1;
-                _troubled[message.Number] = (tries, tries < TriesBeforeOthersGoFirst ? TimeSpan.Zero : Elapsed + (2 * Backoff(tries)));
+                _troubled[message.Number] = (
+                    tries,
+                    tries < TriesBeforeOthersGoFirst ? TimeSpan.Zero : Elapsed + (2 * Backoff(tries))
+                );
                 string topic = Outbox.FullTopic(site, message.Topic);
                 if (await uplink.PublishAsync(topic, message.Payload, cancellation) is { } refusal)
                 {
@@ -154,7 +175,10 @@ internal sealed class Forwarder(Database database, IUplink uplink, string site, 
         if (waiting.Count < limit)
         {
             // This is the whole outbox, so the others have been replaced or exported.
-            _troubled.Keys.Except(waiting.Select(message => message.Number)).ToList().ForEach(number => _troubled.Remove(number));
+            _troubled
+                .Keys.Except(waiting.Select(message => message.Number))
+                .ToList()
+                .ForEach(number => _troubled.Remove(number));
         }
 
         if (_troubled.Count == 0)
@@ -162,7 +186,9 @@ internal sealed class Forwarder(Database database, IUplink uplink, string site, 
             Status = new UplinkStatus(UplinkState.Up);
         }
 
-        return waiting.Find(message => !_delivered.Contains(message.Number) && _troubled.GetValueOrDefault(message.Number).RetryAt <= Elapsed);
+        return waiting.Find(message =>
+            !_delivered.Contains(message.Number) && _troubled.GetValueOrDefault(message.Number).RetryAt <= Elapsed
+        );
     }
 
     private void ForgetDelivered()

@@ -26,7 +26,9 @@ internal sealed class MqttUplink : IUplink
     {
         _settings = settings;
         _clientId = "leakedge-" + site;
-        _certificate = settings.CertificateFile is null ? null : SiteCertificate.Load(settings.CertificateFile, settings.KeyFile);
+        _certificate = settings.CertificateFile is null
+            ? null
+            : SiteCertificate.Load(settings.CertificateFile, settings.KeyFile);
         if (settings.AuthorityFile is not null)
         {
             try
@@ -73,7 +75,10 @@ internal sealed class MqttUplink : IUplink
         // A fresh client each time: nothing of a half-dead connection carries over.
         Drop();
         _client = new MqttClientFactory().CreateMqttClient();
-        MqttClientConnectResult result = await AttemptAsync(token => _client.ConnectAsync(options.Build(), token), cancellation);
+        MqttClientConnectResult result = await AttemptAsync(
+            token => _client.ConnectAsync(options.Build(), token),
+            cancellation
+        );
         if (result.ResultCode != MqttClientConnectResultCode.Success)
         {
             Drop();
@@ -113,7 +118,10 @@ internal sealed class MqttUplink : IUplink
     private MqttClientTlsOptions TlsOptions()
     {
         // Revocation lists cannot be fetched over a private mobile network.
-        MqttClientTlsOptionsBuilder tls = new MqttClientTlsOptionsBuilder().UseTls().WithTargetHost(_settings.Address.Host).WithRevocationMode(X509RevocationMode.NoCheck);
+        MqttClientTlsOptionsBuilder tls = new MqttClientTlsOptionsBuilder()
+            .UseTls()
+            .WithTargetHost(_settings.Address.Host)
+            .WithRevocationMode(X509RevocationMode.NoCheck);
         if (_authorities.Count > 0)
         {
             tls.WithTrustChain(_authorities);
@@ -130,12 +138,25 @@ internal sealed class MqttUplink : IUplink
         {
             return await call(timeout.Token).WaitAsync(timeout.Token);
         }
-        catch (Exception problem) when (problem is MqttCommunicationException or MqttProtocolViolationException or OperationCanceledException
-            or SocketException or AuthenticationException or IOException or ObjectDisposedException)
+        catch (Exception problem)
+            when (problem
+                    is MqttCommunicationException
+                        or MqttProtocolViolationException
+                        or OperationCanceledException
+                        or SocketException
+                        or AuthenticationException
+                        or IOException
+                        or ObjectDisposedException
+            )
         {
             Drop();
             cancellation.ThrowIfCancellationRequested();
-            throw new IOException(timeout.IsCancellationRequested ? $"no answer in {Patience.TotalSeconds} s" : problem.GetBaseException().Message.TrimEnd('.'), problem);
+            throw new IOException(
+                timeout.IsCancellationRequested
+                    ? $"no answer in {Patience.TotalSeconds} s"
+                    : problem.GetBaseException().Message.TrimEnd('.'),
+                problem
+            );
         }
     }
 

@@ -26,23 +26,34 @@ internal static class Outbox
     /// </summary>
     public static void Enqueue(this Sql sql, Urgency urgency, string topic, string payload, string? subject = null)
     {
-        sql.Execute("INSERT OR REPLACE INTO outbox (urgency, subject, topic, payload) VALUES ($1, $2, $3, $4)", (int)urgency, subject ?? topic, topic, payload);
+        sql.Execute(
+            "INSERT OR REPLACE INTO outbox (urgency, subject, topic, payload) VALUES ($1, $2, $3, $4)",
+            (int)urgency,
+            subject ?? topic,
+            topic,
+            payload
+        );
 
         // Full only after years with no link and no export. The oldest of the least urgent goes, and never a leak.
         if (sql.OutboxCount() > Capacity)
         {
-            sql.Execute("DELETE FROM outbox WHERE number = (SELECT number FROM outbox WHERE urgency > 0 ORDER BY urgency DESC, number LIMIT 1)");
+            sql.Execute(
+                "DELETE FROM outbox WHERE number = (SELECT number FROM outbox WHERE urgency > 0 ORDER BY urgency DESC, number LIMIT 1)"
+            );
         }
     }
 
-    public static List<OutboxMessage> Waiting(this Sql sql, int limit = int.MaxValue) => sql.Query(
-        "SELECT number, urgency, topic, payload FROM outbox ORDER BY urgency, number LIMIT $1",
-        row => new OutboxMessage(row.Integer(0), (Urgency)row.Integer(1), row.Text(2), row.Text(3)),
-        limit);
+    public static List<OutboxMessage> Waiting(this Sql sql, int limit = int.MaxValue) =>
+        sql.Query(
+            "SELECT number, urgency, topic, payload FROM outbox ORDER BY urgency, number LIMIT $1",
+            row => new OutboxMessage(row.Integer(0), (Urgency)row.Integer(1), row.Text(2), row.Text(3)),
+            limit
+        );
 
     public static int OutboxCount(this Sql sql) => (int)sql.Integer("SELECT count(*) FROM outbox")!;
 
-    public static long NewestLeakMessage(this Sql sql) => sql.Integer("SELECT max(number) FROM outbox WHERE urgency = 0") ?? 0;
+    public static long NewestLeakMessage(this Sql sql) =>
+        sql.Integer("SELECT max(number) FROM outbox WHERE urgency = 0") ?? 0;
 
     /// <summary>By number, so that a newer message of the same subject stays.</summary>
     public static void RemoveFromOutbox(this Sql sql, IEnumerable<long> numbers)

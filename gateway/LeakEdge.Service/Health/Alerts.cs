@@ -8,7 +8,15 @@ namespace LeakEdge.Service.Health;
 
 /// <summary>Trouble with the equipment, as opposed to the network. Its JSON is documented in docs/upstream.md.</summary>
 /// <param name="Subject">The logger or file concerned; empty for the gateway itself.</param>
-internal sealed record Alert(string Kind, string Id, int Revision, string Summary, string Subject, DateTimeOffset StartedAt, DateTimeOffset? EndedAt);
+internal sealed record Alert(
+    string Kind,
+    string Id,
+    int Revision,
+    string Summary,
+    string Subject,
+    DateTimeOffset StartedAt,
+    DateTimeOffset? EndedAt
+);
 
 internal static class AlertKind
 {
@@ -32,34 +40,65 @@ internal static class Alerts
     /// <summary>Opens an alert or, given no summary, ends it. Only those two changes are sent upstream.</summary>
     public static void SetAlert(this Sql sql, string kind, string subject, string? summary, DateTimeOffset now)
     {
-        Alert? open = sql.Query($"SELECT {Columns} FROM alerts WHERE kind = $1 AND subject = $2 AND ended_at IS NULL", Read, kind, subject).FirstOrDefault();
+        Alert? open = sql.Query(
+                $"SELECT {Columns} FROM alerts WHERE kind = $1 AND subject = $2 AND ended_at IS NULL",
+                Read,
+                kind,
+                subject
+            )
+            .FirstOrDefault();
         if (open is null && summary is not null)
         {
             Save(sql, new Alert(kind, NewId(sql, kind, now), Revision: 1, summary, subject, now, EndedAt: null));
         }
         else if (open is not null && summary is null)
         {
-            Save(sql, open with { Revision = open.Revision + 1, EndedAt = now > open.StartedAt ? now : open.StartedAt });
+            Save(
+                sql,
+                open with
+                {
+                    Revision = open.Revision + 1,
+                    EndedAt = now > open.StartedAt ? now : open.StartedAt,
+                }
+            );
         }
     }
 
     /// <summary>Records something that is already over.</summary>
-    public static void Announce(this Sql sql, string kind, string subject, string summary, DateTimeOffset now, DateTimeOffset? since = null) =>
-        Save(sql, new Alert(kind, NewId(sql, kind, now), Revision: 1, summary, subject, since ?? now, now));
+    public static void Announce(
+        this Sql sql,
+        string kind,
+        string subject,
+        string summary,
+        DateTimeOffset now,
+        DateTimeOffset? since = null
+    ) => Save(sql, new Alert(kind, NewId(sql, kind, now), Revision: 1, summary, subject, since ?? now, now));
 
-    public static List<Alert> OpenAlerts(this Sql sql) => sql.Query($"SELECT {Columns} FROM alerts WHERE ended_at IS NULL ORDER BY started_at DESC", Read);
+    public static List<Alert> OpenAlerts(this Sql sql) =>
+        sql.Query($"SELECT {Columns} FROM alerts WHERE ended_at IS NULL ORDER BY started_at DESC", Read);
 
     /// <summary>Open ones, and those that ended since a time; newest first.</summary>
     public static List<Alert> AlertsSince(this Sql sql, DateTimeOffset since, int limit) =>
-        sql.Query($"SELECT {Columns} FROM alerts WHERE ended_at IS NULL OR ended_at >= $1 ORDER BY ended_at IS NOT NULL, started_at DESC LIMIT $2", Read, since, limit);
+        sql.Query(
+            $"SELECT {Columns} FROM alerts WHERE ended_at IS NULL OR ended_at >= $1 ORDER BY ended_at IS NOT NULL, started_at DESC LIMIT $2",
+            Read,
+            since,
+            limit
+        );
 
     /// <summary>Alerts opened or ended after the change with a given number, each with the number of its change.</summary>
     public static List<(long Change, Alert Alert)> AlertsChangedAfter(this Sql sql, long change) =>
-        sql.Query($"SELECT {Columns}, change FROM alerts WHERE change > $1 ORDER BY change", row => (row.Integer(7), Read(row)), change);
+        sql.Query(
+            $"SELECT {Columns}, change FROM alerts WHERE change > $1 ORDER BY change",
+            row => (row.Integer(7), Read(row)),
+            change
+        );
 
-    public static long LastAlertChange(this Sql sql) => sql.Integer("SELECT seq FROM sqlite_sequence WHERE name = 'alerts'") ?? 0;
+    public static long LastAlertChange(this Sql sql) =>
+        sql.Integer("SELECT seq FROM sqlite_sequence WHERE name = 'alerts'") ?? 0;
 
-    private static Alert Read(Row row) => new(row.Text(0), row.Text(1), (int)row.Integer(2), row.Text(3), row.Text(4), row.Time(5), row.TimeOrNull(6));
+    private static Alert Read(Row row) =>
+        new(row.Text(0), row.Text(1), (int)row.Integer(2), row.Text(3), row.Text(4), row.Time(5), row.TimeOrNull(6));
 
     private static string NewId(Sql sql, string kind, DateTimeOffset now) =>
         string.Create(CultureInfo.InvariantCulture, $"{kind}-{now.UtcDateTime:yyyyMMdd}-{sql.LastAlertChange() + 1}");
@@ -68,7 +107,14 @@ internal static class Alerts
     {
         sql.Execute(
             $"INSERT OR REPLACE INTO alerts ({Columns}) VALUES ($1, $2, $3, $4, $5, $6, $7)",
-            alert.Kind, alert.Id, alert.Revision, alert.Summary, alert.Subject, alert.StartedAt, alert.EndedAt);
+            alert.Kind,
+            alert.Id,
+            alert.Revision,
+            alert.Summary,
+            alert.Subject,
+            alert.StartedAt,
+            alert.EndedAt
+        );
         sql.Enqueue(Urgency.Fault, "alerts/" + alert.Id, JsonSerializer.Serialize(alert, EventJson.Options));
     }
 }

@@ -10,7 +10,10 @@ internal static class DailySummary
 {
     private const int NamesListed = 20;
 
-    public static string Version { get; } = typeof(DailySummary).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+    public static string Version { get; } =
+        typeof(DailySummary)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 
     public static string Write(SiteStatus status, DateOnly date, string? packId)
     {
@@ -24,9 +27,24 @@ internal static class DailySummary
             Version,
             Pack = packId,
             ClockTrusted = status.Clock.Trust == ClockTrust.Trusted,
-            Monitor = new { Watching = status.Monitor.IsWatching, Learned = Math.Round(status.Monitor.LearningProgress, 2), status.Monitor.LastHour, status.Monitor.Problem },
+            Monitor = new
+            {
+                Watching = status.Monitor.IsWatching,
+                Learned = Math.Round(status.Monitor.LearningProgress, 2),
+                status.Monitor.LastHour,
+                status.Monitor.Problem,
+            },
             status.NightFlow,
-            OpenLeaks = status.OpenLeaks().Select(leak => new { leak.Id, leak.Status, leak.Latest.FlowLps, leak.WaterLostM3 }).Take(NamesListed),
+            OpenLeaks = status
+                .OpenLeaks()
+                .Select(leak => new
+                {
+                    leak.Id,
+                    leak.Status,
+                    leak.Latest.FlowLps,
+                    leak.WaterLostM3,
+                })
+                .Take(NamesListed),
             Loggers = new
             {
                 Enrolled = loggers.Length,
@@ -34,7 +52,10 @@ internal static class DailySummary
                 LowBattery = loggers.Count(logger => logger.HasLowBattery),
                 Faulty = loggers.Count(logger => logger.Faults.Count > 0),
                 LowestBatteryV = loggers.Min(logger => logger.BatteryV),
-                Troubled = loggers.Where(logger => logger.IsSilent || logger.HasLowBattery || logger.Faults.Count > 0).Select(logger => logger.Id).Take(NamesListed),
+                Troubled = loggers
+                    .Where(logger => logger.IsSilent || logger.HasLowBattery || logger.Faults.Count > 0)
+                    .Select(logger => logger.Id)
+                    .Take(NamesListed),
             },
             DiskFreeMb = status.Disk.FreeBytes / 1_000_000,
             DatabaseMb = status.Disk.DatabaseBytes / 1_000_000,

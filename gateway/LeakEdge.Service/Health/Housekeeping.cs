@@ -61,7 +61,12 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
         {
             if (listening.Total - heardAt > site.Settings.Health.SilentAfter)
             {
-                sql.SetAlert(AlertKind.LoggerSilent, logger, $"Logger {logger} has not called in for {site.Settings.Health.SilentAfter.TotalHours} hours.", now);
+                sql.SetAlert(
+                    AlertKind.LoggerSilent,
+                    logger,
+                    $"Logger {logger} has not called in for {site.Settings.Health.SilentAfter.TotalHours} hours.",
+                    now
+                );
             }
         }
     }
@@ -71,7 +76,8 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
         ClockReading clock = status.Clock;
         if (clock.Trust != ClockTrust.Unknown || listening.SinceStart > ClockGrace)
         {
-            string? summary = clock.Trust == ClockTrust.Trusted ? null : $"The gateway gives no time to its loggers: {clock.Reason}.";
+            string? summary =
+                clock.Trust == ClockTrust.Trusted ? null : $"The gateway gives no time to its loggers: {clock.Reason}.";
             sql.SetAlert(AlertKind.ClockUntrusted, "", summary, clock.Now);
         }
 
@@ -79,7 +85,10 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
         long needed = LowDiskBytes + (2 * status.Disk.DatabaseBytes);
         if (status.Disk.FreeBytes < needed || status.Disk.FreeBytes > needed * 1.25)
         {
-            string? summary = status.Disk.FreeBytes < needed ? $"Only {status.Disk.FreeBytes / 1_000_000} MB of the gateway's disk are free." : null;
+            string? summary =
+                status.Disk.FreeBytes < needed
+                    ? $"Only {status.Disk.FreeBytes / 1_000_000} MB of the gateway's disk are free."
+                    : null;
             sql.SetAlert(AlertKind.DiskLow, "", summary, clock.Now);
         }
     }
@@ -87,11 +96,17 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
     /// <summary>Once each local day: as soon as the monitor has had the night, and in the evening at the latest.</summary>
     private void Summarise(Func<SiteStatus> readStatus, SiteStatus status, string? packId)
     {
-        LocalDateTime Local(DateTimeOffset time) => Instant.FromDateTimeOffset(time).InZone(site.Settings.TimeZone).LocalDateTime;
+        LocalDateTime Local(DateTimeOffset time) =>
+            Instant.FromDateTimeOffset(time).InZone(site.Settings.TimeZone).LocalDateTime;
         LocalDateTime now = Local(status.Clock.Now);
         var today = now.Date.ToDateOnly();
-        bool hasNight = status.Monitor.LastHour is { } last && Local(last.AddHours(1)) >= now.Date.At(new LocalTime(site.Settings.Health.NightUntilHour, 0));
-        if ((hasNight || now.Hour >= LatestSummaryHour) && site.Database.Read(sql => sql.State<DateOnly>(SummaryState)) != today)
+        bool hasNight =
+            status.Monitor.LastHour is { } last
+            && Local(last.AddHours(1)) >= now.Date.At(new LocalTime(site.Settings.Health.NightUntilHour, 0));
+        if (
+            (hasNight || now.Hour >= LatestSummaryHour)
+            && site.Database.Read(sql => sql.State<DateOnly>(SummaryState)) != today
+        )
         {
             string summary = DailySummary.Write(readStatus(), today, packId);
             site.Database.Write(sql =>

@@ -26,29 +26,35 @@ internal sealed record LoggerHealth(
     int Restarts,
     int Firmware,
     bool HasSettingsPending,
-    IReadOnlyList<string> Faults)
+    IReadOnlyList<string> Faults
+)
 {
     public static List<LoggerHealth> Read(Sql sql)
     {
-        var silent = sql.OpenAlerts().Where(alert => alert.Kind == AlertKind.LoggerSilent).Select(alert => alert.Subject).ToHashSet();
+        var silent = sql.OpenAlerts()
+            .Where(alert => alert.Kind == AlertKind.LoggerSilent)
+            .Select(alert => alert.Subject)
+            .ToHashSet();
         return sql.Loggers().ConvertAll(logger => Of(logger, logger.Contact, silent.Contains(logger.Id)));
     }
 
-    private static LoggerHealth Of(EnrolledLogger logger, LoggerContact contact, bool isSilent) => new(
-        logger.Id,
-        [.. logger.Channels.Select(channel => channel.Sensor)],
-        logger.EnrolledAt,
-        logger.RevokedAt,
-        contact.At,
-        isSilent,
-        contact.InAlarm,
-        contact.BatteryMillivolts > 0 ? contact.BatteryMillivolts / 1000.0 : null,
-        contact.LowAtMillivolts is not null,
-        contact.ClockErrorS,
-        contact.Backlog,
-        contact.DroppedRecords,
-        contact.Restarts,
-        contact.Firmware,
-        logger.Settings.Length > 0 && contact.SettingsId != Reply.SettingsIdOf(logger.Settings),
-        contact.Faults);
+    private static LoggerHealth Of(EnrolledLogger logger, LoggerContact contact, bool isSilent) =>
+        new(
+            logger.Id,
+            [.. logger.Channels.Select(channel => channel.Sensor)],
+            logger.EnrolledAt,
+            logger.RevokedAt,
+            contact.At,
+            isSilent,
+            contact.InAlarm,
+            contact.BatteryMillivolts > 0 ? contact.BatteryMillivolts / 1000.0 : null,
+            contact.LowAtMillivolts is not null,
+            contact.ClockErrorS,
+            contact.Backlog,
+            contact.DroppedRecords,
+            contact.Restarts,
+            contact.Firmware,
+            logger.Settings.Length > 0 && contact.SettingsId != Reply.SettingsIdOf(logger.Settings),
+            contact.Faults
+        );
 }

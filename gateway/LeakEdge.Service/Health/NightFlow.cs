@@ -12,13 +12,25 @@ internal sealed record NightFlow(DateOnly Date, DateTimeOffset Hour, double Flow
 {
     /// <summary>A night has the hours that start within its local window: one fewer or one more when the clocks change.</summary>
     public static List<NightFlow> Of(IEnumerable<InflowHour> inflow, SiteSettings settings) =>
-    [
-        .. inflow
-            .Select(hour => (Inflow: hour, Local: Instant.FromDateTimeOffset(hour.Hour).InZone(settings.TimeZone)))
-            .Where(hour => double.IsFinite(hour.Inflow.Measured) && hour.Local.Hour >= settings.Health.NightFromHour && hour.Local.Hour < settings.Health.NightUntilHour)
-            .GroupBy(hour => hour.Local.Date, (date, hours) => From(date, hours.MinBy(hour => hour.Inflow.Measured).Inflow)),
-    ];
+        [
+            .. inflow
+                .Select(hour => (Inflow: hour, Local: Instant.FromDateTimeOffset(hour.Hour).InZone(settings.TimeZone)))
+                .Where(hour =>
+                    double.IsFinite(hour.Inflow.Measured)
+                    && hour.Local.Hour >= settings.Health.NightFromHour
+                    && hour.Local.Hour < settings.Health.NightUntilHour
+                )
+                .GroupBy(
+                    hour => hour.Local.Date,
+                    (date, hours) => From(date, hours.MinBy(hour => hour.Inflow.Measured).Inflow)
+                ),
+        ];
 
     private static NightFlow From(LocalDate date, InflowHour lowest) =>
-        new(date.ToDateOnly(), lowest.Hour, Math.Round(lowest.Measured * 1000, 3), double.IsFinite(lowest.Expected) ? Math.Round(lowest.Expected * 1000, 3) : null);
+        new(
+            date.ToDateOnly(),
+            lowest.Hour,
+            Math.Round(lowest.Measured * 1000, 3),
+            double.IsFinite(lowest.Expected) ? Math.Round(lowest.Expected * 1000, 3) : null
+        );
 }

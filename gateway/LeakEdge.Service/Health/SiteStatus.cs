@@ -10,7 +10,13 @@ namespace LeakEdge.Service.Health;
 /// <summary>What only the running gateway knows. It stores this whenever it changes, for commands to read.</summary>
 /// <param name="Listeners">The broker's addresses.</param>
 /// <param name="ClockCorrectionS">The gateway's time less the system clock's.</param>
-internal sealed record LiveState(UplinkStatus Uplink, ClockTrust ClockTrust, string ClockReason, long ClockCorrectionS, string Listeners)
+internal sealed record LiveState(
+    UplinkStatus Uplink,
+    ClockTrust ClockTrust,
+    string ClockReason,
+    long ClockCorrectionS,
+    string Listeners
+)
 {
     public const string Name = "live";
 }
@@ -33,7 +39,8 @@ internal sealed record SiteStatus(
     NightFlow? NightFlow,
     IReadOnlyList<StoredEvent> OpenEvents,
     IReadOnlyList<LoggerHealth> Loggers,
-    IReadOnlyList<Alert> Alerts)
+    IReadOnlyList<Alert> Alerts
+)
 {
     private const int AlertsShown = 500;
 
@@ -43,24 +50,58 @@ internal sealed record SiteStatus(
     public static SiteStatus Read(Site site)
     {
         bool isLocked = site.Folder.IsLocked();
-        SiteStatus status = Read(site, isLocked ? site.Database.Read(sql => sql.State<LiveState>(LiveState.Name)) : null);
-        return isLocked && site.Folder.Trouble is { } trouble ? status with { IsRunning = true, Disk = status.Disk with { Problem = trouble } } : status;
+        SiteStatus status = Read(
+            site,
+            isLocked ? site.Database.Read(sql => sql.State<LiveState>(LiveState.Name)) : null
+        );
+        return isLocked && site.Folder.Trouble is { } trouble
+            ? status with
+            {
+                IsRunning = true,
+                Disk = status.Disk with { Problem = trouble },
+            }
+            : status;
     }
 
     /// <param name="live">Null if no gateway is running.</param>
     public static SiteStatus Read(Site site, LiveState? live)
     {
         DateTimeOffset systemTime = DateTimeOffset.FromUnixTimeSeconds(site.Time.GetUtcNow().ToUnixTimeSeconds());
-        ClockReading clock = live is null ? site.Clock.Read() : new(systemTime.AddSeconds(live.ClockCorrectionS), live.ClockTrust, live.ClockReason);
-        UplinkStatus uplink = live?.Uplink ?? (site.Settings.Upstream is null ? new(UplinkState.NotConfigured) : new(UplinkState.Down, "the gateway is not running"));
-        var disk = new DiskStatus(site.Surroundings.FreeBytes(site.Folder.Root), new FileInfo(site.Folder.Database).Length, site.Database.Failure?.Message);
+        ClockReading clock = live is null
+            ? site.Clock.Read()
+            : new(systemTime.AddSeconds(live.ClockCorrectionS), live.ClockTrust, live.ClockReason);
+        UplinkStatus uplink = live?.Uplink
+            ?? (
+                site.Settings.Upstream is null
+                    ? new(UplinkState.NotConfigured)
+                    : new(UplinkState.Down, "the gateway is not running")
+            );
+        var disk = new DiskStatus(
+            site.Surroundings.FreeBytes(site.Folder.Root),
+            new FileInfo(site.Folder.Database).Length,
+            site.Database.Failure?.Message
+        );
         return site.Database.Read(sql =>
         {
             var monitor = MonitorStatus.Read(sql);
-            NightFlow? night = monitor.LastHour is { } last ? NightFlow.Of(sql.Inflow(last.AddDays(-2), last.AddHours(1)), site.Settings).LastOrDefault() : null;
+            NightFlow? night = monitor.LastHour is { } last
+                ? NightFlow.Of(sql.Inflow(last.AddDays(-2), last.AddHours(1)), site.Settings).LastOrDefault()
+                : null;
             List<Alert> alerts = sql.AlertsSince(clock.Now.AddDays(-7), AlertsShown);
             return new SiteStatus(
-                site.Settings.Name, live is not null, live?.Listeners, clock, monitor, uplink, sql.OutboxCount(), disk, night, sql.Events(openOnly: true), LoggerHealth.Read(sql), alerts);
+                site.Settings.Name,
+                live is not null,
+                live?.Listeners,
+                clock,
+                monitor,
+                uplink,
+                sql.OutboxCount(),
+                disk,
+                night,
+                sql.Events(openOnly: true),
+                LoggerHealth.Read(sql),
+                alerts
+            );
         });
     }
 }

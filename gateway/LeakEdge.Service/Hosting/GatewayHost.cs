@@ -23,7 +23,11 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryTh
     public async Task RunAsync(CancellationToken stop)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        using var indicators = Indicators.Open(gateway.Site.Settings, gateway.Site.Surroundings.OpenGpio, gateway.Site.Log);
+        using var indicators = Indicators.Open(
+            gateway.Site.Settings,
+            gateway.Site.Surroundings.OpenGpio,
+            gateway.Site.Log
+        );
         List<Task> loops =
         [
             LoopAsync("monitor", Pause, () => Task.FromResult(Work()), ending),
@@ -37,7 +41,9 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryTh
 
         if (indicators is not null)
         {
-            loops.Add(LoopAsync("indicators", Indicators.Beat, () => Done(() => indicators.Show(gateway.Indication)), ending));
+            loops.Add(
+                LoopAsync("indicators", Indicators.Beat, () => Done(() => indicators.Show(gateway.Indication)), ending)
+            );
         }
 
         Notify("READY=1");
@@ -76,33 +82,38 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryTh
     }
 
     /// <param name="round">Returns whether to go round again at once.</param>
-    private Task LoopAsync(string name, TimeSpan pause, Func<Task<bool>> round, CancellationTokenSource ending) => Task.Run(async () =>
-    {
-        try
+    private Task LoopAsync(string name, TimeSpan pause, Func<Task<bool>> round, CancellationTokenSource ending) =>
+        Task.Run(async () =>
         {
-            while (!ending.IsCancellationRequested)
+            try
             {
-                gateway.Watchdog.Beat(name, Allowance);
-                if (!await round())
+                while (!ending.IsCancellationRequested)
                 {
-                    await Task.Delay(pause, ending.Token);
+                    gateway.Watchdog.Beat(name, Allowance);
+                    if (!await round())
+                    {
+                        await Task.Delay(pause, ending.Token);
+                    }
                 }
             }
-        }
-        catch (OperationCanceledException) when (ending.IsCancellationRequested)
-        {
-            // Asked to stop.
-        }
-        finally
-        {
-            await ending.CancelAsync();
-        }
-    });
+            catch (OperationCanceledException) when (ending.IsCancellationRequested)
+            {
+                // Asked to stop.
+            }
+            finally
+            {
+                await ending.CancelAsync();
+            }
+        });
 
     private bool Work()
     {
         memory?.ReleaseAfterBurst();
-        if (broker.IsCrowded && TimeProvider.System.GetElapsedTime(_lastWorked) < LongestYield && gateway.Site.Database.Failure is null)
+        if (
+            broker.IsCrowded
+            && TimeProvider.System.GetElapsedTime(_lastWorked) < LongestYield
+            && gateway.Site.Database.Failure is null
+        )
         {
             return false;
         }
@@ -111,13 +122,19 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryTh
         return gateway.Work();
     }
 
-    private void Report() => Notify(gateway.Watchdog.Notification(gateway.Site.Database.Failure?.Message ?? gateway.Indication switch
-    {
-        Indication.Leak => "a leak has been located",
-        Indication.Trouble => "running with trouble: see leakedge status",
-        Indication.Learning => "learning",
-        _ => "watching",
-    }));
+    private void Report() =>
+        Notify(
+            gateway.Watchdog.Notification(
+                gateway.Site.Database.Failure?.Message
+                    ?? gateway.Indication switch
+                    {
+                        Indication.Leak => "a leak has been located",
+                        Indication.Trouble => "running with trouble: see leakedge status",
+                        Indication.Learning => "learning",
+                        _ => "watching",
+                    }
+            )
+        );
 
     private void Notify(string state)
     {

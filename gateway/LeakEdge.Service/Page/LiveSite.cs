@@ -40,29 +40,59 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
                 NetworkId = pack?.Id,
 
                 // An event's figures change with each hour, and everything else about it with its revision.
-                EventsVersion = $"{monitor.LastHour?.ToUnixTimeSeconds()}-{sql.Integer("SELECT sum(1 + revision) FROM events")}-{sql.Integer("SELECT sum(acknowledged_at) FROM events")}-{sql.Integer("SELECT max(number) FROM orders WHERE is_done")}",
-                Monitor = new MonitorView(PhaseOf(monitor, first, status.Clock.Now), monitor.LearningProgress, first, monitor.LastHour, monitor.WaitingFor, monitor.Problem),
-                Sensors = pack is null ? [] : [.. pack.Sensors.Select((_, sensor) => ReadingOf(sql, pack, sensor, monitor.LastHour))],
+                EventsVersion =
+                    $"{monitor.LastHour?.ToUnixTimeSeconds()}-{sql.Integer("SELECT sum(1 + revision) FROM events")}-{sql.Integer("SELECT sum(acknowledged_at) FROM events")}-{sql.Integer("SELECT max(number) FROM orders WHERE is_done")}",
+                Monitor = new MonitorView(
+                    PhaseOf(monitor, first, status.Clock.Now),
+                    monitor.LearningProgress,
+                    first,
+                    monitor.LastHour,
+                    monitor.WaitingFor,
+                    monitor.Problem
+                ),
+                Sensors = pack is null
+                    ? []
+                    : [.. pack.Sensors.Select((_, sensor) => ReadingOf(sql, pack, sensor, monitor.LastHour))],
                 Gateway = HealthOf(status),
                 Loggers = [.. status.Loggers.Where(logger => logger.RevokedAt is null).Select(ViewOf)],
-                Alerts = [.. status.Alerts.Select(alert => new AlertView(alert.Id, alert.Kind, alert.Subject, alert.Summary, alert.StartedAt, alert.EndedAt))],
+                Alerts =
+                [
+                    .. status.Alerts.Select(alert => new AlertView(
+                        alert.Id,
+                        alert.Kind,
+                        alert.Subject,
+                        alert.Summary,
+                        alert.StartedAt,
+                        alert.EndedAt
+                    )),
+                ],
             };
         });
     }
 
-    public IReadOnlyList<EventEntry> Events(bool openOnly, int limit) => Database.Read(sql => sql.Events(openOnly, limit)).ConvertAll(EntryOf);
+    public IReadOnlyList<EventEntry> Events(bool openOnly, int limit) =>
+        Database.Read(sql => sql.Events(openOnly, limit)).ConvertAll(EntryOf);
 
     public EventEntry? Event(string id) => Database.Read(sql => sql.Event(id)) is { } stored ? EntryOf(stored) : null;
 
     public IReadOnlyList<HourValues> Hours(string sensor, DateTimeOffset from, DateTimeOffset until) =>
-        Database.Read(sql => sql.HoursOf(sensor, from, until)).ConvertAll(hour => new HourValues(hour.Hour, hour.Measured, hour.Expected, hour.Band));
+        Database
+            .Read(sql => sql.HoursOf(sensor, from, until))
+            .ConvertAll(hour => new HourValues(hour.Hour, hour.Measured, hour.Expected, hour.Band));
 
     public InflowView Inflow(DateTimeOffset from, DateTimeOffset until)
     {
         List<InflowHour> hours = Database.Read(sql => sql.Inflow(from, until));
         return new InflowView(
-            SeriesView.Of(hours.ConvertAll(hour => new HourValues(hour.Hour, hour.Measured, hour.Expected, double.NaN)), SeriesView.LitresPerSecond, from),
-            NightFlow.Of(hours, gateway.Site.Settings).ConvertAll(night => new NightView(night.Hour, night.FlowLps, night.ExpectedLps)));
+            SeriesView.Of(
+                hours.ConvertAll(hour => new HourValues(hour.Hour, hour.Measured, hour.Expected, double.NaN)),
+                SeriesView.LitresPerSecond,
+                from
+            ),
+            NightFlow
+                .Of(hours, gateway.Site.Settings)
+                .ConvertAll(night => new NightView(night.Hour, night.FlowLps, night.ExpectedLps))
+        );
     }
 
     public void Acknowledge(string id) => Database.Write(sql => sql.Acknowledge(id, Now));
@@ -76,25 +106,41 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
             ? SensorReading.Of(pack, sensor, values.Measured, values.Expected, values.Band)
             : SensorReading.Of(pack, sensor, double.NaN, double.NaN, double.NaN);
 
-    private static GatewayView HealthOf(SiteStatus status) => new(
-        JsonNamingPolicy.KebabCaseLower.ConvertName(status.Uplink.State.ToString()),
-        status.Uplink.Problem,
-        status.OutboxCount,
-        JsonNamingPolicy.KebabCaseLower.ConvertName(status.Clock.Trust.ToString()),
-        status.Clock.Reason,
-        status.Disk.FreeBytes,
-        status.Disk.DatabaseBytes,
-        status.Disk.Problem,
-        status.NightFlow?.FlowLps);
+    private static GatewayView HealthOf(SiteStatus status) =>
+        new(
+            JsonNamingPolicy.KebabCaseLower.ConvertName(status.Uplink.State.ToString()),
+            status.Uplink.Problem,
+            status.OutboxCount,
+            JsonNamingPolicy.KebabCaseLower.ConvertName(status.Clock.Trust.ToString()),
+            status.Clock.Reason,
+            status.Disk.FreeBytes,
+            status.Disk.DatabaseBytes,
+            status.Disk.Problem,
+            status.NightFlow?.FlowLps
+        );
 
-    private static LoggerView ViewOf(LoggerHealth logger) => new(
-        logger.Id, logger.Sensors, logger.LastContact, logger.IsSilent, logger.InAlarm, logger.BatteryV, logger.HasLowBattery, logger.ClockErrorS, logger.Backlog, logger.DroppedRecords, logger.Faults);
+    private static LoggerView ViewOf(LoggerHealth logger) =>
+        new(
+            logger.Id,
+            logger.Sensors,
+            logger.LastContact,
+            logger.IsSilent,
+            logger.InAlarm,
+            logger.BatteryV,
+            logger.HasLowBattery,
+            logger.ClockErrorS,
+            logger.Backlog,
+            logger.DroppedRecords,
+            logger.Faults
+        );
 
     /// <summary>Stale once no logger that still counts as alive, and no wait for one, could account for the delay.</summary>
     private MonitorPhase PhaseOf(MonitorStatus monitor, DateTimeOffset? firstHour, DateTimeOffset now) =>
         monitor.Problem is not null ? MonitorPhase.Stopped
         : firstHour is null && monitor.LastHour is null ? MonitorPhase.NoReadings
-        : now - monitor.LastHour?.AddHours(1) > gateway.Site.Settings.Health.SilentAfter + gateway.Site.Settings.Monitor.LateWait ? MonitorPhase.Stale
+        : now - monitor.LastHour?.AddHours(1)
+        > gateway.Site.Settings.Health.SilentAfter + gateway.Site.Settings.Monitor.LateWait
+            ? MonitorPhase.Stale
         : monitor.IsWatching ? MonitorPhase.Watching
         : MonitorPhase.Learning;
 }

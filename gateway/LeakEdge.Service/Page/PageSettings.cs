@@ -59,13 +59,29 @@ internal sealed record PageSettings
         bool isLoopback = IPAddress.IsLoopback(page.EndPoint.Address);
         return page switch
         {
-            { UsesTls: false } when !isLoopback => throw keys.Refuse("page.listen", "is not a loopback address, so it needs TLS: write https://"),
-            { Password: null } when !isLoopback => throw keys.Refuse("page.listen", "is not a loopback address, so it needs a login: set page.password"),
-            { Token: not null, Password: null } => throw keys.Refuse("page.token", "needs page.password; without one, the page asks no one for anything"),
-            { Token: { } token } when token == page.Password || !token.All(character => character is > ' ' and <= '~') =>
+            { UsesTls: false } when !isLoopback => throw keys.Refuse(
+                "page.listen",
+                "is not a loopback address, so it needs TLS: write https://"
+            ),
+            { Password: null } when !isLoopback => throw keys.Refuse(
+                "page.listen",
+                "is not a loopback address, so it needs a login: set page.password"
+            ),
+            { Token: not null, Password: null } => throw keys.Refuse(
+                "page.token",
+                "needs page.password; without one, the page asks no one for anything"
+            ),
+            { Token: { } token }
+                when token == page.Password || !token.All(character => character is > ' ' and <= '~') =>
                 throw keys.Refuse("page.token", "must differ from the password, and be ASCII without spaces"),
-            { KeyFile: not null, CertificateFile: null } => throw keys.Refuse("page.key_file", "needs page.certificate_file"),
-            { CertificateFile: not null, UsesTls: false } => throw keys.Refuse("page.certificate_file", "is set, but page.listen is not https://"),
+            { KeyFile: not null, CertificateFile: null } => throw keys.Refuse(
+                "page.key_file",
+                "needs page.certificate_file"
+            ),
+            { CertificateFile: not null, UsesTls: false } => throw keys.Refuse(
+                "page.certificate_file",
+                "is set, but page.listen is not https://"
+            ),
             _ => page,
         };
     }
@@ -77,19 +93,21 @@ internal sealed record PageSettings
             return new PageSettings();
         }
 
-        return Uri.TryCreate(text.Trim(), UriKind.Absolute, out Uri? address)
+        return
+            Uri.TryCreate(text.Trim(), UriKind.Absolute, out Uri? address)
             && address is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" }
             && IPAddress.TryParse(address.Host == "localhost" ? "127.0.0.1" : address.Host, out IPAddress? host)
             ? new PageSettings { EndPoint = new IPEndPoint(host, address.Port), UsesTls = address.Scheme == "https" }
             : throw keys.Refuse("page.listen", "must be http://IP:PORT or https://IP:PORT");
     }
 
-    private static string? ReadSecret(TomlKeys keys, string key, int shortest) => keys.Text(key) switch
-    {
-        null or "" => null,
-        string secret when secret.Length >= shortest && secret.Length <= LongestSecret => secret,
-        _ => throw keys.Refuse(key, $"must have from {shortest} to {LongestSecret} characters"),
-    };
+    private static string? ReadSecret(TomlKeys keys, string key, int shortest) =>
+        keys.Text(key) switch
+        {
+            null or "" => null,
+            string secret when secret.Length >= shortest && secret.Length <= LongestSecret => secret,
+            _ => throw keys.Refuse(key, $"must have from {shortest} to {LongestSecret} characters"),
+        };
 
     private static CoordinateSystem? ReadCoordinateSystem(TomlKeys keys, string folder)
     {

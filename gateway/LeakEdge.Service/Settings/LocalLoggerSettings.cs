@@ -5,7 +5,13 @@ namespace LeakEdge.Service.Settings;
 /// <summary>Sensors that are wired to the gateway's own computer.</summary>
 /// <param name="Sensors">In the order of the channels.</param>
 /// <param name="Lines">The logger's settings, as lines of <c>name=value</c>.</param>
-internal sealed record LocalLoggerSettings(IReadOnlyList<string> Sensors, string Lines, int? I2cBus, string? ModbusDevice, int? PowerPin)
+internal sealed record LocalLoggerSettings(
+    IReadOnlyList<string> Sensors,
+    string Lines,
+    int? I2cBus,
+    string? ModbusDevice,
+    int? PowerPin
+)
 {
     public const string LoggerId = "gateway";
 
@@ -19,7 +25,12 @@ internal sealed record LocalLoggerSettings(IReadOnlyList<string> Sensors, string
         IReadOnlyList<string> sensors = keys.Texts("local_logger.sensors") ?? [];
         string lines = string.Join('\n', keys.Texts(SettingsKey) ?? []);
         var local = new LocalLoggerSettings(
-            sensors, $"{Identity}call.minutes=60\n{lines}", keys.WholeNumber("local_logger.i2c_bus", 0, 255), keys.Text("local_logger.modbus_device"), keys.WholeNumber("local_logger.power_pin", 0, 53));
+            sensors,
+            $"{Identity}call.minutes=60\n{lines}",
+            keys.WholeNumber("local_logger.i2c_bus", 0, 255),
+            keys.Text("local_logger.modbus_device"),
+            keys.WholeNumber("local_logger.power_pin", 0, 53)
+        );
 
         var trial = new LoggerSettings();
         if ((trial.SetLines(lines, fromGateway: true) ?? trial.FindConflict()) is { } refusal)
@@ -28,7 +39,11 @@ internal sealed record LocalLoggerSettings(IReadOnlyList<string> Sensors, string
         }
 
         return trial.ChannelCount != sensors.Count
-            ? throw keys.Refuse(SettingsKey, $"they set up {trial.ChannelCount} channels, but local_logger.sensors names {sensors.Count}; each needs a line such as \"ch1.type=4-20ma\"")
-            : sensors.Count == 0 ? null : local;
+                ? throw keys.Refuse(
+                    SettingsKey,
+                    $"they set up {trial.ChannelCount} channels, but local_logger.sensors names {sensors.Count}; each needs a line such as \"ch1.type=4-20ma\""
+                )
+            : sensors.Count == 0 ? null
+            : local;
     }
 }

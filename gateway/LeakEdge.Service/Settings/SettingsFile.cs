@@ -10,21 +10,26 @@ namespace LeakEdge.Service.Settings;
 /// <summary>Reads settings.toml. One bad key refuses the whole file.</summary>
 internal static class SettingsFile
 {
-    public const string NameRule = "must be 1 to 48 letters, digits, hyphens or underscores, since it is part of MQTT topics";
+    public const string NameRule =
+        "must be 1 to 48 letters, digits, hyphens or underscores, since it is part of MQTT topics";
 
     private const int MaximumBytes = 64 * 1024;
 
     public static SiteSettings Read(string path) => Parse(TextFile.ReadAll(path, MaximumBytes), path);
 
     public static bool IsValidName(string name) =>
-        name.Length is >= 1 and <= 48 && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_');
+        name.Length is >= 1 and <= 48
+        && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_');
 
     public static SiteSettings Parse(string text, string path)
     {
         var keys = new TomlKeys(text, path);
         if (keys.WholeNumber("version", 1, int.MaxValue) is int version and > SiteSettings.Version)
         {
-            throw keys.Refuse("version", $"the file is of version {version}, and this LeakEdge reads up to {SiteSettings.Version}; upgrade LeakEdge");
+            throw keys.Refuse(
+                "version",
+                $"the file is of version {version}, and this LeakEdge reads up to {SiteSettings.Version}; upgrade LeakEdge"
+            );
         }
 
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
@@ -51,8 +56,15 @@ internal static class SettingsFile
             throw keys.Refuse("site.name", NameRule);
         }
 
-        (string Key, int? Pin)[] pins = [("gpio.led_pin", settings.LedPin), ("gpio.relay_pin", settings.RelayPin), ("local_logger.power_pin", settings.LocalLogger?.PowerPin)];
-        return pins.Where(use => use.Pin is not null).GroupBy(use => use.Pin).FirstOrDefault(uses => uses.Count() > 1) is { } shared
+        (string Key, int? Pin)[] pins =
+        [
+            ("gpio.led_pin", settings.LedPin),
+            ("gpio.relay_pin", settings.RelayPin),
+            ("local_logger.power_pin", settings.LocalLogger?.PowerPin),
+        ];
+        return
+            pins.Where(use => use.Pin is not null).GroupBy(use => use.Pin).FirstOrDefault(uses => uses.Count() > 1)
+                is { } shared
             ? throw keys.Refuse(shared.Last().Key, $"is the same pin as {shared.First().Key}")
             : settings;
     }
@@ -66,7 +78,10 @@ internal static class SettingsFile
         }
         catch (InputException)
         {
-            throw keys.Refuse(key, $"{UserText.Quote(name!)} is no time zone such as Europe/Rome, nor an offset such as +01:00");
+            throw keys.Refuse(
+                key,
+                $"{UserText.Quote(name!)} is no time zone such as Europe/Rome, nor an offset such as +01:00"
+            );
         }
     }
 
@@ -92,19 +107,28 @@ internal static class SettingsFile
                 "ymd" => DateOrder.YearMonthDay,
                 _ => null,
             },
-            DecimalMark = keys.Choice("inbox.decimal_mark", "point", "comma") is { } mark ? mark == "point" ? '.' : ',' : null,
+            DecimalMark = keys.Choice("inbox.decimal_mark", "point", "comma") is { } mark
+                ? mark == "point"
+                    ? '.'
+                    : ','
+                : null,
             Encoding = encoding,
             MissingValues = keys.Texts("inbox.missing") ?? [],
             ValueColumn = keys.Text("inbox.value_column"),
         };
     }
 
-    private static MonitorSettings ReadMonitor(TomlKeys keys, MonitorSettings defaults) => new()
-    {
-        Method = keys.Choice("monitor.method", [.. LookupMethods.Names]) ?? defaults.Method,
-        LateWait = TimeSpan.FromHours(keys.Number("monitor.wait_hours", 0, 24 * 45) ?? defaults.LateWait.TotalHours),
-        AlarmWait = TimeSpan.FromMinutes(keys.Number("monitor.alarm_wait_minutes", 0, 24 * 60) ?? defaults.AlarmWait.TotalMinutes),
-    };
+    private static MonitorSettings ReadMonitor(TomlKeys keys, MonitorSettings defaults) =>
+        new()
+        {
+            Method = keys.Choice("monitor.method", [.. LookupMethods.Names]) ?? defaults.Method,
+            LateWait = TimeSpan.FromHours(
+                keys.Number("monitor.wait_hours", 0, 24 * 45) ?? defaults.LateWait.TotalHours
+            ),
+            AlarmWait = TimeSpan.FromMinutes(
+                keys.Number("monitor.alarm_wait_minutes", 0, 24 * 60) ?? defaults.AlarmWait.TotalMinutes
+            ),
+        };
 
     private static BrokerSettings ReadBroker(TomlKeys keys, BrokerSettings defaults)
     {
@@ -114,8 +138,16 @@ internal static class SettingsFile
             throw keys.Refuse("broker.address", $"'{address}' is no host name or IP address");
         }
 
-        IReadOnlyList<Listener> listeners = keys.Texts("broker.listen")?.Select(text => ReadListener(keys, text)).ToArray() ?? defaults.Listeners;
-        if (listeners.Where(listener => listener.EndPoint.Port != 0).CountBy(listener => listener.EndPoint).Any(pair => pair.Value > 1))
+        IReadOnlyList<Listener> listeners = keys.Texts("broker.listen")
+            ?.Select(text => ReadListener(keys, text))
+            .ToArray()
+            ?? defaults.Listeners;
+        if (
+            listeners
+                .Where(listener => listener.EndPoint.Port != 0)
+                .CountBy(listener => listener.EndPoint)
+                .Any(pair => pair.Value > 1)
+        )
         {
             throw keys.Refuse("broker.listen", "names one address and port twice");
         }
@@ -125,33 +157,45 @@ internal static class SettingsFile
             Listeners = listeners,
             Address = address,
             MaximumConnections = keys.WholeNumber("broker.max_connections", 1, 2000) ?? defaults.MaximumConnections,
-            MaximumPacketsPerSecond = keys.WholeNumber("broker.max_packets_per_second", 1, 100_000) ?? defaults.MaximumPacketsPerSecond,
+            MaximumPacketsPerSecond = keys.WholeNumber("broker.max_packets_per_second", 1, 100_000)
+                ?? defaults.MaximumPacketsPerSecond,
         };
     }
 
     private static Listener ReadListener(TomlKeys keys, string text)
     {
-        if (!MqttAddress.TryParse(text, out MqttAddress? address) || !IPAddress.TryParse(address.Host == "localhost" ? "127.0.0.1" : address.Host, out IPAddress? host))
+        if (
+            !MqttAddress.TryParse(text, out MqttAddress? address)
+            || !IPAddress.TryParse(address.Host == "localhost" ? "127.0.0.1" : address.Host, out IPAddress? host)
+        )
         {
             throw keys.Refuse("broker.listen", $"'{text}' must be mqtt://IP:PORT or mqtts://IP:PORT");
         }
 
         return address.UsesTls || address.IsLoopback
             ? new Listener(new IPEndPoint(host, address.Port), address.UsesTls)
-            : throw keys.Refuse("broker.listen", $"'{text}' is not a loopback address, so it needs TLS: write mqtts://");
+            : throw keys.Refuse(
+                "broker.listen",
+                $"'{text}' is not a loopback address, so it needs TLS: write mqtts://"
+            );
     }
 
     private static HealthSettings ReadHealth(TomlKeys keys, HealthSettings defaults)
     {
         var health = new HealthSettings
         {
-            SilentAfter = TimeSpan.FromHours(keys.Number("health.silent_after_hours", 1, 24 * 180) ?? defaults.SilentAfter.TotalHours),
+            SilentAfter = TimeSpan.FromHours(
+                keys.Number("health.silent_after_hours", 1, 24 * 180) ?? defaults.SilentAfter.TotalHours
+            ),
             NightFromHour = keys.WholeNumber("health.night_from_hour", 0, 11) ?? defaults.NightFromHour,
             NightUntilHour = keys.WholeNumber("health.night_until_hour", 1, 12) ?? defaults.NightUntilHour,
         };
         return health.NightUntilHour > health.NightFromHour
             ? health
-            : throw keys.Refuse("health.night_until_hour", $"must be later than health.night_from_hour, which is {health.NightFromHour}");
+            : throw keys.Refuse(
+                "health.night_until_hour",
+                $"must be later than health.night_from_hour, which is {health.NightFromHour}"
+            );
     }
 
     private static UpstreamSettings? ReadUpstream(TomlKeys keys, string folder)
@@ -172,7 +216,9 @@ internal static class SettingsFile
             AuthorityFile = keys.File("upstream.ca_file", folder),
             CertificateFile = keys.File("upstream.certificate_file", folder),
             KeyFile = keys.File("upstream.key_file", folder),
-            KeepAlive = TimeSpan.FromSeconds(keys.WholeNumber("upstream.keep_alive_seconds", 5, 65535) ?? defaults.KeepAlive.TotalSeconds),
+            KeepAlive = TimeSpan.FromSeconds(
+                keys.WholeNumber("upstream.keep_alive_seconds", 5, 65535) ?? defaults.KeepAlive.TotalSeconds
+            ),
             Retain = keys.Flag("upstream.retain") ?? defaults.Retain,
             AllowPlainText = keys.Flag("upstream.allow_plain_text") ?? false,
             UsesOldProtocol = keys.Choice("upstream.mqtt_version", "5", "3.1.1") == "3.1.1",
@@ -180,11 +226,18 @@ internal static class SettingsFile
         return upstream switch
         {
             { Password: not null, Username: null } => throw keys.Refuse("upstream.password", "needs upstream.username"),
-            { KeyFile: not null, CertificateFile: null } => throw keys.Refuse("upstream.key_file", "needs upstream.certificate_file"),
-            { Address.UsesTls: false } and not { AuthorityFile: null, CertificateFile: null } =>
-                throw keys.Refuse("upstream.url", "certificates are set, but the address is not mqtts://"),
-            { Address: { UsesTls: false, IsLoopback: false }, AllowPlainText: false } =>
-                throw keys.Refuse("upstream.url", "would send in plain text; write mqtts://, or set upstream.allow_plain_text = true inside a VPN"),
+            { KeyFile: not null, CertificateFile: null } => throw keys.Refuse(
+                "upstream.key_file",
+                "needs upstream.certificate_file"
+            ),
+            { Address.UsesTls: false } and not { AuthorityFile: null, CertificateFile: null } => throw keys.Refuse(
+                "upstream.url",
+                "certificates are set, but the address is not mqtts://"
+            ),
+            { Address: { UsesTls: false, IsLoopback: false }, AllowPlainText: false } => throw keys.Refuse(
+                "upstream.url",
+                "would send in plain text; write mqtts://, or set upstream.allow_plain_text = true inside a VPN"
+            ),
             _ => address is null ? null : upstream,
         };
     }

@@ -52,7 +52,8 @@ internal sealed record MonitorSettings
 
 internal sealed record BrokerSettings
 {
-    public IReadOnlyList<Listener> Listeners { get; init; } = [new(new IPEndPoint(IPAddress.Loopback, 1883), UsesTls: false)];
+    public IReadOnlyList<Listener> Listeners { get; init; } =
+    [new(new IPEndPoint(IPAddress.Loopback, 1883), UsesTls: false)];
 
     /// <summary>The name or address by which loggers in the field reach the gateway.</summary>
     public string? Address { get; init; }

@@ -21,7 +21,10 @@ internal sealed class TomlKeys
         // The parser descends once for each bracket.
         if (text.Count(character => character is '[' or '{') > MaximumBrackets)
         {
-            throw new InputException(file, $"the file has more than {MaximumBrackets} brackets, so it is no settings file");
+            throw new InputException(
+                file,
+                $"the file has more than {MaximumBrackets} brackets, so it is no settings file"
+            );
         }
 
         text = text.ReplaceLineEndings("\n");
@@ -31,10 +34,15 @@ internal sealed class TomlKeys
             int line = error.Span.Start.Line;
             string source = text.Split('\n').ElementAtOrDefault(line) ?? "";
             string key = source.Split('=') is [var name, _, ..] ? name.Trim() + ": " : "";
-            string hint = source.AsSpan().ContainsAny("“”‘’") ? " Use straight quotes." : source.Contains('\\') ? " Put text with backslashes in 'single quotes'." : "";
+            string hint =
+                source.AsSpan().ContainsAny("“”‘’") ? " Use straight quotes."
+                : source.Contains('\\') ? " Put text with backslashes in 'single quotes'."
+                : "";
 
             // The parser's message may quote the value.
-            string detail = key.Contains("password", StringComparison.OrdinalIgnoreCase) ? "Put it in quotes" : error.Message.TrimEnd('.');
+            string detail = key.Contains("password", StringComparison.OrdinalIgnoreCase)
+                ? "Put it in quotes"
+                : error.Message.TrimEnd('.');
             throw new InputException(file, line + 1, $"{key}this is not valid TOML. {detail}.{hint}");
         }
 
@@ -47,38 +55,51 @@ internal sealed class TomlKeys
 
     public bool Has(string key) => Find(key) is not null;
 
-    public string? Text(string key) => Find(key) switch
-    {
-        null => null,
-        StringValueSyntax text => text.Value,
-        _ => throw Refuse(key, "must be text in quotes"),
-    };
+    public string? Text(string key) =>
+        Find(key) switch
+        {
+            null => null,
+            StringValueSyntax text => text.Value,
+            _ => throw Refuse(key, "must be text in quotes"),
+        };
 
-    public string? Choice(string key, params string[] choices) => Text(key)?.Trim().ToLowerInvariant() switch
-    {
-        string other when !choices.Contains(other) => throw Refuse(key, $"must be one of {string.Join(", ", choices)}"),
-        var choice => choice,
-    };
+    public string? Choice(string key, params string[] choices) =>
+        Text(key)?.Trim().ToLowerInvariant() switch
+        {
+            string other when !choices.Contains(other) => throw Refuse(
+                key,
+                $"must be one of {string.Join(", ", choices)}"
+            ),
+            var choice => choice,
+        };
 
-    public IReadOnlyList<string>? Texts(string key) => Find(key) switch
-    {
-        null => null,
-        StringValueSyntax text => [text.Value ?? ""],
-        ArraySyntax array => [.. array.Items.Select(item => (item.Value as StringValueSyntax)?.Value ?? throw Refuse(key, "must be a list of texts in quotes"))],
-        _ => throw Refuse(key, "must be a list of texts in quotes"),
-    };
+    public IReadOnlyList<string>? Texts(string key) =>
+        Find(key) switch
+        {
+            null => null,
+            StringValueSyntax text => [text.Value ?? ""],
+            ArraySyntax array =>
+            [
+                .. array.Items.Select(item =>
+                    (item.Value as StringValueSyntax)?.Value ?? throw Refuse(key, "must be a list of texts in quotes")
+                ),
+            ],
+            _ => throw Refuse(key, "must be a list of texts in quotes"),
+        };
 
     /// <summary>The full path of a file that exists.</summary>
-    public string? File(string key, string folder) => Text(key) is not { } name ? null
+    public string? File(string key, string folder) =>
+        Text(key) is not { } name ? null
         : !name.Contains('\0') && Path.GetFullPath(name, folder) is var path && System.IO.File.Exists(path) ? path
         : throw Refuse(key, $"there is no file '{name}' (a relative name starts at {folder})");
 
-    public bool? Flag(string key) => Find(key) switch
-    {
-        null => null,
-        BooleanValueSyntax flag => flag.Value,
-        _ => throw Refuse(key, "must be true or false, without quotes"),
-    };
+    public bool? Flag(string key) =>
+        Find(key) switch
+        {
+            null => null,
+            BooleanValueSyntax flag => flag.Value,
+            _ => throw Refuse(key, "must be true or false, without quotes"),
+        };
 
     public double? Number(string key, double minimum, double maximum)
     {
@@ -91,15 +112,19 @@ internal sealed class TomlKeys
         };
         return number is null || (number >= minimum && number <= maximum)
             ? number
-            : throw Refuse(key, string.Create(CultureInfo.InvariantCulture, $"must be from {minimum} to {maximum}, not {number}"));
+            : throw Refuse(
+                key,
+                string.Create(CultureInfo.InvariantCulture, $"must be from {minimum} to {maximum}, not {number}")
+            );
     }
 
-    public int? WholeNumber(string key, int minimum, int maximum) => Number(key, minimum, maximum) switch
-    {
-        null => null,
-        double number when double.IsInteger(number) => (int)number,
-        _ => throw Refuse(key, "must be a whole number"),
-    };
+    public int? WholeNumber(string key, int minimum, int maximum) =>
+        Number(key, minimum, maximum) switch
+        {
+            null => null,
+            double number when double.IsInteger(number) => (int)number,
+            _ => throw Refuse(key, "must be a whole number"),
+        };
 
     /// <summary>Call last: a key that nothing asked for is a misspelling, and ignoring it would hide the mistake.</summary>
     public void RefuseUnknownKeys()
@@ -108,23 +133,50 @@ internal sealed class TomlKeys
         {
             string section = key[..(key.LastIndexOf('.') + 1)];
             string name = key[section.Length..];
-            string[] elsewhere = [.. _asked.Where(known => known.EndsWith("." + name, StringComparison.OrdinalIgnoreCase))];
-            string[] beside = [.. _asked.Where(known => section.Length > 0 && known.StartsWith(section, StringComparison.OrdinalIgnoreCase))];
-            throw Refuse(key, "there is no such setting" + (elsewhere.Length > 0 ? $"; did you mean {string.Join(" or ", elsewhere)}?"
-                : beside.Length > 0 ? $"; this section has {string.Join(", ", beside.Select(known => known[section.Length..]))}" : ""));
+            string[] elsewhere =
+            [
+                .. _asked.Where(known => known.EndsWith("." + name, StringComparison.OrdinalIgnoreCase)),
+            ];
+            string[] beside =
+            [
+                .. _asked.Where(known =>
+                    section.Length > 0 && known.StartsWith(section, StringComparison.OrdinalIgnoreCase)
+                ),
+            ];
+            throw Refuse(
+                key,
+                "there is no such setting"
+                    + (
+                        elsewhere.Length > 0 ? $"; did you mean {string.Join(" or ", elsewhere)}?"
+                        : beside.Length > 0
+                            ? $"; this section has {string.Join(", ", beside.Select(known => known[section.Length..]))}"
+                        : ""
+                    )
+            );
         }
     }
 
     public InputException Refuse(string key, string cause) =>
-        _entries.TryGetValue(key, out var entry) ? new(_file, entry.Line, $"{key}: {cause}") : new(_file, $"{key}: {cause}");
+        _entries.TryGetValue(key, out var entry)
+            ? new(_file, entry.Line, $"{key}: {cause}")
+            : new(_file, $"{key}: {cause}");
 
     private static string NameOf(KeySyntax? key) =>
-        key is null ? "" : string.Join('.', key.DotKeys.Select(item => item.Key).Prepend(key.Key).Select(part => part switch
-        {
-            BareKeySyntax bare => bare.Key?.Text,
-            StringValueSyntax quoted => quoted.Value,
-            _ => "",
-        }));
+        key is null
+            ? ""
+            : string.Join(
+                '.',
+                key.DotKeys.Select(item => item.Key)
+                    .Prepend(key.Key)
+                    .Select(part =>
+                        part switch
+                        {
+                            BareKeySyntax bare => bare.Key?.Text,
+                            StringValueSyntax quoted => quoted.Value,
+                            _ => "",
+                        }
+                    )
+            );
 
     private ValueSyntax? Find(string key)
     {

@@ -51,18 +51,27 @@ internal static class Backup
         folder.RefuseIfSite();
         if (Directory.Exists(Database.RecoveryFolderOf(folder.Database)))
         {
-            throw new InputException(folder.Root, "the recovery folder of an earlier site is here; move it away, or restore into an empty folder");
+            throw new InputException(
+                folder.Root,
+                "the recovery folder of an earlier site is here; move it away, or restore into an empty folder"
+            );
         }
 
         try
         {
-            using ZipArchive zip = File.Exists(path) ? ZipFile.OpenRead(path) : throw new InputException(path, "there is no such file");
+            using ZipArchive zip = File.Exists(path)
+                ? ZipFile.OpenRead(path)
+                : throw new InputException(path, "there is no such file");
             Check(zip, path);
             folder.Make();
             Directory.CreateDirectory(folder.Tls);
 
             // No entry's own path is used, so none can reach outside the folder.
-            foreach (ZipArchiveEntry entry in zip.Entries.Where(entry => entry.FullName == "tls/" + entry.Name && entry.Name.Trim('.').Length > 0))
+            foreach (
+                ZipArchiveEntry entry in zip.Entries.Where(entry =>
+                    entry.FullName == "tls/" + entry.Name && entry.Name.Trim('.').Length > 0
+                )
+            )
             {
                 Extract(entry, Path.Combine(folder.Tls, Path.GetFileName(entry.Name)));
             }
@@ -84,13 +93,19 @@ internal static class Backup
                 File.Delete(file);
             }
 
-            throw problem is InvalidDataException ? new InputException(path, $"the backup is damaged ({problem.Message.TrimEnd('.')})") : problem;
+            throw problem is InvalidDataException
+                ? new InputException(path, $"the backup is damaged ({problem.Message.TrimEnd('.')})")
+                : problem;
         }
     }
 
     private static void Check(ZipArchive zip, string path)
     {
-        if (zip.GetEntry(VersionEntry) is not { Length: < 100 } entry || Needed.Any(name => zip.GetEntry(name) is null) || zip.Entries.Sum(each => (double)each.Length) > MaximumBytes)
+        if (
+            zip.GetEntry(VersionEntry) is not { Length: < 100 } entry
+            || Needed.Any(name => zip.GetEntry(name) is null)
+            || zip.Entries.Sum(each => (double)each.Length) > MaximumBytes
+        )
         {
             throw new InputException(path, "this is no LeakEdge backup");
         }
@@ -107,7 +122,12 @@ internal static class Backup
         // ZipArchive does not check what it unpacks.
         var crc = new System.IO.Hashing.Crc32();
         using (Stream source = entry.Open())
-        using (FileStream target = DurableFile.Create(path + ".tmp", isSecret: !path.EndsWith(".crt", StringComparison.Ordinal)))
+        using (
+            FileStream target = DurableFile.Create(
+                path + ".tmp",
+                isSecret: !path.EndsWith(".crt", StringComparison.Ordinal)
+            )
+        )
         {
             source.CopyTo(target);
             target.Position = 0;

@@ -18,7 +18,12 @@ internal sealed class Site : IDisposable
     private Site(SiteFolder folder, SiteSettings settings, Database database, Surroundings surroundings)
     {
         (Folder, Settings, Database, Surroundings) = (folder, settings, database, surroundings);
-        Clock = database.Read(sql => new GatewayClock(surroundings.Time, surroundings.SystemClock, settings.HasBatteryClock, sql));
+        Clock = database.Read(sql => new GatewayClock(
+            surroundings.Time,
+            surroundings.SystemClock,
+            settings.HasBatteryClock,
+            sql
+        ));
     }
 
     public SiteFolder Folder { get; }
@@ -50,9 +55,13 @@ internal sealed class Site : IDisposable
         DurableFile.Write(folder.Settings, Encoding.UTF8.GetBytes(settingsText), isSecret: true);
     }
 
-    public static SiteSettings ReadSettings(SiteFolder folder) => File.Exists(folder.Settings)
-        ? SettingsFile.Read(folder.Settings)
-        : throw new InputException(folder.Root, "this is no site: it has no settings.toml that you may read. `leakedge init` makes one");
+    public static SiteSettings ReadSettings(SiteFolder folder) =>
+        File.Exists(folder.Settings)
+            ? SettingsFile.Read(folder.Settings)
+            : throw new InputException(
+                folder.Root,
+                "this is no site: it has no settings.toml that you may read. `leakedge init` makes one"
+            );
 
     public static Site Open(SiteFolder folder, Surroundings surroundings)
     {
@@ -94,7 +103,9 @@ internal sealed class Site : IDisposable
             await Task.Delay(PollInterval, cancellation);
         }
 
-        throw new IOException($"the running gateway has not done it in {OrderPatience.TotalMinutes} minutes; it stays queued. See `leakedge status`");
+        throw new IOException(
+            $"the running gateway has not done it in {OrderPatience.TotalMinutes} minutes; it stays queued. See `leakedge status`"
+        );
     }
 
     /// <summary>Puts a checked copy of a pack beside the one in use, and orders the swap.</summary>

@@ -20,7 +20,11 @@ internal static class SiteCertificate
         Directory.CreateDirectory(folder.Tls);
         if (!TryImport(key, folder.PrivateKey))
         {
-            DurableFile.Write(folder.PrivateKey, Encoding.ASCII.GetBytes(key.ExportPkcs8PrivateKeyPem() + "\n"), isSecret: true);
+            DurableFile.Write(
+                folder.PrivateKey,
+                Encoding.ASCII.GetBytes(key.ExportPkcs8PrivateKeyPem() + "\n"),
+                isSecret: true
+            );
         }
 
         var names = new SubjectAlternativeNameBuilder();
@@ -40,8 +44,13 @@ internal static class SiteCertificate
 
         var request = new CertificateRequest($"CN=LeakEdge {siteName}", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(names.Build());
-        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLengthConstraint: 0));
-        using X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.UnixEpoch, new DateTimeOffset(9999, 12, 30, 0, 0, 0, TimeSpan.Zero));
+        request.CertificateExtensions.Add(
+            X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLengthConstraint: 0)
+        );
+        using X509Certificate2 certificate = request.CreateSelfSigned(
+            DateTimeOffset.UnixEpoch,
+            new DateTimeOffset(9999, 12, 30, 0, 0, 0, TimeSpan.Zero)
+        );
         DurableFile.Write(folder.Certificate, Encoding.ASCII.GetBytes(certificate.ExportCertificatePem() + "\n"));
     }
 
@@ -63,9 +72,18 @@ internal static class SiteCertificate
                 return X509CertificateLoader.LoadPkcs12(certificate.Export(X509ContentType.Pkcs12), password: null);
             }
         }
-        catch (Exception problem) when (problem is CryptographicException or ArgumentException or FileNotFoundException or DirectoryNotFoundException)
+        catch (Exception problem)
+            when (problem
+                    is CryptographicException
+                        or ArgumentException
+                        or FileNotFoundException
+                        or DirectoryNotFoundException
+            )
         {
-            throw new InputException(certificateFile, $"this is no PEM certificate with its private key in {keyFile ?? "the same file"} ({problem.Message.TrimEnd('.')})");
+            throw new InputException(
+                certificateFile,
+                $"this is no PEM certificate with its private key in {keyFile ?? "the same file"} ({problem.Message.TrimEnd('.')})"
+            );
         }
     }
 

@@ -55,7 +55,11 @@ internal sealed class SiteFolder(string root)
     /// <summary>Keeps a slip of the keyboard from writing an export over the site itself.</summary>
     public void RefuseOwnFile(string path)
     {
-        if (new[] { Settings, Pack, Database, Database + "-wal", Certificate, PrivateKey }.Contains(Path.GetFullPath(path)))
+        if (
+            new[] { Settings, Pack, Database, Database + "-wal", Certificate, PrivateKey }.Contains(
+                Path.GetFullPath(path)
+            )
+        )
         {
             throw new InputException(path, "this is one of the site's own files; choose another name");
         }
@@ -66,7 +70,14 @@ internal sealed class SiteFolder(string root)
     {
         if (!OperatingSystem.IsWindows())
         {
-            Directory.CreateDirectory(Root, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute | UnixFileMode.GroupRead | UnixFileMode.GroupExecute);
+            Directory.CreateDirectory(
+                Root,
+                UnixFileMode.UserRead
+                    | UnixFileMode.UserWrite
+                    | UnixFileMode.UserExecute
+                    | UnixFileMode.GroupRead
+                    | UnixFileMode.GroupExecute
+            );
         }
 
         Directory.CreateDirectory(Inbox);

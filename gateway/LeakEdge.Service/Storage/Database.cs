@@ -35,11 +35,17 @@ internal sealed class Database : IDisposable
 
     public RedoPosition Position => Read(PositionOf);
 
-    public static string RecoveryFolderOf(string path) => Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "recovery");
+    public static string RecoveryFolderOf(string path) =>
+        Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "recovery");
 
     /// <summary>Opens the file, redoes any transactions that it lacks, and brings it to the current schema.</summary>
     /// <param name="flushes">False only where the data is thrown away afterwards.</param>
-    public static Database Open(string path, bool creates = false, bool flushes = true, IReadOnlyList<string>? migrations = null)
+    public static Database Open(
+        string path,
+        bool creates = false,
+        bool flushes = true,
+        IReadOnlyList<string>? migrations = null
+    )
     {
         if (!creates && new FileInfo(path) is { Exists: false } or { Length: 0 })
         {
@@ -80,11 +86,12 @@ internal sealed class Database : IDisposable
         }
     }
 
-    public void Write(Action<Sql> changes) => Write(sql =>
-    {
-        changes(sql);
-        return true;
-    });
+    public void Write(Action<Sql> changes) =>
+        Write(sql =>
+        {
+            changes(sql);
+            return true;
+        });
 
     /// <summary>Makes all of the changes or, if anything throws, none.</summary>
     public T Write<T>(Func<Sql, T> changes) => Transact(changes, endsRedoFile: false);
@@ -109,13 +116,14 @@ internal sealed class Database : IDisposable
     public long StartRedoFile() => Transact(PositionOf, endsRedoFile: true).File + 1;
 
     /// <summary>Writes a compact, consistent copy while others go on writing.</summary>
-    public void CopyTo(string path) => Guard(() =>
-    {
-        File.Delete(path);
-        using var source = new Sql(FilePath, SqliteOpenMode.ReadOnly);
-        source.Control("VACUUM INTO $1", path);
-        return true;
-    });
+    public void CopyTo(string path) =>
+        Guard(() =>
+        {
+            File.Delete(path);
+            using var source = new Sql(FilePath, SqliteOpenMode.ReadOnly);
+            source.Control("VACUUM INTO $1", path);
+            return true;
+        });
 
     public void Dispose()
     {
@@ -131,7 +139,12 @@ internal sealed class Database : IDisposable
     }
 
     private static RedoPosition PositionOf(Sql sql) =>
-        sql.Query("SELECT number, file, byte FROM redo_position", row => new RedoPosition(row.Integer(0), row.Integer(1), row.Integer(2))).Single();
+        sql.Query("SELECT number, file, byte FROM redo_position", row => new RedoPosition(
+                row.Integer(0),
+                row.Integer(1),
+                row.Integer(2)
+            ))
+            .Single();
 
     private static int VersionOf(Sql sql) => (int)sql.Integer("PRAGMA user_version")!.Value;
 
@@ -145,7 +158,9 @@ internal sealed class Database : IDisposable
                 _writer.ExecuteScript(Schema.Foundation);
             }
 
-            _writer.ExecuteScript($"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608; PRAGMA synchronous = {(flushes ? "FULL" : "OFF")}");
+            _writer.ExecuteScript(
+                $"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608; PRAGMA synchronous = {(flushes ? "FULL" : "OFF")}"
+            );
             return true;
         });
 
@@ -177,16 +192,22 @@ internal sealed class Database : IDisposable
         {
             if (VersionOf(_writer) is int version && version > migrations.Count)
             {
-                throw new InputException(FilePath, $"the database is of version {version}, and this LeakEdge reads up to {migrations.Count}; upgrade LeakEdge");
+                throw new InputException(
+                    FilePath,
+                    $"the database is of version {version}, and this LeakEdge reads up to {migrations.Count}; upgrade LeakEdge"
+                );
             }
         }
     }
 
-    private void CatchUp() => _isCaughtUp = _isCaughtUp || Guard(() =>
-    {
-        RollForward();
-        return true;
-    });
+    private void CatchUp() =>
+        _isCaughtUp =
+            _isCaughtUp
+            || Guard(() =>
+            {
+                RollForward();
+                return true;
+            });
 
     private void RollForward()
     {
@@ -198,7 +219,11 @@ internal sealed class Database : IDisposable
         _writer.Control("BEGIN IMMEDIATE");
         try
         {
-            for (RedoPosition position = PositionOf(_writer); Redo.Read(position) is var (statements, next); position = next)
+            for (
+                RedoPosition position = PositionOf(_writer);
+                Redo.Read(position) is var (statements, next);
+                position = next
+            )
             {
                 RedoEntry.Apply(statements, _writer);
                 MoveTo(next);
@@ -279,7 +304,12 @@ internal sealed class Database : IDisposable
     }
 
     private void MoveTo(RedoPosition position) =>
-        _writer.Control("UPDATE redo_position SET number = $1, file = $2, byte = $3", position.Transaction, position.File, position.Offset);
+        _writer.Control(
+            "UPDATE redo_position SET number = $1, file = $2, byte = $3",
+            position.Transaction,
+            position.File,
+            position.Offset
+        );
 
     private T Guard<T>(Func<T> work)
     {

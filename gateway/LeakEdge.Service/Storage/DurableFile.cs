@@ -39,7 +39,14 @@ internal static class DurableFile
 
     public static void Replace(string temporary, string path)
     {
-        using (var handle = File.OpenHandle(temporary, FileMode.Open, OperatingSystem.IsWindows() ? FileAccess.Write : FileAccess.Read, FileShare.ReadWrite))
+        using (
+            var handle = File.OpenHandle(
+                temporary,
+                FileMode.Open,
+                OperatingSystem.IsWindows() ? FileAccess.Write : FileAccess.Read,
+                FileShare.ReadWrite
+            )
+        )
         {
             RandomAccess.FlushToDisk(handle);
         }
@@ -51,7 +58,12 @@ internal static class DurableFile
     /// <summary>A new name lasts only once its folder is flushed, and .NET will not open a folder.</summary>
     public static void FlushFolderOf(string path)
     {
-        if (!OperatingSystem.IsWindows() && Open(Encoding.UTF8.GetBytes(Path.GetDirectoryName(Path.GetFullPath(path)) + "\0"), flags: 0) is int folder and >= 0)
+        if (
+            !OperatingSystem.IsWindows()
+            && Open(Encoding.UTF8.GetBytes(Path.GetDirectoryName(Path.GetFullPath(path)) + "\0"), flags: 0)
+                is int folder
+                    and >= 0
+        )
         {
             _ = Flush(folder);
             _ = Close(folder);

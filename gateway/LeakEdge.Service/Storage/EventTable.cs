@@ -21,7 +21,13 @@ internal static class EventTable
                 acknowledged_at = iif($5 AND NOT wants_crew, NULL, acknowledged_at)
             WHERE json <> $6
             """,
-            monitorEvent.Id, monitorEvent.Revision, monitorEvent.DetectedAt, monitorEvent.EndedAt, monitorEvent is LeakEvent { Status: LeakStatus.Located, Verdict: null }, json);
+            monitorEvent.Id,
+            monitorEvent.Revision,
+            monitorEvent.DetectedAt,
+            monitorEvent.EndedAt,
+            monitorEvent is LeakEvent { Status: LeakStatus.Located, Verdict: null },
+            json
+        );
         if (stored == monitorEvent.Revision)
         {
             return false;
@@ -32,17 +38,24 @@ internal static class EventTable
     }
 
     /// <summary>Open events first, then the newest.</summary>
-    public static List<StoredEvent> Events(this Sql sql, bool openOnly = false, int limit = int.MaxValue) => sql.Query(
-        "SELECT json, acknowledged_at FROM events WHERE ended_at IS NULL OR NOT $1 ORDER BY ended_at IS NOT NULL, detected_at DESC, id LIMIT $2", Read, openOnly, limit);
+    public static List<StoredEvent> Events(this Sql sql, bool openOnly = false, int limit = int.MaxValue) =>
+        sql.Query(
+            "SELECT json, acknowledged_at FROM events WHERE ended_at IS NULL OR NOT $1 ORDER BY ended_at IS NOT NULL, detected_at DESC, id LIMIT $2",
+            Read,
+            openOnly,
+            limit
+        );
 
-    public static StoredEvent? Event(this Sql sql, string id) => sql.Query("SELECT json, acknowledged_at FROM events WHERE id = $1", Read, id).FirstOrDefault();
+    public static StoredEvent? Event(this Sql sql, string id) =>
+        sql.Query("SELECT json, acknowledged_at FROM events WHERE id = $1", Read, id).FirstOrDefault();
 
     /// <summary>Releases the alarm relay. A suspected leak that is located later asks again. Returns false if there is no such event.</summary>
     public static bool Acknowledge(this Sql sql, string id, DateTimeOffset now) =>
         sql.Execute("UPDATE events SET acknowledged_at = ifnull(acknowledged_at, $2) WHERE id = $1", id, now) > 0;
 
     public static bool HasUnacknowledgedLeak(this Sql sql) =>
-        sql.Integer("SELECT 1 FROM events WHERE ended_at IS NULL AND wants_crew AND acknowledged_at IS NULL") is not null;
+        sql.Integer("SELECT 1 FROM events WHERE ended_at IS NULL AND wants_crew AND acknowledged_at IS NULL")
+            is not null;
 
     private static StoredEvent Read(Row row) => new(EventJson.Read(row.Text(0)), row.TimeOrNull(1));
 }

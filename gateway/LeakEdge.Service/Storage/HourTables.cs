@@ -5,7 +5,14 @@ namespace LeakEdge.Service.Storage;
 /// <summary>One sensor's hour, in m or m³/s. NaN is a missing value.</summary>
 /// <param name="Expected">What the monitor expected, had there been no leak.</param>
 /// <param name="Band">Half the width of the usual scatter about <paramref name="Expected"/>.</param>
-internal readonly record struct SensorHour(DateTimeOffset Hour, double Measured, double Minimum, double Maximum, double Expected, double Band);
+internal readonly record struct SensorHour(
+    DateTimeOffset Hour,
+    double Measured,
+    double Minimum,
+    double Maximum,
+    double Expected,
+    double Band
+);
 
 /// <summary>The site's net inflow in one hour, in m³/s.</summary>
 internal readonly record struct InflowHour(DateTimeOffset Hour, double Measured, double Expected);
@@ -16,7 +23,8 @@ internal readonly record struct InflowHour(DateTimeOffset Hour, double Measured,
 /// </summary>
 internal static class HourTables
 {
-    public static DateTimeOffset HourOf(DateTimeOffset time) => new(time.UtcTicks - (time.UtcTicks % TimeSpan.TicksPerHour), TimeSpan.Zero);
+    public static DateTimeOffset HourOf(DateTimeOffset time) =>
+        new(time.UtcTicks - (time.UtcTicks % TimeSpan.TicksPerHour), TimeSpan.Zero);
 
     /// <summary>The sensor's number in this database, made on first use.</summary>
     public static long SensorKey(this Sql sql, string sensor)
@@ -32,57 +40,105 @@ internal static class HourTables
     }
 
     /// <summary>Two records of one hour, as when a logger was replaced in it, are merged by their sample counts. A logger's value replaces a file's.</summary>
-    public static void AddLoggedHour(this Sql sql, long sensor, DateTimeOffset hour, double mean, double minimum, double maximum, int samples) => sql.Execute(
-        """
-        INSERT INTO hours (hour, sensor, measured, minimum, maximum, samples, is_logged) VALUES ($1, $2, $3, $4, $5, $6, 1)
-        ON CONFLICT DO UPDATE SET measured = iif(is_logged, (measured * samples + $3 * $6) / (samples + $6), $3),
-            minimum = min(ifnull(minimum, $4), $4), maximum = max(ifnull(maximum, $5), $5), samples = is_logged * samples + $6, is_logged = 1
-        """,
-        hour, sensor, mean, minimum, maximum, samples);
+    public static void AddLoggedHour(
+        this Sql sql,
+        long sensor,
+        DateTimeOffset hour,
+        double mean,
+        double minimum,
+        double maximum,
+        int samples
+    ) =>
+        sql.Execute(
+            """
+            INSERT INTO hours (hour, sensor, measured, minimum, maximum, samples, is_logged) VALUES ($1, $2, $3, $4, $5, $6, 1)
+            ON CONFLICT DO UPDATE SET measured = iif(is_logged, (measured * samples + $3 * $6) / (samples + $6), $3),
+                minimum = min(ifnull(minimum, $4), $4), maximum = max(ifnull(maximum, $5), $5), samples = is_logged * samples + $6, is_logged = 1
+            """,
+            hour,
+            sensor,
+            mean,
+            minimum,
+            maximum,
+            samples
+        );
 
     /// <summary>A later file corrects an earlier one unless it has less of the hour, but never a logger. Returns whether anything changed.</summary>
-    public static bool AddFiledHour(this Sql sql, long sensor, DateTimeOffset hour, double mean, int samples) => sql.Execute(
-        """
-        INSERT INTO hours (hour, sensor, measured, samples) VALUES ($1, $2, $3, $4)
-        ON CONFLICT DO UPDATE SET measured = $3, samples = $4 WHERE NOT is_logged AND (samples < $4 OR (samples = $4 AND measured <> $3))
-        """,
-        hour, sensor, mean, samples) > 0;
+    public static bool AddFiledHour(this Sql sql, long sensor, DateTimeOffset hour, double mean, int samples) =>
+        sql.Execute(
+            """
+            INSERT INTO hours (hour, sensor, measured, samples) VALUES ($1, $2, $3, $4)
+            ON CONFLICT DO UPDATE SET measured = $3, samples = $4 WHERE NOT is_logged AND (samples < $4 OR (samples = $4 AND measured <> $3))
+            """,
+            hour,
+            sensor,
+            mean,
+            samples
+        ) > 0;
 
     /// <summary>The sensor's source has said all that it has to say of the hours before <paramref name="until"/>.</summary>
     /// <remarks>The hour in progress does not count, since more of it is to come.</remarks>
-    public static void NoteReported(this Sql sql, long sensor, DateTimeOffset until, ClockReading clock) => sql.Execute(
-        "UPDATE sensors SET reported_until = min($2, $3) WHERE key = $1 AND ifnull(reported_until, 0) < min($2, $3)",
-        sensor, until, clock.Trust == ClockTrust.Unknown ? until : HourOf(clock.Now.AddMinutes(15)));
+    public static void NoteReported(this Sql sql, long sensor, DateTimeOffset until, ClockReading clock) =>
+        sql.Execute(
+            "UPDATE sensors SET reported_until = min($2, $3) WHERE key = $1 AND ifnull(reported_until, 0) < min($2, $3)",
+            sensor,
+            until,
+            clock.Trust == ClockTrust.Unknown ? until : HourOf(clock.Now.AddMinutes(15))
+        );
 
     public static Dictionary<string, DateTimeOffset> ReportedUntil(this Sql sql) =>
-        sql.Query("SELECT id, reported_until FROM sensors WHERE reported_until IS NOT NULL", row => (row.Text(0), row.Time(1))).ToDictionary();
+        sql.Query("SELECT id, reported_until FROM sensors WHERE reported_until IS NOT NULL", row =>
+                (row.Text(0), row.Time(1))
+            )
+            .ToDictionary();
 
-    public static void SetExpected(this Sql sql, long sensor, DateTimeOffset hour, double expected, double band) => sql.Execute(
-        "INSERT INTO hours (hour, sensor, expected, band) VALUES ($1, $2, $3, $4) ON CONFLICT DO UPDATE SET expected = $3, band = $4", hour, sensor, expected, band);
+    public static void SetExpected(this Sql sql, long sensor, DateTimeOffset hour, double expected, double band) =>
+        sql.Execute(
+            "INSERT INTO hours (hour, sensor, expected, band) VALUES ($1, $2, $3, $4) ON CONFLICT DO UPDATE SET expected = $3, band = $4",
+            hour,
+            sensor,
+            expected,
+            band
+        );
 
     public static void SetInflow(this Sql sql, InflowHour inflow) =>
         sql.Execute("INSERT OR REPLACE INTO inflow VALUES ($1, $2, $3)", inflow.Hour, inflow.Measured, inflow.Expected);
 
     public static Dictionary<string, double> MeasuredAt(this Sql sql, DateTimeOffset hour) =>
-        sql.Query("SELECT id, measured FROM hours JOIN sensors ON key = sensor WHERE hour = $1 AND measured IS NOT NULL", row => (row.Text(0), row.Real(1)), hour).ToDictionary();
+        sql.Query(
+                "SELECT id, measured FROM hours JOIN sensors ON key = sensor WHERE hour = $1 AND measured IS NOT NULL",
+                row => (row.Text(0), row.Real(1)),
+                hour
+            )
+            .ToDictionary();
 
     public static DateTimeOffset? FirstHourFrom(this Sql sql, DateTimeOffset from) =>
         sql.Query("SELECT min(hour) FROM hours WHERE hour >= $1", row => row.TimeOrNull(0), from)[0];
 
-    public static DateTimeOffset? NewestHour(this Sql sql) => sql.Query("SELECT max(hour) FROM hours", row => row.TimeOrNull(0))[0];
+    public static DateTimeOffset? NewestHour(this Sql sql) =>
+        sql.Query("SELECT max(hour) FROM hours", row => row.TimeOrNull(0))[0];
 
     /// <summary>The hours from <paramref name="from"/> and before <paramref name="to"/> that have anything, in order.</summary>
-    public static List<SensorHour> HoursOf(this Sql sql, string sensor, DateTimeOffset from, DateTimeOffset to) => sql.Query(
-        """
-        WITH RECURSIVE wanted(at) AS (
-            SELECT min(hour) FROM hours WHERE hour >= $2
-            UNION ALL SELECT (SELECT min(hour) FROM hours WHERE hour > at) FROM wanted WHERE at < $3)
-        SELECT hour, measured, minimum, maximum, expected, band FROM wanted CROSS JOIN hours
-        WHERE hour = at AND at < $3 AND sensor = (SELECT key FROM sensors WHERE id = $1)
-        """,
-        row => new SensorHour(row.Time(0), row.Real(1), row.Real(2), row.Real(3), row.Real(4), row.Real(5)),
-        sensor, from, to);
+    public static List<SensorHour> HoursOf(this Sql sql, string sensor, DateTimeOffset from, DateTimeOffset to) =>
+        sql.Query(
+            """
+            WITH RECURSIVE wanted(at) AS (
+                SELECT min(hour) FROM hours WHERE hour >= $2
+                UNION ALL SELECT (SELECT min(hour) FROM hours WHERE hour > at) FROM wanted WHERE at < $3)
+            SELECT hour, measured, minimum, maximum, expected, band FROM wanted CROSS JOIN hours
+            WHERE hour = at AND at < $3 AND sensor = (SELECT key FROM sensors WHERE id = $1)
+            """,
+            row => new SensorHour(row.Time(0), row.Real(1), row.Real(2), row.Real(3), row.Real(4), row.Real(5)),
+            sensor,
+            from,
+            to
+        );
 
-    public static List<InflowHour> Inflow(this Sql sql, DateTimeOffset from, DateTimeOffset to) => sql.Query(
-        "SELECT hour, measured, expected FROM inflow WHERE hour >= $1 AND hour < $2 ORDER BY hour", row => new InflowHour(row.Time(0), row.Real(1), row.Real(2)), from, to);
+    public static List<InflowHour> Inflow(this Sql sql, DateTimeOffset from, DateTimeOffset to) =>
+        sql.Query(
+            "SELECT hour, measured, expected FROM inflow WHERE hour >= $1 AND hour < $2 ORDER BY hour",
+            row => new InflowHour(row.Time(0), row.Real(1), row.Real(2)),
+            from,
+            to
+        );
 }

@@ -18,7 +18,9 @@ internal static class Recovery
     public static bool IsSnapshotDue(Database database)
     {
         RedoPosition position = database.Position;
-        return position.Offset > MaximumRedoBytes || database.Redo.HasGapBefore(position) || !File.Exists(SnapshotOf(database.FilePath));
+        return position.Offset > MaximumRedoBytes
+            || database.Redo.HasGapBefore(position)
+            || !File.Exists(SnapshotOf(database.FilePath));
     }
 
     public static void TakeSnapshot(Database database)
@@ -88,7 +90,9 @@ internal static class Recovery
         try
         {
             using var database = Database.Open(path);
-            return database.Read(sql => sql.Query("PRAGMA integrity_check(1)", row => row.Text(0)) is ["ok"] && sql.IsCheckpointSound());
+            return database.Read(sql =>
+                sql.Query("PRAGMA integrity_check(1)", row => row.Text(0)) is ["ok"] && sql.IsCheckpointSound()
+            );
         }
         catch (StorageException problem) when (problem.IsDamage)
         {
@@ -108,8 +112,17 @@ internal static class Recovery
 
     private static string NewFolderForDamage(string path)
     {
-        DirectoryInfo parent = Directory.CreateDirectory(Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "damaged"));
-        int[] numbers = [.. parent.GetDirectories().Select(folder => int.TryParse(folder.Name, out int number) && $"{number}" == folder.Name ? number : 0).Where(number => number > 0).Order()];
+        DirectoryInfo parent = Directory.CreateDirectory(
+            Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "damaged")
+        );
+        int[] numbers =
+        [
+            .. parent
+                .GetDirectories()
+                .Select(folder => int.TryParse(folder.Name, out int number) && $"{number}" == folder.Name ? number : 0)
+                .Where(number => number > 0)
+                .Order(),
+        ];
 
         // The first is the nearest to the original, so it always stays.
         foreach (int number in numbers.Skip(1).SkipLast(DamagedCopiesKept - 2))

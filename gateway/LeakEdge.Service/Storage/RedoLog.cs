@@ -37,10 +37,14 @@ internal sealed class RedoLog(string folder, bool flushes)
                 Write(position.File + 1, 0, []);
             }
         }
-        catch (Exception problem) when (problem is IOException or ArgumentOutOfRangeException or UnauthorizedAccessException)
+        catch (Exception problem)
+            when (problem is IOException or ArgumentOutOfRangeException or UnauthorizedAccessException)
         {
             // .NET reports a file that has reached its size limit as an argument out of range.
-            throw StorageException.Unwritable(PathOf(position.File), problem is ArgumentException ? new IOException("the file cannot grow") : problem);
+            throw StorageException.Unwritable(
+                PathOf(position.File),
+                problem is ArgumentException ? new IOException("the file cannot grow") : problem
+            );
         }
 
         return After(position, statements.Length, endsFile);
@@ -68,19 +72,26 @@ internal sealed class RedoLog(string folder, bool flushes)
         byte[] header = new byte[HeaderBytes];
         RandomAccess.Read(file, header, position.Offset);
         int length = BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(4));
-        if (length < 0 || length > available || BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8)) != position.Transaction)
+        if (
+            length < 0
+            || length > available
+            || BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8)) != position.Transaction
+        )
         {
             return null;
         }
 
         byte[] statements = new byte[length];
         RandomAccess.Read(file, statements, position.Offset + HeaderBytes);
-        return Checksum(header, statements) == BinaryPrimitives.ReadUInt32LittleEndian(header) ? (statements, After(position, length, header[16] == 1)) : null;
+        return Checksum(header, statements) == BinaryPrimitives.ReadUInt32LittleEndian(header)
+            ? (statements, After(position, length, header[16] == 1))
+            : null;
     }
 
     /// <summary>Whether anything is written beyond a position.</summary>
     public bool HasMoreThan(RedoPosition position) =>
-        LengthOf(position.File) > position.Offset || Files().Any(path => string.CompareOrdinal(path, PathOf(position.File)) > 0 && new FileInfo(path).Length > 0);
+        LengthOf(position.File) > position.Offset
+        || Files().Any(path => string.CompareOrdinal(path, PathOf(position.File)) > 0 && new FileInfo(path).Length > 0);
 
     /// <summary>Whether the current file has lost its beginning, as when the database was copied here without it.</summary>
     public bool HasGapBefore(RedoPosition position)
@@ -104,9 +115,10 @@ internal sealed class RedoLog(string folder, bool flushes)
         }
     }
 
-    private static RedoPosition After(RedoPosition position, int length, bool endsFile) => endsFile
-        ? new(position.Transaction + 1, position.File + 1, 0)
-        : new(position.Transaction + 1, position.File, position.Offset + HeaderBytes + length);
+    private static RedoPosition After(RedoPosition position, int length, bool endsFile) =>
+        endsFile
+            ? new(position.Transaction + 1, position.File + 1, 0)
+            : new(position.Transaction + 1, position.File, position.Offset + HeaderBytes + length);
 
     private static uint Checksum(ReadOnlySpan<byte> header, ReadOnlySpan<byte> statements)
     {
@@ -125,7 +137,12 @@ internal sealed class RedoLog(string folder, bool flushes)
             Directory.CreateDirectory(folder);
         }
 
-        using SafeFileHandle file = File.OpenHandle(PathOf(number), FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
+        using SafeFileHandle file = File.OpenHandle(
+            PathOf(number),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.ReadWrite
+        );
         if (RandomAccess.GetLength(file) > offset)
         {
             RandomAccess.SetLength(file, offset);

@@ -20,14 +20,18 @@ internal static class Retention
         DateTimeOffset step;
         do
         {
-            step = database.Read(sql => sql.FirstHourFrom(DateTimeOffset.MinValue))?.AddDays(DaysPerTransaction) is { } next && next < cutoff ? next : cutoff;
+            step =
+                database.Read(sql => sql.FirstHourFrom(DateTimeOffset.MinValue))?.AddDays(DaysPerTransaction)
+                    is { } next
+                && next < cutoff
+                    ? next
+                    : cutoff;
             database.Write(sql =>
             {
                 sql.Execute("DELETE FROM hours WHERE hour < $1", step);
                 sql.Execute("DELETE FROM inflow WHERE hour < $1", step);
             });
-        }
-        while (step < cutoff);
+        } while (step < cutoff);
 
         database.Write(sql =>
         {

@@ -15,7 +15,15 @@ internal sealed class Sql : IDisposable
 
     public Sql(string path, SqliteOpenMode mode)
     {
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false, DefaultTimeout = 60 }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = path,
+                Mode = mode,
+                Pooling = false,
+                DefaultTimeout = 60,
+            }.ToString()
+        );
         _connection.Open();
     }
 
@@ -45,7 +53,8 @@ internal sealed class Sql : IDisposable
     }
 
     /// <summary>Runs a statement that is no part of the data, such as BEGIN or a PRAGMA.</summary>
-    public void Control(string statement, params ReadOnlySpan<object?> arguments) => Bind(statement, arguments).ExecuteNonQuery();
+    public void Control(string statement, params ReadOnlySpan<object?> arguments) =>
+        Bind(statement, arguments).ExecuteNonQuery();
 
     public void RollBack()
     {
@@ -68,14 +77,21 @@ internal sealed class Sql : IDisposable
         return rows;
     }
 
-    public long? Integer(string statement, params ReadOnlySpan<object?> arguments) => Bind(statement, arguments).ExecuteScalar() as long?;
+    public long? Integer(string statement, params ReadOnlySpan<object?> arguments) =>
+        Bind(statement, arguments).ExecuteScalar() as long?;
 
     /// <summary>Reads one of the small named values that have no table of their own.</summary>
     public T? State<T>(string name) =>
-        Bind("SELECT json FROM state WHERE name = $1", [name]).ExecuteScalar() is string json ? JsonSerializer.Deserialize<T>(json, EventJson.Options) : default;
+        Bind("SELECT json FROM state WHERE name = $1", [name]).ExecuteScalar() is string json
+            ? JsonSerializer.Deserialize<T>(json, EventJson.Options)
+            : default;
 
     public void SetState<T>(string name, T value) =>
-        Execute("INSERT INTO state VALUES ($1, $2) ON CONFLICT DO UPDATE SET json = $2 WHERE json <> $2", name, JsonSerializer.Serialize(value, EventJson.Options));
+        Execute(
+            "INSERT INTO state VALUES ($1, $2) ON CONFLICT DO UPDATE SET json = $2 WHERE json <> $2",
+            name,
+            JsonSerializer.Serialize(value, EventJson.Options)
+        );
 
     public void Dispose()
     {
@@ -109,7 +125,10 @@ internal sealed class Sql : IDisposable
                 bool flag => flag ? 1L : 0L,
                 DateTimeOffset time => time.ToUnixTimeSeconds(),
                 object value and (long or double or string or byte[]) => value,
-                object other => throw new ArgumentException($"A {other.GetType().Name} cannot be stored.", nameof(arguments)),
+                object other => throw new ArgumentException(
+                    $"A {other.GetType().Name} cannot be stored.",
+                    nameof(arguments)
+                ),
             };
         }
 

@@ -14,14 +14,26 @@ internal sealed record Checkpoint(byte[] Saved, string Method, string TimeZone);
 internal static class Checkpoints
 {
     public static Checkpoint? ReadCheckpoint(this Sql sql) =>
-        sql.Query("SELECT saved, method, time_zone FROM checkpoint", row => new Checkpoint(row.Bytes(0), row.Text(1), row.Text(2))).FirstOrDefault();
+        sql.Query("SELECT saved, method, time_zone FROM checkpoint", row => new Checkpoint(
+                row.Bytes(0),
+                row.Text(1),
+                row.Text(2)
+            ))
+            .FirstOrDefault();
 
     public static bool IsCheckpointSound(this Sql sql) =>
-        sql.Query("SELECT saved, crc FROM checkpoint", row => Crc32.HashToUInt32(row.Bytes(0)) == row.Integer(1)).All(isSound => isSound);
+        sql.Query("SELECT saved, crc FROM checkpoint", row => Crc32.HashToUInt32(row.Bytes(0)) == row.Integer(1))
+            .All(isSound => isSound);
 
     public static void WriteCheckpoint(this Sql sql, Checkpoint checkpoint)
     {
-        sql.Execute("INSERT OR REPLACE INTO checkpoint VALUES (1, $1, $2, $3, $4)", checkpoint.Method, checkpoint.TimeZone, Crc32.HashToUInt32(checkpoint.Saved), checkpoint.Saved);
+        sql.Execute(
+            "INSERT OR REPLACE INTO checkpoint VALUES (1, $1, $2, $3, $4)",
+            checkpoint.Method,
+            checkpoint.TimeZone,
+            Crc32.HashToUInt32(checkpoint.Saved),
+            checkpoint.Saved
+        );
         sql.Execute("DELETE FROM fed_hours");
     }
 
@@ -29,7 +41,9 @@ internal static class Checkpoints
         sql.Execute("INSERT INTO fed_hours VALUES ($1, $2)", hour, JsonSerializer.Serialize(values));
 
     public static List<(DateTimeOffset Hour, Dictionary<string, double> Values)> FedHours(this Sql sql) =>
-        sql.Query("SELECT hour, json FROM fed_hours ORDER BY hour", row => (row.Time(0), row.Json<Dictionary<string, double>>(1)));
+        sql.Query("SELECT hour, json FROM fed_hours ORDER BY hour", row =>
+            (row.Time(0), row.Json<Dictionary<string, double>>(1))
+        );
 
     public static int FedHourCount(this Sql sql) => (int)sql.Integer("SELECT count(*) FROM fed_hours")!;
 }

@@ -21,7 +21,8 @@ internal sealed class DurableMonitor
     private readonly SiteSettings _settings;
     private readonly Dictionary<string, MonitorEvent> _changed = [];
 
-    private DurableMonitor(SitePack pack, SiteSettings settings, LeakMonitor monitor) => (Pack, _settings, Monitor) = (pack, settings, monitor);
+    private DurableMonitor(SitePack pack, SiteSettings settings, LeakMonitor monitor) =>
+        (Pack, _settings, Monitor) = (pack, settings, monitor);
 
     public SitePack Pack { get; }
 
@@ -39,7 +40,10 @@ internal sealed class DurableMonitor
         }
 
         // The hours are fed again as they were the first time, so that new settings change nothing that has been reported.
-        MonitorOptions earlier = OptionsOf(checkpoint.Method, DateTimeZoneProviders.Tzdb.GetZoneOrNull(checkpoint.TimeZone) ?? settings.TimeZone);
+        MonitorOptions earlier = OptionsOf(
+            checkpoint.Method,
+            DateTimeZoneProviders.Tzdb.GetZoneOrNull(checkpoint.TimeZone) ?? settings.TimeZone
+        );
         var loaded = new DurableMonitor(pack, settings, LeakMonitor.Load(checkpoint.Saved, pack, earlier));
         fed.ForEach(hour => loaded.Step(hour.Hour, hour.Values));
         loaded._changed.Clear();
@@ -53,7 +57,8 @@ internal sealed class DurableMonitor
     }
 
     /// <summary>Throws if the monitor could not go on with another pack.</summary>
-    public void CheckFits(SitePack pack) => LeakMonitor.Load(Monitor.Save(), pack, OptionsOf(_settings.Monitor.Method, _settings.TimeZone));
+    public void CheckFits(SitePack pack) =>
+        LeakMonitor.Load(Monitor.Save(), pack, OptionsOf(_settings.Monitor.Method, _settings.TimeZone));
 
     /// <summary>Feeds at most <paramref name="limit"/> hours, and returns the events that are news.</summary>
     public List<MonitorEvent> Feed(Sql sql, DateTimeOffset from, DateTimeOffset until, int limit)
@@ -62,7 +67,12 @@ internal sealed class DurableMonitor
         for (DateTimeOffset hour = from; hour < until && limit-- > 0; hour = hour.AddHours(1))
         {
             Dictionary<string, double> values = sql.MeasuredAt(hour);
-            if (values.Count == 0 && sql.FirstHourFrom(hour) is { } resumed && resumed - hour > LongestGapFed && resumed < until)
+            if (
+                values.Count == 0
+                && sql.FirstHourFrom(hour) is { } resumed
+                && resumed - hour > LongestGapFed
+                && resumed < until
+            )
             {
                 hour = resumed;
                 values = sql.MeasuredAt(hour);
@@ -96,12 +106,16 @@ internal sealed class DurableMonitor
         Checkpoint(sql);
     }
 
-    public void Checkpoint(Sql sql) => sql.WriteCheckpoint(new Checkpoint(Monitor.Save(), _settings.Monitor.Method, _settings.TimeZone.Id));
+    public void Checkpoint(Sql sql) =>
+        sql.WriteCheckpoint(new Checkpoint(Monitor.Save(), _settings.Monitor.Method, _settings.TimeZone.Id));
 
-    private static MonitorOptions OptionsOf(string method, DateTimeZone zone) => new() { Method = method, TimeZone = zone };
+    private static MonitorOptions OptionsOf(string method, DateTimeZone zone) =>
+        new() { Method = method, TimeZone = zone };
 
     private void Step(DateTimeOffset hour, Dictionary<string, double> values) =>
-        Note(Monitor.Step(hour, Pack.Sensors.Select(sensor => values.GetValueOrDefault(sensor.Id, double.NaN)).ToArray()));
+        Note(
+            Monitor.Step(hour, Pack.Sensors.Select(sensor => values.GetValueOrDefault(sensor.Id, double.NaN)).ToArray())
+        );
 
     private void Note(IEnumerable<MonitorEvent> events)
     {
@@ -129,7 +143,9 @@ internal sealed class DurableMonitor
 
     private List<MonitorEvent> StoreEvents(Sql sql)
     {
-        Note(Monitor.Events.Where(monitorEvent => monitorEvent.EndedAt is null || _changed.ContainsKey(monitorEvent.Id)));
+        Note(
+            Monitor.Events.Where(monitorEvent => monitorEvent.EndedAt is null || _changed.ContainsKey(monitorEvent.Id))
+        );
         List<MonitorEvent> news = [.. _changed.Values.Where(sql.SaveEvent)];
         _changed.Clear();
         return news;

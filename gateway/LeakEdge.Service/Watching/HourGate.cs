@@ -35,7 +35,13 @@ internal sealed class HourGate(MonitorSettings settings, IEnumerable<Deadline> d
     /// <param name="next">The first hour that the monitor has not had.</param>
     /// <param name="reported">For each sensor, the end of the last hour that it has reported.</param>
     /// <param name="currentHour">The hour in progress, which is never released.</param>
-    public DateTimeOffset Release(DateTimeOffset next, IReadOnlyDictionary<string, DateTimeOffset> reported, DateTimeOffset currentHour, TimeSpan listened, bool hasBegun)
+    public DateTimeOffset Release(
+        DateTimeOffset next,
+        IReadOnlyDictionary<string, DateTimeOffset> reported,
+        DateTimeOffset currentHour,
+        TimeSpan listened,
+        bool hasBegun
+    )
     {
         DateTimeOffset newest = Earlier(reported.Values.Append(next).Max(), currentHour);
         _deadlines.RemoveAll(deadline => deadline.Until <= next || deadline.Until > currentHour);
@@ -52,7 +58,8 @@ internal sealed class HourGate(MonitorSettings settings, IEnumerable<Deadline> d
         DateTimeOffset givenUpBefore = overdue - Later(settings.LateWait, TimeSpan.FromDays(1));
         var live = reported.Where(sensor => sensor.Value > givenUpBefore).ToList();
         DateTimeOffset released = Later(overdue, live.Select(sensor => sensor.Value).Append(newest).Min());
-        WaitingFor = released < newest ? [.. live.Where(sensor => sensor.Value <= released).Select(sensor => sensor.Key)] : [];
+        WaitingFor =
+            released < newest ? [.. live.Where(sensor => sensor.Value <= released).Select(sensor => sensor.Key)] : [];
         return released;
     }
 

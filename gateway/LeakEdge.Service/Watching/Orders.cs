@@ -48,21 +48,35 @@ internal static class Orders
 {
     public static long AddOrder(this Sql sql, Order order, DateTimeOffset now)
     {
-        sql.Execute("INSERT INTO orders (given_at, json) VALUES ($1, $2)", now, JsonSerializer.Serialize(order, EventJson.Options));
+        sql.Execute(
+            "INSERT INTO orders (given_at, json) VALUES ($1, $2)",
+            now,
+            JsonSerializer.Serialize(order, EventJson.Options)
+        );
         return sql.Integer("SELECT max(number) FROM orders")!.Value;
     }
 
     public static List<(long Number, Order Order)> PendingOrders(this Sql sql) =>
-        sql.Query("SELECT number, json FROM orders WHERE NOT is_done ORDER BY number", row => (row.Integer(0), row.Json<Order>(1)));
+        sql.Query("SELECT number, json FROM orders WHERE NOT is_done ORDER BY number", row =>
+            (row.Integer(0), row.Json<Order>(1))
+        );
 
     public static void Finish(this Sql sql, long order, string? refusal = null) =>
         sql.Execute("UPDATE orders SET is_done = 1, refusal = $2 WHERE number = $1", order, refusal);
 
     /// <summary>Null while it is pending.</summary>
     public static Outcome? OutcomeOf(this Sql sql, long order) =>
-        sql.Query("SELECT refusal FROM orders WHERE number = $1 AND is_done", row => new Outcome(row.TextOrNull(0)), order).FirstOrDefault();
+        sql.Query(
+                "SELECT refusal FROM orders WHERE number = $1 AND is_done",
+                row => new Outcome(row.TextOrNull(0)),
+                order
+            )
+            .FirstOrDefault();
 
     /// <summary>Whether the monitor holds anything that it could not work out again from the readings.</summary>
     public static bool HasShapedMonitor(this Sql sql) =>
-        sql.Integer("SELECT 1 FROM orders WHERE is_done AND refusal IS NULL AND json ->> 'order' IN ('change', 'exclude', 'relearn') UNION SELECT 1 FROM events") is not null;
+        sql.Integer(
+            "SELECT 1 FROM orders WHERE is_done AND refusal IS NULL AND json ->> 'order' IN ('change', 'exclude', 'relearn') UNION SELECT 1 FROM events"
+        )
+            is not null;
 }

@@ -12,7 +12,13 @@ namespace LeakEdge.Service.Watching;
 /// <param name="LearningProgress">From 0 to 1.</param>
 /// <param name="WaitingFor">The sensors that hold up the next hour.</param>
 /// <param name="Problem">Why the monitor is stopped. Readings are still collected, and it catches up once that is mended.</param>
-internal sealed record MonitorStatus(DateTimeOffset? LastHour, bool IsWatching, double LearningProgress, IReadOnlyList<string> WaitingFor, string? Problem)
+internal sealed record MonitorStatus(
+    DateTimeOffset? LastHour,
+    bool IsWatching,
+    double LearningProgress,
+    IReadOnlyList<string> WaitingFor,
+    string? Problem
+)
 {
     public static MonitorStatus Read(Sql sql) => sql.State<MonitorStatus>("monitor") ?? new(null, false, 0, [], null);
 
@@ -32,7 +38,10 @@ internal sealed class Watch(Site site)
     private static readonly TimeSpan AlarmInterval = TimeSpan.FromHours(12);
 
     private readonly Lock _lock = new();
-    private readonly HourGate _gate = new(site.Settings.Monitor, site.Database.Read(sql => sql.State<Deadline[]>(DeadlinesState)) ?? []);
+    private readonly HourGate _gate = new(
+        site.Settings.Monitor,
+        site.Database.Read(sql => sql.State<Deadline[]>(DeadlinesState)) ?? []
+    );
     private DurableMonitor? _monitor;
     private string? _problem;
     private long _failedAt;
@@ -70,7 +79,12 @@ internal sealed class Watch(Site site)
                 site.Database.Write(sql =>
                 {
                     (MonitorStatus.Read(sql) with { Problem = _problem }).Save(sql);
-                    sql.SetAlert(AlertKind.MonitorStopped, "", $"No leak can be found until this is mended, though readings are still collected: {_problem}", now);
+                    sql.SetAlert(
+                        AlertKind.MonitorStopped,
+                        "",
+                        $"No leak can be found until this is mended, though readings are still collected: {_problem}",
+                        now
+                    );
                 });
                 return false;
             }
@@ -120,7 +134,10 @@ internal sealed class Watch(Site site)
         }
     }
 
-    private static string Describe(Exception problem) => problem is InputException or IOException or UnauthorizedAccessException ? problem.Message : $"{problem.GetType().Name}: {problem.Message}";
+    private static string Describe(Exception problem) =>
+        problem is InputException or IOException or UnauthorizedAccessException
+            ? problem.Message
+            : $"{problem.GetType().Name}: {problem.Message}";
 
     private DurableMonitor Loaded()
     {
@@ -135,8 +152,15 @@ internal sealed class Watch(Site site)
 
     private bool FeedDueHours(DurableMonitor monitor, DateTimeOffset now, TimeSpan listened, bool stopsWaiting)
     {
-        var (oldest, first, reported, status, deadlines) = site.Database.Read(sql => (
-            sql.FirstHourFrom(DateTimeOffset.MinValue), sql.State<DateTimeOffset?>(FirstHourState), sql.ReportedUntil(), MonitorStatus.Read(sql), sql.State<Deadline[]>(DeadlinesState) ?? []));
+        var (oldest, first, reported, status, deadlines) = site.Database.Read(sql =>
+            (
+                sql.FirstHourFrom(DateTimeOffset.MinValue),
+                sql.State<DateTimeOffset?>(FirstHourState),
+                sql.ReportedUntil(),
+                MonitorStatus.Read(sql),
+                sql.State<Deadline[]>(DeadlinesState) ?? []
+            )
+        );
 
         // History that is imported after the first live readings is not wasted, as long as nothing has been concluded.
         if (oldest < first && !monitor.Monitor.IsWatching && !site.Database.Read(sql => sql.HasShapedMonitor()))
@@ -149,8 +173,16 @@ internal sealed class Watch(Site site)
         }
 
         DateTimeOffset? next = monitor.Monitor.LastHour?.AddHours(1) ?? oldest;
-        DateTimeOffset? until = next is null ? null : Release(monitor, next.Value, first, reported, now, listened, stopsWaiting);
-        if (until > next || _problem is not null || status.Problem is not null || !_gate.Deadlines.SequenceEqual(deadlines) || !_gate.WaitingFor.SequenceEqual(status.WaitingFor))
+        DateTimeOffset? until = next is null
+            ? null
+            : Release(monitor, next.Value, first, reported, now, listened, stopsWaiting);
+        if (
+            until > next
+            || _problem is not null
+            || status.Problem is not null
+            || !_gate.Deadlines.SequenceEqual(deadlines)
+            || !_gate.WaitingFor.SequenceEqual(status.WaitingFor)
+        )
         {
             List<MonitorEvent> news = [];
             Commit(sql =>
@@ -171,11 +203,22 @@ internal sealed class Watch(Site site)
     }
 
     private DateTimeOffset Release(
-        DurableMonitor monitor, DateTimeOffset next, DateTimeOffset? first, Dictionary<string, DateTimeOffset> reported, DateTimeOffset now, TimeSpan listened, bool stopsWaiting)
+        DurableMonitor monitor,
+        DateTimeOffset next,
+        DateTimeOffset? first,
+        Dictionary<string, DateTimeOffset> reported,
+        DateTimeOffset now,
+        TimeSpan listened,
+        bool stopsWaiting
+    )
     {
         // A sensor that has never reported is awaited at the beginning, and then given up like any other.
-        var ofPack = monitor.Pack.Sensors.ToDictionary(sensor => sensor.Id, sensor => reported.GetValueOrDefault(sensor.Id, first ?? next));
-        DateTimeOffset Ask() => _gate.Release(next, ofPack, HourTables.HourOf(now), listened, hasBegun: first is not null);
+        var ofPack = monitor.Pack.Sensors.ToDictionary(
+            sensor => sensor.Id,
+            sensor => reported.GetValueOrDefault(sensor.Id, first ?? next)
+        );
+        DateTimeOffset Ask() =>
+            _gate.Release(next, ofPack, HourTables.HourOf(now), listened, hasBegun: first is not null);
 
         // The first call sets the deadline of hours that are new, which may then be cut.
         Ask();
@@ -227,13 +270,13 @@ internal sealed class Watch(Site site)
         Commit(sql =>
         {
             news = durable.Change(sql, monitor => order switch
-            {
-                MarkOrder mark => monitor.Mark(mark.EventId, mark.Verdict),
-                ChangeOrder change => monitor.DeclareChange(change.At, change.Note),
-                ExcludeOrder exclude => monitor.Exclude(exclude.From, exclude.To),
-                RelearnOrder relearn => monitor.Relearn(relearn.From),
-                _ => throw new ArgumentOutOfRangeException(nameof(order)),
-            });
+                {
+                    MarkOrder mark => monitor.Mark(mark.EventId, mark.Verdict),
+                    ChangeOrder change => monitor.DeclareChange(change.At, change.Note),
+                    ExcludeOrder exclude => monitor.Exclude(exclude.From, exclude.To),
+                    RelearnOrder relearn => monitor.Relearn(relearn.From),
+                    _ => throw new ArgumentOutOfRangeException(nameof(order)),
+                });
             SaveStatus(sql, durable.Monitor, now);
             sql.Finish(number);
         });
@@ -278,7 +321,13 @@ internal sealed class Watch(Site site)
 
     private void SaveStatus(Sql sql, LeakMonitor monitor, DateTimeOffset now)
     {
-        new MonitorStatus(monitor.LastHour, monitor.IsWatching, monitor.LearningProgress, _gate.WaitingFor, Problem: null).Save(sql);
+        new MonitorStatus(
+            monitor.LastHour,
+            monitor.IsWatching,
+            monitor.LearningProgress,
+            _gate.WaitingFor,
+            Problem: null
+        ).Save(sql);
         sql.SetAlert(AlertKind.MonitorStopped, "", summary: null, now);
         _problem = null;
     }
@@ -296,5 +345,6 @@ internal sealed class Watch(Site site)
         }
     }
 
-    private void Tell(List<MonitorEvent> news) => news.ForEach(monitorEvent => site.Log.Note($"{monitorEvent.Id}: {monitorEvent.Summary}"));
+    private void Tell(List<MonitorEvent> news) =>
+        news.ForEach(monitorEvent => site.Log.Note($"{monitorEvent.Id}: {monitorEvent.Summary}"));
 }

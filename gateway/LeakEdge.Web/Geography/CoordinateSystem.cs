@@ -14,7 +14,11 @@ internal sealed partial class CoordinateSystem
     private const string HowToGiveFile = "give the .prj file of a shapefile in that system instead";
 
     private static readonly (string Esri, string ProjNet)[] EsriNames =
-        [("Double_Stereographic", "Oblique_Stereographic"), ("Gauss_Kruger", "Transverse_Mercator"), ("Mercator_Auxiliary_Sphere", "Popular Visualisation Pseudo-Mercator")];
+    [
+        ("Double_Stereographic", "Oblique_Stereographic"),
+        ("Gauss_Kruger", "Transverse_Mercator"),
+        ("Mercator_Auxiliary_Sphere", "Popular Visualisation Pseudo-Mercator"),
+    ];
 
     private readonly MathTransform _transform;
     private readonly bool _isGeographic;
@@ -23,18 +27,30 @@ internal sealed partial class CoordinateSystem
     private CoordinateSystem(string name, string wellKnownText)
     {
         Name = name;
-        var system = new CoordinateSystemFactory().CreateFromWkt(EsriNames.Aggregate(wellKnownText, (text, name) => text.Replace($"[\"{name.Esri}\"]", $"[\"{name.ProjNet}\"]", StringComparison.Ordinal)));
+        var system = new CoordinateSystemFactory().CreateFromWkt(
+            EsriNames.Aggregate(wellKnownText, (text, name) =>
+                text.Replace($"[\"{name.Esri}\"]", $"[\"{name.ProjNet}\"]", StringComparison.Ordinal)
+            )
+        );
         _isGeographic = system is GeographicCoordinateSystem;
-        GeographicCoordinateSystem geographic = (system as ProjectedCoordinateSystem)?.GeographicCoordinateSystem ?? (GeographicCoordinateSystem)system;
+        GeographicCoordinateSystem geographic = (system as ProjectedCoordinateSystem)?.GeographicCoordinateSystem
+            ?? (GeographicCoordinateSystem)system;
         HorizontalDatum datum = geographic.HorizontalDatum;
         datum.Wgs84Parameters ??= EpsgCodes.ShiftOf(datum.Name);
-        if (datum.Wgs84Parameters is null && Math.Abs(datum.Ellipsoid.SemiMajorAxis - Ellipsoid.WGS84.SemiMajorAxis) > 1)
+        if (
+            datum.Wgs84Parameters is null
+            && Math.Abs(datum.Ellipsoid.SemiMajorAxis - Ellipsoid.WGS84.SemiMajorAxis) > 1
+        )
         {
-            Warning = $"{name} does not say how its datum {UserText.Quote(datum.Name)} lies to WGS 84 (it has no TOWGS84), so positions may be out by some hundreds of metres";
+            Warning =
+                $"{name} does not say how its datum {UserText.Quote(datum.Name)} lies to WGS 84 (it has no TOWGS84), so positions may be out by some hundreds of metres";
         }
 
-        MetresPerUnit = (system as ProjectedCoordinateSystem)?.LinearUnit.MetersPerUnit ?? (geographic.AngularUnit.RadiansPerUnit * datum.Ellipsoid.SemiMajorAxis);
-        _transform = new CoordinateTransformationFactory().CreateFromCoordinateSystems(system, GeographicCoordinateSystem.WGS84).MathTransform;
+        MetresPerUnit = (system as ProjectedCoordinateSystem)?.LinearUnit.MetersPerUnit
+            ?? (geographic.AngularUnit.RadiansPerUnit * datum.Ellipsoid.SemiMajorAxis);
+        _transform = new CoordinateTransformationFactory()
+            .CreateFromCoordinateSystems(system, GeographicCoordinateSystem.WGS84)
+            .MathTransform;
     }
 
     public string Name { get; }
@@ -50,13 +66,19 @@ internal sealed partial class CoordinateSystem
         if (Code().Match(name) is { Success: true } match)
         {
             int code = int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture);
-            return new CoordinateSystem($"EPSG:{code}", EpsgCodes.WellKnownText(code) ?? throw new InputException($"EPSG:{code} is not built in; {HowToGiveFile}"));
+            return new CoordinateSystem(
+                $"EPSG:{code}",
+                EpsgCodes.WellKnownText(code)
+                    ?? throw new InputException($"EPSG:{code} is not built in; {HowToGiveFile}")
+            );
         }
 
         string path = Path.Combine(folder, name);
         if (!File.Exists(path))
         {
-            throw new InputException($"{UserText.Quote(name)} is neither a code such as EPSG:27700 nor a .prj file that exists");
+            throw new InputException(
+                $"{UserText.Quote(name)} is neither a code such as EPSG:27700 nor a .prj file that exists"
+            );
         }
 
         string text = TextFile.ReadAll(path, MaximumFileBytes).Trim();
@@ -69,7 +91,10 @@ internal sealed partial class CoordinateSystem
         catch (Exception problem) when (problem is not OutOfMemoryException)
         {
             // ProjNET meets a part that is missing with whatever exception happens to arise.
-            throw new InputException(path, $"this is no coordinate system that LeakEdge can use: {(problem.InnerException ?? problem).Message.TrimEnd('.')}");
+            throw new InputException(
+                path,
+                $"this is no coordinate system that LeakEdge can use: {(problem.InnerException ?? problem).Message.TrimEnd('.')}"
+            );
         }
     }
 
@@ -89,7 +114,8 @@ internal sealed partial class CoordinateSystem
                 (double longitude, double latitude) = _transform.Transform(point.X, point.Y);
                 return new MapPoint(longitude, latitude);
             }
-            catch (Exception problem) when (problem is ArgumentException or InvalidOperationException or ArithmeticException)
+            catch (Exception problem)
+                when (problem is ArgumentException or InvalidOperationException or ArithmeticException)
             {
                 return new MapPoint(double.NaN, double.NaN);
             }

@@ -32,7 +32,9 @@ internal sealed class Drawing
         MapPoint[] given = [.. network.Nodes.Select(node => node.Position).OfType<MapPoint>()];
 
         // Some exports put every node at the origin.
-        Origin = 2 * given.Length < network.Nodes.Length || given.Distinct().Count() < Math.Max(2, given.Length / 10) ? LayoutOrigin.Generated
+        Origin =
+            2 * given.Length < network.Nodes.Length || given.Distinct().Count() < Math.Max(2, given.Length / 10)
+                ? LayoutOrigin.Generated
             : given.Length < network.Nodes.Length ? LayoutOrigin.Completed
             : LayoutOrigin.Model;
         Nodes = Origin switch
@@ -49,9 +51,15 @@ internal sealed class Drawing
 
         double shrink = Math.Cos(double.DegreesToRadians(given.Average(point => point.Y)));
         bool mayBeDegrees = given.All(point => Math.Abs(point.X) <= 180 && Math.Abs(point.Y) <= 85);
-        IsInDegrees = mayBeDegrees && Ratios(shrink) is [_, ..] ratios && ratios[ratios.Length / 2] / MetresPerDegree is > 0.8 and < 1.25;
+        IsInDegrees =
+            mayBeDegrees
+            && Ratios(shrink) is [_, ..] ratios
+            && ratios[ratios.Length / 2] / MetresPerDegree is > 0.8 and < 1.25;
         XScale = IsInDegrees ? shrink : 1;
-        MetresPerUnit = Ratios(XScale) is [_, ..] sorted && sorted[3 * sorted.Length / 4] <= MostSpread * sorted[sorted.Length / 4] ? sorted[sorted.Length / 2] : null;
+        MetresPerUnit =
+            Ratios(XScale) is [_, ..] sorted && sorted[3 * sorted.Length / 4] <= MostSpread * sorted[sorted.Length / 4]
+                ? sorted[sorted.Length / 2]
+                : null;
         SystemProblem = system is null ? null : Misfit(system);
         System = SystemProblem is null ? system : null;
     }
@@ -73,7 +81,11 @@ internal sealed class Drawing
     public string? SystemProblem { get; }
 
     public MapPoint[] PathOf(int link) =>
-        [Nodes[_network.Links[link].From], .. Origin == LayoutOrigin.Generated ? [] : _network.Links[link].Vertices, Nodes[_network.Links[link].To]];
+        [
+            Nodes[_network.Links[link].From],
+            .. Origin == LayoutOrigin.Generated ? [] : _network.Links[link].Vertices,
+            Nodes[_network.Links[link].To],
+        ];
 
     /// <summary>Halfway along the link.</summary>
     public MapPoint MiddleOf(int link)
@@ -94,10 +106,16 @@ internal sealed class Drawing
         return path[0];
     }
 
-    private static double LengthOf(MapPoint[] path, double xScale) => path.Zip(path.Skip(1), (from, to) => double.Hypot(xScale * (to.X - from.X), to.Y - from.Y)).Sum();
+    private static double LengthOf(MapPoint[] path, double xScale) =>
+        path.Zip(path.Skip(1), (from, to) => double.Hypot(xScale * (to.X - from.X), to.Y - from.Y)).Sum();
 
     private double[] Ratios(double xScale) =>
-        [.. _network.Links.Select((link, index) => link.Length / LengthOf(PathOf(index), xScale)).Where(ratio => ratio > 0 && double.IsFinite(ratio)).Order()];
+        [
+            .. _network
+                .Links.Select((link, index) => link.Length / LengthOf(PathOf(index), xScale))
+                .Where(ratio => ratio > 0 && double.IsFinite(ratio))
+                .Order(),
+        ];
 
     /// <summary>Catches degrees taken for metres and metres for feet. A wrong zone of the right kind cannot be caught.</summary>
     private string? Misfit(CoordinateSystem system)
@@ -106,11 +124,17 @@ internal sealed class Drawing
         {
             if (system.ToWgs84(point) is not { X: >= -180 and <= 180, Y: >= -90 and <= 90 })
             {
-                return FormattableString.Invariant($"the model's point ({point.X}, {point.Y}) is nowhere on earth in {system.Name}");
+                return FormattableString.Invariant(
+                    $"the model's point ({point.X}, {point.Y}) is nowhere on earth in {system.Name}"
+                );
             }
         }
 
         double stretch = (system.MetresPerUnit / MetresPerUnit) ?? 1;
-        return stretch is > 0.4 and < 2.5 ? null : FormattableString.Invariant($"in {system.Name} the model's pipes would be {stretch:G2} times as long as it says they are");
+        return stretch is > 0.4 and < 2.5
+            ? null
+            : FormattableString.Invariant(
+                $"in {system.Name} the model's pipes would be {stretch:G2} times as long as it says they are"
+            );
     }
 }

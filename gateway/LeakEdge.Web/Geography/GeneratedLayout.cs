@@ -30,7 +30,10 @@ internal sealed class GeneratedLayout
     private GeneratedLayout(Network network)
     {
         _network = network;
-        double[] pipes = [.. network.Links.Select(link => link.Length).Where(length => length > 0).Order().DefaultIfEmpty(1)];
+        double[] pipes =
+        [
+            .. network.Links.Select(link => link.Length).Where(length => length > 0).Order().DefaultIfEmpty(1),
+        ];
         _lengths = [.. network.Links.Select(link => Math.Clamp(link.Length / pipes[pipes.Length / 2], 0.4, 3))];
         _places = new MapPoint[network.Nodes.Length];
     }
@@ -56,18 +59,29 @@ internal sealed class GeneratedLayout
     private static Vector<double>[] ClassicalScaling(List<double[]> distances)
     {
         Matrix<double> squares = Matrix<double>.Build.DenseOfColumnArrays(distances).PointwisePower(2);
-        Vector<double> rows = squares.RowSums() / squares.ColumnCount, columns = squares.ColumnSums() / squares.RowCount;
+        Vector<double> rows = squares.RowSums() / squares.ColumnCount,
+            columns = squares.ColumnSums() / squares.RowCount;
         double mean = rows.Average();
         squares.MapIndexedInplace((row, column, value) => value - rows[row] - columns[column] + mean, Zeros.Include);
         Evd<double> axes = squares.TransposeThisAndMultiply(squares).Evd(Symmetricity.Symmetric);
-        return [.. Enumerable.Range(1, 2).Select(rank => squares * axes.EigenVectors.Column(distances.Count - rank)).Select(axis => axis / Math.Sqrt(Math.Max(1e-12, axis.L2Norm())))];
+        return
+        [
+            .. Enumerable
+                .Range(1, 2)
+                .Select(rank => squares * axes.EigenVectors.Column(distances.Count - rank))
+                .Select(axis => axis / Math.Sqrt(Math.Max(1e-12, axis.L2Norm()))),
+        ];
     }
 
     /// <summary>Every node that can be reached, the nearest first.</summary>
     private IEnumerable<(int Node, double Distance)> Outwards(int start)
     {
         HashSet<int> seen = [];
-        for (var queue = new PriorityQueue<int, double>([(start, 0)]); queue.TryDequeue(out int node, out double distance);)
+        for (
+            var queue = new PriorityQueue<int, double>([(start, 0)]);
+            queue.TryDequeue(out int node, out double distance);
+
+        )
         {
             if (seen.Add(node))
             {
@@ -90,28 +104,68 @@ internal sealed class GeneratedLayout
         var indices = nodes.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         (List<int> pivots, List<double[]> distances) = ChoosePivots(nodes, indices);
         Vector<double>[] axes = ClassicalScaling(distances);
-        double scale = distances[0].Sum() / Math.Max(1e-9, Enumerable.Range(0, nodes.Length).Sum(node => double.Hypot(axes[0][node] - axes[0][pivots[0]], axes[1][node] - axes[1][pivots[0]])));
+        double scale =
+            distances[0].Sum()
+            / Math.Max(
+                1e-9,
+                Enumerable
+                    .Range(0, nodes.Length)
+                    .Sum(node => double.Hypot(axes[0][node] - axes[0][pivots[0]], axes[1][node] - axes[1][pivots[0]]))
+            );
 
         // The jitter parts twin branches, which are equally far from every pivot.
         var random = new Random(1);
-        MapPoint[] places = [.. nodes.Select((_, node) => new MapPoint((scale * axes[0][node]) + (0.3 * random.NextDouble()), (scale * axes[1][node]) + (0.3 * random.NextDouble())))];
+        MapPoint[] places =
+        [
+            .. nodes.Select(
+                (_, node) =>
+                    new MapPoint(
+                        (scale * axes[0][node]) + (0.3 * random.NextDouble()),
+                        (scale * axes[1][node]) + (0.3 * random.NextDouble())
+                    )
+            ),
+        ];
         double share = (double)nodes.Length / pivots.Count;
         (int Other, float Distance, float Weight)[][] terms =
         [
-            .. nodes.Select((node, index) => Outwards(node).Skip(1).Take(NearestNodes).Select(near => (Other: indices[near.Node], near.Distance, Count: 1.0))
-                .Concat(pivots.Select((pivot, column) => (Other: pivot, Distance: distances[column][index], Count: Math.Min(share, distances[column][index]))))
-                .Where(term => term.Distance > 0)
-                .Select(term => (term.Other, (float)term.Distance, (float)(term.Count / (term.Distance * term.Distance)))).ToArray()),
+            .. nodes.Select(
+                (node, index) =>
+                    Outwards(node)
+                        .Skip(1)
+                        .Take(NearestNodes)
+                        .Select(near => (Other: indices[near.Node], near.Distance, Count: 1.0))
+                        .Concat(
+                            pivots.Select(
+                                (pivot, column) =>
+                                    (
+                                        Other: pivot,
+                                        Distance: distances[column][index],
+                                        Count: Math.Min(share, distances[column][index])
+                                    )
+                            )
+                        )
+                        .Where(term => term.Distance > 0)
+                        .Select(term =>
+                            (term.Other, (float)term.Distance, (float)(term.Count / (term.Distance * term.Distance)))
+                        )
+                        .ToArray()
+            ),
         ];
         for (int move = 0; move < Rounds * nodes.Length; move++)
         {
             int node = move % nodes.Length;
-            double x = 0, y = 0, total = 0;
+            double x = 0,
+                y = 0,
+                total = 0;
             foreach ((int other, float distance, float weight) in terms[node])
             {
                 (double across, double down) = (places[node].X - places[other].X, places[node].Y - places[other].Y);
                 double reach = distance / Math.Max(1e-9, Math.Sqrt((across * across) + (down * down)));
-                (x, y, total) = (x + (weight * (places[other].X + (reach * across))), y + (weight * (places[other].Y + (reach * down))), total + weight);
+                (x, y, total) = (
+                    x + (weight * (places[other].X + (reach * across))),
+                    y + (weight * (places[other].Y + (reach * down))),
+                    total + weight
+                );
             }
 
             places[node] = new MapPoint(x / total, y / total);
@@ -128,7 +182,11 @@ internal sealed class GeneratedLayout
     {
         (List<int> pivots, List<double[]> distances) = ([], []);
         double[] nearest = [.. nodes.Select(_ => double.PositiveInfinity)];
-        for (int pivot = nodes.Length - 1; pivots.Count < Math.Min(MostPivots, nodes.Length); pivot = Array.IndexOf(nearest, nearest.Max()))
+        for (
+            int pivot = nodes.Length - 1;
+            pivots.Count < Math.Min(MostPivots, nodes.Length);
+            pivot = Array.IndexOf(nearest, nearest.Max())
+        )
         {
             pivots.Add(pivot);
             distances.Add(new double[nodes.Length]);
@@ -146,11 +204,17 @@ internal sealed class GeneratedLayout
     private void Stack(List<int[]> parts)
     {
         const double Gap = 2;
-        double rowWidth = 2 * Math.Sqrt(_places.Length), x = 0, y = 0, rowHeight = 0;
+        double rowWidth = 2 * Math.Sqrt(_places.Length),
+            x = 0,
+            y = 0,
+            rowHeight = 0;
         foreach (int[] part in parts)
         {
             (double left, double top) = (part.Min(node => _places[node].X), part.Max(node => _places[node].Y));
-            (double width, double height) = (part.Max(node => _places[node].X) - left, top - part.Min(node => _places[node].Y));
+            (double width, double height) = (
+                part.Max(node => _places[node].X) - left,
+                top - part.Min(node => _places[node].Y)
+            );
             if (x > 0 && x + width > rowWidth)
             {
                 (x, y, rowHeight) = (0, y - rowHeight - Gap, 0);
@@ -158,7 +222,10 @@ internal sealed class GeneratedLayout
 
             foreach (int node in part)
             {
-                _places[node] = new MapPoint(Math.Round(_places[node].X - left + x, 3), Math.Round(_places[node].Y - top + y, 3));
+                _places[node] = new MapPoint(
+                    Math.Round(_places[node].X - left + x, 3),
+                    Math.Round(_places[node].Y - top + y, 3)
+                );
             }
 
             (x, rowHeight, rowWidth) = (x + width + Gap, Math.Max(rowHeight, height), Math.Max(rowWidth, width));

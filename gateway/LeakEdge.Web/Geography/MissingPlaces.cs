@@ -16,7 +16,10 @@ internal static class MissingPlaces
         MapPoint?[] places = [.. network.Nodes.Select(node => node.Position)];
         MapPoint[] known = [.. places.OfType<MapPoint>()];
         var corner = new MapPoint(known.Max(point => point.X), known.Min(point => point.Y));
-        double step = double.Hypot(corner.X - known.Min(point => point.X), known.Max(point => point.Y) - corner.Y) / Math.Sqrt(known.Length) / 4;
+        double step =
+            double.Hypot(corner.X - known.Min(point => point.X), known.Max(point => point.Y) - corner.Y)
+            / Math.Sqrt(known.Length)
+            / 4;
         int[] missing = [.. Enumerable.Range(0, places.Length).Where(node => places[node] is null)];
 
         Spread(Enumerable.Range(0, places.Length).Except(missing));
@@ -33,21 +36,28 @@ internal static class MissingPlaces
             foreach (int node in missing)
             {
                 MapPoint[] around = [.. Neighbours(node).Select(other => places[other]!.Value)];
-                places[node] = around.Length < 2 ? places[node] : new MapPoint(around.Average(point => point.X), around.Average(point => point.Y));
+                places[node] =
+                    around.Length < 2
+                        ? places[node]
+                        : new MapPoint(around.Average(point => point.X), around.Average(point => point.Y));
             }
         }
 
         return [.. places.Select(place => place!.Value)];
 
-        IEnumerable<int> Neighbours(int node) => network.LinksAt(node).ToArray().Select(link => network.Links[link].OtherEnd(node)).Distinct();
+        IEnumerable<int> Neighbours(int node) =>
+            network.LinksAt(node).ToArray().Select(link => network.Links[link].OtherEnd(node)).Distinct();
 
         void Spread(IEnumerable<int> placed)
         {
-            for (var queue = new Queue<int>(placed); queue.TryDequeue(out int node);)
+            for (var queue = new Queue<int>(placed); queue.TryDequeue(out int node); )
             {
                 foreach (int next in Neighbours(node).Where(next => places[next] is null))
                 {
-                    places[next] = new MapPoint(places[node]!.Value.X + (step * Math.Cos(GoldenAngle * next)), places[node]!.Value.Y + (step * Math.Sin(GoldenAngle * next)));
+                    places[next] = new MapPoint(
+                        places[node]!.Value.X + (step * Math.Cos(GoldenAngle * next)),
+                        places[node]!.Value.Y + (step * Math.Sin(GoldenAngle * next))
+                    );
                     queue.Enqueue(next);
                 }
             }

@@ -14,9 +14,12 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
     private Network Network => pack.Network;
 
     /// <summary>What the user should know of the file's coordinates; null if they are right for a GIS.</summary>
-    public string? Warning => drawing.System is { } system ? system.Warning
-        : drawing.Origin == LayoutOrigin.Generated ? "the model has no coordinates, so the GeoJSON holds a generated diagram that fits no map"
-        : drawing.IsInDegrees ? "the GeoJSON is in the model's coordinates, which look like degrees; if they are WGS 84, say so with --crs EPSG:4326"
+    public string? Warning =>
+        drawing.System is { } system ? system.Warning
+        : drawing.Origin == LayoutOrigin.Generated
+            ? "the model has no coordinates, so the GeoJSON holds a generated diagram that fits no map"
+        : drawing.IsInDegrees
+            ? "the GeoJSON is in the model's coordinates, which look like degrees; if they are WGS 84, say so with --crs EPSG:4326"
         : "the GeoJSON is in the model's coordinates, which a GIS will take for degrees; name their system with --crs, as in --crs EPSG:27700";
 
     /// <param name="hasHistory">False for the leaks of <c>locate</c>, whose start and loss are not known.</param>
@@ -28,66 +31,119 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
             new
             {
                 Type = "FeatureCollection",
-                CoordinateSystem = drawing.System is not null ? "wgs84" : drawing.Origin == LayoutOrigin.Generated ? "generated" : "model",
-                Features = Links().Concat(leaks.SelectMany(SearchArea)).Concat(Sources()).Concat(Sensors()).Concat(leaks.SelectMany(leak => Start(leak, hasHistory))),
+                CoordinateSystem = drawing.System is not null ? "wgs84"
+                : drawing.Origin == LayoutOrigin.Generated ? "generated"
+                : "model",
+                Features = Links()
+                    .Concat(leaks.SelectMany(SearchArea))
+                    .Concat(Sources())
+                    .Concat(Sensors())
+                    .Concat(leaks.SelectMany(leak => Start(leak, hasHistory))),
             },
-            EventJson.Options);
+            EventJson.Options
+        );
     }
 
-    private IEnumerable<object> Links() => Network.Links.Select((link, index) => Line(index, new
-    {
-        Layer = NetworkView.KindOf(link),
-        Name = link.Id,
-        Street = NetworkView.StreetOf(link),
-        LengthM = Math.Round(link.Length, 1),
-        DiameterMm = Math.Round(1000 * link.Diameter),
-    }));
+    private IEnumerable<object> Links() =>
+        Network.Links.Select(
+            (link, index) =>
+                Line(
+                    index,
+                    new
+                    {
+                        Layer = NetworkView.KindOf(link),
+                        Name = link.Id,
+                        Street = NetworkView.StreetOf(link),
+                        LengthM = Math.Round(link.Length, 1),
+                        DiameterMm = Math.Round(1000 * link.Diameter),
+                    }
+                )
+        );
 
-    private IEnumerable<object> Sources() => Network.Sources.Select(node => Point(drawing.Nodes[node], new { Layer = Network.Nodes[node].Kind, Name = Network.Nodes[node].Id }));
+    private IEnumerable<object> Sources() =>
+        Network.Sources.Select(node =>
+            Point(drawing.Nodes[node], new { Layer = Network.Nodes[node].Kind, Name = Network.Nodes[node].Id })
+        );
 
-    private IEnumerable<object> Sensors() => pack.Sensors.Select(sensor => Point(
-        sensor.Kind == SensorKind.Flow ? drawing.MiddleOf(Network.FindLink(sensor.Element)) : drawing.Nodes[Network.FindNode(sensor.Element)],
-        new { Layer = "sensor", Name = sensor.Id, sensor.Kind, sensor.Element }));
+    private IEnumerable<object> Sensors() =>
+        pack.Sensors.Select(sensor =>
+            Point(
+                sensor.Kind == SensorKind.Flow
+                    ? drawing.MiddleOf(Network.FindLink(sensor.Element))
+                    : drawing.Nodes[Network.FindNode(sensor.Element)],
+                new
+                {
+                    Layer = "sensor",
+                    Name = sensor.Id,
+                    sensor.Kind,
+                    sensor.Element,
+                }
+            )
+        );
 
     private IEnumerable<object> SearchArea(LeakEvent leak) =>
         from pipe in leak.Latest.SearchArea.Index()
         from link in Find(pipe.Item)
-        select Line(link, new
-        {
-            Layer = "search-area",
-            Name = pipe.Item,
-            Street = NetworkView.StreetOf(Network.Links[link]),
-            LengthM = Math.Round(Network.Links[link].Length, 1),
-            Leak = leak.Id,
-            leak.Status,
-            Rank = pipe.Index + 1,
-            leak.Latest.Candidates.FirstOrDefault(candidate => candidate.Pipe == pipe.Item)?.Probability,
-        });
+        select Line(
+            link,
+            new
+            {
+                Layer = "search-area",
+                Name = pipe.Item,
+                Street = NetworkView.StreetOf(Network.Links[link]),
+                LengthM = Math.Round(Network.Links[link].Length, 1),
+                Leak = leak.Id,
+                leak.Status,
+                Rank = pipe.Index + 1,
+                leak.Latest.Candidates.FirstOrDefault(candidate => candidate.Pipe == pipe.Item)?.Probability,
+            }
+        );
 
-    private IEnumerable<object> Start(LeakEvent leak, bool hasHistory) => Find(leak.Latest.Pipe).Select(link => Point(drawing.MiddleOf(link), new
-    {
-        Layer = "leak",
-        Name = leak.Id,
-        Street = NetworkView.StreetOf(Network.Links[link]),
-        Leak = leak.Id,
-        leak.Status,
-        leak.Latest.Pipe,
-        leak.Latest.FlowLps,
-        leak.Latest.SearchLengthM,
-        leak.Summary,
-        WaterLostM3 = hasHistory ? leak.WaterLostM3 : (double?)null,
-        StartedAt = hasHistory ? leak.StartedAt : (DateTimeOffset?)null,
-        LocatedAt = hasHistory ? leak.LocatedAt : null,
-        leak.EndedAt,
-    }));
+    private IEnumerable<object> Start(LeakEvent leak, bool hasHistory) =>
+        Find(leak.Latest.Pipe)
+            .Select(link =>
+                Point(
+                    drawing.MiddleOf(link),
+                    new
+                    {
+                        Layer = "leak",
+                        Name = leak.Id,
+                        Street = NetworkView.StreetOf(Network.Links[link]),
+                        Leak = leak.Id,
+                        leak.Status,
+                        leak.Latest.Pipe,
+                        leak.Latest.FlowLps,
+                        leak.Latest.SearchLengthM,
+                        leak.Summary,
+                        WaterLostM3 = hasHistory ? leak.WaterLostM3 : (double?)null,
+                        StartedAt = hasHistory ? leak.StartedAt : (DateTimeOffset?)null,
+                        LocatedAt = hasHistory ? leak.LocatedAt : null,
+                        leak.EndedAt,
+                    }
+                )
+            );
 
     /// <summary>An old event may name a pipe that a later pack no longer has.</summary>
     private int[] Find(string pipe) => Network.FindLink(pipe) is >= 0 and int link ? [link] : [];
 
     private object Line(int link, object properties) =>
-        new { Type = "Feature", Geometry = new { Type = "LineString", Coordinates = drawing.PathOf(link).Select(Position) }, Properties = properties };
+        new
+        {
+            Type = "Feature",
+            Geometry = new { Type = "LineString", Coordinates = drawing.PathOf(link).Select(Position) },
+            Properties = properties,
+        };
 
-    private object Point(MapPoint point, object properties) => new { Type = "Feature", Geometry = new { Type = "Point", Coordinates = Position(point) }, Properties = properties };
+    private object Point(MapPoint point, object properties) =>
+        new
+        {
+            Type = "Feature",
+            Geometry = new { Type = "Point", Coordinates = Position(point) },
+            Properties = properties,
+        };
 
-    private double[] Position(MapPoint point) => drawing.System?.ToWgs84(point) is { } world ? [Math.Round(world.X, 7), Math.Round(world.Y, 7)] : [point.X, point.Y];
+    private double[] Position(MapPoint point) =>
+        drawing.System?.ToWgs84(point) is { } world
+            ? [Math.Round(world.X, 7), Math.Round(world.Y, 7)]
+            : [point.X, point.Y];
 }

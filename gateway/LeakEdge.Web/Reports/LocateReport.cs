@@ -19,28 +19,39 @@ internal static class LocateReport
         (SitePack pack, HourlyReadings readings) = (request.Pack, request.Readings);
         IReadOnlyList<ObservedBlock> blocks = Observe(request);
         double[] sigmas = MeanByChannel(pack, blocks, block => block.Sigmas);
-        var reasons = new Reasons([.. Movements(pack, MeanByChannel(pack, blocks, block => block.Residuals), sigmas)], null, "", 0);
+        var reasons = new Reasons(
+            [.. Movements(pack, MeanByChannel(pack, blocks, block => block.Residuals), sigmas)],
+            null,
+            "",
+            0
+        );
         DateTimeOffset end = readings.TimeOf(readings.HourCount);
-        IEnumerable<LeakLocation> places = answer.Leaks.Where(leak => leak.FlowM3s > 0).Select(leak => answer.Leaks.Count > 1 ? OneOfSeveral(pack, leak) : StartingAt(pack, leak, location));
+        IEnumerable<LeakLocation> places = answer
+            .Leaks.Where(leak => leak.FlowM3s > 0)
+            .Select(leak => answer.Leaks.Count > 1 ? OneOfSeveral(pack, leak) : StartingAt(pack, leak, location));
         MonitorEvent[] leaks =
         [
-            .. places.Select((place, index) => Words.Summarised(
-                new LeakEvent
-                {
-                    Id = $"leak-{index + 1}",
-                    Summary = "",
-                    Status = LeakStatus.Located,
-                    StartedAt = readings.Start,
-                    DetectedAt = end,
-                    LocatedAt = end,
-                    Pipe = place.Pipe,
-                    FlowLps = place.FlowLps,
-                    SearchArea = place.SearchArea,
-                    SearchLengthM = place.SearchLengthM,
-                    Latest = place,
-                    Reasons = reasons,
-                },
-                pack)),
+            .. places.Select(
+                (place, index) =>
+                    Words.Summarised(
+                        new LeakEvent
+                        {
+                            Id = $"leak-{index + 1}",
+                            Summary = "",
+                            Status = LeakStatus.Located,
+                            StartedAt = readings.Start,
+                            DetectedAt = end,
+                            LocatedAt = end,
+                            Pipe = place.Pipe,
+                            FlowLps = place.FlowLps,
+                            SearchArea = place.SearchArea,
+                            SearchLengthM = place.SearchLengthM,
+                            Latest = place,
+                            Reasons = reasons,
+                        },
+                        pack
+                    )
+            ),
         ];
 
         Report report = Record(request).ToReport(site, DataSource.Locate, leaks);
@@ -69,7 +80,9 @@ internal static class LocateReport
         {
             readings[hour].CopyTo(channels);
             plan.AddBalances(channels, hour > 0 ? readings[hour - 1] : []);
-            double inflow = plan.InflowWeights.Any(weight => weight != 0) ? Channels.WeightedSum(plan.InflowWeights, channels) : double.NaN;
+            double inflow = plan.InflowWeights.Any(weight => weight != 0)
+                ? Channels.WeightedSum(plan.InflowWeights, channels)
+                : double.NaN;
             recording.Add(hour, _ => Expectation.None, (inflow, double.NaN));
         }
 
@@ -78,29 +91,51 @@ internal static class LocateReport
 
     /// <summary>The report names the pipe and flow that the command prints.</summary>
     private static LeakLocation StartingAt(SitePack pack, RankedPipe leak, LeakLocation location) =>
-        location with { Pipe = pack.Pipes.Id(leak.Link), FlowLps = Math.Round(1000 * leak.FlowM3s, 2) };
+        location with
+        {
+            Pipe = pack.Pipes.Id(leak.Link),
+            FlowLps = Math.Round(1000 * leak.FlowM3s, 2),
+        };
 
     /// <summary>A joint fit gives no odds, so the area is just the pipes that no sensor can tell from the one named.</summary>
     private static LeakLocation OneOfSeveral(SitePack pack, RankedPipe leak)
     {
         int group = pack.Pipes.GroupOf(leak.Link);
         int[] pipes = [.. (group < 0 ? [] : pack.Plan.Groups[group]).Prepend(leak.Link).Distinct()];
-        return pack.Pipes.Locate([leak]) with { SearchArea = [.. pipes.Select(pack.Pipes.Id)], SearchLengthM = Math.Round(pipes.Sum(pack.Pipes.LengthM)), Candidates = [] };
+        return pack.Pipes.Locate([leak]) with
+        {
+            SearchArea = [.. pipes.Select(pack.Pipes.Id)],
+            SearchLengthM = Math.Round(pipes.Sum(pack.Pipes.LengthM)),
+            Candidates = [],
+        };
     }
 
-    private static double[] MeanByChannel(SitePack pack, IReadOnlyList<ObservedBlock> blocks, Func<ObservedBlock, double[]> values) =>
-    [
-        .. Enumerable.Range(0, pack.Plan.ChannelCount()).Select(channel =>
-        {
-            ObservedBlock[] seen = [.. blocks.Where(block => double.IsFinite(block.Residuals[channel]))];
-            return seen.Sum(block => block.Hours * values(block)[channel]) / seen.Sum(block => block.Hours);
-        }),
-    ];
+    private static double[] MeanByChannel(
+        SitePack pack,
+        IReadOnlyList<ObservedBlock> blocks,
+        Func<ObservedBlock, double[]> values
+    ) =>
+        [
+            .. Enumerable
+                .Range(0, pack.Plan.ChannelCount())
+                .Select(channel =>
+                {
+                    ObservedBlock[] seen = [.. blocks.Where(block => double.IsFinite(block.Residuals[channel]))];
+                    return seen.Sum(block => block.Hours * values(block)[channel]) / seen.Sum(block => block.Hours);
+                }),
+        ];
 
     private static IEnumerable<SensorMovement> Movements(SitePack pack, double[] changes, double[] sigmas) =>
-        Enumerable.Range(0, changes.Length).Where(channel => double.IsFinite(changes[channel] / sigmas[channel]))
+        Enumerable
+            .Range(0, changes.Length)
+            .Where(channel => double.IsFinite(changes[channel] / sigmas[channel]))
             .Select(channel => (Channel: channel, Shown: pack.Plan.DisplayUnitOf(channel)))
             .Select(entry => new SensorMovement(
-                pack.Plan.NameOf(entry.Channel), Math.Round(changes[entry.Channel] * entry.Shown.PerSi, 3), entry.Shown.Unit, Math.Round(changes[entry.Channel] / sigmas[entry.Channel], 1)))
-            .OrderByDescending(movement => Math.Abs(movement.Sigmas)).Take(MostSensorsNamed);
+                pack.Plan.NameOf(entry.Channel),
+                Math.Round(changes[entry.Channel] * entry.Shown.PerSi, 3),
+                entry.Shown.Unit,
+                Math.Round(changes[entry.Channel] / sigmas[entry.Channel], 1)
+            ))
+            .OrderByDescending(movement => Math.Abs(movement.Sigmas))
+            .Take(MostSensorsNamed);
 }

@@ -42,7 +42,12 @@ internal sealed class Recording
     }
 
     /// <summary>Of the hours added so far.</summary>
-    public Report ToReport(string site, DataSource source, IReadOnlyList<MonitorEvent> events, double learningProgress = 1)
+    public Report ToReport(
+        string site,
+        DataSource source,
+        IReadOnlyList<MonitorEvent> events,
+        double learningProgress = 1
+    )
     {
         int last = _inflow.Count - 1;
         var status = new StatusView
@@ -52,20 +57,56 @@ internal sealed class Recording
             TimeZone = _zone.Id,
             Now = _readings.TimeOf(last + 1),
             NetworkId = _pack.Id,
-            Monitor = last < 0
-                ? new MonitorView(MonitorPhase.NoReadings, 0, null, null, [], null)
-                : new MonitorView(learningProgress < 1 ? MonitorPhase.Learning : MonitorPhase.Watching, learningProgress, _readings.Start, _readings.TimeOf(last), [], null),
-            Sensors = [.. _pack.Sensors.Select((_, sensor) => last < 0
-                ? SensorReading.Of(_pack, sensor, double.NaN, double.NaN, double.NaN)
-                : SensorReading.Of(_pack, sensor, _readings[last][sensor], _expected[last][sensor], _bands[last][sensor]))],
+            Monitor =
+                last < 0
+                    ? new MonitorView(MonitorPhase.NoReadings, 0, null, null, [], null)
+                    : new MonitorView(
+                        learningProgress < 1 ? MonitorPhase.Learning : MonitorPhase.Watching,
+                        learningProgress,
+                        _readings.Start,
+                        _readings.TimeOf(last),
+                        [],
+                        null
+                    ),
+            Sensors =
+            [
+                .. _pack.Sensors.Select(
+                    (_, sensor) =>
+                        last < 0
+                            ? SensorReading.Of(_pack, sensor, double.NaN, double.NaN, double.NaN)
+                            : SensorReading.Of(
+                                _pack,
+                                sensor,
+                                _readings[last][sensor],
+                                _expected[last][sensor],
+                                _bands[last][sensor]
+                            )
+                ),
+            ],
         };
-        return new Report(status, events, SeriesOf, new InflowView(SeriesView.Of(_inflow, SeriesView.LitresPerSecond, _readings.Start), [.. Nights()]));
+        return new Report(
+            status,
+            events,
+            SeriesOf,
+            new InflowView(SeriesView.Of(_inflow, SeriesView.LitresPerSecond, _readings.Start), [.. Nights()])
+        );
     }
 
-    private SeriesView SeriesOf(int sensor) => SeriesView.Of(
-        [.. Enumerable.Range(0, _inflow.Count).Select(hour => new HourValues(_readings.TimeOf(hour), _readings[hour][sensor], _expected[hour][sensor], _bands[hour][sensor]))],
-        _pack.Plan.DisplayUnitOf(sensor),
-        _readings.Start);
+    private SeriesView SeriesOf(int sensor) =>
+        SeriesView.Of(
+            [
+                .. Enumerable
+                    .Range(0, _inflow.Count)
+                    .Select(hour => new HourValues(
+                        _readings.TimeOf(hour),
+                        _readings[hour][sensor],
+                        _expected[hour][sensor],
+                        _bands[hour][sensor]
+                    )),
+            ],
+            _pack.Plan.DisplayUnitOf(sensor),
+            _readings.Start
+        );
 
     private IEnumerable<NightView> Nights() =>
         from hour in _inflow
@@ -73,5 +114,9 @@ internal sealed class Recording
         where double.IsFinite(hour.Measured) && local.Hour is >= NightFromHour and < NightUntilHour
         group hour by local.Date into night
         let lowest = night.MinBy(hour => hour.Measured)
-        select new NightView(lowest.Hour, Math.Round(1000 * lowest.Measured, 3), SeriesView.Shown(lowest.Expected, 1000));
+        select new NightView(
+            lowest.Hour,
+            Math.Round(1000 * lowest.Measured, 3),
+            SeriesView.Shown(lowest.Expected, 1000)
+        );
 }

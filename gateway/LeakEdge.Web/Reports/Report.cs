@@ -9,7 +9,12 @@ namespace LeakEdge.Web.Reports;
 
 /// <summary>The page as one file that needs no server: it holds the answer to each request that the page would make.</summary>
 /// <param name="Series">By the sensor's index.</param>
-internal sealed record Report(StatusView Status, IReadOnlyList<MonitorEvent> Events, Func<int, SeriesView> Series, InflowView Inflow)
+internal sealed record Report(
+    StatusView Status,
+    IReadOnlyList<MonitorEvent> Events,
+    Func<int, SeriesView> Series,
+    InflowView Inflow
+)
 {
     /// <param name="warn">Told of a part that is left out.</param>
     public void WriteHtml(Stream stream, PackViews views, Action<string> warn)
@@ -18,7 +23,16 @@ internal sealed record Report(StatusView Status, IReadOnlyList<MonitorEvent> Eve
         (string head, string tail) = PageDocument.Around(connects: false);
         writer.Write(head);
         WritePlain(writer, "status", Status);
-        WritePlain(writer, "events", new EventList([.. Events.OrderBy(told => told.EndedAt is not null).ThenByDescending(told => told.DetectedAt).Select(told => new EventEntry(told, null))]));
+        WritePlain(
+            writer,
+            "events",
+            new EventList([
+                .. Events
+                    .OrderBy(told => told.EndedAt is not null)
+                    .ThenByDescending(told => told.DetectedAt)
+                    .Select(told => new EventEntry(told, null)),
+            ])
+        );
         WritePlain(writer, "network", views.Network());
         WritePacked(writer, "inflow", Inflow);
         foreach ((int index, Analysis.Readings.Sensor sensor) in views.Pack.Sensors.Index())
@@ -43,7 +57,8 @@ internal sealed record Report(StatusView Status, IReadOnlyList<MonitorEvent> Eve
     }
 
     /// <summary>The serializer escapes every &lt;, so no name can end the element.</summary>
-    private static void WritePlain<T>(TextWriter writer, string path, T value) => WriteElement(writer, "application/json", path, JsonSerializer.Serialize(value, EventJson.Options));
+    private static void WritePlain<T>(TextWriter writer, string path, T value) =>
+        WriteElement(writer, "application/json", path, JsonSerializer.Serialize(value, EventJson.Options));
 
     /// <summary>Keeps a year of readings small enough to mail.</summary>
     private static void WritePacked<T>(TextWriter writer, string path, T value)

@@ -16,7 +16,11 @@ internal sealed class Doorman(Login login, Action<string> warn)
     public async Task ServeAsync(HttpContext context, RequestDelegate next)
     {
         IHeaderDictionary headers = context.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (AllowsNothing, "nosniff", "no-store");
+        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (
+            AllowsNothing,
+            "nosniff",
+            "no-store"
+        );
         (headers["Referrer-Policy"], headers["Cross-Origin-Resource-Policy"]) = ("same-origin", "same-origin");
         try
         {
@@ -24,7 +28,10 @@ internal sealed class Doorman(Login login, Action<string> warn)
             await next(context);
             if (context.Response is { HasStarted: false, StatusCode: >= 400, ContentType: null } refused)
             {
-                throw new RefusalException(refused.StatusCode, "No route takes this method at this path. /api/v1/openapi.json lists them.");
+                throw new RefusalException(
+                    refused.StatusCode,
+                    "No route takes this method at this path. /api/v1/openapi.json lists them."
+                );
             }
         }
         catch (Exception problem) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
@@ -32,17 +39,24 @@ internal sealed class Doorman(Login login, Action<string> warn)
             (int status, string detail) = Explain(problem);
             context.Response.StatusCode = status;
             headers.WWWAuthenticate = status == StatusCodes.Status401Unauthorized ? "Bearer" : default;
-            await context.Response.WriteAsJsonAsync(new Problem(status, ReasonPhrases.GetReasonPhrase(status), detail), options: null, "application/problem+json");
+            await context.Response.WriteAsJsonAsync(
+                new Problem(status, ReasonPhrases.GetReasonPhrase(status), detail),
+                options: null,
+                "application/problem+json"
+            );
         }
     }
 
     private static bool IsLoopbackName(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
     /// <summary>Browsers say where a request comes from, and no page can forge that. A script says nothing, and holds no one else's cookie.</summary>
-    private static bool IsFromAnotherSite(HttpRequest request) => request.Headers["Sec-Fetch-Site"] is [var site]
-        ? site is not ("same-origin" or "none")
-        : request.Headers.Origin is [var origin] && !string.Equals(origin?.Split("://").Last(), request.Host.Value, StringComparison.OrdinalIgnoreCase);
+    private static bool IsFromAnotherSite(HttpRequest request) =>
+        request.Headers["Sec-Fetch-Site"] is [var site]
+            ? site is not ("same-origin" or "none")
+            : request.Headers.Origin is [var origin]
+                && !string.Equals(origin?.Split("://").Last(), request.Host.Value, StringComparison.OrdinalIgnoreCase);
 
     private void Admit(HttpContext context)
     {
@@ -52,7 +66,10 @@ internal sealed class Doorman(Login login, Action<string> warn)
         // Another site could point its own name at 127.0.0.1, and would then count as the page's origin.
         if (!login.IsRequired && !IsLoopbackName(request.Host.Host))
         {
-            throw new RefusalException(StatusCodes.Status403Forbidden, "Without a password, the page answers only to localhost and loopback addresses.");
+            throw new RefusalException(
+                StatusCodes.Status403Forbidden,
+                "Without a password, the page answers only to localhost and loopback addresses."
+            );
         }
 
         if (IsFromAnotherSite(request) && !(reads && request.Headers["Sec-Fetch-Dest"] == "document"))
@@ -60,7 +77,11 @@ internal sealed class Doorman(Login login, Action<string> warn)
             throw new RefusalException(StatusCodes.Status403Forbidden, "Requests from other sites are refused.");
         }
 
-        if (login.IsRequired && context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is null && !login.HasSession(request))
+        if (
+            login.IsRequired
+            && context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is null
+            && !login.HasSession(request)
+        )
         {
             if (!login.HasToken(request))
             {
@@ -69,14 +90,20 @@ internal sealed class Doorman(Login login, Action<string> warn)
 
             if (!reads)
             {
-                throw new RefusalException(StatusCodes.Status403Forbidden, "The token can only read. Sign in with the password.");
+                throw new RefusalException(
+                    StatusCodes.Status403Forbidden,
+                    "The token can only read. Sign in with the password."
+                );
             }
         }
 
         // No form can send this type, and no other site's script can without a leave that is never given.
         if (HttpMethods.IsPost(request.Method) && !request.HasJsonContentType())
         {
-            throw new RefusalException(StatusCodes.Status415UnsupportedMediaType, "A change must be sent with Content-Type: application/json.");
+            throw new RefusalException(
+                StatusCodes.Status415UnsupportedMediaType,
+                "A change must be sent with Content-Type: application/json."
+            );
         }
     }
 
@@ -87,11 +114,19 @@ internal sealed class Doorman(Login login, Action<string> warn)
             case RefusalException refusal:
                 return (refusal.Status, refusal.Message);
             case BadHttpRequestException bad:
-                return (bad.StatusCode, bad.InnerException is System.Text.Json.JsonException { Path: { } path } ? $"The body is not the JSON that this route takes, at {path}." : bad.Message);
+                return (
+                    bad.StatusCode,
+                    bad.InnerException is System.Text.Json.JsonException { Path: { } path }
+                        ? $"The body is not the JSON that this route takes, at {path}."
+                        : bad.Message
+                );
             case InputException input:
                 return (StatusCodes.Status409Conflict, $"The gateway refused: {input.Cause}.");
             case IOException:
-                return (StatusCodes.Status503ServiceUnavailable, $"The gateway cannot use its disk: {problem.Message.TrimEnd('.')}.");
+                return (
+                    StatusCodes.Status503ServiceUnavailable,
+                    $"The gateway cannot use its disk: {problem.Message.TrimEnd('.')}."
+                );
             default:
                 // A page polls, and would otherwise fill the log.
                 if (Interlocked.Exchange(ref _lastWarning, problem.Message) != problem.Message)
@@ -99,7 +134,10 @@ internal sealed class Doorman(Login login, Action<string> warn)
                     warn($"the page could not answer a request: {problem}");
                 }
 
-                return (StatusCodes.Status500InternalServerError, "The gateway failed to answer. Its log has the cause.");
+                return (
+                    StatusCodes.Status500InternalServerError,
+                    "The gateway failed to answer. Its log has the cause."
+                );
         }
     }
 }

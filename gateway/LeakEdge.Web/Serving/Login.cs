@@ -23,18 +23,29 @@ internal sealed class Login(PageOptions options)
 
     public bool IsRequired => options.Password is not null;
 
-    private CookieOptions Cookie => new() { HttpOnly = true, Secure = options.Certificate is not null, SameSite = SameSiteMode.Strict, MaxAge = SessionLife };
+    private CookieOptions Cookie =>
+        new()
+        {
+            HttpOnly = true,
+            Secure = options.Certificate is not null,
+            SameSite = SameSiteMode.Strict,
+            MaxAge = SessionLife,
+        };
 
     public bool HasSession(HttpRequest request)
     {
         lock (_lock)
         {
-            return request.Cookies[CookieName] is { } cookie && _sessions.TryGetValue(KeyOf(cookie), out long since) && options.Time.GetElapsedTime(since) < SessionLife;
+            return request.Cookies[CookieName] is { } cookie
+                && _sessions.TryGetValue(KeyOf(cookie), out long since)
+                && options.Time.GetElapsedTime(since) < SessionLife;
         }
     }
 
     public bool HasToken(HttpRequest request) =>
-        request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var token] && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) && IsSame(token, options.Token);
+        request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var token]
+        && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
+        && IsSame(token, options.Token);
 
     public void SignIn(HttpContext context, string? password)
     {
@@ -43,16 +54,25 @@ internal sealed class Login(PageOptions options)
         lock (_lock)
         {
             _failures.RemoveAll(failure => options.Time.GetElapsedTime(failure.At) >= FailureMemory);
-            if (_failures.Count >= FailuresFromAll || _failures.Count(failure => Equals(failure.Address, address)) >= FailuresFromOneAddress)
+            if (
+                _failures.Count >= FailuresFromAll
+                || _failures.Count(failure => Equals(failure.Address, address)) >= FailuresFromOneAddress
+            )
             {
                 context.Response.Headers.RetryAfter = "60";
-                throw new RefusalException(StatusCodes.Status429TooManyRequests, "Too many wrong passwords. Wait a minute.");
+                throw new RefusalException(
+                    StatusCodes.Status429TooManyRequests,
+                    "Too many wrong passwords. Wait a minute."
+                );
             }
 
             if (!IsSame(password, options.Password))
             {
                 _failures.Add((address, options.Time.GetTimestamp()));
-                throw new RefusalException(StatusCodes.Status401Unauthorized, IsRequired ? "That is not the password." : "This gateway has no password, and needs no login.");
+                throw new RefusalException(
+                    StatusCodes.Status401Unauthorized,
+                    IsRequired ? "That is not the password." : "This gateway has no password, and needs no login."
+                );
             }
 
             if (_sessions.Count == MostSessions)
@@ -82,5 +102,10 @@ internal sealed class Login(PageOptions options)
     private static string KeyOf(string secret) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
 
     private static bool IsSame(string? given, string? secret) =>
-        given is not null && secret is not null && CryptographicOperations.FixedTimeEquals(SHA256.HashData(Encoding.UTF8.GetBytes(given)), SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
+        given is not null
+        && secret is not null
+        && CryptographicOperations.FixedTimeEquals(
+            SHA256.HashData(Encoding.UTF8.GetBytes(given)),
+            SHA256.HashData(Encoding.UTF8.GetBytes(secret))
+        );
 }

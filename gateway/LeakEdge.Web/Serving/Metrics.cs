@@ -16,7 +16,11 @@ internal sealed class Metrics
     public static string Write(StatusView status, IReadOnlyList<EventEntry> openEvents)
     {
         var metrics = new Metrics();
-        metrics.Add("info", "The site's name and the program's version.", [($"{Label("site", status.Site)},{Label("version", status.Version)}", 1)]);
+        metrics.Add(
+            "info",
+            "The site's name and the program's version.",
+            [($"{Label("site", status.Site)},{Label("version", status.Version)}", 1)]
+        );
         metrics.AddMonitor(status.Monitor, openEvents);
         metrics.AddGateway(status);
         metrics.AddLoggers(status.Loggers);
@@ -34,14 +38,47 @@ internal sealed class Metrics
     private void AddMonitor(MonitorView monitor, IReadOnlyList<EventEntry> open)
     {
         LeakEvent[] leaks = [.. open.Select(entry => entry.Event).OfType<LeakEvent>()];
-        Add("monitor_state", "1 for the state that the monitor is in.", Enum.GetValues<MonitorPhase>().Select(phase => (Label("state", Word(phase)), (double?)OneIf(phase == monitor.State))));
+        Add(
+            "monitor_state",
+            "1 for the state that the monitor is in.",
+            Enum.GetValues<MonitorPhase>()
+                .Select(phase => (Label("state", Word(phase)), (double?)OneIf(phase == monitor.State)))
+        );
         Add("monitor_learning_ratio", "How far the baseline has been learned.", monitor.LearningProgress);
-        Add("monitor_last_hour_timestamp_seconds", "The start of the last hour analysed.", monitor.LastHour?.ToUnixTimeSeconds());
-        Add("open_leaks", "Leaks that have not ended.", ((LeakStatus[])[LeakStatus.Suspected, LeakStatus.Located]).Select(status => (Label("status", Word(status)), (double?)leaks.Count(leak => leak.Status == status))));
-        Add("unacknowledged_leaks", "Located leaks that no one has acknowledged or marked.", open.Count(entry => entry is { AcknowledgedAt: null, Event: LeakEvent { Status: LeakStatus.Located, Verdict: null } }));
-        Add("leak_flow_cubic_meters_per_second", "The flow of all open leaks.", leaks.Sum(leak => leak.Latest.FlowLps) / 1000);
-        Add("faulty_sensors", "Sensors that are left out for wrong values.", open.Count(entry => entry.Event is SensorFaultEvent));
-        Add("silent_sensors", "Sensors that have stopped giving values.", open.Count(entry => entry.Event is SensorSilentEvent));
+        Add(
+            "monitor_last_hour_timestamp_seconds",
+            "The start of the last hour analysed.",
+            monitor.LastHour?.ToUnixTimeSeconds()
+        );
+        Add(
+            "open_leaks",
+            "Leaks that have not ended.",
+            ((LeakStatus[])[LeakStatus.Suspected, LeakStatus.Located]).Select(status =>
+                (Label("status", Word(status)), (double?)leaks.Count(leak => leak.Status == status))
+            )
+        );
+        Add(
+            "unacknowledged_leaks",
+            "Located leaks that no one has acknowledged or marked.",
+            open.Count(entry =>
+                entry is { AcknowledgedAt: null, Event: LeakEvent { Status: LeakStatus.Located, Verdict: null } }
+            )
+        );
+        Add(
+            "leak_flow_cubic_meters_per_second",
+            "The flow of all open leaks.",
+            leaks.Sum(leak => leak.Latest.FlowLps) / 1000
+        );
+        Add(
+            "faulty_sensors",
+            "Sensors that are left out for wrong values.",
+            open.Count(entry => entry.Event is SensorFaultEvent)
+        );
+        Add(
+            "silent_sensors",
+            "Sensors that have stopped giving values.",
+            open.Count(entry => entry.Event is SensorSilentEvent)
+        );
     }
 
     private void AddGateway(StatusView status)
@@ -49,17 +86,31 @@ internal sealed class Metrics
         GatewayView? gateway = status.Gateway;
         Add("night_flow_cubic_meters_per_second", "The last night's minimum inflow.", gateway?.NightFlowLps / 1000);
         Add("open_alerts", "Open alerts about the equipment.", status.Alerts.Count(alert => alert.EndedAt is null));
-        Add("uplink_up", "Whether the utility's broker is connected.", gateway is null or { Uplink: "not-configured" } ? null : OneIf(gateway.Uplink == "up"));
+        Add(
+            "uplink_up",
+            "Whether the utility's broker is connected.",
+            gateway is null or { Uplink: "not-configured" } ? null : OneIf(gateway.Uplink == "up")
+        );
         Add("outbox_messages", "Messages that wait for the uplink.", gateway?.OutboxCount);
-        Add("clock_trusted", "Whether the gateway trusts its clock.", gateway is null ? null : OneIf(gateway.Clock == "trusted"));
-        Add("disk_writable", "Whether the gateway can store records.", gateway is null ? null : OneIf(gateway.DiskProblem is null));
+        Add(
+            "clock_trusted",
+            "Whether the gateway trusts its clock.",
+            gateway is null ? null : OneIf(gateway.Clock == "trusted")
+        );
+        Add(
+            "disk_writable",
+            "Whether the gateway can store records.",
+            gateway is null ? null : OneIf(gateway.DiskProblem is null)
+        );
         Add("disk_free_bytes", "Free space on the site's disk.", gateway?.DiskFreeBytes);
         Add("database_bytes", "The size of the database.", gateway?.DatabaseBytes);
     }
 
     private void AddLoggers(IReadOnlyList<LoggerView> loggers)
     {
-        Each("last_contact_timestamp_seconds", "When it last called.", logger => logger.LastContact?.ToUnixTimeSeconds());
+        Each("last_contact_timestamp_seconds", "When it last called.", logger =>
+            logger.LastContact?.ToUnixTimeSeconds()
+        );
         Each("silent", "Whether its call is overdue.", logger => OneIf(logger.IsSilent));
         Each("alarm", "Whether it is in alarm.", logger => OneIf(logger.InAlarm));
         Each("battery_volts", "Its battery's voltage.", logger => logger.BatteryV);
@@ -68,16 +119,31 @@ internal sealed class Metrics
         Each("backlog_records", "Records that it still held after its last upload.", logger => logger.Backlog);
         Each("faults", "Faults that it reports.", logger => logger.Faults.Count);
 
-        void Each(string name, string help, Func<LoggerView, double?> value) => Add("logger_" + name, help, loggers.Select(logger => (Label("logger", logger.Id), value(logger))));
+        void Each(string name, string help, Func<LoggerView, double?> value) =>
+            Add("logger_" + name, help, loggers.Select(logger => (Label("logger", logger.Id), value(logger))));
     }
 
     private void AddSensors(IReadOnlyList<SensorReading> sensors)
     {
-        foreach ((string shown, string unit, double perSi) in new[] { ("m", "meters", 1.0), ("L/s", "cubic_meters_per_second", 1000) })
+        foreach (
+            (string shown, string unit, double perSi) in new[]
+            {
+                ("m", "meters", 1.0),
+                ("L/s", "cubic_meters_per_second", 1000),
+            }
+        )
         {
             SensorReading[] ofUnit = [.. sensors.Where(sensor => sensor.Unit == shown)];
-            Add("sensor_measured_" + unit, "The mean of the last hour analysed.", ofUnit.Select(sensor => (Label("sensor", sensor.Id), sensor.Measured / perSi)));
-            Add("sensor_residual_" + unit, "That mean less what was expected.", ofUnit.Select(sensor => (Label("sensor", sensor.Id), (sensor.Measured - sensor.Expected) / perSi)));
+            Add(
+                "sensor_measured_" + unit,
+                "The mean of the last hour analysed.",
+                ofUnit.Select(sensor => (Label("sensor", sensor.Id), sensor.Measured / perSi))
+            );
+            Add(
+                "sensor_residual_" + unit,
+                "That mean less what was expected.",
+                ofUnit.Select(sensor => (Label("sensor", sensor.Id), (sensor.Measured - sensor.Expected) / perSi))
+            );
         }
     }
 
@@ -88,7 +154,10 @@ internal sealed class Metrics
         _text.Append(CultureInfo.InvariantCulture, $"# HELP leakedge_{name} {help}\n# TYPE leakedge_{name} gauge\n");
         foreach ((string labels, double? value) in samples.Where(sample => sample.Value is not null))
         {
-            _text.Append(CultureInfo.InvariantCulture, $"leakedge_{name}{(labels.Length > 0 ? $"{{{labels}}}" : "")} {value:G13}\n");
+            _text.Append(
+                CultureInfo.InvariantCulture,
+                $"leakedge_{name}{(labels.Length > 0 ? $"{{{labels}}}" : "")} {value:G13}\n"
+            );
         }
     }
 }

@@ -54,13 +54,19 @@ internal sealed class PageServer : IAsyncDisposable
     /// <exception cref="IOException">The address cannot be listened on.</exception>
     public static async Task<PageServer> StartAsync(ILiveSite site, PageOptions options, CancellationToken cancellation)
     {
-        if (!IPAddress.IsLoopback(options.EndPoint.Address) && (options.Certificate is null || options.Password is null))
+        if (
+            !IPAddress.IsLoopback(options.EndPoint.Address) && (options.Certificate is null || options.Password is null)
+        )
         {
-            throw new InputException($"{options.EndPoint} is not a loopback address, so the page needs TLS and a password there");
+            throw new InputException(
+                $"{options.EndPoint} is not a loopback address, so the page needs TLS and a password there"
+            );
         }
 
         // An empty builder reads no file and no environment variable, so nothing but the options decides where it listens.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, options));
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
@@ -84,7 +90,10 @@ internal sealed class PageServer : IAsyncDisposable
         catch (Exception problem) when (problem is IOException or System.Net.Sockets.SocketException)
         {
             await application.DisposeAsync();
-            throw new IOException($"cannot listen on {options.EndPoint}: {problem.GetBaseException().Message}", problem);
+            throw new IOException(
+                $"cannot listen on {options.EndPoint}: {problem.GetBaseException().Message}",
+                problem
+            );
         }
     }
 
@@ -106,7 +115,13 @@ internal sealed class PageServer : IAsyncDisposable
             listener.Protocols = HttpProtocols.Http1;
             if (options.Certificate is not null)
             {
-                listener.UseHttps(new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions { ServerCertificate = options.Certificate, ServerCertificateChain = options.Chain });
+                listener.UseHttps(
+                    new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions
+                    {
+                        ServerCertificate = options.Certificate,
+                        ServerCertificateChain = options.Chain,
+                    }
+                );
             }
         });
     }

@@ -9,4 +9,8 @@ internal sealed class RefusalException(int status, string detail) : Exception(de
 }
 
 [Description("Why a request failed, as in RFC 9457.")]
-internal sealed record Problem(int Status, string Title, [property: Description("A sentence for a person.")] string Detail);
+internal sealed record Problem(
+    int Status,
+    string Title,
+    [property: Description("A sentence for a person.")] string Detail
+);

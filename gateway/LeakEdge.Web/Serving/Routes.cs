@@ -14,7 +14,12 @@ namespace LeakEdge.Web.Serving;
 
 internal sealed record SignInRequest(string Password);
 
-internal sealed record VerdictRequest([property: Description("A found leak is followed until its repair shows. A false one is closed, and learned as normal.")] LeakVerdict Verdict);
+internal sealed record VerdictRequest(
+    [property: Description(
+        "A found leak is followed until its repair shows. A false one is closed, and learned as normal."
+    )]
+        LeakVerdict Verdict
+);
 
 /// <summary>Every route. They are documented in docs/api.md, and none is ever renamed or removed.</summary>
 internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
@@ -32,21 +37,34 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
     {
         application.MapMethods("/", ["GET", "HEAD"], Page).AllowAnonymous().ExcludeFromDescription();
         application.MapMethods("/healthz", ["GET", "HEAD"], Health).AllowAnonymous().ExcludeFromDescription();
-        application.MapGet("/metrics", () => TypedResults.Text(Metrics.Write(site.Status(), site.Events(openOnly: true, MostEvents)), Metrics.ContentType)).ExcludeFromDescription();
+        application
+            .MapGet("/metrics", () =>
+                TypedResults.Text(
+                    Metrics.Write(site.Status(), site.Events(openOnly: true, MostEvents)),
+                    Metrics.ContentType
+                )
+            )
+            .ExcludeFromDescription();
         application.MapOpenApi("/api/{documentName}/openapi.json");
 
         RouteGroupBuilder api = application.MapGroup("/api/v1").WithTags("LeakEdge");
-        api.MapGet("/status", () => site.Status() with { HasLogin = login.IsRequired }).Named("getStatus", "The monitor, the gateway, and each logger and sensor");
+        api.MapGet("/status", () => site.Status() with { HasLogin = login.IsRequired })
+            .Named("getStatus", "The monitor, the gateway, and each logger and sensor");
         api.MapGet("/events", Events).Named("listEvents", "Leaks, sensor faults and operations");
         api.MapGet("/events/{id}", Event).Named("getEvent", "One event");
-        api.MapPost("/events/{id}/acknowledge", Acknowledge).Named("acknowledgeEvent", "Says that someone has seen it, which releases the alarm relay");
+        api.MapPost("/events/{id}/acknowledge", Acknowledge)
+            .Named("acknowledgeEvent", "Says that someone has seen it, which releases the alarm relay");
         api.MapPost("/events/{id}/verdict", Mark).Named("markLeak", "Marks a leak as found or false");
-        api.MapGet("/events/{id}/next-logger", (string id) => Views().NextLogger(Leak(id))).Named("getNextLogger", "Where one more logger would shorten a leak's search most");
+        api.MapGet("/events/{id}/next-logger", (string id) => Views().NextLogger(Leak(id)))
+            .Named("getNextLogger", "Where one more logger would shorten a leak's search most");
         api.MapGet("/coverage", () => Views().Coverage).Named("getCoverage", "What the sensors can see in each pipe");
-        api.MapGet("/network", () => Views().Network()).Named("getNetwork", "Nodes, links and sensors with their coordinates");
+        api.MapGet("/network", () => Views().Network())
+            .Named("getNetwork", "Nodes, links and sensors with their coordinates");
         api.MapGet("/series", Series).Named("getSeries", "One sensor's hours");
         api.MapGet("/inflow", Inflow).Named("getInflow", "The inflow by hour, and each night's minimum");
-        api.MapGet("/map.geojson", Map).Produces<object>(contentType: "application/geo+json").Named("getGeoJson", "The network and the leaks, for a GIS");
+        api.MapGet("/map.geojson", Map)
+            .Produces<object>(contentType: "application/geo+json")
+            .Named("getGeoJson", "The network and the leaks, for a GIS");
         api.MapPost("/session", SignIn).AllowAnonymous().Named("signIn", "Gives a session cookie for the password");
         api.MapDelete("/session", SignOut).AllowAnonymous().Named("signOut", "Ends the session");
     }
@@ -58,17 +76,26 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
         return TypedResults.Text(head + tail, "text/html", Encoding.UTF8);
     }
 
-    private ContentHttpResult Health() => site.Failure is { } failure
-        ? TypedResults.Text(failure + "\n", statusCode: StatusCodes.Status503ServiceUnavailable)
-        : TypedResults.Text("ok\n");
+    private ContentHttpResult Health() =>
+        site.Failure is { } failure
+            ? TypedResults.Text(failure + "\n", statusCode: StatusCodes.Status503ServiceUnavailable)
+            : TypedResults.Text("ok\n");
 
-    private EventList Events([Description("Only those that have not ended.")] bool open = false, [Description("From 1 to 2000.")] int limit = UsualEvents) => limit is >= 1 and <= MostEvents
-        ? new(site.Events(open, limit))
-        : throw new RefusalException(StatusCodes.Status400BadRequest, $"The limit must be from 1 to {MostEvents}.");
+    private EventList Events(
+        [Description("Only those that have not ended.")] bool open = false,
+        [Description("From 1 to 2000.")] int limit = UsualEvents
+    ) =>
+        limit is >= 1 and <= MostEvents
+            ? new(site.Events(open, limit))
+            : throw new RefusalException(StatusCodes.Status400BadRequest, $"The limit must be from 1 to {MostEvents}.");
 
-    private EventEntry Event(string id) => site.Event(id) ?? throw new RefusalException(StatusCodes.Status404NotFound, $"There is no event {UserText.Quote(id)}.");
+    private EventEntry Event(string id) =>
+        site.Event(id)
+        ?? throw new RefusalException(StatusCodes.Status404NotFound, $"There is no event {UserText.Quote(id)}.");
 
-    private LeakEvent Leak(string id) => Event(id).Event as LeakEvent ?? throw new RefusalException(StatusCodes.Status409Conflict, $"The event {UserText.Quote(id)} is not a leak.");
+    private LeakEvent Leak(string id) =>
+        Event(id).Event as LeakEvent
+        ?? throw new RefusalException(StatusCodes.Status409Conflict, $"The event {UserText.Quote(id)} is not a leak.");
 
     private EventEntry Acknowledge(string id)
     {
@@ -87,13 +114,20 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
         return Event(id);
     }
 
-    private SeriesView Series([Description("The sensor's id.")] string sensor, [Description(FromMeans)] DateTimeOffset? from, [Description(ToMeans)] DateTimeOffset? to)
+    private SeriesView Series(
+        [Description("The sensor's id.")] string sensor,
+        [Description(FromMeans)] DateTimeOffset? from,
+        [Description(ToMeans)] DateTimeOffset? to
+    )
     {
         SitePack pack = Views().Pack;
         (DateTimeOffset start, DateTimeOffset end) = Period(from, to);
         return pack.IndexOfSensor(sensor) is >= 0 and int index
             ? SeriesView.Of(site.Hours(sensor, start, end), pack.Plan.DisplayUnitOf(index), start)
-            : throw new RefusalException(StatusCodes.Status404NotFound, $"There is no sensor {UserText.Quote(sensor)}.");
+            : throw new RefusalException(
+                StatusCodes.Status404NotFound,
+                $"There is no sensor {UserText.Quote(sensor)}."
+            );
     }
 
     private InflowView Inflow([Description(FromMeans)] DateTimeOffset? from, [Description(ToMeans)] DateTimeOffset? to)
@@ -106,7 +140,10 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
     {
         PackViews views = Views();
         using var buffer = new MemoryStream();
-        new GeoJson(views.Pack, views.Drawing).Write(buffer, site.Events(openOnly: false, UsualEvents).Select(entry => entry.Event));
+        new GeoJson(views.Pack, views.Drawing).Write(
+            buffer,
+            site.Events(openOnly: false, UsualEvents).Select(entry => entry.Event)
+        );
         return TypedResults.Bytes(buffer.ToArray(), "application/geo+json");
     }
 
@@ -125,21 +162,32 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
     private (DateTimeOffset Start, DateTimeOffset End) Period(DateTimeOffset? from, DateTimeOffset? to)
     {
         DateTimeOffset end = to ?? site.Now.AddHours(1);
-        DateTimeOffset start = from ?? new DateTimeOffset(Math.Max(0, end.UtcTicks - (MostDays * TimeSpan.TicksPerDay)), TimeSpan.Zero);
+        DateTimeOffset start = from
+            ?? new DateTimeOffset(Math.Max(0, end.UtcTicks - (MostDays * TimeSpan.TicksPerDay)), TimeSpan.Zero);
         return start < end && (end - start).TotalDays <= MostDays
             ? (start, end)
-            : throw new RefusalException(StatusCodes.Status400BadRequest, $"The period must end after it begins, and last no more than {MostDays} days.");
+            : throw new RefusalException(
+                StatusCodes.Status400BadRequest,
+                $"The period must end after it begins, and last no more than {MostDays} days."
+            );
     }
 
     private PackViews Views()
     {
-        SitePack pack = site.Pack ?? throw new RefusalException(StatusCodes.Status503ServiceUnavailable, "The site's pack is not loaded. The status says why.");
+        SitePack pack = site.Pack
+            ?? throw new RefusalException(
+                StatusCodes.Status503ServiceUnavailable,
+                "The site's pack is not loaded. The status says why."
+            );
         lock (_lock)
         {
             if (_views?.Pack != pack)
             {
                 _views = new PackViews(pack, options.CoordinateSystem);
-                if (options.CoordinateSystem is { } system && (_views.Drawing.SystemProblem ?? system.Warning) is { } problem)
+                if (
+                    options.CoordinateSystem is { } system
+                    && (_views.Drawing.SystemProblem ?? system.Warning) is { } problem
+                )
                 {
                     options.Warn($"page.coordinate_system: {problem}");
                 }

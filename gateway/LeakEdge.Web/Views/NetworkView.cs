@@ -10,13 +10,18 @@ namespace LeakEdge.Web.Views;
 internal sealed record NetworkView(
     [property: Description("The pack's id.")] string Id,
     [property: Description("The name of the model's file.")] string Model,
-    [property: Description("Whether the model gave all coordinates, most of them, or too few to use.")] LayoutOrigin Layout,
-    [property: Description("Multiply x by this for one scale along both axes. It is not 1 only where the coordinates are degrees.")] double XScale,
+    [property: Description("Whether the model gave all coordinates, most of them, or too few to use.")]
+        LayoutOrigin Layout,
+    [property: Description(
+        "Multiply x by this for one scale along both axes. It is not 1 only where the coordinates are degrees."
+    )]
+        double XScale,
     [property: Description("Metres in one unit of y; null if the drawing is not to scale.")] double? MetresPerUnit,
     IReadOnlyList<NodeView> Nodes,
     IReadOnlyList<LinkView> Links,
     IReadOnlyList<SensorView> Sensors,
-    [property: Description("What the engineer should know of this pack.")] IReadOnlyList<string> Notes)
+    [property: Description("What the engineer should know of this pack.")] IReadOnlyList<string> Notes
+)
 {
     private const int LongestStreetName = 60;
 
@@ -29,24 +34,41 @@ internal sealed record NetworkView(
             drawing.Origin,
             drawing.XScale,
             drawing.MetresPerUnit,
-            [.. network.Nodes.Select((node, index) => new NodeView(node.Id, node.Kind, drawing.Nodes[index].X, drawing.Nodes[index].Y))],
-            [.. network.Links.Select((link, index) => new LinkView(
-                link.Id,
-                KindOf(link),
-                network.Nodes[link.From].Id,
-                network.Nodes[link.To].Id,
-                Math.Round(link.Length, 1),
-                Math.Round(1000 * link.Diameter),
-                StreetOf(link),
-                [.. drawing.PathOf(index).Select(point => new[] { point.X, point.Y })],
-                drawing.System?.ToWgs84(drawing.MiddleOf(index)) is { } middle ? [Math.Round(middle.X, 6), Math.Round(middle.Y, 6)] : null))],
+            [
+                .. network.Nodes.Select(
+                    (node, index) => new NodeView(node.Id, node.Kind, drawing.Nodes[index].X, drawing.Nodes[index].Y)
+                ),
+            ],
+            [
+                .. network.Links.Select(
+                    (link, index) =>
+                        new LinkView(
+                            link.Id,
+                            KindOf(link),
+                            network.Nodes[link.From].Id,
+                            network.Nodes[link.To].Id,
+                            Math.Round(link.Length, 1),
+                            Math.Round(1000 * link.Diameter),
+                            StreetOf(link),
+                            [.. drawing.PathOf(index).Select(point => new[] { point.X, point.Y })],
+                            drawing.System?.ToWgs84(drawing.MiddleOf(index)) is { } middle
+                                ? [Math.Round(middle.X, 6), Math.Round(middle.Y, 6)]
+                                : null
+                        )
+                ),
+            ],
             [.. pack.Sensors.Select(sensor => new SensorView(sensor.Id, sensor.Kind, sensor.Element))],
-            pack.Plan.Notes);
+            pack.Plan.Notes
+        );
     }
 
-    public static string KindOf(Link link) => link.IsPipe ? "pipe" : link.IsValve ? "valve" : "pump";
+    public static string KindOf(Link link) =>
+        link.IsPipe ? "pipe"
+        : link.IsValve ? "valve"
+        : "pump";
 
-    public static string? StreetOf(Link link) => link.Comment is { Length: > 0 and <= LongestStreetName } comment && comment.Any(char.IsLetter) ? comment : null;
+    public static string? StreetOf(Link link) =>
+        link.Comment is { Length: > 0 and <= LongestStreetName } comment && comment.Any(char.IsLetter) ? comment : null;
 }
 
 internal sealed record NodeView(string Id, NodeKind Kind, double X, double Y);
@@ -60,6 +82,12 @@ internal sealed record LinkView(
     double DiameterMm,
     [property: Description("The comment on the link's line of the model.")] string? Street,
     [property: Description("Its course as [x, y] pairs, both ends included.")] IReadOnlyList<double[]> Points,
-    [property: Description("[longitude, latitude] of its middle, if the model's coordinate system is set.")] double[]? Wgs84);
+    [property: Description("[longitude, latitude] of its middle, if the model's coordinate system is set.")]
+        double[]? Wgs84
+);
 
-internal sealed record SensorView(string Id, SensorKind Kind, [property: Description("A link for a flow, else a node.")] string Element);
+internal sealed record SensorView(
+    string Id,
+    SensorKind Kind,
+    [property: Description("A link for a flow, else a node.")] string Element
+);

@@ -11,7 +11,9 @@ internal sealed class PackViews(SitePack pack, CoordinateSystem? system)
     private const int MostAdviceKept = 32;
 
     private readonly Lazy<Drawing> _drawing = new(() => new Drawing(pack.Network, system));
-    private readonly Lazy<CoverageView> _coverage = new(() => CoverageView.Of(Analysis.Planning.Coverage.Of(pack), new Conditions()));
+    private readonly Lazy<CoverageView> _coverage = new(() =>
+        CoverageView.Of(Analysis.Planning.Coverage.Of(pack), new Conditions())
+    );
     private readonly OrderedDictionary<string, NextLoggerView> _advice = [];
 
     public SitePack Pack => pack;
@@ -34,7 +36,17 @@ internal sealed class PackViews(SitePack pack, CoordinateSystem? system)
             {
                 _advice[key] = advice = new NextLoggerView(
                     leak.Latest.SearchLengthM,
-                    [.. PortableLogger.Advise(pack, leak.Latest).Select(site => new LoggerSiteView(site.Junction, site.Street, site.IsHydrant, site.SearchLengthM))]);
+                    [
+                        .. PortableLogger
+                            .Advise(pack, leak.Latest)
+                            .Select(site => new LoggerSiteView(
+                                site.Junction,
+                                site.Street,
+                                site.IsHydrant,
+                                site.SearchLengthM
+                            )),
+                    ]
+                );
             }
 
             if (_advice.Count > MostAdviceKept)

@@ -8,24 +8,43 @@ internal sealed record CoverageView(
     [property: Description("The loggers' assumed noise: the standard deviation of an hour's mean.")] double NoiseM,
     [property: Description("How long the leak is taken to have run.")] double Hours,
     [property: Description("The leak for which the search lengths hold.")] double LeakLps,
-    [property: Description("Every pipe with water in it.")] IReadOnlyList<PipeCoverageView> Pipes)
+    [property: Description("Every pipe with water in it.")] IReadOnlyList<PipeCoverageView> Pipes
+)
 {
-    public static CoverageView Of(Coverage coverage, Conditions conditions) => new(
-        conditions.NoiseM,
-        conditions.Hours,
-        Math.Round(1000 * coverage.LeakM3s, 3),
-        [.. coverage.Pipes.Select(pipe => double.IsFinite(pipe.SmallestLeakM3s)
-            ? new PipeCoverageView(pipe.Pipe, Math.Round(1000 * pipe.SmallestLeakM3s, 3), Math.Round(pipe.SearchLengthM))
-            : new PipeCoverageView(pipe.Pipe, null, null))]);
+    public static CoverageView Of(Coverage coverage, Conditions conditions) =>
+        new(
+            conditions.NoiseM,
+            conditions.Hours,
+            Math.Round(1000 * coverage.LeakM3s, 3),
+            [
+                .. coverage.Pipes.Select(pipe =>
+                    double.IsFinite(pipe.SmallestLeakM3s)
+                        ? new PipeCoverageView(
+                            pipe.Pipe,
+                            Math.Round(1000 * pipe.SmallestLeakM3s, 3),
+                            Math.Round(pipe.SearchLengthM)
+                        )
+                        : new PipeCoverageView(pipe.Pipe, null, null)
+                ),
+            ]
+        );
 }
 
 internal sealed record PipeCoverageView(
     string Pipe,
     [property: Description("Null if no leak here would show.")] double? SmallestLeakLps,
-    [property: Description("The main, this pipe included, that a leak here cannot be told from.")] double? SearchLengthM);
+    [property: Description("The main, this pipe included, that a leak here cannot be told from.")] double? SearchLengthM
+);
 
 internal sealed record NextLoggerView(
     [property: Description("As it is now.")] double SearchLengthM,
-    [property: Description("Best first. Empty if no logger would shorten the search by a tenth.")] IReadOnlyList<LoggerSiteView> Sites);
+    [property: Description("Best first. Empty if no logger would shorten the search by a tenth.")]
+        IReadOnlyList<LoggerSiteView> Sites
+);
 
-internal sealed record LoggerSiteView(string Node, string? Street, bool IsHydrant, [property: Description("Once a logger there has been read.")] double ExpectedSearchLengthM);
+internal sealed record LoggerSiteView(
+    string Node,
+    string? Street,
+    bool IsHydrant,
+    [property: Description("Once a logger there has been read.")] double ExpectedSearchLengthM
+);

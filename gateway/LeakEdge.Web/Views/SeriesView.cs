@@ -11,20 +11,32 @@ internal sealed record SeriesView(
     [property: Description("m or L/s.")] string Unit,
     IReadOnlyList<double?> Measured,
     [property: Description("With no leak and no fault.")] IReadOnlyList<double?> Expected,
-    [property: Description("How far a healthy reading may lie from the expected one: three standard deviations.")] IReadOnlyList<double?> Band)
+    [property: Description("How far a healthy reading may lie from the expected one: three standard deviations.")]
+        IReadOnlyList<double?> Band
+)
 {
     public static readonly (string Unit, double PerSi) LitresPerSecond = ("L/s", 1000);
 
     /// <param name="hours">In order; gaps are filled with null.</param>
-    public static SeriesView Of(IReadOnlyList<HourValues> hours, (string Unit, double PerSi) unit, DateTimeOffset startIfEmpty)
+    public static SeriesView Of(
+        IReadOnlyList<HourValues> hours,
+        (string Unit, double PerSi) unit,
+        DateTimeOffset startIfEmpty
+    )
     {
         DateTimeOffset start = hours.Count > 0 ? hours[0].Hour : startIfEmpty;
         int count = hours.Count > 0 ? IndexOf(hours[^1]) + 1 : 0;
-        double?[] measured = new double?[count], expected = new double?[count], band = new double?[count];
+        double?[] measured = new double?[count],
+            expected = new double?[count],
+            band = new double?[count];
         foreach (HourValues hour in hours)
         {
             int index = IndexOf(hour);
-            (measured[index], expected[index], band[index]) = (Shown(hour.Measured, unit.PerSi), Shown(hour.Expected, unit.PerSi), Shown(hour.Band, unit.PerSi));
+            (measured[index], expected[index], band[index]) = (
+                Shown(hour.Measured, unit.PerSi),
+                Shown(hour.Expected, unit.PerSi),
+                Shown(hour.Band, unit.PerSi)
+            );
         }
 
         return new SeriesView(start, unit.Unit, measured, expected, band);
@@ -33,10 +45,18 @@ internal sealed record SeriesView(
     }
 
     /// <summary>To a millimetre or a millilitre a second.</summary>
-    public static double? Shown(double value, double perSi) => double.IsFinite(value * perSi) ? Math.Round(value * perSi, 3) : null;
+    public static double? Shown(double value, double perSi) =>
+        double.IsFinite(value * perSi) ? Math.Round(value * perSi, 3) : null;
 }
 
 [Description("The district's consumption: what the meters let in, less what they let out and what the tanks gain.")]
-internal sealed record InflowView(SeriesView Hours, [property: Description("The lowest hour of each night.")] IReadOnlyList<NightView> Nights);
+internal sealed record InflowView(
+    SeriesView Hours,
+    [property: Description("The lowest hour of each night.")] IReadOnlyList<NightView> Nights
+);
 
-internal sealed record NightView([property: Description("The start of the lowest hour.")] DateTimeOffset Hour, double FlowLps, double? ExpectedLps);
+internal sealed record NightView(
+    [property: Description("The start of the lowest hour.")] DateTimeOffset Hour,
+    double FlowLps,
+    double? ExpectedLps
+);

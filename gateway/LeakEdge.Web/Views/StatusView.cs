@@ -39,7 +39,9 @@ internal sealed record StatusView
     [Description("By the gateway's clock.")]
     public required DateTimeOffset Now { get; init; }
 
-    [Description("The id of the pack in use; null while it is damaged. The network and its coverage change only with it.")]
+    [Description(
+        "The id of the pack in use; null while it is damaged. The network and its coverage change only with it."
+    )]
     public required string? NetworkId { get; init; }
 
     [Description("Changes whenever the events may have.")]
@@ -65,25 +67,37 @@ internal sealed record StatusView
 }
 
 internal sealed record MonitorView(
-    [property: Description("Only while watching does the absence of leak events mean that there is no leak. Stale: the last hour analysed is too long ago.")] MonitorPhase State,
+    [property: Description(
+        "Only while watching does the absence of leak events mean that there is no leak. Stale: the last hour analysed is too long ago."
+    )]
+        MonitorPhase State,
     [property: Description("From 0 to 1.")] double LearningProgress,
     [property: Description("The start of the oldest hour that is stored.")] DateTimeOffset? FirstHour,
     [property: Description("The start of the last hour analysed.")] DateTimeOffset? LastHour,
     [property: Description("The sensors that hold up the next hour.")] IReadOnlyList<string> WaitingFor,
-    [property: Description("Why it is stopped.")] string? Problem);
+    [property: Description("Why it is stopped.")] string? Problem
+);
 
 internal sealed record SensorReading(
     string Id,
     [property: Description("m or L/s.")] string Unit,
     double? Measured,
     [property: Description("What it would have read with no leak and no fault.")] double? Expected,
-    [property: Description("How far a healthy reading may lie from the expected one: three standard deviations.")] double? Band)
+    [property: Description("How far a healthy reading may lie from the expected one: three standard deviations.")]
+        double? Band
+)
 {
     /// <summary>From SI values, with NaN for what is missing.</summary>
     public static SensorReading Of(SitePack pack, int sensor, double measured, double expected, double band)
     {
         (string unit, double perSi) = pack.Plan.DisplayUnitOf(sensor);
-        return new(pack.Sensors[sensor].Id, unit, SeriesView.Shown(measured, perSi), SeriesView.Shown(expected, perSi), SeriesView.Shown(band, perSi));
+        return new(
+            pack.Sensors[sensor].Id,
+            unit,
+            SeriesView.Shown(measured, perSi),
+            SeriesView.Shown(expected, perSi),
+            SeriesView.Shown(band, perSi)
+        );
     }
 }
 
@@ -96,7 +110,8 @@ internal sealed record GatewayView(
     long DiskFreeBytes,
     long DatabaseBytes,
     [property: Description("Why the gateway cannot write. It acknowledges no record meanwhile.")] string? DiskProblem,
-    [property: Description("The last night's minimum inflow.")] double? NightFlowLps);
+    [property: Description("The last night's minimum inflow.")] double? NightFlowLps
+);
 
 internal sealed record LoggerView(
     string Id,
@@ -109,7 +124,8 @@ internal sealed record LoggerView(
     [property: Description("Its clock less the gateway's, as its last call began.")] long? ClockErrorS,
     [property: Description("Records that it still held after its last upload.")] int Backlog,
     [property: Description("Records that it overwrote before they were sent.")] int DroppedRecords,
-    IReadOnlyList<string> Faults);
+    IReadOnlyList<string> Faults
+);
 
 internal sealed record AlertView(
     string Id,
@@ -117,10 +133,14 @@ internal sealed record AlertView(
     [property: Description("The logger or file concerned; empty for the gateway itself.")] string Subject,
     string Summary,
     DateTimeOffset StartedAt,
-    DateTimeOffset? EndedAt);
+    DateTimeOffset? EndedAt
+);
 
 internal sealed record EventEntry(
     [property: Description("In the form that is sent upstream, with its current figures.")] MonitorEvent Event,
-    [property: Description("When someone at the site said that they had seen it.")] DateTimeOffset? AcknowledgedAt);
+    [property: Description("When someone at the site said that they had seen it.")] DateTimeOffset? AcknowledgedAt
+);
 
-internal sealed record EventList([property: Description("Open ones first, then the newest.")] IReadOnlyList<EventEntry> Events);
+internal sealed record EventList(
+    [property: Description("Open ones first, then the newest.")] IReadOnlyList<EventEntry> Events
+);

@@ -27,7 +27,12 @@ namespace LeakEdge.Protocol
         public void PutCount(long count, int size)
         {
             long largest = (1L << (8 * size)) - 1;
-            Put(count < 0 ? 0 : count > largest ? largest : count, size);
+            Put(
+                count < 0 ? 0
+                    : count > largest ? largest
+                    : count,
+                size
+            );
         }
 
         public void PutBytes(byte[] bytes)

@@ -8,14 +8,42 @@ namespace LeakEdge.Protocol
     {
         private static readonly ushort[] Nibbles16 =
         {
-            0x0000, 0xCC01, 0xD801, 0x1400, 0xF001, 0x3C00, 0x2800, 0xE401,
-            0xA001, 0x6C00, 0x7800, 0xB401, 0x5000, 0x9C01, 0x8801, 0x4400,
+            0x0000,
+            0xCC01,
+            0xD801,
+            0x1400,
+            0xF001,
+            0x3C00,
+            0x2800,
+            0xE401,
+            0xA001,
+            0x6C00,
+            0x7800,
+            0xB401,
+            0x5000,
+            0x9C01,
+            0x8801,
+            0x4400,
         };
 
         private static readonly uint[] Nibbles32 =
         {
-            0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4, 0x4DB26158, 0x5005713C,
-            0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C, 0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C,
+            0x00000000,
+            0x1DB71064,
+            0x3B6E20C8,
+            0x26D930AC,
+            0x76DC4190,
+            0x6B6B51F4,
+            0x4DB26158,
+            0x5005713C,
+            0xEDB88320,
+            0xF00F9344,
+            0xD6D6A3E8,
+            0xCB61B38C,
+            0x9B64C2B0,
+            0x86D3D2D4,
+            0xA00AE278,
+            0xBDBDF21C,
         };
 
         public static int Compute16(byte[] bytes, int offset, int count)

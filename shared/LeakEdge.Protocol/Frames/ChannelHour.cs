@@ -14,7 +14,9 @@ namespace LeakEdge.Protocol
     {
         public const int Size = 14;
 
-        private const int AlarmBit = 0x20, ResidualBit = 0x40, FlowBit = 0x80;
+        private const int AlarmBit = 0x20,
+            ResidualBit = 0x40,
+            FlowBit = 0x80;
 
         public Quantity Quantity { get; set; }
 
@@ -57,7 +59,13 @@ namespace LeakEdge.Protocol
 
         public void Write(ByteWriter writer)
         {
-            writer.Put((int)Fault | (Alarm ? AlarmBit : 0) | (HasResidual ? ResidualBit : 0) | (Quantity == Quantity.Flow ? FlowBit : 0), 1);
+            writer.Put(
+                (int)Fault
+                    | (Alarm ? AlarmBit : 0)
+                    | (HasResidual ? ResidualBit : 0)
+                    | (Quantity == Quantity.Flow ? FlowBit : 0),
+                1
+            );
             writer.PutCount(SampleCount, 1);
             writer.Put(Frame.Clamp(Mean), 3);
             writer.Put(Frame.Clamp(Minimum), 3);

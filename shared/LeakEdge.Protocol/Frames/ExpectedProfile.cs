@@ -8,7 +8,8 @@ namespace LeakEdge.Protocol
     /// </summary>
     internal sealed class ExpectedProfile
     {
-        private const int HourSize = 6, ChannelSize = 24 * HourSize;
+        private const int HourSize = 6,
+            ChannelSize = 24 * HourSize;
         private const int UnknownBand = 0xFFFFFF;
 
         /// <summary>Makes a profile in which every hour is unknown.</summary>
@@ -39,7 +40,9 @@ namespace LeakEdge.Protocol
         public static ExpectedProfile FromBytes(byte[] bytes) =>
             bytes.Length % ChannelSize == 0 && bytes.Length <= Frame.MaxChannels * ChannelSize
                 ? new ExpectedProfile(bytes)
-                : throw new ProtocolException("a profile has 24 hours for each of up to " + Frame.MaxChannels + " channels");
+                : throw new ProtocolException(
+                    "a profile has 24 hours for each of up to " + Frame.MaxChannels + " channels"
+                );
 
         /// <param name="channel">Counts from 0.</param>
         public void Set(int channel, int hourOfDay, int value, int band)

@@ -13,7 +13,12 @@ namespace LeakEdge.Protocol
         public const int UploadKind = 1;
         public const int ReplyKind = 2;
 
-        public static int Clamp(long value) => (int)(value > MaxValue ? MaxValue : value < -MaxValue ? -MaxValue : value);
+        public static int Clamp(long value) =>
+            (int)(
+                value > MaxValue ? MaxValue
+                : value < -MaxValue ? -MaxValue
+                : value
+            );
 
         public static ByteWriter Begin(int kind, int capacity)
         {
@@ -37,12 +42,16 @@ namespace LeakEdge.Protocol
 
             if (frame[0] >> 4 != Version)
             {
-                throw new ProtocolException("the frame is version " + (frame[0] >> 4) + "; this release reads version " + Version);
+                throw new ProtocolException(
+                    "the frame is version " + (frame[0] >> 4) + "; this release reads version " + Version
+                );
             }
 
             if ((frame[0] & 15) != kind)
             {
-                throw new ProtocolException(kind == UploadKind ? "the frame is not an upload" : "the frame is not a reply");
+                throw new ProtocolException(
+                    kind == UploadKind ? "the frame is not an upload" : "the frame is not a reply"
+                );
             }
 
             return new ByteReader(frame, 1, frame.Length - 3);

@@ -104,7 +104,10 @@ namespace LeakEdge.Protocol
             writer.Put(Channels.Length, 1);
             foreach (ChannelStatus channel in Channels)
             {
-                writer.Put((int)channel.Fault | (channel.Alarm ? 0x20 : 0) | (channel.Quantity == Quantity.Flow ? 0x80 : 0), 1);
+                writer.Put(
+                    (int)channel.Fault | (channel.Alarm ? 0x20 : 0) | (channel.Quantity == Quantity.Flow ? 0x80 : 0),
+                    1
+                );
                 writer.Put(Frame.Clamp(channel.Value), 3);
             }
 

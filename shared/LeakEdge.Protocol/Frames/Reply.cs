@@ -5,7 +5,8 @@ namespace LeakEdge.Protocol
     {
         public const int MaxSettingsLength = 1024;
 
-        private const int SettingsBit = 1, ProfileBit = 2;
+        private const int SettingsBit = 1,
+            ProfileBit = 2;
 
         private readonly uint _journalId;
         private readonly long _uploadClockSeconds;
@@ -66,7 +67,9 @@ namespace LeakEdge.Protocol
 
         /// <summary>False for a stale or repeated reply, whose time and acknowledgement must not be used.</summary>
         public bool Answers(Upload upload) =>
-            _journalId == upload.JournalId && _uploadClockSeconds == upload.ClockSeconds && _uploadCrc == upload.FrameCrc;
+            _journalId == upload.JournalId
+            && _uploadClockSeconds == upload.ClockSeconds
+            && _uploadCrc == upload.FrameCrc;
 
         public byte[] Encode()
         {
@@ -82,7 +85,9 @@ namespace LeakEdge.Protocol
             {
                 if (Settings.Length > MaxSettingsLength)
                 {
-                    throw new ProtocolException("a reply carries up to " + MaxSettingsLength + " characters of settings");
+                    throw new ProtocolException(
+                        "a reply carries up to " + MaxSettingsLength + " characters of settings"
+                    );
                 }
 
                 writer.Put(Settings.Length, 2);

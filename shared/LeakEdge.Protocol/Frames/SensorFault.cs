@@ -23,24 +23,25 @@ namespace LeakEdge.Protocol
 
     internal static class SensorFaults
     {
-        public static string Describe(SensorFault fault) => fault switch
-        {
-            SensorFault.None => "ok",
-            SensorFault.Off => "channel is off",
-            SensorFault.OpenCircuit => "open circuit: check the sensor's wiring",
-            SensorFault.ShortCircuit => "short circuit, or the sensor signals a failure",
-            SensorFault.OutOfRange => "value out of range",
-            SensorFault.NoConverter => "the ADS1115 does not answer",
-            SensorFault.BadSupply => "the sensor's 5 V supply is out of range",
-            SensorFault.Timeout => "no Modbus reply: check address, baud, A/B",
-            SensorFault.Garbled => "garbled Modbus reply: check baud and parity",
-            SensorFault.Refused => "the meter refused the request",
-            SensorFault.EchoOnly => "only our own echo came back",
-            SensorFault.LateReply => "Modbus reply came late: raise modbus.timeout",
-            SensorFault.WrongReply => "Modbus reply is not for this request",
-            SensorFault.NotANumber => "not a number: check format and order",
-            SensorFault.TotalJumped => "the meter's total jumped or was reset",
-            _ => "first total read; flow needs a second",
-        };
+        public static string Describe(SensorFault fault) =>
+            fault switch
+            {
+                SensorFault.None => "ok",
+                SensorFault.Off => "channel is off",
+                SensorFault.OpenCircuit => "open circuit: check the sensor's wiring",
+                SensorFault.ShortCircuit => "short circuit, or the sensor signals a failure",
+                SensorFault.OutOfRange => "value out of range",
+                SensorFault.NoConverter => "the ADS1115 does not answer",
+                SensorFault.BadSupply => "the sensor's 5 V supply is out of range",
+                SensorFault.Timeout => "no Modbus reply: check address, baud, A/B",
+                SensorFault.Garbled => "garbled Modbus reply: check baud and parity",
+                SensorFault.Refused => "the meter refused the request",
+                SensorFault.EchoOnly => "only our own echo came back",
+                SensorFault.LateReply => "Modbus reply came late: raise modbus.timeout",
+                SensorFault.WrongReply => "Modbus reply is not for this request",
+                SensorFault.NotANumber => "not a number: check format and order",
+                SensorFault.TotalJumped => "the meter's total jumped or was reset",
+                _ => "first total read; flow needs a second",
+            };
     }
 }

@@ -6,7 +6,10 @@ namespace LeakEdge.Protocol
         public const int MaxRecords = 24;
         public const int MaxSequence = 0xFFFFFF;
 
-        private const int ClockSetBit = 1, AlarmBit = 2, MoreBit = 4, StatusBit = 8;
+        private const int ClockSetBit = 1,
+            AlarmBit = 2,
+            MoreBit = 4,
+            StatusBit = 8;
 
         /// <summary>Drawn at random when the flash is first used, so a wiped or replaced logger starts a new series.</summary>
         public uint JournalId { get; set; }
@@ -85,12 +88,24 @@ namespace LeakEdge.Protocol
             int channelCount = Records.Length == 0 ? 1 : Records[0].Channels.Length;
             if (Records.Length > MaxRecords || channelCount < 1 || channelCount > Frame.MaxChannels)
             {
-                throw new ProtocolException("an upload holds up to " + MaxRecords + " records of 1 to " + Frame.MaxChannels + " channels");
+                throw new ProtocolException(
+                    "an upload holds up to " + MaxRecords + " records of 1 to " + Frame.MaxChannels + " channels"
+                );
             }
 
             byte[]? status = Status?.ToBytes();
-            ByteWriter writer = Frame.Begin(Frame.UploadKind, 16 + (status == null ? 0 : status.Length + 1) + Records.Length * HourRecord.SizeFor(channelCount));
-            writer.Put((ClockIsSet ? ClockSetBit : 0) | (Alarm ? AlarmBit : 0) | (More ? MoreBit : 0) | (status != null ? StatusBit : 0) | ((channelCount - 1) << 4), 1);
+            ByteWriter writer = Frame.Begin(
+                Frame.UploadKind,
+                16 + (status == null ? 0 : status.Length + 1) + Records.Length * HourRecord.SizeFor(channelCount)
+            );
+            writer.Put(
+                (ClockIsSet ? ClockSetBit : 0)
+                    | (Alarm ? AlarmBit : 0)
+                    | (More ? MoreBit : 0)
+                    | (status != null ? StatusBit : 0)
+                    | ((channelCount - 1) << 4),
+                1
+            );
             writer.Put(Exchange, 1);
             writer.Put(JournalId, 4);
             writer.Put(Records.Length == 0 ? 0 : Records[0].Sequence, 3);

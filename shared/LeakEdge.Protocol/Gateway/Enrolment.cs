@@ -27,12 +27,23 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
         uint crc = 0;
         foreach ((string name, string value) in Assignments())
         {
-            string[] pieces = name == "cert" && value.Length > 0 ? [.. value.Chunk(CertificateCharactersPerLine).Select(piece => new string(piece))] : [value];
+            string[] pieces =
+                name == "cert" && value.Length > 0
+                    ? [.. value.Chunk(CertificateCharactersPerLine).Select(piece => new string(piece))]
+                    : [value];
             for (int i = 0; i < pieces.Length; i++)
             {
                 string target = name.ToLowerInvariant() + (i == 0 ? "=" : "+=");
                 crc = Crc.OfText(target + pieces[i] + "\n", crc);
-                lines.Add("set " + target + (pieces[i].AsSpan().ContainsAny(' ', '"') ? '"' + pieces[i].Replace("\"", "\"\"") + '"' : pieces[i]));
+                lines.Add(
+                    "set "
+                        + target
+                        + (
+                            pieces[i].AsSpan().ContainsAny(' ', '"')
+                                ? '"' + pieces[i].Replace("\"", "\"\"") + '"'
+                                : pieces[i]
+                        )
+                );
             }
         }
 
@@ -45,7 +56,10 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
     public LoggerSettings ApplyTo(LoggerSettings settings)
     {
         LoggerSettings copy = settings.Copy();
-        string? problem = Assignments().Select(pair => copy.Set(pair.Name, pair.Value)).FirstOrDefault(refusal => refusal is not null) ?? copy.FindConflict();
+        string? problem = Assignments()
+            .Select(pair => copy.Set(pair.Name, pair.Value))
+            .FirstOrDefault(refusal => refusal is not null)
+            ?? copy.FindConflict();
         return problem is null ? copy : throw new ProtocolException(problem);
     }
 
@@ -54,7 +68,14 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
 
     private List<(string Name, string Value)> Assignments()
     {
-        List<(string, string)> all = [("id", LoggerId), ("key", Key), ("gateway", Gateway), ("cert", Convert.ToBase64String(Certificate ?? [])), .. Settings];
+        List<(string, string)> all =
+        [
+            ("id", LoggerId),
+            ("key", Key),
+            ("gateway", Gateway),
+            ("cert", Convert.ToBase64String(Certificate ?? [])),
+            .. Settings,
+        ];
         if (Pin is not null)
         {
             all.Add(("pin", Pin));

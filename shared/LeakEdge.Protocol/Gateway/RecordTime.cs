@@ -33,7 +33,10 @@ internal readonly record struct RecordTime(DateTimeOffset Hour, TimeQuality Qual
 
         if (unset)
         {
-            return new RecordTime(stamped, trustedNow is null && !upload.ClockIsSet ? TimeQuality.Wait : TimeQuality.Uncertain);
+            return new RecordTime(
+                stamped,
+                trustedNow is null && !upload.ClockIsSet ? TimeQuality.Wait : TimeQuality.Uncertain
+            );
         }
 
         return new RecordTime(stamped, record.Has(RecordMarks.TimeRepaired) ? TimeQuality.Repaired : TimeQuality.Exact);

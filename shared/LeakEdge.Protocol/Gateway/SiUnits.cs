@@ -11,7 +11,8 @@ internal static class SiUnits
         (int)Math.Clamp(Math.Round(value * PerSi(quantity)), -Frame.MaxValue, Frame.MaxValue);
 
     /// <summary>The hour's mean in m or m³/s, or NaN if it had no good sample.</summary>
-    public static double MeanSi(this ChannelHour hour) => hour.SampleCount == 0 ? double.NaN : hour.Quantity.ToSi(hour.Mean);
+    public static double MeanSi(this ChannelHour hour) =>
+        hour.SampleCount == 0 ? double.NaN : hour.Quantity.ToSi(hour.Mean);
 
     private static double PerSi(Quantity quantity) => quantity == Quantity.Flow ? 1e6 : 1e3;
 }

@@ -9,7 +9,12 @@ namespace LeakEdge.Protocol;
 /// <param name="Line">Where it opens, counting from 1.</param>
 /// <param name="Uploads">The frames whose own CRC holds. They are good to store even when there are problems.</param>
 /// <param name="Problems">Empty when the dump is whole.</param>
-internal sealed record WalkByDump(string LoggerId, int Line, IReadOnlyList<Upload> Uploads, IReadOnlyList<(int Line, string Cause)> Problems)
+internal sealed record WalkByDump(
+    string LoggerId,
+    int Line,
+    IReadOnlyList<Upload> Uploads,
+    IReadOnlyList<(int Line, string Cause)> Problems
+)
 {
     public static bool LooksLikeDump(string text) => text.Contains(DumpWriter.Opening + " ", StringComparison.Ordinal);
 
@@ -103,7 +108,10 @@ internal sealed record WalkByDump(string LoggerId, int Line, IReadOnlyList<Uploa
             {
                 _problems.Add((number, "the dump was cut off before its closing line"));
             }
-            else if (_problems.Count == 0 && closingLine != $"{DumpWriter.Closing} {_uploads.Count} {Ascii.Hex(_crc, 8)}")
+            else if (
+                _problems.Count == 0
+                && closingLine != $"{DumpWriter.Closing} {_uploads.Count} {Ascii.Hex(_crc, 8)}"
+            )
             {
                 _problems.Add((number, "the dump's checksum is wrong: lines are missing or changed"));
             }
@@ -134,7 +142,9 @@ internal sealed record WalkByDump(string LoggerId, int Line, IReadOnlyList<Uploa
             }
             catch (Exception problem) when (problem is FormatException or ProtocolException)
             {
-                _problems.Add((_frameLine, problem is FormatException ? "the frame's text is damaged" : problem.Message));
+                _problems.Add(
+                    (_frameLine, problem is FormatException ? "the frame's text is damaged" : problem.Message)
+                );
             }
 
             _frame.Clear();

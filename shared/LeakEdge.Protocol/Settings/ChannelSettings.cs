@@ -45,14 +45,15 @@ namespace LeakEdge.Protocol
 
         public int Number { get; }
 
-        public ChannelType Type => TextAt(0) switch
-        {
-            "off" => ChannelType.Off,
-            "4-20ma" => ChannelType.CurrentLoop,
-            "0.5-4.5v" => ChannelType.Voltage,
-            "modbus" => ChannelType.Modbus,
-            _ => ChannelType.Totaliser,
-        };
+        public ChannelType Type =>
+            TextAt(0) switch
+            {
+                "off" => ChannelType.Off,
+                "4-20ma" => ChannelType.CurrentLoop,
+                "0.5-4.5v" => ChannelType.Voltage,
+                "modbus" => ChannelType.Modbus,
+                _ => ChannelType.Totaliser,
+            };
 
         /// <summary>A label for the technician. The gateway's enrolment decides which sensor the channel feeds.</summary>
         public string Name => TextAt(1);
@@ -110,17 +111,18 @@ namespace LeakEdge.Protocol
         public Quantity Quantity => Unit is "bar" or "kpa" or "psi" or "m" ? Quantity.Head : Quantity.Flow;
 
         /// <summary>Millimetres of water (at 1000 kg/m³), mL/s or mL in one <see cref="Unit"/>.</summary>
-        public double UnitSize => Unit switch
-        {
-            "bar" => 100_000 / 9.80665,
-            "kpa" => 1000 / 9.80665,
-            "psi" => 6894.757293 / 9.80665,
-            "l/min" => 1000 / 60.0,
-            "m3/h" => 1000 / 3.6,
-            "gpm" => 3785.411784 / 60,
-            "m3" => 1_000_000,
-            _ => 1000,
-        };
+        public double UnitSize =>
+            Unit switch
+            {
+                "bar" => 100_000 / 9.80665,
+                "kpa" => 1000 / 9.80665,
+                "psi" => 6894.757293 / 9.80665,
+                "l/min" => 1000 / 60.0,
+                "m3/h" => 1000 / 3.6,
+                "gpm" => 3785.411784 / 60,
+                "m3" => 1_000_000,
+                _ => 1000,
+            };
 
         /// <summary>Whether the same signal gives the same value: only the name, limit and alarm may differ.</summary>
         public bool MeasuresAs(ChannelSettings other)

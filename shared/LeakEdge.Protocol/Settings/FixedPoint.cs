@@ -9,7 +9,8 @@ namespace LeakEdge.Protocol
         public static bool TryParse(string text, int decimals, out long value)
         {
             value = 0;
-            int digits = 0, places = -1;
+            int digits = 0,
+                places = -1;
             bool negative = text.Length > 0 && text[0] == '-';
             for (int i = negative || (text.Length > 0 && text[0] == '+') ? 1 : 0; i < text.Length; i++)
             {
@@ -18,7 +19,11 @@ namespace LeakEdge.Protocol
                 {
                     places = 0;
                 }
-                else if (Ascii.IsDigit(c) && places < decimals && digits < MaxDigits - decimals + (places < 0 ? 0 : places + 1))
+                else if (
+                    Ascii.IsDigit(c)
+                    && places < decimals
+                    && digits < MaxDigits - decimals + (places < 0 ? 0 : places + 1)
+                )
                 {
                     value = value * 10 + (c - '0');
                     digits++;
@@ -44,7 +49,8 @@ namespace LeakEdge.Protocol
         {
             string digits = (value < 0 ? -value : value).ToString().PadLeft(decimals + 1, '0');
             int whole = digits.Length - decimals;
-            return (value < 0 ? "-" : "") + (decimals == 0 ? digits : digits.Substring(0, whole) + "." + digits.Substring(whole));
+            return (value < 0 ? "-" : "")
+                + (decimals == 0 ? digits : digits.Substring(0, whole) + "." + digits.Substring(whole));
         }
 
         /// <summary>Writes -1250 with 3 decimals as "-1.25".</summary>

@@ -91,7 +91,10 @@ namespace LeakEdge.Protocol
         /// <summary>0 if what follows the colon is no port.</summary>
         public int GatewayPort =>
             Gateway.IndexOf(':') < 0 ? DefaultPort
-            : FixedPoint.TryParse(Gateway.Substring(Gateway.IndexOf(':') + 1), 0, out long port) && port > 0 && port < 65536 ? (int)port
+            : FixedPoint.TryParse(Gateway.Substring(Gateway.IndexOf(':') + 1), 0, out long port)
+            && port > 0
+            && port < 65536
+                ? (int)port
             : 0;
 
         /// <summary>The number of the last channel that is on.</summary>
@@ -142,7 +145,13 @@ namespace LeakEdge.Protocol
         /// <param name="name">In lower case, such as <c>ch1.type</c>.</param>
         public bool Find(string name, out SettingGroup group, out int index)
         {
-            bool ofChannel = name.Length > 4 && name[0] == 'c' && name[1] == 'h' && name[3] == '.' && name[2] >= '1' && name[2] < '1' + Channels.Length;
+            bool ofChannel =
+                name.Length > 4
+                && name[0] == 'c'
+                && name[1] == 'h'
+                && name[3] == '.'
+                && name[2] >= '1'
+                && name[2] < '1' + Channels.Length;
             group = ofChannel ? Channels[name[2] - '1'] : this;
             index = group.IndexOf(ofChannel ? name.Substring(4) : name);
             return index >= 0;
@@ -185,9 +194,10 @@ namespace LeakEdge.Protocol
                 }
 
                 int equals = line.IndexOf('=');
-                string? problem = equals <= 0
-                    ? "each line must be name=value"
-                    : Set(line.Substring(0, equals).Trim(), line.Substring(equals + 1).Trim(), fromGateway);
+                string? problem =
+                    equals <= 0
+                        ? "each line must be name=value"
+                        : Set(line.Substring(0, equals).Trim(), line.Substring(equals + 1).Trim(), fromGateway);
                 if (problem != null)
                 {
                     return problem;
@@ -201,8 +211,10 @@ namespace LeakEdge.Protocol
         public string? FindConflict()
         {
             string? problem =
-                Id.Length > 0 && !Topics.IsLoggerId(Id) ? "id: use letters, digits and . - _, starting with a letter or digit"
-                : Gateway.Length > 0 && (GatewayPort == 0 || !IsMadeOf(GatewayHost, true, ".-_")) ? "gateway: must be host or host:port"
+                Id.Length > 0 && !Topics.IsLoggerId(Id)
+                    ? "id: use letters, digits and . - _, starting with a letter or digit"
+                : Gateway.Length > 0 && (GatewayPort == 0 || !IsMadeOf(GatewayHost, true, ".-_"))
+                    ? "gateway: must be host or host:port"
                 : Pin.Length > 0 && !IsMadeOf(Pin, false, "") ? "pin: must be digits"
                 : Certificate.Length > 0 && CertificateBytes() == null ? "cert: not a whole certificate in Base64"
                 : AlarmCount > AlarmWindow ? "alarm.count: must not exceed alarm.window"
@@ -212,9 +224,18 @@ namespace LeakEdge.Protocol
                 problem = Channels[i].FindConflict();
                 for (int other = 0; other < i && problem == null; other++)
                 {
-                    if (Channels[i].IsAnalogue && Channels[other].IsAnalogue && Channels[i].Input == Channels[other].Input)
+                    if (
+                        Channels[i].IsAnalogue
+                        && Channels[other].IsAnalogue
+                        && Channels[i].Input == Channels[other].Input
+                    )
                     {
-                        problem = Channels[i].Prefix + "input: channel " + (other + 1) + " already uses terminal " + Channels[i].Input;
+                        problem =
+                            Channels[i].Prefix
+                            + "input: channel "
+                            + (other + 1)
+                            + " already uses terminal "
+                            + Channels[i].Input;
                     }
                 }
             }
@@ -233,7 +254,10 @@ namespace LeakEdge.Protocol
             try
             {
                 byte[] der = Convert.FromBase64String(Certificate);
-                int length = der[1] == 0x82 ? 4 + (der[2] << 8) + der[3] : der[1] == 0x81 ? 3 + der[2] : 0;
+                int length =
+                    der[1] == 0x82 ? 4 + (der[2] << 8) + der[3]
+                    : der[1] == 0x81 ? 3 + der[2]
+                    : 0;
                 return der[0] == 0x30 && length == der.Length ? der : null;
             }
             catch (Exception)

@@ -16,14 +16,23 @@ namespace LeakEdge.Protocol
     /// <summary>One setting's name, default and legal values: a number in a range, one of some words, or text.</summary>
     internal sealed class Setting
     {
-        private const int TextKind = -1, ChoiceKind = -2;
+        private const int TextKind = -1,
+            ChoiceKind = -2;
 
         private readonly int _decimalsOrKind;
         private readonly long _minimum;
         private readonly long _maximum;
         private readonly string _choices;
 
-        private Setting(string name, string initial, SettingAccess access, int decimalsOrKind, long minimum, long maximum, string choices)
+        private Setting(
+            string name,
+            string initial,
+            SettingAccess access,
+            int decimalsOrKind,
+            long minimum,
+            long maximum,
+            string choices
+        )
         {
             Name = name;
             Default = initial;
@@ -41,12 +50,15 @@ namespace LeakEdge.Protocol
         public SettingAccess Access { get; }
 
         /// <summary>The legal values, in words.</summary>
-        public string Range => _decimalsOrKind switch
-        {
-            TextKind => _minimum + " to " + _maximum + " characters",
-            ChoiceKind => _choices,
-            _ => FixedPoint.FormatShort(_minimum, _decimalsOrKind) + " to " + FixedPoint.FormatShort(_maximum, _decimalsOrKind),
-        };
+        public string Range =>
+            _decimalsOrKind switch
+            {
+                TextKind => _minimum + " to " + _maximum + " characters",
+                ChoiceKind => _choices,
+                _ => FixedPoint.FormatShort(_minimum, _decimalsOrKind)
+                    + " to "
+                    + FixedPoint.FormatShort(_maximum, _decimalsOrKind),
+            };
 
         /// <summary>The limits are scaled as the value is: 1500 with 3 decimals is 1.5.</summary>
         public static Setting Number(string name, string initial, int decimals, long minimum, long maximum) =>
@@ -67,7 +79,9 @@ namespace LeakEdge.Protocol
             if (_decimalsOrKind == ChoiceKind)
             {
                 value = text.ToLower();
-                return value.IndexOf(' ') < 0 && (" " + _choices + " ").IndexOf(" " + value + " ") >= 0 ? null : "must be one of: " + _choices;
+                return value.IndexOf(' ') < 0 && (" " + _choices + " ").IndexOf(" " + value + " ") >= 0
+                    ? null
+                    : "must be one of: " + _choices;
             }
 
             if (_decimalsOrKind == TextKind)
@@ -80,7 +94,9 @@ namespace LeakEdge.Protocol
                     }
                 }
 
-                return text.Length == 0 || (text.Length >= _minimum && text.Length <= _maximum) ? null : "must have " + Range;
+                return text.Length == 0 || (text.Length >= _minimum && text.Length <= _maximum)
+                    ? null
+                    : "must have " + Range;
             }
 
             if (!FixedPoint.TryParse(text, _decimalsOrKind, out long number) || number < _minimum || number > _maximum)

@@ -18,17 +18,35 @@ public class CalibratorTests
     [InlineData(2)]
     public void Scattered_errors_are_corrected_and_nothing_is_flagged(int seed)
     {
-        CalibrationResult result = Calibrate(Usual with { Seed = seed, Variation = new() { Roughness = 0.34, Demand = 0.4 } });
+        CalibrationResult result = Calibrate(
+            Usual with
+            {
+                Seed = seed,
+                Variation = new() { Roughness = 0.34, Demand = 0.4 },
+            }
+        );
 
         Assert.True(result.Misfit.IsBetter);
-        Assert.True(result.Misfit.Overall(isPressure: true).After < 0.75 * result.Misfit.Overall(isPressure: true).Before);
+        Assert.True(
+            result.Misfit.Overall(isPressure: true).After < 0.75 * result.Misfit.Overall(isPressure: true).Before
+        );
         Assert.Empty(result.Findings);
     }
 
     [Fact]
     public void A_model_that_is_right_is_left_alone()
     {
-        CalibrationResult result = Calibrate(Usual with { Variation = new() { Roughness = 0, Diameter = 0, Demand = 0 } });
+        CalibrationResult result = Calibrate(
+            Usual with
+            {
+                Variation = new()
+                {
+                    Roughness = 0,
+                    Diameter = 0,
+                    Demand = 0,
+                },
+            }
+        );
 
         Assert.False(result.Misfit.IsBetter);
         Assert.Equal(District.ModelText, result.ModelText);
@@ -41,9 +59,27 @@ public class CalibratorTests
         SitePack pack = ForkWith("J", "A4", "B4");
         var model = pack.Network;
         Network ground = model.With(
-            model.Nodes.Select(node => node with { Demands = [.. node.Demands.Select(demand => demand with { BaseFlow = 2 * demand.BaseFlow })] }),
-            model.Links.Select(link => link.Id[0] == 'a' ? link with { Roughness = 90 } : link));
-        HourlyReadings readings = new Simulator(ground, pack.Sensors, Usual with { Variation = new() { Roughness = 0, Diameter = 0, Demand = 0 } }).RunHourly();
+            model.Nodes.Select(node =>
+                node with
+                {
+                    Demands = [.. node.Demands.Select(demand => demand with { BaseFlow = 2 * demand.BaseFlow })],
+                }
+            ),
+            model.Links.Select(link => link.Id[0] == 'a' ? link with { Roughness = 90 } : link)
+        );
+        HourlyReadings readings = new Simulator(
+            ground,
+            pack.Sensors,
+            Usual with
+            {
+                Variation = new()
+                {
+                    Roughness = 0,
+                    Diameter = 0,
+                    Demand = 0,
+                },
+            }
+        ).RunHourly();
 
         CalibrationResult result = Calibrator.Run(pack, readings, DateTimeZone.Utc);
 
@@ -58,7 +94,9 @@ public class CalibratorTests
     [Fact]
     public void A_logger_that_sits_three_metres_high_is_named()
     {
-        Finding finding = Assert.Single(Calibrate(Usual with { WrongElevations = new Dictionary<string, double> { ["L04"] = 3 } }).Findings);
+        Finding finding = Assert.Single(
+            Calibrate(Usual with { WrongElevations = new Dictionary<string, double> { ["L04"] = 3 } }).Findings
+        );
 
         Assert.Equal((FindingKind.Elevation, "L04", false), (finding.Kind, finding.Element, finding.IsInModel));
         Assert.InRange(finding.Amount!.Value, -3.6, -2.4);
@@ -67,7 +105,12 @@ public class CalibratorTests
     [Fact]
     public void A_shut_pipe_is_named_and_shut_in_the_model()
     {
-        CalibrationResult result = Calibrate(Usual with { Operations = [new Closure(LoopPipe, Usual.Start, Usual.End)] });
+        CalibrationResult result = Calibrate(
+            Usual with
+            {
+                Operations = [new Closure(LoopPipe, Usual.Start, Usual.End)],
+            }
+        );
 
         Finding finding = Assert.Single(result.Findings);
         var corrected = Network.Parse(result.ModelText, "corrected.inp");
@@ -79,7 +122,11 @@ public class CalibratorTests
     [Fact]
     public void A_pipe_that_only_the_model_has_shut_is_named()
     {
-        SitePack pack = PackBuilder.Build(District.ModelText.Replace("[END]", $"[STATUS]\n{LoopPipe} Closed\n[END]"), "model.inp", District.Sensors);
+        SitePack pack = PackBuilder.Build(
+            District.ModelText.Replace("[END]", $"[STATUS]\n{LoopPipe} Closed\n[END]"),
+            "model.inp",
+            District.Sensors
+        );
 
         Finding finding = Assert.Single(Calibrator.Run(pack, Simulate(Usual), DateTimeZone.Utc).Findings);
 
@@ -89,7 +136,9 @@ public class CalibratorTests
     [Fact]
     public void A_changed_valve_setting_is_not_blamed_on_every_logger()
     {
-        Finding finding = Assert.Single(Calibrate(Usual with { Operations = [new ValveChange("PRV", Usual.Start, Usual.End, 4)] }).Findings);
+        Finding finding = Assert.Single(
+            Calibrate(Usual with { Operations = [new ValveChange("PRV", Usual.Start, Usual.End, 4)] }).Findings
+        );
 
         Assert.Equal((FindingKind.Head, "PRV"), (finding.Kind, finding.Element));
         Assert.Equal(4, finding.Amount!.Value, 0.4);
@@ -98,7 +147,12 @@ public class CalibratorTests
     [Fact]
     public void A_stuck_logger_a_dead_one_and_flushing_do_no_harm()
     {
-        HourlyReadings readings = Simulate(Usual with { Operations = [new Flushing("J100", Usual.Start.AddHours(35), Usual.Start.AddHours(36), 0.008)] });
+        HourlyReadings readings = Simulate(
+            Usual with
+            {
+                Operations = [new Flushing("J100", Usual.Start.AddHours(35), Usual.Start.AddHours(36), 0.008)],
+            }
+        );
         for (int hour = 0; hour < readings.HourCount; hour++)
         {
             (readings[hour][3], readings[hour][5]) = (41.5, double.NaN);
@@ -114,29 +168,47 @@ public class CalibratorTests
     [Fact]
     public void Too_little_to_go_on_is_refused()
     {
-        string Refusal(SitePack pack, HourlyReadings readings) => Assert.Throws<InputException>(() => Calibrator.Run(pack, readings, DateTimeZone.Utc)).Message;
-        SitePack unmetered = PackBuilder.Build(Fork, "fork.inp", [Logger("A4")]), meterAlone = ForkWith();
+        string Refusal(SitePack pack, HourlyReadings readings) =>
+            Assert.Throws<InputException>(() => Calibrator.Run(pack, readings, DateTimeZone.Utc)).Message;
+        SitePack unmetered = PackBuilder.Build(Fork, "fork.inp", [Logger("A4")]),
+            meterAlone = ForkWith();
 
         Assert.Contains("only 48 hours", Refusal(District, Simulate(Usual with { Days = 2 })));
-        Assert.Contains("do not enclose", Refusal(unmetered, new Simulator(unmetered.Network, unmetered.Sensors, Usual).RunHourly()));
-        Assert.Contains("nothing to fit", Refusal(meterAlone, new Simulator(meterAlone.Network, meterAlone.Sensors, Usual).RunHourly()));
+        Assert.Contains(
+            "do not enclose",
+            Refusal(unmetered, new Simulator(unmetered.Network, unmetered.Sensors, Usual).RunHourly())
+        );
+        Assert.Contains(
+            "nothing to fit",
+            Refusal(meterAlone, new Simulator(meterAlone.Network, meterAlone.Sensors, Usual).RunHourly())
+        );
     }
 
     [Fact]
     public void The_adjoint_slopes_match_finite_differences_at_a_fixed_inflow()
     {
         var model = new DrivenModel(District.Plan, District.Network);
-        List<SteadyHour[]> groups = SteadyHours.Group(SteadyHours.Find(District.Plan, Simulate(Usual with { Days = 2 }), DateTimeZone.Utc), 3, 6);
+        List<SteadyHour[]> groups = SteadyHours.Group(
+            SteadyHours.Find(District.Plan, Simulate(Usual with { Days = 2 }), DateTimeZone.Utc),
+            3,
+            6
+        );
         List<MeanState> states = MeanState.Of(model, groups, [.. model.Gauges.Select(_ => true)]);
         var random = new Random(1);
-        Correction none = Correction.None(model.Errors), moved = none with { Parts = Array.ConvertAll(none.Parts, _ => 0.1 * (random.NextDouble() - 0.3)) };
+        Correction none = Correction.None(model.Errors),
+            moved = none with { Parts = Array.ConvertAll(none.Parts, _ => 0.1 * (random.NextDouble() - 0.3)) };
 
         // y = t − f(ξ) + J·ξ stays the same to first order only if J is f's slope.
-        (Linearisation here, Linearisation there) = (Linearisation.Take(model, states, [], none)!, Linearisation.Take(model, states, [], moved)!);
+        (Linearisation here, Linearisation there) = (
+            Linearisation.Take(model, states, [], none)!,
+            Linearisation.Take(model, states, [], moved)!
+        );
 
         double[] changes = Array.ConvertAll(here.ByPart, row => Numerics.Dense.Dot(row, moved.Parts));
         Assert.True(changes.Max(Math.Abs) > 0.01);
-        Assert.All(here.Data.Zip(there.Data), pair => Assert.Equal(pair.First, pair.Second, 0.03 * changes.Max(Math.Abs)));
+        Assert.All(here.Data.Zip(there.Data), pair =>
+            Assert.Equal(pair.First, pair.Second, 0.03 * changes.Max(Math.Abs))
+        );
     }
 
     /// <summary>The busiest pipe whose closing leaves everyone with pressure.</summary>
@@ -147,15 +219,27 @@ public class CalibratorTests
         var solver = new HydraulicSolver(District.Network);
         new UsualOperation(District.Network).Solve(solver, [], 0, 1.8);
         OperatingPoint open = solver.Capture();
-        return District.Network.Links.Index().Where(link => link.Item.IsPipe).OrderByDescending(link => Math.Abs(open.Flows[link.Index])).First(link =>
-        {
-            solver.Restore(open);
-            solver.SetStatus(link.Index, LinkStatus.Closed);
-            return solver.TrySolve() && District.Network.Nodes.Index().All(node => !node.Item.IsJunction || (!solver.IsCutOff(node.Index) && solver.Pressure(node.Index) > 10));
-        }).Item.Id;
+        return District
+            .Network.Links.Index()
+            .Where(link => link.Item.IsPipe)
+            .OrderByDescending(link => Math.Abs(open.Flows[link.Index]))
+            .First(link =>
+            {
+                solver.Restore(open);
+                solver.SetStatus(link.Index, LinkStatus.Closed);
+                return solver.TrySolve()
+                    && District
+                        .Network.Nodes.Index()
+                        .All(node =>
+                            !node.Item.IsJunction || (!solver.IsCutOff(node.Index) && solver.Pressure(node.Index) > 10)
+                        );
+            })
+            .Item.Id;
     }
 
-    private static HourlyReadings Simulate(Scenario scenario) => new Simulator(District.Network, District.Sensors, scenario).RunHourly();
+    private static HourlyReadings Simulate(Scenario scenario) =>
+        new Simulator(District.Network, District.Sensors, scenario).RunHourly();
 
-    private static CalibrationResult Calibrate(Scenario scenario) => Calibrator.Run(District, Simulate(scenario), DateTimeZone.Utc);
+    private static CalibrationResult Calibrate(Scenario scenario) =>
+        Calibrator.Run(District, Simulate(scenario), DateTimeZone.Utc);
 }

@@ -16,7 +16,8 @@ public class ModelEditorTests
     public void A_pipes_head_loss_changes_by_the_factor(string units, string formula, string roughness, double factor)
     {
         // About 0.5 m/s in either unit.
-        string text = $"[RESERVOIRS]\nR 100\n[JUNCTIONS]\nJ 0 {(units == "LPS" ? 4 : 64)}\n[PIPES]\nP R J 1000 {(units == "LPS" ? 100 : 4)} {roughness}\n[OPTIONS]\nUnits {units}\nHeadloss {formula}\n";
+        string text =
+            $"[RESERVOIRS]\nR 100\n[JUNCTIONS]\nJ 0 {(units == "LPS" ? 4 : 64)}\n[PIPES]\nP R J 1000 {(units == "LPS" ? 100 : 4)} {roughness}\n[OPTIONS]\nUnits {units}\nHeadloss {formula}\n";
         var editor = new ModelEditor(text, Network.Parse(text, "model.inp"));
 
         editor.ScaleResistance(0, factor);
@@ -67,9 +68,17 @@ public class ModelEditorTests
         editor.Switch(0);
         Assert.True(editor.TryShiftHead(network.FindLink("V"), -2.5) && editor.TryShiftHead(~network.FindNode("R"), 1));
 
-        string expected = Text.Replace("10\t2\t", "10\t3\t").Replace("K 10 7", "K 10 10.5").Replace("K 1 day", "K 1.5 day").Replace("K 3", "K 4.5")
-            .Replace("100;old", "50;old").Replace("PRV 30", "PRV 27.5").Replace("R 80", "R 81")
-            .Replace("[end]", "\n[STATUS]\n;From leakedge calibrate: check these in the street\n \"main 1\" Closed\n\n[end]");
+        string expected = Text.Replace("10\t2\t", "10\t3\t")
+            .Replace("K 10 7", "K 10 10.5")
+            .Replace("K 1 day", "K 1.5 day")
+            .Replace("K 3", "K 4.5")
+            .Replace("100;old", "50;old")
+            .Replace("PRV 30", "PRV 27.5")
+            .Replace("R 80", "R 81")
+            .Replace(
+                "[end]",
+                "\n[STATUS]\n;From leakedge calibrate: check these in the street\n \"main 1\" Closed\n\n[end]"
+            );
         Assert.Equal(expected, editor.Text.ReplaceLineEndings("\n"));
         Assert.Equal(LinkStatus.Closed, Network.Parse(editor.Text, "model.inp").Links[0].InitialStatus);
     }
@@ -77,7 +86,8 @@ public class ModelEditorTests
     [Fact]
     public void A_valve_that_controls_set_is_not_edited()
     {
-        const string Text = "[RESERVOIRS]\nR 100\n[JUNCTIONS]\nI 0\nJ 0 1\n[PIPES]\nP R I 10 100 100\n[VALVES]\nV I J 100 PRV 30\n[CONTROLS]\nLINK V 25 AT CLOCKTIME 11 PM\n";
+        const string Text =
+            "[RESERVOIRS]\nR 100\n[JUNCTIONS]\nI 0\nJ 0 1\n[PIPES]\nP R I 10 100 100\n[VALVES]\nV I J 100 PRV 30\n[CONTROLS]\nLINK V 25 AT CLOCKTIME 11 PM\n";
         var editor = new ModelEditor(Text, Network.Parse(Text, "model.inp"));
 
         Assert.False(editor.TryShiftHead(1, 2));

@@ -49,12 +49,30 @@ public class PumpedSiteTests
         Units LPS
         """;
 
-    private static readonly SitePack Pack = PackBuilder.Build(Model, "pumped.inp", SensorList.Parse("id,kind,element,unit\nQ,flow,U,L/s\nL,level,T,m\nB,pressure,B,m\nC,pressure,C,m\nF,pressure,F,m\n"));
+    private static readonly SitePack Pack = PackBuilder.Build(
+        Model,
+        "pumped.inp",
+        SensorList.Parse(
+            "id,kind,element,unit\nQ,flow,U,L/s\nL,level,T,m\nB,pressure,B,m\nC,pressure,C,m\nF,pressure,F,m\n"
+        )
+    );
 
     [Fact]
     public void Calibration_follows_pump_tank_and_timer()
     {
-        CalibrationResult result = Calibrator.Run(Pack, new Simulator(Pack.Network, Pack.Sensors, new Scenario { Days = 20, Variation = new() { Customer = 0.02 } }).RunHourly(), DateTimeZone.Utc);
+        CalibrationResult result = Calibrator.Run(
+            Pack,
+            new Simulator(
+                Pack.Network,
+                Pack.Sensors,
+                new Scenario
+                {
+                    Days = 20,
+                    Variation = new() { Customer = 0.02 },
+                }
+            ).RunHourly(),
+            DateTimeZone.Utc
+        );
 
         Assert.Empty(result.Findings);
 

@@ -26,9 +26,15 @@ public class AutoMethodTests
     [Fact]
     public void Two_leaks_are_told_apart()
     {
-        string[] named = [.. Locate(2, Leak("P150", 0, 1.5), Leak("P240", 0, 1.5)).Leaks.Select(leak => District.Pack.Pipes.Id(leak.Link))];
+        string[] named =
+        [
+            .. Locate(2, Leak("P150", 0, 1.5), Leak("P240", 0, 1.5))
+                .Leaks.Select(leak => District.Pack.Pipes.Id(leak.Link)),
+        ];
 
-        Assert.All((string[])["P150", "P240"], pipe => Assert.Contains(named, other => District.Pack.Pipes.AreNear(pipe, other)));
+        Assert.All((string[])["P150", "P240"], pipe =>
+            Assert.Contains(named, other => District.Pack.Pipes.AreNear(pipe, other))
+        );
     }
 
     [Fact]
@@ -37,9 +43,20 @@ public class AutoMethodTests
         var readings = new HourlyReadings(District.Pack.Sensors, Day(0), 1);
         readings[0][0] = 0.01;
 
-        Assert.Throws<InputException>(() => LocateMethods.Run("auto", new LocateRequest(District.Pack, readings, null, DateTimeZone.Utc)));
+        Assert.Throws<InputException>(() =>
+            LocateMethods.Run("auto", new LocateRequest(District.Pack, readings, null, DateTimeZone.Utc))
+        );
     }
 
     private static LocateAnswer Locate(int count, params SimulatedLeak[] leaks) =>
-        LocateMethods.Run("auto", new LocateRequest(District.Pack, District.Readings(new Scenario { Days = 1, Leaks = leaks }), Reference, DateTimeZone.Utc, count));
+        LocateMethods.Run(
+            "auto",
+            new LocateRequest(
+                District.Pack,
+                District.Readings(new Scenario { Days = 1, Leaks = leaks }),
+                Reference,
+                DateTimeZone.Utc,
+                count
+            )
+        );
 }

@@ -41,7 +41,12 @@ public class BayesTests
         SitePack pack = Grid(["J6", "J9", "J13", "J15", "J18", "J21", "J23", "J25", "J26", "J30", "P1", "P19", "P36"]);
         (string, double)[] leaks = [("P11", 60), ("P26", 40), ("P47", 25)];
 
-        AssertLeaks(pack, LocateMethods.Run("bayes", WithLeaks(pack, leaks) with { Options = new() { Seed = seed } }), 0.002, leaks);
+        AssertLeaks(
+            pack,
+            LocateMethods.Run("bayes", WithLeaks(pack, leaks) with { Options = new() { Seed = seed } }),
+            0.002,
+            leaks
+        );
     }
 
     [Fact]
@@ -49,9 +54,16 @@ public class BayesTests
     {
         const int Readings = 7;
         static double Integral(double sumOfSquares) =>
-            Enumerable.Range(1, 20_000).Select(step => step * 0.005).Sum(sigma => Math.Pow(sigma, -Readings) * Math.Exp(-sumOfSquares / (2 * sigma * sigma)));
+            Enumerable
+                .Range(1, 20_000)
+                .Select(step => step * 0.005)
+                .Sum(sigma => Math.Pow(sigma, -Readings) * Math.Exp(-sumOfSquares / (2 * sigma * sigma)));
         double[] misfits = [3, 2, 9];
 
-        AssertClose(misfits.Select(misfit => Integral(misfit) / Integral(2)), Rankings.Odds(misfits, total: 50, Readings, signatureError: 0), 1e-6);
+        AssertClose(
+            misfits.Select(misfit => Integral(misfit) / Integral(2)),
+            Rankings.Odds(misfits, total: 50, Readings, signatureError: 0),
+            1e-6
+        );
     }
 }

@@ -49,8 +49,18 @@ public class EveryMethodTests
         LINK Lift CLOSED IF NODE T ABOVE 2.5
         """;
 
-    private static readonly Lazy<HourlyReadings> ThreeWeeks = new(() => new Simulator(
-        District.Network, District.Sensors, new Scenario { Days = 25, Step = TimeSpan.FromMinutes(30), Leaks = [new SimulatedLeak("P150", Monday.AddDays(22), 0.002)] }).RunHourly());
+    private static readonly Lazy<HourlyReadings> ThreeWeeks = new(() =>
+        new Simulator(
+            District.Network,
+            District.Sensors,
+            new Scenario
+            {
+                Days = 25,
+                Step = TimeSpan.FromMinutes(30),
+                Leaks = [new SimulatedLeak("P150", Monday.AddDays(22), 0.002)],
+            }
+        ).RunHourly()
+    );
 
     public static TheoryData<string> Published => [.. LocateMethods.Names.Skip(1)];
 
@@ -76,7 +86,12 @@ public class EveryMethodTests
     {
         foreach (SitePack pack in (SitePack[])[PressureGrid, FlowGrid])
         {
-            Assert.Contains("P26", Sound(method, WithLeaks(pack, ("P26", 60))).Ranking.Take(method == "ssr" ? 4 : 1).Select(pipe => pack.Pipes.Id(pipe.Link)));
+            Assert.Contains(
+                "P26",
+                Sound(method, WithLeaks(pack, ("P26", 60)))
+                    .Ranking.Take(method == "ssr" ? 4 : 1)
+                    .Select(pipe => pack.Pipes.Id(pipe.Link))
+            );
         }
     }
 
@@ -110,14 +125,27 @@ public class EveryMethodTests
     public void Any_sensors_any_errors_and_any_count_of_leaks_give_a_sound_answer(string method)
     {
         var random = new Random(3);
-        SitePack[] packs = [PressureGrid, FlowGrid, PackOf(Hill, "J3", "J6", "A"), PackOf("[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ1 0 5\n[PIPES]\nP R J1 500 100 100\n", "J1")];
+        SitePack[] packs =
+        [
+            PressureGrid,
+            FlowGrid,
+            PackOf(Hill, "J3", "J6", "A"),
+            PackOf(
+                "[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nR 50\n[JUNCTIONS]\nJ1 0 5\n[PIPES]\nP R J1 500 100 100\n",
+                "J1"
+            ),
+        ];
         for (int trial = 0; trial < 16; trial++)
         {
-            LocateRequest request = WithLeaks(packs[trial % packs.Length]) with { LeakCount = trial == 0 ? LocateMethods.MostLeaks : random.Next(1, 4) };
+            LocateRequest request = WithLeaks(packs[trial % packs.Length]) with
+            {
+                LeakCount = trial == 0 ? LocateMethods.MostLeaks : random.Next(1, 4),
+            };
             double error = Math.Pow(10, random.Next(-6, 3));
             for (int sensor = 0; sensor < request.Pack.Sensors.Count; sensor++)
             {
-                request.Readings[0][sensor] *= sensor > 0 && random.Next(3) == 0 ? double.NaN : 1 + (error * (random.NextDouble() - 0.6));
+                request.Readings[0][sensor] *=
+                    sensor > 0 && random.Next(3) == 0 ? double.NaN : 1 + (error * (random.NextDouble() - 0.6));
             }
 
             Sound(method, request);
@@ -140,7 +168,11 @@ public class EveryMethodTests
     [MemberData(nameof(Lookups))]
     public void A_lookup_names_the_pipes_for_the_monitor(string method)
     {
-        LeakEvent Found(string by) => Replay.Run(new LeakMonitor(District, new MonitorOptions { Method = by }), ThreeWeeks.Value, _ => { }).OfType<LeakEvent>().MaxBy(leak => leak.FlowLps);
+        LeakEvent Found(string by) =>
+            Replay
+                .Run(new LeakMonitor(District, new MonitorOptions { Method = by }), ThreeWeeks.Value, _ => { })
+                .OfType<LeakEvent>()
+                .MaxBy(leak => leak.FlowLps);
 
         LeakEvent leak = Found(method);
 
@@ -149,16 +181,36 @@ public class EveryMethodTests
     }
 
     [Fact]
-    public void Ssr_is_no_lookup() => Assert.Contains("cannot run hourly", Assert.Throws<InputException>(() => LookupMethods.Find("ssr", PressureGrid)).Message, StringComparison.Ordinal);
+    public void Ssr_is_no_lookup() =>
+        Assert.Contains(
+            "cannot run hourly",
+            Assert.Throws<InputException>(() => LookupMethods.Find("ssr", PressureGrid)).Message,
+            StringComparison.Ordinal
+        );
 
     /// <summary>Every pipe is ranked once, in order, and no number is one that JSON would refuse.</summary>
     private static LocateAnswer Sound(string method, LocateRequest request)
     {
         LocateAnswer answer = LocateMethods.Run(method, request);
-        Assert.Equal(request.Pack.Plan.Groups.SelectMany(group => group).Order(), answer.Ranking.Select(pipe => pipe.Link).Order());
-        Assert.Equal(answer.Ranking.Select(pipe => pipe.Weight).OrderDescending(), answer.Ranking.Select(pipe => pipe.Weight));
-        Assert.All(answer.Ranking.Concat(answer.Leaks), pipe => Assert.True(pipe is { Weight: >= 0 and < double.PositiveInfinity, FlowM3s: >= 0 and < double.PositiveInfinity }, pipe.ToString()));
-        Assert.InRange(answer.Leaks.DistinctBy(leak => leak.Link).Count(), Math.Max(1, answer.Leaks.Count), request.LeakCount);
+        Assert.Equal(
+            request.Pack.Plan.Groups.SelectMany(group => group).Order(),
+            answer.Ranking.Select(pipe => pipe.Link).Order()
+        );
+        Assert.Equal(
+            answer.Ranking.Select(pipe => pipe.Weight).OrderDescending(),
+            answer.Ranking.Select(pipe => pipe.Weight)
+        );
+        Assert.All(answer.Ranking.Concat(answer.Leaks), pipe =>
+            Assert.True(
+                pipe is { Weight: >= 0 and < double.PositiveInfinity, FlowM3s: >= 0 and < double.PositiveInfinity },
+                pipe.ToString()
+            )
+        );
+        Assert.InRange(
+            answer.Leaks.DistinctBy(leak => leak.Link).Count(),
+            Math.Max(1, answer.Leaks.Count),
+            request.LeakCount
+        );
         Assert.NotEmpty(request.Pack.Pipes.Locate(answer.Ranking).SearchArea);
         Assert.Null(Record.Exception(() => JsonSerializer.Serialize(answer.Tables)));
         return answer;

@@ -14,14 +14,21 @@ public class FittingTests
         for (int trial = 0; trial < 300; trial++)
         {
             int rows = random.Next(1, 12);
-            double[][] drawn = Draw(random, random.Next(1, 25), rows), columns = [.. drawn, drawn[0], new double[rows]];
+            double[][] drawn = Draw(random, random.Next(1, 25), rows),
+                columns = [.. drawn, drawn[0], new double[rows]];
             double[] target = Draw(random, 1, rows)[0];
 
             LeakSet fit = NonNegativeFit.Solve(columns, target);
 
             double[] unexplained = NonNegativeFit.Unexplained(columns, target, fit.Places, fit.FlowsM3s);
             Assert.All(fit.FlowsM3s, flow => Assert.True(flow > 0));
-            Assert.All(columns.Index(), column => Assert.InRange(Dense.Dot(column.Item, unexplained), fit.Places.Contains(column.Index) ? -1e-7 : double.MinValue, 1e-7));
+            Assert.All(columns.Index(), column =>
+                Assert.InRange(
+                    Dense.Dot(column.Item, unexplained),
+                    fit.Places.Contains(column.Index) ? -1e-7 : double.MinValue,
+                    1e-7
+                )
+            );
         }
     }
 
@@ -35,12 +42,17 @@ public class FittingTests
         {
             double[][] columns = Draw(random, 14, 8);
             Vector<double> target = Vector<double>.Build.Dense(Draw(random, 1, 8)[0]);
-            double least = Enumerable.Range(0, 1 << 14).Where(bits => int.PopCount(bits) == count).Min(bits =>
-            {
-                Matrix<double> matrix = Matrix<double>.Build.DenseOfColumnArrays(columns.Where((_, place) => (bits >> place & 1) == 1));
-                Vector<double> flows = matrix.QR().Solve(target);
-                return flows.Minimum() > 0 ? Math.Pow((target - (matrix * flows)).L2Norm(), 2) : double.MaxValue;
-            });
+            double least = Enumerable
+                .Range(0, 1 << 14)
+                .Where(bits => int.PopCount(bits) == count)
+                .Min(bits =>
+                {
+                    Matrix<double> matrix = Matrix<double>.Build.DenseOfColumnArrays(
+                        columns.Where((_, place) => (bits >> place & 1) == 1)
+                    );
+                    Vector<double> flows = matrix.QR().Solve(target);
+                    return flows.Minimum() > 0 ? Math.Pow((target - (matrix * flows)).L2Norm(), 2) : double.MaxValue;
+                });
 
             Assert.Equal(least, new LeakSets(columns, [.. target], 1e9).Best(count, 5, seed: trial)[0].Misfit, 1e-9);
         }
@@ -56,5 +68,9 @@ public class FittingTests
     }
 
     private static double[][] Draw(Random random, int count, int rows) =>
-        [.. Enumerable.Range(0, count).Select(_ => Enumerable.Range(0, rows).Select(_ => random.NextDouble() - 0.4).ToArray())];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => Enumerable.Range(0, rows).Select(_ => random.NextDouble() - 0.4).ToArray()),
+        ];
 }

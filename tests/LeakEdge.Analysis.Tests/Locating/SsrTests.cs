@@ -12,8 +12,20 @@ public class SsrTests
 {
     // The grid, fed through a PRV, and with a metered inlet. No logger can see the stub before the PRV.
     private static readonly SitePack Site = PackOf(
-        PoulakisGrid.ModelText.Replace("J1 52\n", "Source 120\n", StringComparison.Ordinal) + "[JUNCTIONS]\nJ0 0 0\nJ1 0 0\nJ99 0 0\n[PIPES]\nStub J0 J99 10 300 0.26\nInlet Source J0 10 1000 0.26\n[VALVES]\nPrv J0 J1 800 PRV 70\n",
-        "Inlet", "J6", "J9", "J13", "J15", "J18", "J21", "J23", "J25", "J26", "J30");
+        PoulakisGrid.ModelText.Replace("J1 52\n", "Source 120\n", StringComparison.Ordinal)
+            + "[JUNCTIONS]\nJ0 0 0\nJ1 0 0\nJ99 0 0\n[PIPES]\nStub J0 J99 10 300 0.26\nInlet Source J0 10 1000 0.26\n[VALVES]\nPrv J0 J1 800 PRV 70\n",
+        "Inlet",
+        "J6",
+        "J9",
+        "J13",
+        "J15",
+        "J18",
+        "J21",
+        "J23",
+        "J25",
+        "J26",
+        "J30"
+    );
 
     private static readonly MethodOptions Counting = new() { FindsLeakCount = true, PressureAccuracyM = 0.01 };
 
@@ -40,7 +52,14 @@ public class SsrTests
     [Fact]
     public void Each_reduction_removes_nodes_and_keeps_the_leak()
     {
-        LocateAnswer answer = Run(Counting with { PressureAccuracyM = 0.5 }, Emitters(("J31", 3), ("J7", 3)), leakCount: 2);
+        LocateAnswer answer = Run(
+            Counting with
+            {
+                PressureAccuracyM = 0.5,
+            },
+            Emitters(("J31", 3), ("J7", 3)),
+            leakCount: 2
+        );
 
         int[] left = [.. answer.Table("stages").Select(row => (int)row[1])];
         Assert.Equal([34, 31, 30], left[..3]);
@@ -56,7 +75,10 @@ public class SsrTests
 
         double least = SearchSpace.MinimumDetectableLeaks(model, Site, [node], _ => 0.5)[node];
 
-        double[] with = Snapshot(Site, Emitters(("J17", 1000 * SearchSpace.Coefficient(model, node, least)))).Readings[0].ToArray(), without = WithLeaks(Site).Readings[0].ToArray();
+        double[] with = Snapshot(Site, Emitters(("J17", 1000 * SearchSpace.Coefficient(model, node, least))))
+                .Readings[0]
+                .ToArray(),
+            without = WithLeaks(Site).Readings[0].ToArray();
         Assert.Equal(0.5, without.Zip(with, (before, after) => before - after).Skip(1).Max(), 0.01);
     }
 
@@ -87,7 +109,11 @@ public class SsrTests
 
     [Fact]
     public void A_valve_that_the_model_lacks_is_refused() =>
-        Assert.Contains("no valve or pipe 'V9'", Assert.Throws<InputException>(() => Run(Counting with { DoubtfulValves = ["V9"] }, Emitters())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "no valve or pipe 'V9'",
+            Assert.Throws<InputException>(() => Run(Counting with { DoubtfulValves = ["V9"] }, Emitters())).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Weighting_the_night_up_keeps_daytime_demand_out_of_the_leak()
@@ -99,7 +125,9 @@ public class SsrTests
             request.Readings[hour][District.IndexOfSensor("Inlet")] += 0.002;
         }
 
-        double FlowLps(double nightWeight) => 1000 * LocateMethods.Run("ssr", request with { Options = new() { NightWeight = nightWeight } }).Leaks[0].FlowM3s;
+        double FlowLps(double nightWeight) =>
+            1000
+            * LocateMethods.Run("ssr", request with { Options = new() { NightWeight = nightWeight } }).Leaks[0].FlowM3s;
 
         Assert.InRange(FlowLps(100), 0.9, 1.2);
         Assert.True(FlowLps(1) > 1.6);
@@ -108,12 +136,21 @@ public class SsrTests
     private static HydraulicSolver Emitters(params (string Node, double Coefficient)[] emitters)
     {
         var solver = new HydraulicSolver(Site.Network);
-        Array.ForEach(emitters, emitter => solver.LeakCoefficients[Site.Network.FindNode(emitter.Node)] = emitter.Coefficient / 1000);
+        Array.ForEach(emitters, emitter =>
+            solver.LeakCoefficients[Site.Network.FindNode(emitter.Node)] = emitter.Coefficient / 1000
+        );
         return solver;
     }
 
     private static LocateAnswer Run(MethodOptions options, HydraulicSolver solver, int? leakCount = null) =>
-        LocateMethods.Run("ssr", Snapshot(Site, solver) with { LeakCount = leakCount ?? 1, Options = options with { FindsLeakCount = leakCount is null } });
+        LocateMethods.Run(
+            "ssr",
+            Snapshot(Site, solver) with
+            {
+                LeakCount = leakCount ?? 1,
+                Options = options with { FindsLeakCount = leakCount is null },
+            }
+        );
 
     private static void AssertEmitters(LocateAnswer answer, params (string Node, double Coefficient)[] byName)
     {

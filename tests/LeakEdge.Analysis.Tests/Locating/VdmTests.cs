@@ -10,9 +10,26 @@ public class VdmTests
 {
     private static readonly SitePack Example = PackOf(
         ModelWithConductances(
-            new() { ["J1"] = 104, ["J2"] = 102, ["J3"] = 103, ["J4"] = 101, ["Outside"] = 100.99 },
-            ("1", "J1", "J2", 0.004), ("2", "J1", "J3", 0.016), ("3", "J2", "J4", 0.016), ("4", "J2", "J3", 0.008 * Math.Sqrt(2)), ("5", "J3", "J4", 0.016), ("Outlet", "J4", "Outside", 1)),
-        "J1", "J2", "J3", "J4");
+            new()
+            {
+                ["J1"] = 104,
+                ["J2"] = 102,
+                ["J3"] = 103,
+                ["J4"] = 101,
+                ["Outside"] = 100.99,
+            },
+            ("1", "J1", "J2", 0.004),
+            ("2", "J1", "J3", 0.016),
+            ("3", "J2", "J4", 0.016),
+            ("4", "J2", "J3", 0.008 * Math.Sqrt(2)),
+            ("5", "J3", "J4", 0.016),
+            ("Outlet", "J4", "Outside", 1)
+        ),
+        "J1",
+        "J2",
+        "J3",
+        "J4"
+    );
 
     private static readonly double[] Intact = [4.3124, 1.2794, 1.9456, 0.0500];
 
@@ -20,7 +37,11 @@ public class VdmTests
 
     [Fact]
     public void An_inflow_at_node_1_gives_the_papers_heads() =>
-        AssertClose(Intact, _model.Differentiate(0).ByOutflow[Example.Network.FindNode("J1")].Select(head => -0.05 * head), 1e-4);
+        AssertClose(
+            Intact,
+            _model.Differentiate(0).ByOutflow[Example.Network.FindNode("J1")].Select(head => -0.05 * head),
+            1e-4
+        );
 
     [Fact]
     public void The_influence_of_head_loss_is_the_papers_first_matrix()
@@ -40,7 +61,14 @@ public class VdmTests
     public void The_influence_of_leaks_is_equation_11_with_its_misprint_mended()
     {
         var influences = new InfluenceMatrices(_model, 0);
-        double[][] columns = [.. Enumerable.Range(0, 5).Select(pipe => influences.OfLeak(pipe).Select(head => head / influences.LeakDistortion(pipe, 1)).ToArray())];
+        double[][] columns =
+        [
+            .. Enumerable
+                .Range(0, 5)
+                .Select(pipe =>
+                    influences.OfLeak(pipe).Select(head => head / influences.LeakDistortion(pipe, 1)).ToArray()
+                ),
+        ];
 
         AssertClose([0.44730, 2.00256, 0.42540, 0.72975, 0.63860], columns.Select(column => column[0]), 1e-4);
         AssertClose([0.27577, 0.74773, 0.70967, 0.72975, 0.35433], columns.Select(column => column[1]), 1e-4);
@@ -53,10 +81,13 @@ public class VdmTests
     {
         var influences = new InfluenceMatrices(_model, 0);
         double[][] columns = [.. Enumerable.Range(0, 5).Select(influences.OfLeak)];
-        double[] residuals = [.. Intact.Zip([3.37274, 0.33976, 1.00599, 0.02086], (before, after) => after - before)], distortions = new double[5];
+        double[] residuals = [.. Intact.Zip([3.37274, 0.33976, 1.00599, 0.02086], (before, after) => after - before)],
+            distortions = new double[5];
 
         LeakSet fit = NonNegativeFit.Solve(columns, residuals);
-        fit.Places.Zip(fit.FlowsM3s).ToList().ForEach(leak => distortions[leak.First] = influences.LeakDistortion(leak.First, leak.Second));
+        fit.Places.Zip(fit.FlowsM3s)
+            .ToList()
+            .ForEach(leak => distortions[leak.First] = influences.LeakDistortion(leak.First, leak.Second));
 
         AssertClose([0, 0, 0, -1.2876, 0], distortions, 1e-3);
         Assert.True(VdmMethod.IsOnlyAnswer(columns, [3]));
@@ -71,8 +102,13 @@ public class VdmTests
         int pipe = PressureGrid.Network.FindLink("P26");
         Link ends = PressureGrid.Network.Links[pipe];
 
-        double[] truth = model.Change(0, _ => model.Solver.ExtraOutflows[ends.From] = model.Solver.ExtraOutflows[ends.To] = 0.1, 0.2);
-        double[] linear = [.. influences.OfLeak(pipe).Select(head => 0.2 * head)], second = influences.EffectOf(influences.HeadLossDistortions(model.Solver));
+        double[] truth = model.Change(
+            0,
+            _ => model.Solver.ExtraOutflows[ends.From] = model.Solver.ExtraOutflows[ends.To] = 0.1,
+            0.2
+        );
+        double[] linear = [.. influences.OfLeak(pipe).Select(head => 0.2 * head)],
+            second = influences.EffectOf(influences.HeadLossDistortions(model.Solver));
 
         Assert.True(truth.Zip(linear, (exact, tangent) => Math.Abs(exact - tangent)).Max() > 0.3);
         AssertClose(truth, linear.Zip(second, (first, other) => first + other), 1e-4);
@@ -81,10 +117,17 @@ public class VdmTests
     [Fact]
     public void With_a_sensor_for_each_unknown_it_finds_three_large_leaks_at_once()
     {
-        SitePack pack = Grid([.. Enumerable.Range(2, 30).Select(node => $"J{node}"), .. Enumerable.Range(1, 25).Select(pipe => $"P{2 * pipe}")]);
+        SitePack pack = Grid([
+            .. Enumerable.Range(2, 30).Select(node => $"J{node}"),
+            .. Enumerable.Range(1, 25).Select(pipe => $"P{2 * pipe}"),
+        ]);
         (string Pipe, double FlowLps)[] leaks = [("P9", 150), ("P27", 90), ("P41", 60)];
         var solver = new HydraulicSolver(pack.Network);
-        foreach ((Link pipe, double flowLps) in leaks.Select(leak => (pack.Network.Links[pack.Network.FindLink(leak.Pipe)], leak.FlowLps)))
+        foreach (
+            (Link pipe, double flowLps) in leaks.Select(leak =>
+                (pack.Network.Links[pack.Network.FindLink(leak.Pipe)], leak.FlowLps)
+            )
+        )
         {
             solver.ExtraOutflows[pipe.From] = solver.ExtraOutflows[pipe.To] = flowLps / 2000;
         }
@@ -108,5 +151,7 @@ public class VdmTests
 
     [Fact]
     public void It_says_when_there_are_too_few_sensors() =>
-        Assert.Contains(LocateMethods.Run("vdm", WithLeaks(PressureGrid, ("P26", 22.8))).Notes, note => note.Contains("too few sensors for a unique answer: 7 for 50", StringComparison.Ordinal));
+        Assert.Contains(LocateMethods.Run("vdm", WithLeaks(PressureGrid, ("P26", 22.8))).Notes, note =>
+            note.Contains("too few sensors for a unique answer: 7 for 50", StringComparison.Ordinal)
+        );
 }

@@ -13,7 +13,18 @@ public class LeakLifeTests
     [InlineData("P240", 3)]
     public void A_leak_is_dated_sized_placed_and_closed(string pipe, int seed)
     {
-        LeakEvent leak = Assert.Single(Crews(District.Events(new Scenario { Seed = seed, Days = 36, Leaks = [Leak(pipe, 24.4, 1.2, endDay: 31.5)] })));
+        LeakEvent leak = Assert.Single(
+            Crews(
+                District.Events(
+                    new Scenario
+                    {
+                        Seed = seed,
+                        Days = 36,
+                        Leaks = [Leak(pipe, 24.4, 1.2, endDay: 31.5)],
+                    }
+                )
+            )
+        );
 
         District.AssertNear(pipe, leak);
         Assert.Contains(leak.Pipe, leak.SearchArea);
@@ -30,7 +41,11 @@ public class LeakLifeTests
     [Fact]
     public void A_second_leak_stands_out_and_a_repair_closes_the_right_event()
     {
-        LeakEvent[] leaks = Crews(District.Events(new Scenario { Days = 45, Leaks = [Leak("P060", 22, 1.5, endDay: 38), Leak("P240", 30, 1)] }));
+        LeakEvent[] leaks = Crews(
+            District.Events(
+                new Scenario { Days = 45, Leaks = [Leak("P060", 22, 1.5, endDay: 38), Leak("P240", 30, 1)] }
+            )
+        );
 
         Assert.Equal(2, leaks.Length);
         District.AssertNear("P060", leaks[0]);
@@ -41,7 +56,17 @@ public class LeakLifeTests
     [Fact]
     public void A_leak_that_grows_for_months_is_one_event_and_is_not_learned()
     {
-        LeakEvent leak = Assert.Single(Crews(District.Events(new Scenario { Days = 150, Leaks = [Leak("P150", 25, 1.5, endDay: 140) with { Growth = TimeSpan.FromDays(70) }] })));
+        LeakEvent leak = Assert.Single(
+            Crews(
+                District.Events(
+                    new Scenario
+                    {
+                        Days = 150,
+                        Leaks = [Leak("P150", 25, 1.5, endDay: 140) with { Growth = TimeSpan.FromDays(70) }],
+                    }
+                )
+            )
+        );
 
         District.AssertNear("P150", leak);
         Assert.InRange(leak.LocatedAt!.Value, Day(25), Day(60));
@@ -54,9 +79,16 @@ public class LeakLifeTests
     {
         var readings = District.Readings(new Scenario { Days = 32, Leaks = [Leak("P150", 22, 1)] });
         var monitor = new LeakMonitor(District.Pack);
-        LeakEvent[] news = [.. Enumerable.Range(0, readings.HourCount).SelectMany(hour => monitor.Step(readings.TimeOf(hour), readings[hour])).OfType<LeakEvent>()];
+        LeakEvent[] news =
+        [
+            .. Enumerable
+                .Range(0, readings.HourCount)
+                .SelectMany(hour => monitor.Step(readings.TimeOf(hour), readings[hour]))
+                .OfType<LeakEvent>(),
+        ];
 
-        LeakEvent advice = news.First(leak => leak.LocatedAt is not null), last = Assert.Single(Crews(monitor.Events));
+        LeakEvent advice = news.First(leak => leak.LocatedAt is not null),
+            last = Assert.Single(Crews(monitor.Events));
         Assert.Equal(LeakStatus.Suspected, news[0].Status);
         Assert.Equal(Enumerable.Range(1, news.Length), news.Select(leak => leak.Revision));
         Assert.Equal((advice.Pipe, advice.FlowLps, advice.LocatedAt), (last.Pipe, last.FlowLps, last.LocatedAt));
@@ -77,7 +109,10 @@ public class LeakLifeTests
         IReadOnlyList<MonitorEvent> events = District.Events(readings);
 
         District.AssertNear("P150", Assert.Single(Crews(events)));
-        Assert.Equal(fromDay > 0, events.OfType<SensorSilentEvent>().Any(silent => silent.Sensor == sensor && silent.EndedAt is null));
+        Assert.Equal(
+            fromDay > 0,
+            events.OfType<SensorSilentEvent>().Any(silent => silent.Sensor == sensor && silent.EndedAt is null)
+        );
     }
 
     [Fact]
@@ -85,7 +120,9 @@ public class LeakLifeTests
     {
         var site = new TestSite(Analysis.Pack.PackBuilder.Build(DistrictText, "model.inp", [DistrictSensors[0]]));
 
-        LeakEvent leak = Assert.Single(site.Events(new Scenario { Days = 34, Leaks = [Leak("P150", 24, 2)] }).OfType<LeakEvent>());
+        LeakEvent leak = Assert.Single(
+            site.Events(new Scenario { Days = 34, Leaks = [Leak("P150", 24, 2)] }).OfType<LeakEvent>()
+        );
 
         Assert.Null(leak.LocatedAt);
         Assert.InRange(leak.FlowLps, 1.6, 2.4);

@@ -10,7 +10,9 @@ namespace LeakEdge.Analysis.Tests.Monitoring;
 public class OperatorTests
 {
     // A new customer who draws day and night is a leak to any sensor; only the operator knows better.
-    private static readonly HourlyReadings NewCustomer = District.Readings(new Scenario { Days = 48, Leaks = [Leak("P060", 22, 1.2), Leak("P240", 42, 1.2)] });
+    private static readonly HourlyReadings NewCustomer = District.Readings(
+        new Scenario { Days = 48, Leaks = [Leak("P060", 22, 1.2), Leak("P240", 42, 1.2)] }
+    );
 
     [Fact]
     public void A_change_declared_in_advance_sends_no_crew_and_blinds_nothing_else()

@@ -17,14 +17,23 @@ public class SavedStateTests
     public void A_monitor_that_is_saved_and_loaded_at_random_hours_says_just_what_an_unbroken_one_does(int seed)
     {
         TestSite site = seed == 1 ? District : Hill;
-        Scenario scenario = new RandomEvents { Leaks = 6, Faults = 2, Operations = 2 }.AddTo(new Scenario { Seed = seed, Days = 110 }, site.Pack.Network, site.Pack.Sensors);
+        Scenario scenario = new RandomEvents
+        {
+            Leaks = 6,
+            Faults = 2,
+            Operations = 2,
+        }.AddTo(new Scenario { Seed = seed, Days = 110 }, site.Pack.Network, site.Pack.Sensors);
         HourlyReadings readings = site.Readings(scenario);
-        LeakMonitor unbroken = new(site.Pack), broken = new(site.Pack);
+        LeakMonitor unbroken = new(site.Pack),
+            broken = new(site.Pack);
         var random = new Random(seed);
         for (int hour = 0; hour < readings.HourCount; hour++)
         {
             broken = random.Next(40) == 0 ? LeakMonitor.Load(broken.Save(), site.Pack) : broken;
-            Assert.Equal(unbroken.Step(readings.TimeOf(hour), readings[hour]).Select(EventJson.Write), broken.Step(readings.TimeOf(hour), readings[hour]).Select(EventJson.Write));
+            Assert.Equal(
+                unbroken.Step(readings.TimeOf(hour), readings[hour]).Select(EventJson.Write),
+                broken.Step(readings.TimeOf(hour), readings[hour]).Select(EventJson.Write)
+            );
         }
 
         Assert.NotEmpty(Crews(unbroken.Events));
@@ -39,7 +48,10 @@ public class SavedStateTests
         Feed(monitor, readings, 0, 26);
         string id = Assert.Single(Crews(monitor.Events)).Id;
 
-        monitor = LeakMonitor.Load(monitor.Save(), PackBuilder.Build(DistrictText, "model.inp", [.. DistrictSensors.SkipLast(1).Reverse()]));
+        monitor = LeakMonitor.Load(
+            monitor.Save(),
+            PackBuilder.Build(DistrictText, "model.inp", [.. DistrictSensors.SkipLast(1).Reverse()])
+        );
         Assert.True(monitor.IsWatching);
         for (int hour = 26 * 24; hour < readings.HourCount; hour++)
         {
@@ -80,11 +92,23 @@ public class SavedStateTests
         var random = new Random(seed);
         for (int damage = 0; damage < 40; damage++)
         {
-            (int sensor, int first, int length, int kind) = (random.Next(7), random.Next(readings.HourCount), random.Next(1, 200), random.Next(5));
+            (int sensor, int first, int length, int kind) = (
+                random.Next(7),
+                random.Next(readings.HourCount),
+                random.Next(1, 200),
+                random.Next(5)
+            );
             for (int hour = first; hour < Math.Min(first + length, readings.HourCount); hour++)
             {
                 double value = readings[hour][sensor];
-                readings[hour][sensor] = kind switch { 0 => double.NaN, 1 => 0, 2 => -value, 3 => 1000 * value, _ => value * random.NextDouble() };
+                readings[hour][sensor] = kind switch
+                {
+                    0 => double.NaN,
+                    1 => 0,
+                    2 => -value,
+                    3 => 1000 * value,
+                    _ => value * random.NextDouble(),
+                };
             }
         }
 
@@ -111,7 +135,10 @@ public class SavedStateTests
     {
         var readings = Hill.Readings(new Scenario { Days = 28, Leaks = [Leak("CD", 18, 1.5, endDay: 25)] });
         SitePack pack = PackFile.Read(Checkout.PathOf("tests/LeakEdge.Analysis.Tests/Stored/hill-1.pack"));
-        LeakMonitor monitor = LeakMonitor.Load(File.ReadAllBytes(Checkout.PathOf("tests/LeakEdge.Analysis.Tests/Stored/hill-1.state")), pack);
+        LeakMonitor monitor = LeakMonitor.Load(
+            File.ReadAllBytes(Checkout.PathOf("tests/LeakEdge.Analysis.Tests/Stored/hill-1.state")),
+            pack
+        );
 
         Assert.Equal((true, Day(22).AddHours(-1)), (monitor.IsWatching, monitor.LastHour));
         Assert.Equal("CD", Assert.Single(Crews(monitor.Events)).Pipe);

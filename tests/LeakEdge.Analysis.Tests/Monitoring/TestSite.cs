@@ -10,8 +10,12 @@ namespace LeakEdge.Analysis.Tests.Monitoring;
 /// <summary>A pack, and readings from a network that is not quite its model.</summary>
 internal sealed class TestSite(SitePack pack)
 {
-    private static readonly Lazy<TestSite> LazyDistrict = new(() => new TestSite(PackBuilder.Build(DistrictText, "model.inp", DistrictSensors)));
-    private static readonly Lazy<TestSite> LazyHill = new(() => new TestSite(PackBuilder.Build(HillText, "hill.inp", SensorList.Parse(HillSensorsText))));
+    private static readonly Lazy<TestSite> LazyDistrict = new(() =>
+        new TestSite(PackBuilder.Build(DistrictText, "model.inp", DistrictSensors))
+    );
+    private static readonly Lazy<TestSite> LazyHill = new(() =>
+        new TestSite(PackBuilder.Build(HillText, "hill.inp", SensorList.Parse(HillSensorsText)))
+    );
 
     public static string DistrictText => File.ReadAllText(Checkout.PathOf("samples/district/model.inp"));
 
@@ -24,16 +28,17 @@ internal sealed class TestSite(SitePack pack)
 
     public static string HillText => File.ReadAllText(Checkout.PathOf("tests/LeakEdge.Analysis.Tests/Stored/hill.inp"));
 
-    public static string HillSensorsText => """
-        id,kind,element,unit
-        In,flow,MAIN,L/s
-        Lift,flow,PUMP,L/s
-        Tank,level,TANK,m
-        B,pressure,B,m
-        D,pressure,D,m
-        F,pressure,F,m
-        H2,pressure,H2,m
-        """;
+    public static string HillSensorsText =>
+        """
+            id,kind,element,unit
+            In,flow,MAIN,L/s
+            Lift,flow,PUMP,L/s
+            Tank,level,TANK,m
+            B,pressure,B,m
+            D,pressure,D,m
+            F,pressure,F,m
+            H2,pressure,H2,m
+            """;
 
     public SitePack Pack => pack;
 
@@ -42,7 +47,8 @@ internal sealed class TestSite(SitePack pack)
     public static SimulatedLeak Leak(string pipe, double day, double litresPerSecond, double? endDay = null) =>
         new(pipe, Day(day), litresPerSecond / 1000) { End = endDay is double end ? Day(end) : null };
 
-    public HourlyReadings Readings(Scenario scenario) => new Simulator(pack.Network, pack.Sensors, scenario).RunHourly();
+    public HourlyReadings Readings(Scenario scenario) =>
+        new Simulator(pack.Network, pack.Sensors, scenario).RunHourly();
 
     public IReadOnlyList<MonitorEvent> Events(Scenario scenario) => Events(Readings(scenario));
 
@@ -64,7 +70,9 @@ internal sealed class TestSite(SitePack pack)
         }
     }
 
-    public static LeakEvent[] Crews(IEnumerable<MonitorEvent> events) => [.. events.OfType<LeakEvent>().Where(leak => leak.LocatedAt is not null)];
+    public static LeakEvent[] Crews(IEnumerable<MonitorEvent> events) =>
+        [.. events.OfType<LeakEvent>().Where(leak => leak.LocatedAt is not null)];
 
-    public void AssertNear(string truePipe, LeakEvent leak) => Assert.True(pack.Pipes.AreNear(truePipe, leak.Pipe), $"{leak.Pipe} is more than a walk from {truePipe}");
+    public void AssertNear(string truePipe, LeakEvent leak) =>
+        Assert.True(pack.Pipes.AreNear(truePipe, leak.Pipe), $"{leak.Pipe} is more than a walk from {truePipe}");
 }

@@ -39,14 +39,23 @@ public class PackBuilderTests
             pack.Signatures.Read(point, pack.Pipes.GroupOf(pipe), flow, signature);
             var placed = new PlacedSensors(pack.Network, pack.Sensors);
             Assert.All(Enumerable.Range(0, signature.Length), sensor =>
-                Assert.InRange(signature[sensor] * flow / (placed.Read(solver, sensor) - pack.Plan.Points[point].Values[sensor]), 0.95, 1.05));
+                Assert.InRange(
+                    signature[sensor] * flow / (placed.Read(solver, sensor) - pack.Plan.Points[point].Values[sensor]),
+                    0.95,
+                    1.05
+                )
+            );
         }
     }
 
     [Fact]
     public void Pipes_beyond_the_last_sensor_are_grouped_and_every_pipe_is_in_one_group()
     {
-        SitePack pack = PackBuilder.Build(HillText, "hill.inp", SensorList.Parse(HillSensorsText.Replace("pressure,H2", "pressure,H1")));
+        SitePack pack = PackBuilder.Build(
+            HillText,
+            "hill.inp",
+            SensorList.Parse(HillSensorsText.Replace("pressure,H2", "pressure,H1"))
+        );
 
         Assert.Equal(pack.Pipes.GroupOf("T2"), pack.Pipes.GroupOf("T3"));
         Assert.NotEqual(pack.Pipes.GroupOf("T1"), pack.Pipes.GroupOf("T2"));
@@ -56,11 +65,21 @@ public class PackBuilderTests
     [Fact]
     public void A_sensor_that_sees_nothing_and_an_unmetered_inlet_and_pump_are_noted()
     {
-        string model = HillText.Replace("[RESERVOIRS]", "X 10 0\nY 10 0\n[RESERVOIRS]").Replace("[PUMPS]", "SHUT A X 10 100 110 0 Closed\nSTUB WORKS Y 1 1000 140\n[PUMPS]");
+        string model = HillText
+            .Replace("[RESERVOIRS]", "X 10 0\nY 10 0\n[RESERVOIRS]")
+            .Replace("[PUMPS]", "SHUT A X 10 100 110 0 Closed\nSTUB WORKS Y 1 1000 140\n[PUMPS]");
 
-        IReadOnlyList<string> notes = PackBuilder.Build(model, "hill.inp", SensorList.Parse("id,kind,element,unit\nD,pressure,D,m\nX,pressure,X,m\nY,pressure,Y,m")).Plan.Notes;
+        IReadOnlyList<string> notes = PackBuilder
+            .Build(
+                model,
+                "hill.inp",
+                SensorList.Parse("id,kind,element,unit\nD,pressure,D,m\nX,pressure,X,m\nY,pressure,Y,m")
+            )
+            .Plan.Notes;
 
-        Assert.Contains(notes, note => note.StartsWith("sensor X sees nothing: no open pipe", StringComparison.Ordinal));
+        Assert.Contains(notes, note =>
+            note.StartsWith("sensor X sees nothing: no open pipe", StringComparison.Ordinal)
+        );
         Assert.Contains(notes, note => note.StartsWith("sensor Y sees nothing: no leak", StringComparison.Ordinal));
         Assert.Contains(notes, note => note.Contains("do not enclose"));
         Assert.Contains(notes, note => note.Contains("pump PUMP starts and stops"));
@@ -74,7 +93,13 @@ public class PackBuilderTests
     [InlineData("Z,flow,B,L/s", "no pipe, pump or valve")]
     public void A_sensor_that_does_not_fit_the_model_gets_its_line(string row, string cause)
     {
-        var problem = Assert.Throws<InputException>(() => PackBuilder.Build(HillText, "hill.inp", SensorList.Parse("id,kind,element,unit\nB,pressure,B,m\n" + row, "sensors.csv")));
+        var problem = Assert.Throws<InputException>(() =>
+            PackBuilder.Build(
+                HillText,
+                "hill.inp",
+                SensorList.Parse("id,kind,element,unit\nB,pressure,B,m\n" + row, "sensors.csv")
+            )
+        );
 
         Assert.Equal(("sensors.csv", 3), (problem.File, problem.Line));
         Assert.Contains(cause, problem.Cause);
@@ -98,7 +123,13 @@ public class PackBuilderTests
         SitePack pack = Hill.Pack;
         (string Pipe, double Weight)[] odds = [("CD", 60), ("DE", 25), ("BC", 9), ("AB", 6)];
 
-        var location = pack.Pipes.Locate([.. odds.Select(pipe => new Analysis.Locating.RankedPipe(pack.Network.FindLink(pipe.Pipe), pipe.Weight, 0.001))]);
+        var location = pack.Pipes.Locate([
+            .. odds.Select(pipe => new Analysis.Locating.RankedPipe(
+                pack.Network.FindLink(pipe.Pipe),
+                pipe.Weight,
+                0.001
+            )),
+        ]);
 
         Assert.Equal(["CD", "DE", "BC"], location.SearchArea);
         Assert.Equal(("CD", 1350, 0.6), (location.Pipe, location.SearchLengthM, location.NearbyProbability));

@@ -35,7 +35,10 @@ public class PackFileTests
                 damaged[random.Next(damaged.Length)] ^= (byte)(1 << random.Next(8));
             }
 
-            Assert.Matches("^site.pack: (the pack is damaged|this is not a LeakEdge pack)", Assert.Throws<InputException>(() => PackFile.FromBytes(damaged, "site.pack")).Message);
+            Assert.Matches(
+                "^site.pack: (the pack is damaged|this is not a LeakEdge pack)",
+                Assert.Throws<InputException>(() => PackFile.FromBytes(damaged, "site.pack")).Message
+            );
         }
     }
 
@@ -44,7 +47,10 @@ public class PackFileTests
     {
         byte[] bytes = (Format with { Version = 2 }).Write([]);
 
-        Assert.Contains("format 2, from a newer LeakEdge", Assert.Throws<InputException>(() => PackFile.FromBytes(bytes, "site.pack")).Message);
+        Assert.Contains(
+            "format 2, from a newer LeakEdge",
+            Assert.Throws<InputException>(() => PackFile.FromBytes(bytes, "site.pack")).Message
+        );
     }
 
     [Fact]
@@ -52,17 +58,26 @@ public class PackFileTests
     {
         Dictionary<string, byte[]> sections = Format.Read(PackFile.ToBytes(Hill.Pack), "hill.pack");
         string plan = Encoding.UTF8.GetString(sections["plan"]);
-        int[] starts = [.. Enumerable.Range(1, plan.Length - 1).Where(index => plan[index - 1] is ':' or '[' || (plan[index - 1] == ',' && index % 20 == 0))];
+        int[] starts =
+        [
+            .. Enumerable
+                .Range(1, plan.Length - 1)
+                .Where(index => plan[index - 1] is ':' or '[' || (plan[index - 1] == ',' && index % 20 == 0)),
+        ];
         string[] values = ["null", "-1", "0", "99999", "[]", "{}", "\"x\"", "[null]"];
         var random = new Random(1);
         int refused = 0;
         for (int round = 0; round < 1500; round++)
         {
-            int start = starts[random.Next(starts.Length)], end = plan[start] == '[' ? plan.IndexOf(']', start) + 1 : plan.IndexOfAny([',', ']', '}'], start);
+            int start = starts[random.Next(starts.Length)],
+                end = plan[start] == '[' ? plan.IndexOf(']', start) + 1 : plan.IndexOfAny([',', ']', '}'], start);
             sections["plan"] = Encoding.UTF8.GetBytes(plan[..start] + values[random.Next(values.Length)] + plan[end..]);
             try
             {
-                SitePack pack = PackFile.FromBytes(Format.Write([.. sections.Select(section => (section.Key, section.Value))]), "site.pack");
+                SitePack pack = PackFile.FromBytes(
+                    Format.Write([.. sections.Select(section => (section.Key, section.Value))]),
+                    "site.pack"
+                );
                 Assert.Empty(new LeakMonitor(pack).Step(Day(0), new double[pack.Sensors.Count]));
             }
             catch (InputException)

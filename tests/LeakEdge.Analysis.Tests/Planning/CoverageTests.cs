@@ -27,16 +27,25 @@ public class CoverageTests
     {
         var coverage = Coverage.Of(District);
 
-        Assert.Equal(["FEED"], coverage.Pipes.Where(pipe => double.IsInfinity(pipe.SmallestLeakM3s)).Select(pipe => pipe.Pipe));
+        Assert.Equal(
+            ["FEED"],
+            coverage.Pipes.Where(pipe => double.IsInfinity(pipe.SmallestLeakM3s)).Select(pipe => pipe.Pipe)
+        );
         Assert.Equal(District.Network.Links.Count(link => link.IsPipe), coverage.Pipes.Count);
     }
 
     [Fact]
     public void Coarse_loggers_see_less_and_time_helps()
     {
-        (Coverage usual, Coverage coarse, Coverage week) = (Coverage.Of(District), Coverage.Of(District, new() { ResolutionM = 0.3 }), Coverage.Of(District, new() { Hours = 168 }));
+        (Coverage usual, Coverage coarse, Coverage week) = (
+            Coverage.Of(District),
+            Coverage.Of(District, new() { ResolutionM = 0.3 }),
+            Coverage.Of(District, new() { Hours = 168 })
+        );
 
-        Assert.All(usual.Pipes.Zip(coarse.Pipes, week.Pipes).Where(pipe => pipe.First.Pipe != "FEED"), pipe => Assert.InRange(pipe.First.SmallestLeakM3s, pipe.Third.SmallestLeakM3s, pipe.Second.SmallestLeakM3s));
+        Assert.All(usual.Pipes.Zip(coarse.Pipes, week.Pipes).Where(pipe => pipe.First.Pipe != "FEED"), pipe =>
+            Assert.InRange(pipe.First.SmallestLeakM3s, pipe.Third.SmallestLeakM3s, pipe.Second.SmallestLeakM3s)
+        );
         Assert.True(coarse.MeanSearchLengthM > 1.5 * usual.MeanSearchLengthM);
     }
 
@@ -48,9 +57,15 @@ public class CoverageTests
         SitePack pack = District;
         double smallest = Coverage.Of(pack).Pipes.Single(pipe => pipe.Pipe == "P150").SmallestLeakM3s;
         var scenario = new Scenario { Days = 23 };
-        scenario = scenario with { Leaks = [new SimulatedLeak("P150", scenario.Start.AddDays(21), multiple * smallest)] };
+        scenario = scenario with
+        {
+            Leaks = [new SimulatedLeak("P150", scenario.Start.AddDays(21), multiple * smallest)],
+        };
 
-        var events = Replay.Run(new LeakMonitor(pack, new MonitorOptions()), new Simulator(pack.Network, pack.Sensors, scenario).RunHourly());
+        var events = Replay.Run(
+            new LeakMonitor(pack, new MonitorOptions()),
+            new Simulator(pack.Network, pack.Sensors, scenario).RunHourly()
+        );
 
         Assert.Equal(isReported, events.OfType<LeakEvent>().Any(leak => leak.DetectedAt > scenario.Leaks[0].Start));
     }
@@ -63,9 +78,14 @@ public class CoverageTests
     public void The_chance_of_confusion_follows_the_normal_law(double distance)
     {
         // An orthogonal rival leaves all of z² unexplained; so many gauges make the signatures' error vanish.
-        float[] zeros = new float[Confusion.Padded(1)], first = [1, .. zeros[1..]];
+        float[] zeros = new float[Confusion.Padded(1)],
+            first = [1, .. zeros[1..]];
 
-        Assert.Equal(Normal.CDF(0, 1, (4 - (distance * distance)) / (2 * distance)), Confusion.LengthM((float)(distance * distance), zeros, first, first, 10_000), 0.05);
+        Assert.Equal(
+            Normal.CDF(0, 1, (4 - (distance * distance)) / (2 * distance)),
+            Confusion.LengthM((float)(distance * distance), zeros, first, first, 10_000),
+            0.05
+        );
     }
 
     [Theory]

@@ -17,12 +17,23 @@ public class PlacementTests
 
     [Fact]
     public void Two_loggers_go_to_the_far_part_of_each_branch() =>
-        Assert.Matches("^A[34] B[34]$", string.Join(' ', Placement.Choose(ForkNetwork, [Meter], 2, null, ClearLeak).Loggers.Select(logger => logger.Sensor.Element).Order()));
+        Assert.Matches(
+            "^A[34] B[34]$",
+            string.Join(
+                ' ',
+                Placement
+                    .Choose(ForkNetwork, [Meter], 2, null, ClearLeak)
+                    .Loggers.Select(logger => logger.Sensor.Element)
+                    .Order()
+            )
+        );
 
     [Fact]
     public void A_new_logger_complements_the_existing_one_and_takes_a_free_id()
     {
-        PlacedLogger added = Placement.Choose(ForkNetwork, [Meter, Logger("A4") with { Id = "p1" }], 1, null, ClearLeak).Loggers.Single();
+        PlacedLogger added = Placement
+            .Choose(ForkNetwork, [Meter, Logger("A4") with { Id = "p1" }], 1, null, ClearLeak)
+            .Loggers.Single();
 
         Assert.StartsWith("B", added.Sensor.Element);
         Assert.Equal("P2", added.Sensor.Id);
@@ -33,8 +44,19 @@ public class PlacementTests
     {
         int[] allowed = [ForkNetwork.FindNode("A1"), ForkNetwork.FindNode("A2"), ForkNetwork.FindNode("A4")];
 
-        Assert.Equal(["A1", "A2"], Placement.Choose(ForkNetwork, [Meter, Logger("A4")], 2, allowed).Loggers.Select(logger => logger.Sensor.Element).Order());
-        Assert.Contains("only 2", Assert.Throws<InputException>(() => Placement.Choose(ForkNetwork, [Meter, Logger("A4")], 3, allowed)).Message);
+        Assert.Equal(
+            ["A1", "A2"],
+            Placement
+                .Choose(ForkNetwork, [Meter, Logger("A4")], 2, allowed)
+                .Loggers.Select(logger => logger.Sensor.Element)
+                .Order()
+        );
+        Assert.Contains(
+            "only 2",
+            Assert
+                .Throws<InputException>(() => Placement.Choose(ForkNetwork, [Meter, Logger("A4")], 3, allowed))
+                .Message
+        );
     }
 
     [Fact]
@@ -53,12 +75,15 @@ public class PlacementTests
     {
         Sensor[] meters = Placement.UsualMeters(District.Network);
         var placement = Placement.Choose(District.Network, meters, 5);
-        double SearchWith(IEnumerable<Sensor> sensors) => Coverage.Of(PackBuilder.Build(District.ModelText, "model.inp", [.. sensors])).MeanSearchLengthM;
+        double SearchWith(IEnumerable<Sensor> sensors) =>
+            Coverage.Of(PackBuilder.Build(District.ModelText, "model.inp", [.. sensors])).MeanSearchLengthM;
         double placed = SearchWith([.. meters, .. placement.Loggers.Select(logger => logger.Sensor)]);
 
         Assert.Equal(placed, placement.Loggers[^1].SearchLengthM, 0.2 * placed);
         Assert.True(placed < SearchWith(SpreadLayout.Choose(District.Network, 5)));
-        Assert.All(placement.Loggers, logger => Assert.Equal("Hydrant", District.Network.Nodes[District.Network.FindNode(logger.Sensor.Element)].Tag));
+        Assert.All(placement.Loggers, logger =>
+            Assert.Equal("Hydrant", District.Network.Nodes[District.Network.FindNode(logger.Sensor.Element)].Tag)
+        );
         Assert.Equal(placement.Loggers.OrderByDescending(logger => logger.SearchLengthM), placement.Loggers);
     }
 
@@ -68,11 +93,20 @@ public class PlacementTests
         var text = new StringBuilder("[OPTIONS]\nUnits LPS\n[RESERVOIRS]\nN0 90\n");
         for (int node = 1; node <= 1200; node++)
         {
-            text.Append(FormattableString.Invariant($"[JUNCTIONS]\nN{node} 0 0.01\n[PIPES]\np{node} N{node - 1} N{node} {10 + (node % 7)} 200 120\n"));
+            text.Append(
+                FormattableString.Invariant(
+                    $"[JUNCTIONS]\nN{node} 0 0.01\n[PIPES]\np{node} N{node - 1} N{node} {10 + (node % 7)} 200 120\n"
+                )
+            );
         }
 
         var network = Network.Parse(text.ToString(), "line.inp");
-        var survey = new SiteSurvey(TypicalDay.Of(network, []), LoggerSites.Usual(network).ToHashSet(), new Conditions(), 0.001);
+        var survey = new SiteSurvey(
+            TypicalDay.Of(network, []),
+            LoggerSites.Usual(network).ToHashSet(),
+            new Conditions(),
+            0.001
+        );
 
         Assert.Equal(1000, survey.Gauges.Length);
         Assert.InRange(survey.Priors.Length, 500, 512);
@@ -88,7 +122,10 @@ public class PlacementTests
     {
         using var folder = new ScratchFolder();
 
-        Assert.Equal([ForkNetwork.FindNode("A1"), ForkNetwork.FindNode("B2")], LoggerSites.Read(folder.Write("sites.csv", text), ForkNetwork));
+        Assert.Equal(
+            [ForkNetwork.FindNode("A1"), ForkNetwork.FindNode("B2")],
+            LoggerSites.Read(folder.Write("sites.csv", text), ForkNetwork)
+        );
     }
 
     [Theory]
@@ -98,6 +135,9 @@ public class PlacementTests
     {
         using var folder = new ScratchFolder();
 
-        Assert.Equal(line, Assert.Throws<InputException>(() => LoggerSites.Read(folder.Write("sites.csv", text), ForkNetwork)).Line);
+        Assert.Equal(
+            line,
+            Assert.Throws<InputException>(() => LoggerSites.Read(folder.Write("sites.csv", text), ForkNetwork)).Line
+        );
     }
 }

@@ -41,8 +41,13 @@ internal static class PlanningSites
         [END]
         """;
 
-    private static readonly Lazy<SitePack> DistrictPack = new(() => PackBuilder.Build(
-        Network.ReadText(Checkout.PathOf("samples/district/model.inp")), "model.inp", SensorList.Read(Checkout.PathOf("samples/district/sensors.csv"))));
+    private static readonly Lazy<SitePack> DistrictPack = new(() =>
+        PackBuilder.Build(
+            Network.ReadText(Checkout.PathOf("samples/district/model.inp")),
+            "model.inp",
+            SensorList.Read(Checkout.PathOf("samples/district/sensors.csv"))
+        )
+    );
 
     public static SitePack District => DistrictPack.Value;
 
@@ -50,7 +55,8 @@ internal static class PlanningSites
 
     public static Sensor Logger(string junction) => new("at " + junction, SensorKind.Pressure, junction, "m");
 
-    public static SitePack ForkWith(params string[] loggers) => PackBuilder.Build(Fork, "fork.inp", [Meter, .. loggers.Select(Logger)]);
+    public static SitePack ForkWith(params string[] loggers) =>
+        PackBuilder.Build(Fork, "fork.inp", [Meter, .. loggers.Select(Logger)]);
 
     public static LeakLocation AnyOf(SitePack pack, double flowM3s, params string[] pipes) =>
         pack.Pipes.Locate([.. pipes.Select(pipe => new RankedPipe(pack.Network.FindLink(pipe), 1, flowM3s))]);

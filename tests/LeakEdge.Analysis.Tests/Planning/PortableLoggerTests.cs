@@ -42,7 +42,14 @@ public class PortableLoggerTests
     {
         Sensor portable = Logger(PortableLogger.Advise(Pack, EitherBranch)[0].Junction);
         var scenario = new Scenario { Seed = seed, Days = 2 };
-        HourlyReadings readings = new Simulator(Pack.Network, [.. Pack.Sensors, portable], scenario with { Leaks = [new SimulatedLeak(pipe, scenario.Start, 0.003)] }).RunHourly();
+        HourlyReadings readings = new Simulator(
+            Pack.Network,
+            [.. Pack.Sensors, portable],
+            scenario with
+            {
+                Leaks = [new SimulatedLeak(pipe, scenario.Start, 0.003)],
+            }
+        ).RunHourly();
 
         (LeakLocation after, int hours) = Narrowing.Run(Pack, EitherBranch, [portable], readings, DateTimeZone.Utc);
 
@@ -56,7 +63,19 @@ public class PortableLoggerTests
     {
         var empty = new HourlyReadings([.. Pack.Sensors, Logger("A4")], new Scenario().Start, 48);
 
-        Assert.Contains("only 0 hours", Assert.Throws<InputException>(() => Narrowing.Run(Pack, EitherBranch, [Logger("A4")], empty, DateTimeZone.Utc)).Message);
-        Assert.Contains("does not have", Assert.Throws<InputException>(() => Narrowing.Run(Pack, EitherBranch, [Logger("J")], empty, DateTimeZone.Utc)).Message);
+        Assert.Contains(
+            "only 0 hours",
+            Assert
+                .Throws<InputException>(() =>
+                    Narrowing.Run(Pack, EitherBranch, [Logger("A4")], empty, DateTimeZone.Utc)
+                )
+                .Message
+        );
+        Assert.Contains(
+            "does not have",
+            Assert
+                .Throws<InputException>(() => Narrowing.Run(Pack, EitherBranch, [Logger("J")], empty, DateTimeZone.Utc))
+                .Message
+        );
     }
 }

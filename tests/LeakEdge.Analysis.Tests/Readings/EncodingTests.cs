@@ -42,7 +42,10 @@ public class EncodingTests : ReadingsFixture
     [InlineData("gbk")]
     [InlineData("utf-8")]
     public void A_stated_Chinese_code_page_beats_text_that_is_UTF8_only_by_chance(string saved) =>
-        Assert.Equal("水源", TextFile.ReadAll(WriteBytes("a.txt", TextFile.FindEncoding(saved).GetBytes("水源")), 100, "gbk"));
+        Assert.Equal(
+            "水源",
+            TextFile.ReadAll(WriteBytes("a.txt", TextFile.FindEncoding(saved).GetBytes("水源")), 100, "gbk")
+        );
 
     [Fact]
     public void Characters_across_block_boundaries_are_still_UTF8()
@@ -56,7 +59,10 @@ public class EncodingTests : ReadingsFixture
     [Fact]
     public void One_stray_byte_does_not_spoil_the_other_accents()
     {
-        Assert.Equal(Result, ReadFiles(WriteBytes("a.csv", [.. "Zürich Süd "u8, 0xE9, .. Encoding.UTF8.GetBytes("\n" + Text)])));
+        Assert.Equal(
+            Result,
+            ReadFiles(WriteBytes("a.csv", [.. "Zürich Süd "u8, 0xE9, .. Encoding.UTF8.GetBytes("\n" + Text)]))
+        );
         Assert.Contains("not UTF-8", Assert.Single(Warnings));
     }
 
@@ -64,17 +70,27 @@ public class EncodingTests : ReadingsFixture
     public void Accents_that_follow_their_letter_match() => Assert.Equal(Result, Read(Text.Replace("ü", "u\u0308")));
 
     [Fact]
-    public void Padding_and_the_end_mark_of_DOS_are_passed_over() => Assert.Equal(Result, ReadFiles(Folder.Write("a.csv", Text + "\u001A\0\0\0\0")));
+    public void Padding_and_the_end_mark_of_DOS_are_passed_over() =>
+        Assert.Equal(Result, ReadFiles(Folder.Write("a.csv", Text + "\u001A\0\0\0\0")));
 
     [Fact]
     public void What_is_no_text_file_is_named()
     {
-        Assert.Contains("not a text file", FileRefusal(WriteBytes("a.csv", [0x7F, 0x45, 0x4C, 0x46, 2, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0])));
+        Assert.Contains(
+            "not a text file",
+            FileRefusal(WriteBytes("a.csv", [0x7F, 0x45, 0x4C, 0x46, 2, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0]))
+        );
         Assert.Contains("old .xls", FileRefusal(WriteBytes("a.xls", [0xD0, 0xCF, 0x11, 0xE0, 0])));
         Assert.Contains("no such file", FileRefusal(Folder.PathOf("absent.csv")));
         Assert.Contains("folder", FileRefusal(Folder.Root));
-        Assert.Contains("limit", Assert.Throws<InputException>(() => TextFile.ReadAll(Folder.Write("b.txt", "12345"), 4)).Message);
-        Assert.Contains("not a known encoding", Assert.Throws<InputException>(() => TextFile.FindEncoding("klingon")).Message);
+        Assert.Contains(
+            "limit",
+            Assert.Throws<InputException>(() => TextFile.ReadAll(Folder.Write("b.txt", "12345"), 4)).Message
+        );
+        Assert.Contains(
+            "not a known encoding",
+            Assert.Throws<InputException>(() => TextFile.FindEncoding("klingon")).Message
+        );
     }
 
     [Fact]
@@ -82,6 +98,11 @@ public class EncodingTests : ReadingsFixture
     {
         Assert.Matches("line 2: .*4,096 columns", Refusal("time,P1\n" + new string(',', 5000)));
         Assert.Matches("line 3: .*1,048,576 characters", Refusal("time,P1\n2025-01-13,1\n" + new string('x', 3 << 20)));
-        Assert.Matches("line 3: 'x' is not a time", Refusal("time,P1\n2025-01-13,1\n" + string.Concat(Enumerable.Repeat("x\n", TableScanner.MaximumTitleRows + 1))));
+        Assert.Matches(
+            "line 3: 'x' is not a time",
+            Refusal(
+                "time,P1\n2025-01-13,1\n" + string.Concat(Enumerable.Repeat("x\n", TableScanner.MaximumTitleRows + 1))
+            )
+        );
     }
 }

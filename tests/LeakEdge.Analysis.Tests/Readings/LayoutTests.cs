@@ -38,7 +38,10 @@ public class LayoutTests : ReadingsFixture
     [InlineData("time,P1,DMA 5\nMaximum,50,9\n2025-01-13 09:00,40.5,2\n", "line 2: left out 'Maximum")]
     [InlineData("time,DMA 5,P1\n2025-01-13 09:00,2,40.5\n2025-01-13 09:15,2\n", "line 3: the row has 2 cells")]
     [InlineData("time,P1,Battery,DMA 5\n2025-01-13 09:00,40.5,3.6,2\n", "left out: 'Battery'")]
-    [InlineData("time,tag,value\n2025-01-13 09:00,P9,1\n2025-01-13 09:00,P1,40.5\n2025-01-13 09:00,P9,x\n2025-01-13 09:00,DMA 5,2\n", "left out: 'P9'")]
+    [InlineData(
+        "time,tag,value\n2025-01-13 09:00,P9,1\n2025-01-13 09:00,P1,40.5\n2025-01-13 09:00,P9,x\n2025-01-13 09:00,DMA 5,2\n",
+        "left out: 'P9'"
+    )]
     [InlineData("Time zone: Europe/Rome\ntime,P1,DMA 5\n2025-01-13 09:00,40.5,2\n", "--timezone")]
     public void What_is_left_out_is_named_once(string text, string warning)
     {
@@ -64,13 +67,17 @@ public class LayoutTests : ReadingsFixture
     [InlineData("time,tag,value (bar)\n2025-01-13 09:00,P1,4\n", "'P1' is in bar")]
     [InlineData("time,tag,low,high\n2025-01-13 09:00,P1,4,5\n", "--value-column")]
     [InlineData("time,tag,value\n2025-01-13 09:00,P1,4\n2025-01-13 09:15,,4\n", "line 3: the reading has no sensor id")]
-    [InlineData("time,P1,time,DMA 5\n2025-01-13 09:00,40,2025-01-13 11:00,2\n", "line 2: column 3 has times of its own")]
+    [InlineData(
+        "time,P1,time,DMA 5\n2025-01-13 09:00,40,2025-01-13 11:00,2\n",
+        "line 2: column 3 has times of its own"
+    )]
     [InlineData("time,P1\n2025-01-13 09:00,40\n\n,41\n2025-01-13 11:00,42\n", "line 4: the row '41' has no time")]
     [InlineData("time,P1\n2025-01-13 09:00,40\nnoon,41\n2025-01-13 13:00,42\n", "line 3: 'noon' is not a time")]
     [InlineData("time,P1\n2025-01-13 9:70,40\n2025-01-13 13:00,42\n", "line 2: '2025-01-13 9:70' is not a time")]
     [InlineData("time,P1\n2025-01-13 09:00,40\n2025-01-13 25:00,42\n", "line 3: '2025-01-13 25:00' is not a time")]
     [InlineData("time,P1,note\n2025-01-13 09:00,40,\"open\n2025-01-13 10:00,41,\n", "line 2: a quotation mark")]
-    public void What_cannot_be_read_is_refused_with_line_and_cause(string text, string cause) => Assert.Contains(cause, Refusal(text));
+    public void What_cannot_be_read_is_refused_with_line_and_cause(string text, string cause) =>
+        Assert.Contains(cause, Refusal(text));
 
     [Fact]
     public void The_flags_settle_what_was_refused()
@@ -87,11 +94,14 @@ public class LayoutTests : ReadingsFixture
             Folder.Write("p1.csv", "date,value\n2025-01-13 09:00,40.5\n"),
             Folder.Write("DMA_5_2025-01.csv", "time,Pressure (bar),Flow (L/s)\n2025-01-13 09:00,3,2\n"),
             Folder.Write("export.csv", "Logger: Mühle 2\ntime,m\n2025-01-13 09:00,30\n"),
-            Folder.Write("P10.csv", "date,value\n2025-01-13 09:00,99\n"));
+            Folder.Write("P10.csv", "date,value\n2025-01-13 09:00,99\n")
+        );
 
         Assert.Equal("2025-01-13T09 P1=40.5 Mühle 2=30 DMA 5=2", result);
         Assert.Equal(2, Warnings.Count(warning => warning.Contains("is taken to be")));
-        Assert.Single(Warnings, warning => warning.StartsWith("left out", StringComparison.Ordinal) && warning.Contains("P10.csv"));
+        Assert.Single(Warnings, warning =>
+            warning.StartsWith("left out", StringComparison.Ordinal) && warning.Contains("P10.csv")
+        );
     }
 
     [Fact]
@@ -105,21 +115,40 @@ public class LayoutTests : ReadingsFixture
         string nameless = Folder.Write("export.csv", "date,value\n2025-01-13 09:00,10\n");
 
         Assert.Equal("2025-01-13T09 P1=10", ReadFiles(nameless));
-        Assert.Equal("2025-01-13T09 P1=40", ReadFiles(nameless, Folder.Write("P1.csv", "date,value\n2025-01-13 09:30,40\n")));
+        Assert.Equal(
+            "2025-01-13T09 P1=40",
+            ReadFiles(nameless, Folder.Write("P1.csv", "date,value\n2025-01-13 09:30,40\n"))
+        );
     }
 
     [Fact]
-    public void One_unreadable_file_among_several_stops_the_reading() => Assert.Contains("b.csv, line 2", FileRefusal(
-        Folder.Write("a.csv", "time,P1\n2025-01-13 09:00,40\n"), Folder.Write("b.csv", "time,P1\nweek 3,40\n")));
+    public void One_unreadable_file_among_several_stops_the_reading() =>
+        Assert.Contains(
+            "b.csv, line 2",
+            FileRefusal(
+                Folder.Write("a.csv", "time,P1\n2025-01-13 09:00,40\n"),
+                Folder.Write("b.csv", "time,P1\nweek 3,40\n")
+            )
+        );
 
     [Fact]
     public void Overlapping_files_count_a_sample_once()
     {
         HourlyReadings readings = ReadingsReader.Read(
             [
-                Folder.Write("late.csv", "time,P1,Note\n2025-01-13 09:40,46,\n2025-01-13 09:20,41,\n2025-01-13 11:00,50,\n"),
-                Folder.Write("early.csv", "time;P1;Note\n13/01/2025 09:00;39;\n13/01/2025 09:20;41;\n13/01/2025 09:20;41;\n13/01/2025 09:40;;\n"),
-            ], Sensors, Format, Warnings.Add);
+                Folder.Write(
+                    "late.csv",
+                    "time,P1,Note\n2025-01-13 09:40,46,\n2025-01-13 09:20,41,\n2025-01-13 11:00,50,\n"
+                ),
+                Folder.Write(
+                    "early.csv",
+                    "time;P1;Note\n13/01/2025 09:00;39;\n13/01/2025 09:20;41;\n13/01/2025 09:20;41;\n13/01/2025 09:40;;\n"
+                ),
+            ],
+            Sensors,
+            Format,
+            Warnings.Add
+        );
 
         Assert.Equal("2025-01-13T09 P1=42 | 2025-01-13T11 P1=50", Show(readings));
         Assert.Equal([3, 0, 1], Enumerable.Range(0, readings.HourCount).Select(hour => readings.SampleCount(hour, 0)));

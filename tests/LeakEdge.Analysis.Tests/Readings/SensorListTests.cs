@@ -7,7 +7,10 @@ public class SensorListTests
 {
     [Theory]
     [InlineData("id,kind,element,unit\nDMA 5,flow,007,m3/h\n", 2)]
-    [InlineData("Loggers, north\n\nUNIT; Notes ;Element;Sensor ID;Type\n;;;;\nm³/h;\"new;\nin May\";007; DMA 5 ;Flow\n", 5)]
+    [InlineData(
+        "Loggers, north\n\nUNIT; Notes ;Element;Sensor ID;Type\n;;;;\nm³/h;\"new;\nin May\";007; DMA 5 ;Flow\n",
+        5
+    )]
     [InlineData("id\tkind\telement\tunit\n# inlet\nDMA 5\tflow\t=\"007\"\tCMH\n", 3)]
     public void A_list_is_read_as_people_save_it(string text, int line)
     {
@@ -32,12 +35,29 @@ public class SensorListTests
     [Fact]
     public void Awkward_ids_are_harmless_in_a_spreadsheet_and_come_back_whole()
     {
-        string[] ids = ["=1+1", "'=1+1", "-5", "@home", "+44", "a,b", "a;b", "a|b", "6\" main", "'quoted'", "#3", "P1 (m)", "time", "=\"x\""];
+        string[] ids =
+        [
+            "=1+1",
+            "'=1+1",
+            "-5",
+            "@home",
+            "+44",
+            "a,b",
+            "a;b",
+            "a|b",
+            "6\" main",
+            "'quoted'",
+            "#3",
+            "P1 (m)",
+            "time",
+            "=\"x\"",
+        ];
         Sensor[] sensors = [.. ids.Select(id => new Sensor(id, SensorKind.Pressure, id, "m"))];
         var readings = new HourlyReadings(sensors, DateTimeOffset.UnixEpoch.AddYears(55), 1);
         double[] values = [.. ids.Select((_, i) => i + 0.5)];
         values.CopyTo(readings[0]);
-        using StringWriter list = new(), table = new();
+        using StringWriter list = new(),
+            table = new();
 
         SensorList.Write(sensors, list);
         ReadingsWriter.Write(readings, table);

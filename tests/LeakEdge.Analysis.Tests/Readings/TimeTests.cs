@@ -30,7 +30,8 @@ public class TimeTests : ReadingsFixture
     [InlineData("45670,5833")]
     [InlineData("1736776800")]
     [InlineData("1736776800000")]
-    public void Each_spelling_falls_in_the_same_hour(string time) => Assert.Equal("2025-01-13T14 P1=1", Read($"time;P1\n{time};1\n"));
+    public void Each_spelling_falls_in_the_same_hour(string time) =>
+        Assert.Equal("2025-01-13T14 P1=1", Read($"time;P1\n{time};1\n"));
 
     [Theory]
     [InlineData("date;time;P1\n13/01/2025;14:00;1", "2025-01-13T14")]
@@ -61,7 +62,8 @@ public class TimeTests : ReadingsFixture
     [InlineData("2025-01-13 14:00 CST;1", "is not a time")]
     [InlineData("2025-01-13 13:00 PM;1", "is not a time")]
     [InlineData("3600;1", "'3600' is not a time")]
-    public void A_doubtful_time_is_refused(string rows, string cause) => Assert.Contains(cause, Refusal("time;P1\n" + rows));
+    public void A_doubtful_time_is_refused(string rows, string cause) =>
+        Assert.Contains(cause, Refusal("time;P1\n" + rows));
 
     [Fact]
     public void A_time_of_day_in_an_unknown_form_is_not_read_as_midnight() =>
@@ -80,7 +82,10 @@ public class TimeTests : ReadingsFixture
     [Fact]
     public void Rows_that_run_through_midnight_show_the_order_with_a_warning()
     {
-        Assert.Equal("2025-02-01T23 P1=1 | 2025-02-02T00 P1=2", Read("time,P1\n01/02/2025 23:45,1\n02/02/2025 00:00,2"));
+        Assert.Equal(
+            "2025-02-01T23 P1=1 | 2025-02-02T00 P1=2",
+            Read("time,P1\n01/02/2025 23:45,1\n02/02/2025 00:00,2")
+        );
         Assert.Contains("--date-order", Assert.Single(Warnings));
     }
 
@@ -116,7 +121,10 @@ public class TimeTests : ReadingsFixture
     {
         Format = new() { TimeZone = ReadingsFormat.FindTimeZone("Europe/Rome") };
 
-        Assert.Equal("2021-10-31T01 P1=3 | 2021-10-31T02 P1=4", Read("time,P1\n2021-10-31 02:45,3\n2021-10-31 03:00,4\n"));
+        Assert.Equal(
+            "2021-10-31T01 P1=3 | 2021-10-31T02 P1=4",
+            Read("time,P1\n2021-10-31 02:45,3\n2021-10-31 03:00,4\n")
+        );
         Assert.EndsWith("second", Assert.Single(Warnings));
     }
 
@@ -125,7 +133,10 @@ public class TimeTests : ReadingsFixture
     {
         Format = new() { TimeZone = ReadingsFormat.FindTimeZone("Europe/Rome") };
 
-        Assert.Equal("2021-03-28T00 P1=1 | 2021-03-28T01 P1=3", Read("time,P1\n2021-03-28 01:00,1\n2021-03-28 02:00,\n2021-03-28 03:00,3\n"));
+        Assert.Equal(
+            "2021-03-28T00 P1=1 | 2021-03-28T01 P1=3",
+            Read("time,P1\n2021-03-28 01:00,1\n2021-03-28 02:00,\n2021-03-28 03:00,3\n")
+        );
         Assert.Matches(@"line 2: .*--timezone UTC\+1", Refusal("time,P1\n2021-03-28 02:30,1\n"));
     }
 
@@ -134,21 +145,35 @@ public class TimeTests : ReadingsFixture
     [InlineData("America/New_York", 60, true, false)]
     [InlineData("Australia/Sydney", 30, true, true)]
     [InlineData("Europe/Rome", 60, false, true)]
-    public void A_year_of_local_time_gives_the_hours_that_it_was_made_from(string zoneName, int minutes, bool reversed, bool isLong)
+    public void A_year_of_local_time_gives_the_hours_that_it_was_made_from(
+        string zoneName,
+        int minutes,
+        bool reversed,
+        bool isLong
+    )
     {
         Format = new() { TimeZone = ReadingsFormat.FindTimeZone(zoneName) };
         var start = NodaTime.Instant.FromUtc(2024, 1, 1, 0, 0);
         IEnumerable<string> rows =
             from step in Enumerable.Range(0, 366 * 24 * 60 / minutes)
-            let time = (start + NodaTime.Duration.FromMinutes(step * minutes)).InZone(Format.TimeZone).ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture)
+            let time = (start + NodaTime.Duration.FromMinutes(step * minutes))
+                .InZone(Format.TimeZone)
+                .ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture)
             let value = step * minutes / 60 % 200
             select isLong ? $"{time},P1,{value}\n{time},DMA 5,{value}" : $"{time},{value},{value}";
 
         HourlyReadings readings = ReadingsReader.Parse(
-            (isLong ? "time,id,value\n" : "time,P1,DMA 5\n") + string.Join('\n', reversed ? rows.Reverse() : rows), Sensors, Format, Warnings.Add);
+            (isLong ? "time,id,value\n" : "time,P1,DMA 5\n") + string.Join('\n', reversed ? rows.Reverse() : rows),
+            Sensors,
+            Format,
+            Warnings.Add
+        );
 
         Assert.Equal(start.ToDateTimeOffset(), readings.Start);
-        Assert.Equal(Enumerable.Range(0, 366 * 24).Select(hour => hour % 200.0), Enumerable.Range(0, readings.HourCount).Select(hour => readings[hour][0]));
+        Assert.Equal(
+            Enumerable.Range(0, 366 * 24).Select(hour => hour % 200.0),
+            Enumerable.Range(0, readings.HourCount).Select(hour => readings[hour][0])
+        );
         Assert.Empty(Warnings);
     }
 
@@ -167,5 +192,8 @@ public class TimeTests : ReadingsFixture
     [InlineData("+05:30", 5.5)]
     [InlineData("utc", 0)]
     public void Zones_go_by_name_or_offset(string name, double januaryHours) =>
-        Assert.Equal(januaryHours * 3600, ReadingsFormat.FindTimeZone(name).GetUtcOffset(NodaTime.Instant.FromUtc(2025, 1, 1, 0, 0)).Seconds);
+        Assert.Equal(
+            januaryHours * 3600,
+            ReadingsFormat.FindTimeZone(name).GetUtcOffset(NodaTime.Instant.FromUtc(2025, 1, 1, 0, 0)).Seconds
+        );
 }

@@ -17,7 +17,8 @@ public class ValueTests : ReadingsFixture
     [InlineData("2.5-", -2.5)]
     [InlineData("0.125", 0.125)]
     [InlineData("2.5 l/s", 2.5)]
-    public void Numbers_are_read_as_people_write_them(string text, double value) => Assert.Equal($"2025-01-13T00 DMA 5={value}", Read($"time;DMA 5\n2025-01-13;{text}"));
+    public void Numbers_are_read_as_people_write_them(string text, double value) =>
+        Assert.Equal($"2025-01-13T00 DMA 5={value}", Read($"time;DMA 5\n2025-01-13;{text}"));
 
     [Theory]
     [InlineData("")]
@@ -55,7 +56,8 @@ public class ValueTests : ReadingsFixture
     [InlineData("time;DMA 5\n2025-01-13;1.234\n2025-01-14;987,5", "1234")]
     [InlineData("time;DMA 5\n2025-01-13;1,234", "1.234")]
     [InlineData("time,DMA 5\n2025-01-13,1.234", "1.234")]
-    public void The_rest_of_the_table_settles_a_doubtful_mark(string text, string flow) => Assert.EndsWith("DMA 5=" + flow, Read(text).Split(" | ")[0]);
+    public void The_rest_of_the_table_settles_a_doubtful_mark(string text, string flow) =>
+        Assert.EndsWith("DMA 5=" + flow, Read(text).Split(" | ")[0]);
 
     [Theory]
     [InlineData("time;DMA 5\n2025-01-13;987\n2025-01-14;1.234", '.')]
@@ -92,7 +94,8 @@ public class ValueTests : ReadingsFixture
     [InlineData("MGD", 4.381264e-2)]
     [InlineData("imgd", 5.261678e-2)]
     [InlineData("cfs", 2.831685e-2)]
-    public void Units_convert_to_SI(string unit, double factor) => Assert.Equal(1, SensorUnit.Find(unit).ToSi / factor, 5);
+    public void Units_convert_to_SI(string unit, double factor) =>
+        Assert.Equal(1, SensorUnit.Find(unit).ToSi / factor, 5);
 
     [Fact]
     public void Readings_that_cannot_be_in_their_unit_draw_a_warning()

@@ -10,27 +10,66 @@ public class WorkbookTests : ReadingsFixture
     [Fact]
     public void Every_sheet_with_readings_is_read_and_the_others_are_named()
     {
-        string path = WriteBytes("export.dat", Book(
-            ("Notes", Rows(["Exported by SCADA"], ["P1", "High Street"])),
-            ("January", Rows(["North district"], [], ["Time", "P1 (m)"], [Date(45670.375), 40.125], [Date(45670.38), new Raw("<c t=\"e\"><v>#N/A</v></c>")], ["13/01/2025 10:00", "41,5"])),
-            ("DMA 5", Rows(["Date", "Time", "Flow"], [Date(45670), Clock(0), 1.0], [Date(45670), Clock(0.375), 1.234], [45670.0, 0.41666666, 3.0]))));
+        string path = WriteBytes(
+            "export.dat",
+            Book(
+                ("Notes", Rows(["Exported by SCADA"], ["P1", "High Street"])),
+                (
+                    "January",
+                    Rows(
+                        ["North district"],
+                        [],
+                        ["Time", "P1 (m)"],
+                        [Date(45670.375), 40.125],
+                        [Date(45670.38), new Raw("<c t=\"e\"><v>#N/A</v></c>")],
+                        ["13/01/2025 10:00", "41,5"]
+                    )
+                ),
+                (
+                    "DMA 5",
+                    Rows(
+                        ["Date", "Time", "Flow"],
+                        [Date(45670), Clock(0), 1.0],
+                        [Date(45670), Clock(0.375), 1.234],
+                        [45670.0, 0.41666666, 3.0]
+                    )
+                )
+            )
+        );
 
-        Assert.Equal("2025-01-13T00 DMA 5=1 | 2025-01-13T09 P1=40.125 DMA 5=1.234 | 2025-01-13T10 P1=41.5 DMA 5=3", ReadFiles(path));
+        Assert.Equal(
+            "2025-01-13T00 DMA 5=1 | 2025-01-13T09 P1=40.125 DMA 5=1.234 | 2025-01-13T10 P1=41.5 DMA 5=3",
+            ReadFiles(path)
+        );
         Assert.Contains("sheet 'Notes'", Assert.Single(Warnings));
     }
 
     [Fact]
     public void A_time_just_short_of_the_hour_through_rounding_is_that_hour() =>
-        Assert.Equal("2025-01-13T02 P1=1", ReadFiles(WriteBytes("a.xlsx", Book(("A", Rows(["time", "P1"], [Date(45670.0833333), 1.0]))))));
+        Assert.Equal(
+            "2025-01-13T02 P1=1",
+            ReadFiles(WriteBytes("a.xlsx", Book(("A", Rows(["time", "P1"], [Date(45670.0833333), 1.0])))))
+        );
 
     [Fact]
     public void An_error_names_the_sheet_and_the_row() =>
-        Assert.Contains("sheet 'A', line 3: 'broken'", FileRefusal(WriteBytes("a.xlsx", Book(("A", Rows(["time", "P1"], [], [Date(45670), "broken"]))))));
+        Assert.Contains(
+            "sheet 'A', line 3: 'broken'",
+            FileRefusal(WriteBytes("a.xlsx", Book(("A", Rows(["time", "P1"], [], [Date(45670), "broken"])))))
+        );
 
     [Fact]
     public void A_sensor_list_may_be_a_workbook()
     {
-        SensorList list = SensorList.Read(WriteBytes("a.xlsx", Book(("Notes", Rows(["nothing"])), ("List", Rows(["id", "kind", "element", "unit"], [7.0, "pressure", 1042.0, "bar"])))));
+        SensorList list = SensorList.Read(
+            WriteBytes(
+                "a.xlsx",
+                Book(
+                    ("Notes", Rows(["nothing"])),
+                    ("List", Rows(["id", "kind", "element", "unit"], [7.0, "pressure", 1042.0, "bar"]))
+                )
+            )
+        );
 
         Assert.Equal(new Sensor("7", SensorKind.Pressure, "1042", "bar"), Assert.Single(list));
     }
@@ -39,8 +78,14 @@ public class WorkbookTests : ReadingsFixture
     public void A_workbook_that_unpacks_beyond_reason_is_refused()
     {
         Assert.Contains("unpacks to", FileRefusal(WriteBytes("a.xlsx", Book(("A", new string(' ', 20 << 20))))));
-        Assert.Contains("sheets span", FileRefusal(WriteBytes("b.xlsx", Book(("A", "<row r=\"1048576\"><c r=\"XFD1048576\"><v>1</v></c></row>")))));
-        Assert.Contains("sheets span", FileRefusal(WriteBytes("c.xlsx", Book(("A", "<row r=\"2000000000\"><c><v>1</v></c></row>")))));
+        Assert.Contains(
+            "sheets span",
+            FileRefusal(WriteBytes("b.xlsx", Book(("A", "<row r=\"1048576\"><c r=\"XFD1048576\"><v>1</v></c></row>"))))
+        );
+        Assert.Contains(
+            "sheets span",
+            FileRefusal(WriteBytes("c.xlsx", Book(("A", "<row r=\"2000000000\"><c><v>1</v></c></row>"))))
+        );
     }
 
     [Fact]
@@ -53,7 +98,9 @@ public class WorkbookTests : ReadingsFixture
         {
             byte[] bytes = Book(("A", round % 2 == 0 ? sheet : FuzzTests.Mutate(sheet, random)));
             bytes[random.Next(bytes.Length)] ^= (byte)(round % 2 == 0 ? random.Next(256) : 0);
-            Exception problem = Record.Exception(() => ReadFiles(WriteBytes("a.xlsx", round % 10 == 0 ? bytes[..random.Next(bytes.Length)] : bytes)));
+            Exception problem = Record.Exception(() =>
+                ReadFiles(WriteBytes("a.xlsx", round % 10 == 0 ? bytes[..random.Next(bytes.Length)] : bytes))
+            );
             Assert.True(problem is null or InputException, $"round {round}: {problem}");
             refused += problem is null ? 0 : 1;
         }
@@ -65,12 +112,24 @@ public class WorkbookTests : ReadingsFixture
 
     private static Raw Clock(double fraction) => new($"<c s=\"2\"><v>{fraction}</v></c>");
 
-    private static string Rows(params object[][] rows) => string.Concat(rows.Select((cells, row) => $"<row r=\"{row + 1}\">" + string.Concat(cells.Select(cell => cell switch
-    {
-        Raw raw => raw.Xml,
-        string text => $"<c t=\"inlineStr\"><is><t>{text}</t></is></c>",
-        _ => $"<c><v>{cell}</v></c>",
-    })) + "</row>"));
+    private static string Rows(params object[][] rows) =>
+        string.Concat(
+            rows.Select(
+                (cells, row) =>
+                    $"<row r=\"{row + 1}\">"
+                    + string.Concat(
+                        cells.Select(cell =>
+                            cell switch
+                            {
+                                Raw raw => raw.Xml,
+                                string text => $"<c t=\"inlineStr\"><is><t>{text}</t></is></c>",
+                                _ => $"<c><v>{cell}</v></c>",
+                            }
+                        )
+                    )
+                    + "</row>"
+            )
+        );
 
     private static byte[] Book(params (string Name, string Rows)[] sheets)
     {
@@ -86,14 +145,28 @@ public class WorkbookTests : ReadingsFixture
             }
 
             string Each(Func<int, string> xml) => string.Concat(Enumerable.Range(0, sheets.Length).Select(xml));
-            Add("xl/workbook.xml", $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{Each(i => $"<sheet name=\"{sheets[i].Name}\" sheetId=\"{i + 1}\" r:id=\"s{i}\"/>")}</sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
-                + Each(i => $"<Relationship Id=\"s{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet{i}.xml\"/>")
-                + $"<Relationship Id=\"styles\" Type=\"{Relations}/styles\" Target=\"styles.xml\"/></Relationships>");
-            Add("xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\" applyNumberFormat=\"1\"/><xf numFmtId=\"20\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>");
+            Add(
+                "xl/workbook.xml",
+                $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{Each(i => $"<sheet name=\"{sheets[i].Name}\" sheetId=\"{i + 1}\" r:id=\"s{i}\"/>")}</sheets></workbook>"
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
+                    + Each(i =>
+                        $"<Relationship Id=\"s{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet{i}.xml\"/>"
+                    )
+                    + $"<Relationship Id=\"styles\" Type=\"{Relations}/styles\" Target=\"styles.xml\"/></Relationships>"
+            );
+            Add(
+                "xl/styles.xml",
+                $"<styleSheet {Main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\" applyNumberFormat=\"1\"/><xf numFmtId=\"20\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>"
+            );
             for (int i = 0; i < sheets.Length; i++)
             {
-                Add($"xl/worksheets/sheet{i}.xml", $"<worksheet {Main}><sheetData>{sheets[i].Rows}</sheetData></worksheet>");
+                Add(
+                    $"xl/worksheets/sheet{i}.xml",
+                    $"<worksheet {Main}><sheetData>{sheets[i].Rows}</sheetData></worksheet>"
+                );
             }
         }
 

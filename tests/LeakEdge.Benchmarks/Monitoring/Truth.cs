@@ -12,17 +12,21 @@ internal sealed record Happening(string Element, DateTimeOffset Start, DateTimeO
 /// <summary>What really happened in a simulated year.</summary>
 internal sealed record Truth(Happening[] Leaks, Happening[] Faults)
 {
-    public static Truth Of(Scenario scenario) => new(
-        [.. scenario.Leaks.Select(leak => new Happening(leak.Pipe, leak.Start, leak.End ?? scenario.End))],
-        [.. scenario.Faults.Select(fault => new Happening(fault.Sensor, fault.Start, fault.End))]);
+    public static Truth Of(Scenario scenario) =>
+        new(
+            [.. scenario.Leaks.Select(leak => new Happening(leak.Pipe, leak.Start, leak.End ?? scenario.End))],
+            [.. scenario.Faults.Select(fault => new Happening(fault.Sensor, fault.Start, fault.End))]
+        );
 
     /// <summary>From the leaks.csv and faults.csv that <c>leakedge simulate</c> writes.</summary>
-    public static Truth Read(string folder) => new(Rows(Path.Combine(folder, "leaks.csv")), Rows(Path.Combine(folder, "faults.csv")));
+    public static Truth Read(string folder) =>
+        new(Rows(Path.Combine(folder, "leaks.csv")), Rows(Path.Combine(folder, "faults.csv")));
 
     private static Happening[] Rows(string path)
     {
         string[][] rows = File.Exists(path) ? [.. File.ReadLines(path).Select(line => line.Split(','))] : [];
-        DateTimeOffset Time(string[] row, string column) => DateTimeOffset.Parse(row[Array.IndexOf(rows[0], column)], CultureInfo.InvariantCulture);
+        DateTimeOffset Time(string[] row, string column) =>
+            DateTimeOffset.Parse(row[Array.IndexOf(rows[0], column)], CultureInfo.InvariantCulture);
         return [.. rows.Skip(1).Select(row => new Happening(row[0], Time(row, "start"), Time(row, "end")))];
     }
 }

@@ -9,40 +9,60 @@ internal sealed class PlacementExperiment : IBenchmark
 {
     public string Name => "placement";
 
-    public string Usage => "[FOLDER] [loggers=6] [networks=4]: chosen, evenly spread and random layouts, on 25 simulated leaks in each network";
+    public string Usage =>
+        "[FOLDER] [loggers=6] [networks=4]: chosen, evenly spread and random layouts, on 25 simulated leaks in each network";
 
     public void Run(string[] arguments)
     {
         var site = TestSite.From(arguments);
-        int count = (int)TestSite.Number(arguments, "loggers", 6), networks = (int)TestSite.Number(arguments, "networks", 4);
+        int count = (int)TestSite.Number(arguments, "loggers", 6),
+            networks = (int)TestSite.Number(arguments, "networks", 4);
         TimeSpan before = Environment.CpuUsage.TotalTime;
         var placement = Placement.Choose(site.Network, site.Meters, count, LoggerSites.AllJunctions(site.Network));
-        Console.WriteLine($"  {count} loggers placed in {(Environment.CpuUsage.TotalTime - before).TotalSeconds:0.0} s of CPU");
+        Console.WriteLine(
+            $"  {count} loggers placed in {(Environment.CpuUsage.TotalTime - before).TotalSeconds:0.0} s of CPU"
+        );
 
         var random = new Random(1);
-        int[] streets = [.. LoggerSites.AllJunctions(site.Network).Where(node => site.Network.Nodes[node].BaseDemand > 0)];
-        int[] NodesOf(IEnumerable<Sensor> sensors) => [.. sensors.Where(sensor => sensor.Kind == SensorKind.Pressure).Select(sensor => site.Network.FindNode(sensor.Element))];
+        int[] streets =
+        [
+            .. LoggerSites.AllJunctions(site.Network).Where(node => site.Network.Nodes[node].BaseDemand > 0),
+        ];
+        int[] NodesOf(IEnumerable<Sensor> sensors) =>
+            [
+                .. sensors
+                    .Where(sensor => sensor.Kind == SensorKind.Pressure)
+                    .Select(sensor => site.Network.FindNode(sensor.Element)),
+            ];
         (string Name, int[] Nodes)[] layouts =
         [
             ("place", NodesOf(placement.Loggers.Select(logger => logger.Sensor))),
             ("evenly spread", NodesOf(SpreadLayout.Choose(site.Network, count))),
-            .. Enumerable.Range(0, 4).Select(_ => ("random, 4 layouts", streets.OrderBy(_ => random.Next()).Take(count).ToArray())),
+            .. Enumerable
+                .Range(0, 4)
+                .Select(_ => ("random, 4 layouts", streets.OrderBy(_ => random.Next()).Take(count).ToArray())),
         ];
 
         // Every layout meets the same leaks, demand and model errors.
         Sensor[] all = [.. site.Meters, .. layouts.SelectMany(layout => layout.Nodes).Distinct().Select(site.LoggerAt)];
-        var runs = Enumerable.Range(1, networks).Select(seed => site.LeakSeries(new Scenario { Seed = seed }, 14, 25, 2))
-            .Select(scenario => (Scenario: scenario, Readings: new Simulator(site.Network, all, scenario).RunHourly())).ToList();
+        var runs = Enumerable
+            .Range(1, networks)
+            .Select(seed => site.LeakSeries(new Scenario { Seed = seed }, 14, 25, 2))
+            .Select(scenario => (Scenario: scenario, Readings: new Simulator(site.Network, all, scenario).RunHourly()))
+            .ToList();
         foreach (var kind in layouts.GroupBy(layout => layout.Name, layout => layout.Nodes))
         {
-            TestSite.Report(kind.Key, kind.SelectMany(nodes =>
-            {
-                SitePack pack = site.Pack([.. site.Meters, .. nodes.Select(site.LoggerAt)]);
-                return from run in runs
-                       let readings = TestSite.Columns(run.Readings, pack.Sensors)
-                       from leak in run.Scenario.Leaks
-                       select (pack, leak, TestSite.Locate(pack, readings, run.Scenario, leak, 48));
-            }));
+            TestSite.Report(
+                kind.Key,
+                kind.SelectMany(nodes =>
+                {
+                    SitePack pack = site.Pack([.. site.Meters, .. nodes.Select(site.LoggerAt)]);
+                    return from run in runs
+                        let readings = TestSite.Columns(run.Readings, pack.Sensors)
+                        from leak in run.Scenario.Leaks
+                        select (pack, leak, TestSite.Locate(pack, readings, run.Scenario, leak, 48));
+                })
+            );
         }
     }
 }

@@ -12,12 +12,18 @@ internal sealed class PortableExperiment : IBenchmark
 {
     public string Name => "portable";
 
-    public string Usage => "[FOLDER] [loggers=4] [networks=3]: 20 leaks in each network, located after a day; then a portable logger for two days, where advised or at random";
+    public string Usage =>
+        "[FOLDER] [loggers=4] [networks=3]: 20 leaks in each network, located after a day; then a portable logger for two days, where advised or at random";
 
     public void Run(string[] arguments)
     {
         var site = TestSite.From(arguments);
-        SitePack pack = site.Pack([.. site.Meters, .. SpreadLayout.Choose(site.Network, (int)TestSite.Number(arguments, "loggers", 4)).Where(sensor => sensor.Kind == SensorKind.Pressure)]);
+        SitePack pack = site.Pack([
+            .. site.Meters,
+            .. SpreadLayout
+                .Choose(site.Network, (int)TestSite.Number(arguments, "loggers", 4))
+                .Where(sensor => sensor.Kind == SensorKind.Pressure),
+        ]);
         int[] sites = LoggerSites.Usual(site.Network);
         var random = new Random(1);
         var answers = new List<(string Name, SimulatedLeak Leak, LeakLocation Location)>();
@@ -25,17 +31,35 @@ internal sealed class PortableExperiment : IBenchmark
         for (int seed = 1; seed <= TestSite.Number(arguments, "networks", 3); seed++)
         {
             Scenario scenario = site.LeakSeries(new Scenario { Seed = seed }, 14, 20, 3);
-            HourlyReadings all = new Simulator(site.Network, [.. pack.Sensors, .. sites.Select(site.LoggerAt)], scenario with { Variation = new() { GapsPerYear = 0 } }).RunHourly();
+            HourlyReadings all = new Simulator(
+                site.Network,
+                [.. pack.Sensors, .. sites.Select(site.LoggerAt)],
+                scenario with
+                {
+                    Variation = new() { GapsPerYear = 0 },
+                }
+            ).RunHourly();
             foreach (SimulatedLeak leak in scenario.Leaks)
             {
                 LeakLocation before = TestSite.Locate(pack, TestSite.Columns(all, pack.Sensors), scenario, leak, 24);
                 LeakLocation Read(LoggerAdvice advice)
                 {
                     Sensor portable = site.LoggerAt(site.Network.FindNode(advice.Junction));
-                    return Narrowing.Run(pack, before, [portable], TestSite.Columns(all.Between(leak.Start.AddDays(1), leak.End), [.. pack.Sensors, portable]), DateTimeZone.Utc).Location;
+                    return Narrowing
+                        .Run(
+                            pack,
+                            before,
+                            [portable],
+                            TestSite.Columns(all.Between(leak.Start.AddDays(1), leak.End), [.. pack.Sensors, portable]),
+                            DateTimeZone.Utc
+                        )
+                        .Location;
                 }
 
-                if (PortableLogger.Score(pack, before, sites) is [var best, ..] scored && best.SearchLengthM <= PortableLogger.WorthwhileShare * before.SearchLengthM)
+                if (
+                    PortableLogger.Score(pack, before, sites) is [var best, ..] scored
+                    && best.SearchLengthM <= PortableLogger.WorthwhileShare * before.SearchLengthM
+                )
                 {
                     int first = site.Network.FindLink(before.Pipe);
                     var distances = new NearestSites(site.Network);
@@ -44,13 +68,20 @@ internal sealed class PortableExperiment : IBenchmark
                     answers.AddRange(
                         ("no portable logger", leak, before),
                         ("where advised", leak, Read(best)),
-                        ("by the likeliest pipe", leak, Read(scored.MinBy(advice => distances.MetresFrom(site.Network.FindNode(advice.Junction)))!)),
-                        ("at random", leak, Read(scored[random.Next(scored.Count)])));
+                        (
+                            "by the likeliest pipe",
+                            leak,
+                            Read(scored.MinBy(advice => distances.MetresFrom(site.Network.FindNode(advice.Junction)))!)
+                        ),
+                        ("at random", leak, Read(scored[random.Next(scored.Count)]))
+                    );
                 }
             }
         }
 
-        Console.WriteLine($"  advice was given for {predicted.Count} leaks, and promised a mean search of {predicted.DefaultIfEmpty().Average():0} m");
+        Console.WriteLine(
+            $"  advice was given for {predicted.Count} leaks, and promised a mean search of {predicted.DefaultIfEmpty().Average():0} m"
+        );
         foreach (var kind in answers.GroupBy(answer => answer.Name))
         {
             TestSite.Report(kind.Key, kind.Select(answer => (pack, answer.Leak, answer.Location)));

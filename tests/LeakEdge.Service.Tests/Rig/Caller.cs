@@ -15,7 +15,8 @@ internal sealed class Caller : IDisposable
 
     private Caller()
     {
-        Client.ApplicationMessageReceivedAsync += received => _messages.Writer.WriteAsync(received.ApplicationMessage).AsTask();
+        Client.ApplicationMessageReceivedAsync += received =>
+            _messages.Writer.WriteAsync(received.ApplicationMessage).AsTask();
         Client.DisconnectedAsync += _ => Task.FromResult(_messages.Writer.TryComplete());
     }
 
@@ -25,10 +26,20 @@ internal sealed class Caller : IDisposable
 
     public ChannelReader<MqttApplicationMessage> Messages => _messages.Reader;
 
-    public static async Task<Caller> ConnectAsync(int port, string user, string password, string clientId = null, byte[] certificate = null)
+    public static async Task<Caller> ConnectAsync(
+        int port,
+        string user,
+        string password,
+        string clientId = null,
+        byte[] certificate = null
+    )
     {
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", port).WithProtocolVersion(MqttProtocolVersion.V311)
-            .WithClientId(clientId ?? user ?? Guid.NewGuid().ToString("N")).WithTimeout(Patience.Limit).WithNoKeepAlive();
+        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
+            .WithTcpServer("127.0.0.1", port)
+            .WithProtocolVersion(MqttProtocolVersion.V311)
+            .WithClientId(clientId ?? user ?? Guid.NewGuid().ToString("N"))
+            .WithTimeout(Patience.Limit)
+            .WithNoKeepAlive();
         if (user is not null)
         {
             options.WithCredentials(user, password);
@@ -36,7 +47,11 @@ internal sealed class Caller : IDisposable
 
         if (certificate is not null)
         {
-            options.WithTlsOptions(tls => tls.WithTargetHost("127.0.0.1").WithRevocationMode(X509RevocationMode.NoCheck).WithTrustChain([X509CertificateLoader.LoadCertificate(certificate)]));
+            options.WithTlsOptions(tls =>
+                tls.WithTargetHost("127.0.0.1")
+                    .WithRevocationMode(X509RevocationMode.NoCheck)
+                    .WithTrustChain([X509CertificateLoader.LoadCertificate(certificate)])
+            );
         }
 
         var caller = new Caller();
@@ -59,7 +74,8 @@ internal sealed class Caller : IDisposable
             await Client.PublishBinaryAsync(topic, payload, MqttQualityOfServiceLevel.AtLeastOnce);
             return true;
         }
-        catch (Exception problem) when (problem is MQTTnet.Exceptions.MqttCommunicationException or OperationCanceledException)
+        catch (Exception problem)
+            when (problem is MQTTnet.Exceptions.MqttCommunicationException or OperationCanceledException)
         {
             return false;
         }
@@ -67,7 +83,8 @@ internal sealed class Caller : IDisposable
 
     /// <summary>Null if the connection was closed instead.</summary>
     public async Task<Reply> ExchangeAsync(Upload upload) =>
-        await PublishAsync(Topics.Up(Client.Options.ClientId), upload.Encode()) && await Messages.WaitToReadAsync().AsTask().WaitAsync(Patience.Limit)
+        await PublishAsync(Topics.Up(Client.Options.ClientId), upload.Encode())
+        && await Messages.WaitToReadAsync().AsTask().WaitAsync(Patience.Limit)
             ? Reply.Decode((await Messages.ReadAsync()).Payload.ToArray())
             : null;
 

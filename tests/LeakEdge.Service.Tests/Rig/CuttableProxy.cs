@@ -18,7 +18,11 @@ internal sealed class CuttableProxy : IDisposable
         {
             for (int number = 0; ; number++)
             {
-                _ = CarryAsync(await _listener.AcceptTcpClientAsync(), targetPort, bytesBeforeCut?.Invoke(number) ?? int.MaxValue);
+                _ = CarryAsync(
+                    await _listener.AcceptTcpClientAsync(),
+                    targetPort,
+                    bytesBeforeCut?.Invoke(number) ?? int.MaxValue
+                );
             }
         });
     }
@@ -38,7 +42,10 @@ internal sealed class CuttableProxy : IDisposable
         using (var far = new TcpClient { NoDelay = true })
         {
             await far.ConnectAsync(IPAddress.Loopback, targetPort);
-            await Task.WhenAny(CopyAsync(near.GetStream(), far.GetStream(), allowance), CopyAsync(far.GetStream(), near.GetStream(), int.MaxValue));
+            await Task.WhenAny(
+                CopyAsync(near.GetStream(), far.GetStream(), allowance),
+                CopyAsync(far.GetStream(), near.GetStream(), int.MaxValue)
+            );
         }
     }
 

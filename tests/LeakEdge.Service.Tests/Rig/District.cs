@@ -16,16 +16,32 @@ internal static class District
 
     public static readonly DateTimeOffset Start = new(2025, 4, 7, 0, 0, 0, TimeSpan.Zero);
 
-    public static readonly SitePack Pack = PackBuilder.Build(BundledDistrict.ModelText, "model.inp", SensorList.Parse(BundledDistrict.SensorsText));
+    public static readonly SitePack Pack = PackBuilder.Build(
+        BundledDistrict.ModelText,
+        "model.inp",
+        SensorList.Parse(BundledDistrict.SensorsText)
+    );
 
-    private static readonly Lazy<HourlyReadings> Readings = new(() => new Simulator(Pack.Network, Pack.Sensors, new Scenario
-    {
-        Seed = 1,
-        Start = Start,
-        Days = HourCount / 24,
-        Step = TimeSpan.FromMinutes(30),
-        Leaks = [new SimulatedLeak(LeakingPipe, Start.AddHours(LeakHour), 0.003) { End = Start.AddHours(RepairHour) }],
-    }).RunHourly());
+    private static readonly Lazy<HourlyReadings> Readings = new(() =>
+        new Simulator(
+            Pack.Network,
+            Pack.Sensors,
+            new Scenario
+            {
+                Seed = 1,
+                Start = Start,
+                Days = HourCount / 24,
+                Step = TimeSpan.FromMinutes(30),
+                Leaks =
+                [
+                    new SimulatedLeak(LeakingPipe, Start.AddHours(LeakHour), 0.003)
+                    {
+                        End = Start.AddHours(RepairHour),
+                    },
+                ],
+            }
+        ).RunHourly()
+    );
 
     public static IReadOnlyList<Sensor> Sensors => Pack.Sensors;
 
@@ -33,7 +49,9 @@ internal static class District
 
     /// <summary>Never missing: a gap repeats the hour before.</summary>
     public static double Value(Sensor sensor, int hour) =>
-        Readings.Value[hour][Pack.IndexOfSensor(sensor.Id)] is var value && double.IsNaN(value) ? Value(sensor, hour - 1) : value;
+        Readings.Value[hour][Pack.IndexOfSensor(sensor.Id)] is var value && double.IsNaN(value)
+            ? Value(sensor, hour - 1)
+            : value;
 
     public static HourlyReadings Hours(int from, int to)
     {

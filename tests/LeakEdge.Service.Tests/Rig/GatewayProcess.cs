@@ -20,14 +20,29 @@ internal sealed class GatewayProcess : IDisposable
 
     public string Log => string.Join('\n', _lines);
 
-    public int Port => int.Parse(Regex.Match(Log, @"for loggers on mqtts?://127\.0\.0\.1:(\d+)").Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
+    public int Port =>
+        int.Parse(
+            Regex.Match(Log, @"for loggers on mqtts?://127\.0\.0\.1:(\d+)").Groups[1].Value,
+            System.Globalization.CultureInfo.InvariantCulture
+        );
 
     public static async Task<GatewayProcess> StartAsync(SiteFolder folder, string notifySocket = null)
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "The gateway's signals and limits are Linux's.");
 
         // With SIGXFSZ ignored, a write beyond the file size limit fails as on a full disk, instead of ending the process.
-        var start = new ProcessStartInfo("/bin/sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", "dotnet", Path.Combine(AppContext.BaseDirectory, "leakedge.dll"), "run", folder.Root])
+        var start = new ProcessStartInfo(
+            "/bin/sh",
+            [
+                "-c",
+                "trap '' XFSZ; exec \"$@\"",
+                "sh",
+                "dotnet",
+                Path.Combine(AppContext.BaseDirectory, "leakedge.dll"),
+                "run",
+                folder.Root,
+            ]
+        )
         {
             RedirectStandardError = true,
             Environment = { ["NOTIFY_SOCKET"] = notifySocket },
@@ -45,10 +60,12 @@ internal sealed class GatewayProcess : IDisposable
         }
     }
 
-    public Task WaitForAsync(string text) => Patience.UntilAsync(() => Log.Contains(text) || (_process.HasExited && Exited(text)), () => Log);
+    public Task WaitForAsync(string text) =>
+        Patience.UntilAsync(() => Log.Contains(text) || (_process.HasExited && Exited(text)), () => Log);
 
     /// <summary>No file can be written beyond this many bytes; null lifts the limit. It needs no mount and no privilege.</summary>
-    public void LimitFiles(long? bytes) => Tools.Run("prlimit", $"--pid={_process.Id}", $"--fsize={(bytes is null ? "unlimited" : bytes)}:");
+    public void LimitFiles(long? bytes) =>
+        Tools.Run("prlimit", $"--pid={_process.Id}", $"--fsize={(bytes is null ? "unlimited" : bytes)}:");
 
     /// <summary>SIGTERM, as from systemd. Returns the exit code.</summary>
     public async Task<int> StopAsync()

@@ -19,7 +19,12 @@ internal sealed class MemoryUplink : IUplink
 
     public List<(string Topic, string Payload)> Received { get; } = [];
 
-    public List<JsonElement> Under(string part) => [.. Received.Where(message => message.Topic.Split('/')[2] == part).Select(message => JsonDocument.Parse(message.Payload).RootElement)];
+    public List<JsonElement> Under(string part) =>
+        [
+            .. Received
+                .Where(message => message.Topic.Split('/')[2] == part)
+                .Select(message => JsonDocument.Parse(message.Payload).RootElement),
+        ];
 
     public Task ConnectAsync(string willTopic, string will, CancellationToken cancellation)
     {

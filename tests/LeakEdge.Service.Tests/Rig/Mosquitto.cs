@@ -53,15 +53,20 @@ internal sealed class Mosquitto : IDisposable
         });
         broker._controlRoom.Client.ApplicationMessageReceivedAsync += received =>
         {
-            broker.Received.Enqueue((received.ApplicationMessage.Topic, received.ApplicationMessage.ConvertPayloadToString()));
+            broker.Received.Enqueue(
+                (received.ApplicationMessage.Topic, received.ApplicationMessage.ConvertPayloadToString())
+            );
             return Task.CompletedTask;
         };
         await broker._controlRoom.Client.SubscribeAsync("leakedge/+/#");
         return broker;
     }
 
-    public Task WaitForAsync(string topicPart, string payloadPart = "") => Patience.UntilAsync(
-        () => Received.Any(message => message.Topic.Contains(topicPart) && message.Payload.Contains(payloadPart)), () => string.Join('\n', Received));
+    public Task WaitForAsync(string topicPart, string payloadPart = "") =>
+        Patience.UntilAsync(
+            () => Received.Any(message => message.Topic.Contains(topicPart) && message.Payload.Contains(payloadPart)),
+            () => string.Join('\n', Received)
+        );
 
     public void Dispose()
     {

@@ -39,7 +39,18 @@ internal sealed class TestSite : IDisposable, ILogger
 
     public Site Site => Gateway.Site;
 
-    public Surroundings Surroundings => _adjust(new Surroundings { Time = Clock, SystemClock = Clock, Uplink = Uplink, Log = this, FlushesToDisk = false, FreeBytes = _ => FreeBytes });
+    public Surroundings Surroundings =>
+        _adjust(
+            new Surroundings
+            {
+                Time = Clock,
+                SystemClock = Clock,
+                Uplink = Uplink,
+                Log = this,
+                FlushesToDisk = false,
+                FreeBytes = _ => FreeBytes,
+            }
+        );
 
     public List<Alert> Alerts => Read(sql => sql.AlertsSince(DateTimeOffset.MinValue, int.MaxValue));
 
@@ -80,27 +91,33 @@ internal sealed class TestSite : IDisposable, ILogger
 
     public async Task ForwardAsync()
     {
-        while (await Gateway.Forwarder.PumpAsync(CancellationToken.None))
-        {
-        }
+        while (await Gateway.Forwarder.PumpAsync(CancellationToken.None)) { }
     }
 
     public PlainLogger Enrol(string id, params Sensor[] sensors)
     {
         Enrolment enrolment = Site.Enrol(new EnrolRequest(id, sensors) { Replaces = true });
-        return new PlainLogger(enrolment, sensors, () => Clock.TrueTime, frame => Gateway.Intake.Receive(new Login(id, EnrolledLogger.Hash(enrolment.Key)), frame));
+        return new PlainLogger(
+            enrolment,
+            sensors,
+            () => Clock.TrueTime,
+            frame => Gateway.Intake.Receive(new Login(id, EnrolledLogger.Hash(enrolment.Key)), frame)
+        );
     }
 
     /// <summary>Delivers the district's readings of some hours as a file would, and moves the clock to their end.</summary>
     public void Feed(int fromHour, int toHour)
     {
         Clock.AdvanceTo(District.Start.AddHours(toHour));
-        new Importer(Site, District.Sensors, new ReadingsFormat(), Logged.Enqueue).Store(District.Hours(fromHour, toHour));
+        new Importer(Site, District.Sensors, new ReadingsFormat(), Logged.Enqueue).Store(
+            District.Hours(fromHour, toHour)
+        );
         Work();
     }
 
     /// <summary>SQLite refuses to grow the file, with the error that a full disk gives.</summary>
-    public void LimitDatabase(bool isFull) => Site.Database.Write(sql => sql.Control($"PRAGMA max_page_count = {(isFull ? 1 : 1_000_000_000)}"));
+    public void LimitDatabase(bool isFull) =>
+        Site.Database.Write(sql => sql.Control($"PRAGMA max_page_count = {(isFull ? 1 : 1_000_000_000)}"));
 
     public void Dispose()
     {
@@ -112,5 +129,11 @@ internal sealed class TestSite : IDisposable, ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => true;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) => Logged.Enqueue(formatter(state, exception));
+    void ILogger.Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception exception,
+        Func<TState, Exception, string> formatter
+    ) => Logged.Enqueue(formatter(state, exception));
 }

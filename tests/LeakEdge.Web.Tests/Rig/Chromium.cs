@@ -29,16 +29,18 @@ public sealed class Chromium : IAsyncLifetime
     /// <summary>The reader's own time zone is far from any site's.</summary>
     internal async Task<Tab> OpenAsync(string address, bool isPhone, bool isDark = false)
     {
-        IBrowserContext context = await _browser.NewContextAsync(new()
-        {
-            ViewportSize = isPhone ? new() { Width = 375, Height = 740 } : new() { Width = 1360, Height = 860 },
-            DeviceScaleFactor = Tab.ScreenshotFolder is null ? 1 : 1.5f,
-            IsMobile = isPhone,
-            HasTouch = isPhone,
-            ColorScheme = isDark ? ColorScheme.Dark : ColorScheme.Light,
-            TimezoneId = "Pacific/Auckland",
-            IgnoreHTTPSErrors = true,
-        });
+        IBrowserContext context = await _browser.NewContextAsync(
+            new()
+            {
+                ViewportSize = isPhone ? new() { Width = 375, Height = 740 } : new() { Width = 1360, Height = 860 },
+                DeviceScaleFactor = Tab.ScreenshotFolder is null ? 1 : 1.5f,
+                IsMobile = isPhone,
+                HasTouch = isPhone,
+                ColorScheme = isDark ? ColorScheme.Dark : ColorScheme.Light,
+                TimezoneId = "Pacific/Auckland",
+                IgnoreHTTPSErrors = true,
+            }
+        );
         context.SetDefaultTimeout(120_000);
         var tab = new Tab(await context.NewPageAsync(), address, isPhone ? "phone" : "desktop");
         await tab.Page.GotoAsync(address);

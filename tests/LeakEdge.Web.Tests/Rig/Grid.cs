@@ -9,7 +9,9 @@ internal static class Grid
     /// <param name="place">A junction's coordinates from its column and row, or null for none. The reservoir is in column -1.</param>
     public static string Model(int side, Func<int, int, (double X, double Y)?> place, string street = "")
     {
-        StringBuilder junctions = new(), pipes = new("FEED R J0_0 100 400 120\n"), coordinates = new(place(-1, 0) is var (sourceX, sourceY) ? $"R {sourceX} {sourceY}\n" : "");
+        StringBuilder junctions = new(),
+            pipes = new("FEED R J0_0 100 400 120\n"),
+            coordinates = new(place(-1, 0) is var (sourceX, sourceY) ? $"R {sourceX} {sourceY}\n" : "");
         foreach ((int row, int column) in Enumerable.Range(0, side * side).Select(index => Math.DivRem(index, side)))
         {
             string id = $"{row}_{column}";

@@ -16,9 +16,18 @@ internal sealed class ServedSite : IAsyncDisposable
     private ServedSite(TestSite site, GatewayPage page)
     {
         (Site, _page) = (site, page);
-        var trust = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        var trust = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
         trust.CustomTrustStore.ImportFromPemFile(site.Folder.Certificate);
-        Client = new HttpClient(new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } }) { BaseAddress = page.Address };
+        Client = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = trust } }
+        )
+        {
+            BaseAddress = page.Address,
+        };
     }
 
     public TestSite Site { get; }
@@ -27,7 +36,10 @@ internal sealed class ServedSite : IAsyncDisposable
 
     public string Address => _page.Address.ToString();
 
-    public StoredEvent Leak => Site.Read(sql => sql.Events()).Where(stored => stored.Event is LeakEvent { LocatedAt: not null }).MaxBy(stored => ((LeakEvent)stored.Event).FlowLps);
+    public StoredEvent Leak =>
+        Site.Read(sql => sql.Events())
+            .Where(stored => stored.Event is LeakEvent { LocatedAt: not null })
+            .MaxBy(stored => ((LeakEvent)stored.Event).FlowLps);
 
     public static async Task<ServedSite> StartAsync(string settings = "", string scheme = "http")
     {
@@ -48,8 +60,13 @@ internal sealed class ServedSite : IAsyncDisposable
     /// <param name="headers">Each as "Name: value".</param>
     public async Task<HttpStatusCode> SendAsync(string method, string path, object body = null, params string[] headers)
     {
-        using var request = new HttpRequestMessage(new HttpMethod(method), path) { Content = body as HttpContent ?? (body is null ? null : JsonContent.Create(body)) };
-        Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Split(": ")[0], header.Split(": ")[1]));
+        using var request = new HttpRequestMessage(new HttpMethod(method), path)
+        {
+            Content = body as HttpContent ?? (body is null ? null : JsonContent.Create(body)),
+        };
+        Array.ForEach(headers, header =>
+            request.Headers.TryAddWithoutValidation(header.Split(": ")[0], header.Split(": ")[1])
+        );
         using HttpResponseMessage response = await Client.SendAsync(request);
         return response.StatusCode;
     }

@@ -16,8 +16,14 @@ internal sealed class Tab : IAsyncDisposable
     {
         (Page, _device) = (page, device);
         page.PageError += (_, error) => _faults.Enqueue(error);
-        page.Console += (_, message) => Note(message.Type == "error" && !message.Text.StartsWith("Failed to load resource", StringComparison.Ordinal), message.Text);
-        page.Request += (_, request) => Note(!request.Url.StartsWith(address, StringComparison.Ordinal), "request to " + request.Url);
+        page.Console += (_, message) =>
+            Note(
+                message.Type == "error"
+                    && !message.Text.StartsWith("Failed to load resource", StringComparison.Ordinal),
+                message.Text
+            );
+        page.Request += (_, request) =>
+            Note(!request.Url.StartsWith(address, StringComparison.Ordinal), "request to " + request.Url);
 
         void Note(bool isFault, string text)
         {
@@ -33,9 +39,11 @@ internal sealed class Tab : IAsyncDisposable
 
     public IPage Page { get; }
 
-    public Task ShowsAsync(string selector, string text) => Assertions.Expect(Page.Locator(selector).First).ToContainTextAsync(text);
+    public Task ShowsAsync(string selector, string text) =>
+        Assertions.Expect(Page.Locator(selector).First).ToContainTextAsync(text);
 
-    public Task PressAsync(string button) => Page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
+    public Task PressAsync(string button) =>
+        Page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
 
     public Task GoToAsync(string view) => Page.Locator("#tabs").GetByText(view).ClickAsync();
 
@@ -47,14 +55,30 @@ internal sealed class Tab : IAsyncDisposable
     {
         LocatorBoundingBoxResult box = await Page.Locator(selector).BoundingBoxAsync();
         ICDPSession screen = await Page.Context.NewCDPSessionAsync(Page);
-        foreach ((string type, int? apart) in new (string, int?)[] { ("touchStart", fromPixels), ("touchMove", toPixels), ("touchEnd", null) })
+        foreach (
+            (string type, int? apart) in new (string, int?)[]
+            {
+                ("touchStart", fromPixels),
+                ("touchMove", toPixels),
+                ("touchEnd", null),
+            }
+        )
         {
             int[] sides = apart is null ? [] : [-1, 1];
-            await screen.SendAsync("Input.dispatchTouchEvent", new()
-            {
-                ["type"] = type,
-                ["touchPoints"] = sides.Select(side => new { x = box.X + ((box.Width + (side * apart)) / 2), y = box.Y + (box.Height / 2) }).ToArray(),
-            });
+            await screen.SendAsync(
+                "Input.dispatchTouchEvent",
+                new()
+                {
+                    ["type"] = type,
+                    ["touchPoints"] = sides
+                        .Select(side => new
+                        {
+                            x = box.X + ((box.Width + (side * apart)) / 2),
+                            y = box.Y + (box.Height / 2),
+                        })
+                        .ToArray(),
+                }
+            );
         }
     }
 
@@ -62,12 +86,14 @@ internal sealed class Tab : IAsyncDisposable
     public async Task<int> PixelsAsync(string selector, int colour)
     {
         await NextFrameAsync();
-        return await Page.Locator(selector).First.EvaluateAsync<int>(
-            """
-            (canvas, colour) => new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)
-              .filter((pixel) => pixel >>> 24 === 255 && ((pixel & 255) << 16 | pixel & 0xff00 | pixel >> 16 & 255) === colour).length
-            """,
-            colour);
+        return await Page.Locator(selector)
+            .First.EvaluateAsync<int>(
+                """
+                (canvas, colour) => new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)
+                  .filter((pixel) => pixel >>> 24 === 255 && ((pixel & 255) << 16 | pixel & 0xff00 | pixel >> 16 & 255) === colour).length
+                """,
+                colour
+            );
     }
 
     /// <summary>Nothing has gone wrong so far, and nothing sticks out at the side.</summary>
@@ -75,7 +101,11 @@ internal sealed class Tab : IAsyncDisposable
     {
         await NextFrameAsync();
         Assert.Empty(_faults);
-        Assert.InRange(await Page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, Page.ViewportSize.Width);
+        Assert.InRange(
+            await Page.EvaluateAsync<int>("document.documentElement.scrollWidth"),
+            0,
+            Page.ViewportSize.Width
+        );
         if (ScreenshotFolder is { } folder)
         {
             await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{_device}-{state}.png") });
@@ -86,16 +116,27 @@ internal sealed class Tab : IAsyncDisposable
     public async Task AuditAsync(string state)
     {
         await CheckAsync(state);
-        Assert.Empty((await Page.RunAxe()).Violations.SelectMany(rule => rule.Nodes.Select(node => $"{rule.Id}: {node.Html}")));
+        Assert.Empty(
+            (await Page.RunAxe()).Violations.SelectMany(rule => rule.Nodes.Select(node => $"{rule.Id}: {node.Html}"))
+        );
     }
 
     public async Task<int> PrintedPagesAsync(string paper)
     {
-        byte[] pdf = await Page.PdfAsync(new() { Format = paper, Path = ScreenshotFolder is null ? null : Path.Combine(ScreenshotFolder, $"{_device}-{paper}.pdf") });
+        byte[] pdf = await Page.PdfAsync(
+            new()
+            {
+                Format = paper,
+                Path = ScreenshotFolder is null ? null : Path.Combine(ScreenshotFolder, $"{_device}-{paper}.pdf"),
+            }
+        );
         return Regex.Count(Encoding.Latin1.GetString(pdf), @"/Type /Page\b");
     }
 
     public ValueTask DisposeAsync() => Page.Context.DisposeAsync();
 
-    private Task<bool> NextFrameAsync() => Page.EvaluateAsync<bool>("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))");
+    private Task<bool> NextFrameAsync() =>
+        Page.EvaluateAsync<bool>(
+            "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))"
+        );
 }

@@ -22,14 +22,19 @@ internal sealed class Workspace : IDisposable
     }
 
     /// <summary>A day of readings without noise, in which the leaks run throughout.</summary>
-    public static HourlyReadings DayWith(SitePack pack, params (string Pipe, double FlowLps)[] leaks) => new Simulator(pack.Network, pack.Sensors, new Scenario
-    {
-        Start = District.Start,
-        Days = 1,
-        Step = TimeSpan.FromHours(1),
-        Variation = Variation.None,
-        Leaks = [.. leaks.Select(leak => new SimulatedLeak(leak.Pipe, District.Start, leak.FlowLps / 1000))],
-    }).RunHourly();
+    public static HourlyReadings DayWith(SitePack pack, params (string Pipe, double FlowLps)[] leaks) =>
+        new Simulator(
+            pack.Network,
+            pack.Sensors,
+            new Scenario
+            {
+                Start = District.Start,
+                Days = 1,
+                Step = TimeSpan.FromHours(1),
+                Variation = Variation.None,
+                Leaks = [.. leaks.Select(leak => new SimulatedLeak(leak.Pipe, District.Start, leak.FlowLps / 1000))],
+            }
+        ).RunHourly();
 
     public string PathOf(string name) => _scratch.PathOf(name);
 

@@ -21,18 +21,35 @@ internal static class GaussNewton
 
     /// <param name="respond">F; null where it cannot be worked out.</param>
     /// <returns>The misfit is infinite if F fails at the start.</returns>
-    public static (double[] Values, double Misfit) Minimise(Func<double[], double[]?> respond, double[] target, IReadOnlyList<Unknown> unknowns)
+    public static (double[] Values, double Misfit) Minimise(
+        Func<double[], double[]?> respond,
+        double[] target,
+        IReadOnlyList<Unknown> unknowns
+    )
     {
         double[] values = [.. unknowns.Select(unknown => Math.Clamp(unknown.Start, unknown.Least, unknown.Most))];
         double[]? response = respond(values);
         for (int iteration = 0; iteration < MostSteps && response is not null; iteration++)
         {
             double[] step = Step(respond, target, unknowns, values, response);
-            double before = Misfit(target, response), after = before;
+            double before = Misfit(target, response),
+                after = before;
             for (int halving = 0; halving <= MostHalvings && after >= before; halving++)
             {
-                double[] tried = [.. unknowns.Select((unknown, index) => Math.Clamp(values[index] + (step[index] / (1 << halving)), unknown.Least, unknown.Most))];
-                if (unknowns.Index().All(unknown => Math.Abs(tried[unknown.Index] - values[unknown.Index]) <= Tolerance * unknown.Item.Scale))
+                double[] tried =
+                [
+                    .. unknowns.Select(
+                        (unknown, index) =>
+                            Math.Clamp(values[index] + (step[index] / (1 << halving)), unknown.Least, unknown.Most)
+                    ),
+                ];
+                if (
+                    unknowns
+                        .Index()
+                        .All(unknown =>
+                            Math.Abs(tried[unknown.Index] - values[unknown.Index]) <= Tolerance * unknown.Item.Scale
+                        )
+                )
                 {
                     break;
                 }
@@ -52,20 +69,40 @@ internal static class GaussNewton
     }
 
     public static double Misfit(double[] target, double[]? response) =>
-        response is null ? double.PositiveInfinity : target.Length == 0 ? 0 : Dense.Square(TensorPrimitives.Distance<double>(target, response));
+        response is null ? double.PositiveInfinity
+        : target.Length == 0 ? 0
+        : Dense.Square(TensorPrimitives.Distance<double>(target, response));
 
-    private static double[] Step(Func<double[], double[]?> respond, double[] target, IReadOnlyList<Unknown> unknowns, double[] values, double[] response)
+    private static double[] Step(
+        Func<double[], double[]?> respond,
+        double[] target,
+        IReadOnlyList<Unknown> unknowns,
+        double[] values,
+        double[] response
+    )
     {
         double[] unexplained = [.. target];
         Dense.AddScaled(unexplained, -1, response);
-        double[][] columns = [.. unknowns.Select((unknown, index) =>
-        {
-            double[] moved = [.. values];
-            moved[index] += Difference * unknown.Scale;
-            double[] column = [.. (respond(moved) ?? response).Zip(response, (after, before) => (after - before) / (Difference * unknown.Scale))];
-            double pull = Dense.Dot(column, unexplained);
-            return (pull < 0 && values[index] <= unknown.Least) || (pull > 0 && values[index] >= unknown.Most) ? new double[column.Length] : column;
-        })];
+        double[][] columns =
+        [
+            .. unknowns.Select(
+                (unknown, index) =>
+                {
+                    double[] moved = [.. values];
+                    moved[index] += Difference * unknown.Scale;
+                    double[] column =
+                    [
+                        .. (respond(moved) ?? response).Zip(response, (after, before) =>
+                            (after - before) / (Difference * unknown.Scale)
+                        ),
+                    ];
+                    double pull = Dense.Dot(column, unexplained);
+                    return (pull < 0 && values[index] <= unknown.Least) || (pull > 0 && values[index] >= unknown.Most)
+                        ? new double[column.Length]
+                        : column;
+                }
+            ),
+        ];
         return NonNegativeFit.Unconstrained(columns, unexplained);
     }
 }

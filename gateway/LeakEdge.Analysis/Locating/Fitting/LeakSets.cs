@@ -27,20 +27,30 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
     private const int MostCachedRows = 500;
 
     private readonly double _total = Dense.Dot(target, target);
-    private readonly Projection[] _alone = [.. columns.Select(column => new Projection(Dense.Dot(column, target), Dense.Dot(column, column)))];
+    private readonly Projection[] _alone =
+    [
+        .. columns.Select(column => new Projection(Dense.Dot(column, target), Dense.Dot(column, column))),
+    ];
     private readonly Dictionary<int, double[]> _gramRows = [];
 
     public LeakSets(WeightedResiduals residuals, double[][] columns)
-        : this(columns, residuals.Values, MostDemands * residuals.Pack.Plan.MeanDemandM3s)
-    {
-    }
+        : this(columns, residuals.Values, MostDemands * residuals.Pack.Plan.MeanDemandM3s) { }
 
     /// <summary>Each place on its own, in the columns' order. One that would have to take water in gets no flow.</summary>
-    public LeakSet[] Singles() => [.. _alone.Select((fit, place) =>
-    {
-        double flow = Math.Clamp(fit.Amount, 0, mostFlowM3s);
-        return new LeakSet([place], [flow], Math.Max(0, _total - (flow * ((2 * fit.Score) - (flow * fit.Information)))));
-    })];
+    public LeakSet[] Singles() =>
+        [
+            .. _alone.Select(
+                (fit, place) =>
+                {
+                    double flow = Math.Clamp(fit.Amount, 0, mostFlowM3s);
+                    return new LeakSet(
+                        [place],
+                        [flow],
+                        Math.Max(0, _total - (flow * ((2 * fit.Score) - (flow * fit.Information))))
+                    );
+                }
+            ),
+        ];
 
     /// <summary>The best sets of <paramref name="count"/> leaks, best first. Of fewer, if more would have to take water in.</summary>
     public IReadOnlyList<LeakSet> Best(int count, int keep, int seed)
@@ -73,13 +83,22 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
         LeakSet? best = null;
         for (int start = 0; start < 2 * Restarts; start++)
         {
-            int[] places = [.. (start < Restarts || best is null ? fewer[start % fewer.Count] : best).Places.OrderBy(_ => dice.Between(0, 1)).Take(fewer[0].Places.Length)];
+            int[] places =
+            [
+                .. (start < Restarts || best is null ? fewer[start % fewer.Count] : best)
+                    .Places.OrderBy(_ => dice.Between(0, 1))
+                    .Take(fewer[0].Places.Length),
+            ];
             if (start >= Restarts)
             {
                 places[0] = (int)dice.Between(0, columns.Length);
             }
 
-            if (places.Distinct().Count() == places.Length && Descend(places, found) is { } reached && !(best?.Misfit <= reached.Misfit))
+            if (
+                places.Distinct().Count() == places.Length
+                && Descend(places, found) is { } reached
+                && !(best?.Misfit <= reached.Misfit)
+            )
             {
                 best = reached;
             }
@@ -90,7 +109,11 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
     private LeakSet? Descend(int[] places, Shortlist found)
     {
         LeakSet? current = Extend(places, found);
-        for (int turn = 0, unmoved = 0; current is not null && unmoved < current.Places.Length && turn < MostSweeps * current.Places.Length; turn++)
+        for (
+            int turn = 0, unmoved = 0;
+            current is not null && unmoved < current.Places.Length && turn < MostSweeps * current.Places.Length;
+            turn++
+        )
         {
             LeakSet next = Extend(current.Places[1..], found) ?? current;
             unmoved = next.Misfit < current.Misfit * (1 - 1e-9) ? 0 : unmoved + 1;
@@ -104,8 +127,12 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
     private LeakSet? Extend(int[] places, Shortlist found)
     {
         double[][] rows = Array.ConvertAll(places, GramRow);
-        double[] gram = [.. rows.SelectMany(row => places.Select(place => row[place]))], scores = Array.ConvertAll(places, place => _alone[place].Score);
-        double[] flows = [.. scores], overlaps = new double[places.Length], shares = new double[places.Length], changed = new double[places.Length + 1];
+        double[] gram = [.. rows.SelectMany(row => places.Select(place => row[place]))],
+            scores = Array.ConvertAll(places, place => _alone[place].Score);
+        double[] flows = [.. scores],
+            overlaps = new double[places.Length],
+            shares = new double[places.Length],
+            changed = new double[places.Length + 1];
         Dense.Cholesky(gram, places.Length);
         Dense.Solve(gram, flows);
         double before = _total - Dense.Dot(flows, scores);
@@ -118,9 +145,15 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
             }
 
             Dense.Solve(gram, shares);
-            var added = new Projection(_alone[place].Score - Dense.Dot(overlaps, flows), _alone[place].Information - Dense.Dot(overlaps, shares));
+            var added = new Projection(
+                _alone[place].Score - Dense.Dot(overlaps, flows),
+                _alone[place].Information - Dense.Dot(overlaps, shares)
+            );
             double misfit = Math.Max(0, before - added.ZSquared);
-            if (added.Information <= 1e-10 * _alone[place].Information || (best?.Misfit <= misfit && !found.Wants(misfit)))
+            if (
+                added.Information <= 1e-10 * _alone[place].Information
+                || (best?.Misfit <= misfit && !found.Wants(misfit))
+            )
             {
                 continue;
             }
@@ -146,7 +179,9 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
             _gramRows.Clear();
         }
 
-        return _gramRows.TryGetValue(place, out double[]? row) ? row : _gramRows[place] = Array.ConvertAll(columns, column => Dense.Dot(column, columns[place]));
+        return _gramRows.TryGetValue(place, out double[]? row)
+            ? row
+            : _gramRows[place] = Array.ConvertAll(columns, column => Dense.Dot(column, columns[place]));
     }
 
     /// <summary>The best few distinct sets.</summary>
@@ -155,7 +190,8 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
         private readonly PriorityQueue<LeakSet, double> _worstFirst = new();
         private readonly HashSet<string> _kept = [];
 
-        public List<LeakSet> BestFirst => [.. _worstFirst.UnorderedItems.Select(item => item.Element).OrderBy(set => set.Misfit)];
+        public List<LeakSet> BestFirst =>
+            [.. _worstFirst.UnorderedItems.Select(item => item.Element).OrderBy(set => set.Misfit)];
 
         public bool Wants(double misfit) => _worstFirst.Count < size || misfit < _worstFirst.Peek().Misfit;
 

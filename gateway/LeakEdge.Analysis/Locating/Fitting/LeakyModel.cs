@@ -43,7 +43,12 @@ internal sealed class LeakyModel
         }
 
         double hours = Blocks.Sum(block => block.Hours);
-        UsualPressures = [.. Enumerable.Range(0, network.Nodes.Length).Select(node => Blocks.Select((block, index) => block.Hours * DryPressure(index, node)).Sum() / hours)];
+        UsualPressures =
+        [
+            .. Enumerable
+                .Range(0, network.Nodes.Length)
+                .Select(node => Blocks.Select((block, index) => block.Hours * DryPressure(index, node)).Sum() / hours),
+        ];
     }
 
     public HydraulicSolver Solver { get; }
@@ -56,7 +61,8 @@ internal sealed class LeakyModel
     public int MiddleOf(int pipe) => _middles[pipe];
 
     /// <summary>A leak's flow in this block over its flow at the usual pressure.</summary>
-    public double FlowRatio(int block, int node) => Math.Sqrt(Math.Max(LeastPressureM, DryPressure(block, node)) / Math.Max(LeastPressureM, UsualPressures[node]));
+    public double FlowRatio(int block, int node) =>
+        Math.Sqrt(Math.Max(LeastPressureM, DryPressure(block, node)) / Math.Max(LeastPressureM, UsualPressures[node]));
 
     /// <summary>Puts <see cref="Solver"/> at a block's leak-free solution.</summary>
     public OperatingPoint Dry(int block)
@@ -79,7 +85,9 @@ internal sealed class LeakyModel
         Dry(block);
         if (Blocks[block].Map is not null && lossM3s > 0)
         {
-            double demand = _residuals.Pack.Plan.Points[Blocks[block].Point].DemandFactor * _residuals.Pack.Plan.MeanDemandM3s, left = Math.Max(0, 1 - (lossM3s / demand));
+            double demand =
+                    _residuals.Pack.Plan.Points[Blocks[block].Point].DemandFactor * _residuals.Pack.Plan.MeanDemandM3s,
+                left = Math.Max(0, 1 - (lossM3s / demand));
             foreach (ref double customers in Solver.Demands)
             {
                 customers *= customers > 0 ? left : 1;

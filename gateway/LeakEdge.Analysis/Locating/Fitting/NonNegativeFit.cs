@@ -18,8 +18,10 @@ internal static class NonNegativeFit
     /// <summary>The columns whose unknown is positive, and those unknowns.</summary>
     public static LeakSet Solve(double[][] columns, double[] target)
     {
-        double[] lengths = Array.ConvertAll(columns, Length), unexplained = [.. target];
-        double shortest = 1e-7 * lengths.DefaultIfEmpty().Max(), enough = Tolerance * Length(target);
+        double[] lengths = Array.ConvertAll(columns, Length),
+            unexplained = [.. target];
+        double shortest = 1e-7 * lengths.DefaultIfEmpty().Max(),
+            enough = Tolerance * Length(target);
         bool[] isBarred = Array.ConvertAll(lengths, length => length <= shortest);
         List<int> free = [];
         List<double> values = [];
@@ -52,7 +54,8 @@ internal static class NonNegativeFit
     /// <summary>Plain least squares. A column that the earlier ones span gets zero.</summary>
     public static double[] Unconstrained(IReadOnlyList<double[]> columns, double[] target)
     {
-        double[] gram = new double[columns.Count * columns.Count], values = new double[columns.Count];
+        double[] gram = new double[columns.Count * columns.Count],
+            values = new double[columns.Count];
         for (int row = 0; row < columns.Count; row++)
         {
             values[row] = Dense.Dot(columns[row], target);
@@ -67,7 +70,12 @@ internal static class NonNegativeFit
         return values;
     }
 
-    public static double[] Unexplained(IReadOnlyList<double[]> columns, double[] target, IEnumerable<int> places, IEnumerable<double> values)
+    public static double[] Unexplained(
+        IReadOnlyList<double[]> columns,
+        double[] target,
+        IEnumerable<int> places,
+        IEnumerable<double> values
+    )
     {
         double[] unexplained = [.. target];
         foreach ((int place, double value) in places.Zip(values))
@@ -82,13 +90,16 @@ internal static class NonNegativeFit
 
     private static void Settle(double[][] columns, double[] target, List<int> free, List<double> values)
     {
-        for (int blocking = 0; blocking >= 0 && free.Count > 0;)
+        for (int blocking = 0; blocking >= 0 && free.Count > 0; )
         {
             double[] wanted = Unconstrained([.. free.Select(column => columns[column])], target);
             (blocking, double reach) = (-1, 1);
             for (int index = 0; index < wanted.Length; index++)
             {
-                double share = wanted[index] > 0 ? double.MaxValue : values[index] > 0 ? values[index] / (values[index] - wanted[index]) : 0;
+                double share =
+                    wanted[index] > 0 ? double.MaxValue
+                    : values[index] > 0 ? values[index] / (values[index] - wanted[index])
+                    : 0;
                 (blocking, reach) = share <= reach ? (index, share) : (blocking, reach);
             }
 

@@ -12,7 +12,8 @@ namespace LeakEdge.Analysis.Locating;
 internal sealed record Tangents(double[][] ByOutflow, double[][] ByHeadLoss)
 {
     /// <summary>Half of the leak leaves at each end (Geng et al., eq. 12).</summary>
-    public double[] ByLeakIn(Link pipe) => [.. ByOutflow[pipe.From].Zip(ByOutflow[pipe.To], (from, to) => (from + to) / 2)];
+    public double[] ByLeakIn(Link pipe) =>
+        [.. ByOutflow[pipe.From].Zip(ByOutflow[pipe.To], (from, to) => (from + to) / 2)];
 }
 
 /// <summary>A pack's network as a hydraulic model again, for the methods that need more than its stored signatures.</summary>
@@ -24,15 +25,22 @@ internal sealed class PackModel
     private readonly UsualOperation _usual;
     private readonly PlacedSensors _placed;
 
-    private PackModel(SitePack pack) => (_plan, _usual, _placed) = (pack.Plan, new UsualOperation(pack.Network), new PlacedSensors(pack.Network, pack.Sensors));
+    private PackModel(SitePack pack) =>
+        (_plan, _usual, _placed) = (
+            pack.Plan,
+            new UsualOperation(pack.Network),
+            new PlacedSensors(pack.Network, pack.Sensors)
+        );
 
     /// <summary>Finding the usual operation takes a week's simulation, so it is done once for a pack.</summary>
     public static PackModel Of(SitePack pack) => Known.GetValue(pack.Network, _ => new PackModel(pack));
 
-    public static bool CanLeak(HydraulicSolver solver, int node) => solver.Network.Nodes[node].IsJunction && !solver.IsCutOff(node);
+    public static bool CanLeak(HydraulicSolver solver, int node) =>
+        solver.Network.Nodes[node].IsJunction && !solver.IsCutOff(node);
 
     /// <param name="solver">Of the pack's network, or of a copy with pipes split.</param>
-    public void Solve(HydraulicSolver solver, int point) => _usual.Solve(solver, _plan.Pumps, _plan.Points[point].PumpState, _plan.Points[point].DemandFactor);
+    public void Solve(HydraulicSolver solver, int point) =>
+        _usual.Solve(solver, _plan.Pumps, _plan.Points[point].PumpState, _plan.Points[point].DemandFactor);
 
     /// <summary>By channel. A logger that no water reaches reads zero.</summary>
     public double[] Read(HydraulicSolver solver)
@@ -56,7 +64,10 @@ internal sealed class PackModel
     public Tangents Differentiate(HydraulicSolver solver)
     {
         Network network = solver.Network;
-        var tangents = new Tangents([.. network.Nodes.Select(_ => new double[_plan.ChannelCount()])], [.. network.Links.Select(_ => new double[_plan.ChannelCount()])]);
+        var tangents = new Tangents(
+            [.. network.Nodes.Select(_ => new double[_plan.ChannelCount()])],
+            [.. network.Links.Select(_ => new double[_plan.ChannelCount()])]
+        );
         var sensitivities = new Sensitivities(solver);
         for (int sensor = 0; sensor < _placed.Sensors.Length; sensor++)
         {
@@ -66,7 +77,10 @@ internal sealed class PackModel
                 continue;
             }
 
-            ReadOnlySpan<double> row = kind == SensorKind.Flow ? sensitivities.OfFlow(element) : kind == SensorKind.Level ? sensitivities.OfNetInflow(element) : sensitivities.OfHead(element);
+            ReadOnlySpan<double> row =
+                kind == SensorKind.Flow ? sensitivities.OfFlow(element)
+                : kind == SensorKind.Level ? sensitivities.OfNetInflow(element)
+                : sensitivities.OfHead(element);
             for (int node = 0; node < row.Length; node++)
             {
                 tangents.ByOutflow[node][sensor] = CanLeak(solver, node) ? row[node] : 0;
@@ -97,7 +111,8 @@ internal sealed class PackModel
             {
                 for (int balance = 0; balance < _plan.Balances.Count; balance++)
                 {
-                    channels[sensors + balance] -= _plan.Balances[balance].TankAreasM2[sensor] != 0 ? channels[sensor] : 0;
+                    channels[sensors + balance] -=
+                        _plan.Balances[balance].TankAreasM2[sensor] != 0 ? channels[sensor] : 0;
                 }
 
                 channels[sensor] = 0;

@@ -19,7 +19,12 @@ internal sealed class WeightedResiduals
     /// <param name="accuracyOf">By channel, in m or m³/s.</param>
     /// <param name="emphasisOf">Multiplies a block's hours.</param>
     /// <param name="isUsed">By channel; all of them if null.</param>
-    public WeightedResiduals(Observation observation, Func<int, double> accuracyOf, Func<ObservedBlock, double>? emphasisOf = null, Func<int, bool>? isUsed = null)
+    public WeightedResiduals(
+        Observation observation,
+        Func<int, double> accuracyOf,
+        Func<ObservedBlock, double>? emphasisOf = null,
+        Func<int, bool>? isUsed = null
+    )
     {
         Observation = observation;
         _channelCount = observation.Pack.Plan.ChannelCount();
@@ -29,13 +34,24 @@ internal sealed class WeightedResiduals
         HashSet<int> seen = [];
         foreach ((int index, ObservedBlock block) in observation.Blocks.Index())
         {
-            int[] channels = [.. Enumerable.Range(0, _channelCount).Where(channel => double.IsFinite(block.Residuals[channel]) && (isUsed?.Invoke(channel) ?? true))];
-            double Covariance(int row, int column) => observation.IsBaselineCorrected
-                ? block.Covariance?[(row * _channelCount) + column] ?? (row == column ? Dense.Square(block.Sigmas[row]) : 0)
-                : row == column ? Dense.Square(accuracyOf(row)) : 0;
+            int[] channels =
+            [
+                .. Enumerable
+                    .Range(0, _channelCount)
+                    .Where(channel => double.IsFinite(block.Residuals[channel]) && (isUsed?.Invoke(channel) ?? true)),
+            ];
+            double Covariance(int row, int column) =>
+                observation.IsBaselineCorrected
+                    ? block.Covariance?[(row * _channelCount) + column]
+                        ?? (row == column ? Dense.Square(block.Sigmas[row]) : 0)
+                : row == column ? Dense.Square(accuracyOf(row))
+                : 0;
 
             double share = hours[index] / hours.Sum();
-            double[] factor = [.. channels.SelectMany(row => channels.Select(column => Covariance(row, column) / share))];
+            double[] factor =
+            [
+                .. channels.SelectMany(row => channels.Select(column => Covariance(row, column) / share)),
+            ];
             Dense.Cholesky(factor, channels.Length);
             double[] residuals = Array.ConvertAll(channels, channel => block.Residuals[channel]);
             Dense.SolveLower(factor, residuals);
@@ -74,17 +90,32 @@ internal sealed class WeightedResiduals
     }
 
     /// <summary>The pack's signature of each group of pipes, for a leak of the size that fits best.</summary>
-    public double[][] PipeColumns() => PipeColumns(new LeakSets(this, PipeColumns(Pack.UsualLeakM3s)).Singles().MinBy(single => single.Misfit)!.FlowsM3s[0]);
+    public double[][] PipeColumns() =>
+        PipeColumns(
+            new LeakSets(this, PipeColumns(Pack.UsualLeakM3s)).Singles().MinBy(single => single.Misfit)!.FlowsM3s[0]
+        );
 
     private double[][] PipeColumns(double flowM3s)
     {
         double[] signature = new double[_channelCount];
-        return [.. Enumerable.Range(0, Pack.Plan.Groups.Count).Select(group => Weigh(block =>
-        {
-            ObservedBlock observed = Observation.Blocks[block];
-            (observed.Map is null ? Pack.Signatures : Pack.SignaturesAtSameInflow).Read(observed.Point, group, flowM3s, signature);
-            return signature;
-        }))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Pack.Plan.Groups.Count)
+                .Select(group =>
+                    Weigh(block =>
+                    {
+                        ObservedBlock observed = Observation.Blocks[block];
+                        (observed.Map is null ? Pack.Signatures : Pack.SignaturesAtSameInflow).Read(
+                            observed.Point,
+                            group,
+                            flowM3s,
+                            signature
+                        );
+                        return signature;
+                    })
+                ),
+        ];
     }
 
     /// <summary>L⁻¹·M, row by row.</summary>
@@ -93,7 +124,9 @@ internal sealed class WeightedResiduals
         double[] matrix = new double[channels.Length * _channelCount];
         for (int from = 0; from < _channelCount; from++)
         {
-            double[] column = Array.ConvertAll(channels, row => block.Map?[(row * _channelCount) + from] ?? (row == from ? 1 : 0));
+            double[] column = Array.ConvertAll(channels, row =>
+                block.Map?[(row * _channelCount) + from] ?? (row == from ? 1 : 0)
+            );
             Dense.SolveLower(factor, column);
             for (int row = 0; row < column.Length; row++)
             {

@@ -20,11 +20,21 @@ internal sealed class LssMethod
     public LssMethod(Observation observation, LssTable table)
     {
         (_pack, _table) = (observation.Pack, table);
-        int[] heard = [.. Enumerable.Range(0, _pack.Plan.ChannelCount()).Where(channel => observation.Blocks.Any(block => IsHeard(block, channel)))];
+        int[] heard =
+        [
+            .. Enumerable
+                .Range(0, _pack.Plan.ChannelCount())
+                .Where(channel => observation.Blocks.Any(block => IsHeard(block, channel))),
+        ];
         int[] pressures = [.. heard.Where(channel => _pack.Plan.KindOf(channel) == SensorKind.Pressure)];
         _usesFlows = pressures.Length < 2 && heard.Length > pressures.Length;
         table.Prepare([.. observation.Blocks.Select(block => block.Point)]);
-        _instants = [.. observation.Blocks.Select(block => InstantOf(block, [.. (_usesFlows ? heard : pressures).Where(channel => IsHeard(block, channel))]))];
+        _instants =
+        [
+            .. observation.Blocks.Select(block =>
+                InstantOf(block, [.. (_usesFlows ? heard : pressures).Where(channel => IsHeard(block, channel))])
+            ),
+        ];
     }
 
     public IReadOnlyList<RankedPipe> Look() => Rank(TimeHorizon.Locate(_instants), _instants);
@@ -35,17 +45,38 @@ internal sealed class LssMethod
         IReadOnlyList<RankedPipe> ranking = Rank(finding, _instants);
         return new LocateAnswer(ranking, Peel(ranking[0], leakCount), [.. Notes(finding, leakCount)])
         {
-            Tables = finding is null ? [] :
-            [
-                PlaceTable("domains", "The domains that hold the leak, nearest first", finding, finding.HoldingDomains),
-                PlaceTable("signatures", "The nearest signatures", finding, finding.NearestFirst.Take(MostSignaturesListed)),
-                new DetailTable("projections", "Overlapping domains for each sensor that clearly moved; the first is the projection", ["sensor", "overlaps"],
-                    [.. finding.Overlaps.Select(sensor => (object[])[_pack.Plan.NameOf(sensor.Sensor), Math.Round(sensor.Count)])]),
-            ],
+            Tables = finding is null
+                ? []
+                :
+                [
+                    PlaceTable(
+                        "domains",
+                        "The domains that hold the leak, nearest first",
+                        finding,
+                        finding.HoldingDomains
+                    ),
+                    PlaceTable(
+                        "signatures",
+                        "The nearest signatures",
+                        finding,
+                        finding.NearestFirst.Take(MostSignaturesListed)
+                    ),
+                    new DetailTable(
+                        "projections",
+                        "Overlapping domains for each sensor that clearly moved; the first is the projection",
+                        ["sensor", "overlaps"],
+                        [
+                            .. finding.Overlaps.Select(sensor =>
+                                (object[])[_pack.Plan.NameOf(sensor.Sensor), Math.Round(sensor.Count)]
+                            ),
+                        ]
+                    ),
+                ],
         };
     }
 
-    private static bool IsHeard(ObservedBlock block, int channel) => double.IsFinite(block.Residuals[channel]) && block.Sigmas[channel] > 0;
+    private static bool IsHeard(ObservedBlock block, int channel) =>
+        double.IsFinite(block.Residuals[channel]) && block.Sigmas[channel] > 0;
 
     private static double[] MeanResidual(LssInstant instant, int group)
     {
@@ -61,7 +92,8 @@ internal sealed class LssMethod
     /// <summary>Pressures stay in metres. Where flows must join them, every channel is in multiples of its own noise.</summary>
     private LssInstant InstantOf(ObservedBlock block, int[] channels)
     {
-        double[] units = Array.ConvertAll(channels, channel => _usesFlows ? block.Sigmas[channel] : 1), residual = new double[block.Residuals.Length];
+        double[] units = Array.ConvertAll(channels, channel => _usesFlows ? block.Sigmas[channel] : 1),
+            residual = new double[block.Residuals.Length];
         var simulated = new SimulatedResiduals(_pack.Plan.Groups.Count, LssTable.SizeCount, channels.Length);
         for (int size = 0; size < LssTable.SizeCount; size++)
         {
@@ -77,35 +109,72 @@ internal sealed class LssMethod
             }
         }
 
-        return new LssInstant(channels, [.. channels.Zip(units, (channel, unit) => block.Residuals[channel] / unit)], [.. channels.Zip(units, (channel, unit) => block.Sigmas[channel] / unit)], simulated, block.Hours);
+        return new LssInstant(
+            channels,
+            [.. channels.Zip(units, (channel, unit) => block.Residuals[channel] / unit)],
+            [.. channels.Zip(units, (channel, unit) => block.Sigmas[channel] / unit)],
+            simulated,
+            block.Hours
+        );
     }
 
     private IReadOnlyList<RankedPipe> Rank(LssFinding? finding, LssInstant[] instants)
     {
         double most = LeakSets.MostDemands * _pack.Plan.MeanDemandM3s;
-        double[] flows = [.. _pack.Plan.Groups.Select((_, group) => Math.Clamp(FlowIn(group, instants), 0, most))], distances = finding?.Distances ?? new double[flows.Length];
+        double[] flows = [.. _pack.Plan.Groups.Select((_, group) => Math.Clamp(FlowIn(group, instants), 0, most))],
+            distances = finding?.Distances ?? new double[flows.Length];
 
         // A pipe that hardly moves the sensors can point the right way by chance. If no possible flow would be enough, it goes last.
         double farthest = distances.Max();
-        double[] misfits = [.. distances.Zip(flows, (distance, flow) => Dense.Square(flow < most ? distance : distance + farthest))];
-        return Rankings.OfGroups(_pack, Rankings.Odds(misfits, Dense.Square(finding?.Scale ?? 0), instants.Max(instant => instant.Sensors.Length)), misfits, flows);
+        double[] misfits =
+        [
+            .. distances.Zip(flows, (distance, flow) => Dense.Square(flow < most ? distance : distance + farthest)),
+        ];
+        return Rankings.OfGroups(
+            _pack,
+            Rankings.Odds(misfits, Dense.Square(finding?.Scale ?? 0), instants.Max(instant => instant.Sensors.Length)),
+            misfits,
+            flows
+        );
     }
 
-    private static double FlowIn(int group, LssInstant[] instants) => instants.Aggregate(default(Projection), (sum, instant) =>
-    {
-        double[] mean = MeanResidual(instant, group);
-        return sum + new Projection(instant.Hours * Dense.Dot(mean, instant.Residuals), instant.Hours * Dense.Dot(mean, mean));
-    }).Amount;
+    private static double FlowIn(int group, LssInstant[] instants) =>
+        instants
+            .Aggregate(default(Projection), (sum, instant) =>
+            {
+                double[] mean = MeanResidual(instant, group);
+                return sum
+                    + new Projection(
+                        instant.Hours * Dense.Dot(mean, instant.Residuals),
+                        instant.Hours * Dense.Dot(mean, mean)
+                    );
+            })
+            .Amount;
 
     /// <summary>Takes each leak's effect off the residuals, and looks again.</summary>
     private List<RankedPipe> Peel(RankedPipe first, int leakCount)
     {
         List<RankedPipe> leaks = [first];
-        for (LssInstant[] rest = _instants; leaks.Count < leakCount;)
+        for (LssInstant[] rest = _instants; leaks.Count < leakCount; )
         {
             RankedPipe last = leaks[^1];
-            rest = [.. rest.Select(instant => instant with { Residuals = [.. instant.Residuals.Zip(MeanResidual(instant, _pack.Pipes.GroupOf(last.Link)), (residual, effect) => residual - (last.FlowM3s * effect))] })];
-            RankedPipe next = Rank(TimeHorizon.Locate(rest), rest).FirstOrDefault(pipe => pipe.FlowM3s > 0 && !leaks.Exists(leak => leak.Link == pipe.Link));
+            rest =
+            [
+                .. rest.Select(instant =>
+                    instant with
+                    {
+                        Residuals =
+                        [
+                            .. instant.Residuals.Zip(
+                                MeanResidual(instant, _pack.Pipes.GroupOf(last.Link)),
+                                (residual, effect) => residual - (last.FlowM3s * effect)
+                            ),
+                        ],
+                    }
+                ),
+            ];
+            RankedPipe next = Rank(TimeHorizon.Locate(rest), rest)
+                .FirstOrDefault(pipe => pipe.FlowM3s > 0 && !leaks.Exists(leak => leak.Link == pipe.Link));
             if (next.FlowM3s <= 0)
             {
                 break;
@@ -121,17 +190,45 @@ internal sealed class LssMethod
     {
         (bool Applies, string Text)[] notes =
         [
-            (_instants.All(instant => instant.Sensors.Length < 2), "The signature space needs two sensors; with one, all pipes that move it are alike."),
-            (_usesFlows, "There are fewer than two pressure sensors, so flows are used too, each as a multiple of its noise."),
-            (finding is not null && !finding.HoldingDomains.Any(), $"No domain holds the leak for {LssFinding.LeastHeldShare:0%} of the hours: the readings' errors are larger than the domains, "
-                + $"or the leak is outside {1000 * _table.SizesM3s[0]:0.0#} to {1000 * _table.SizesM3s[^1]:0.0#} L/s."),
-            (!_table.IsSimulated, "The network is too large to simulate every leak size, so the pack's own signatures were used, and domains say little."),
-            (leakCount > 1, "This method assumes one leak. The others were sought in what it left unexplained; bayes does that better."),
+            (
+                _instants.All(instant => instant.Sensors.Length < 2),
+                "The signature space needs two sensors; with one, all pipes that move it are alike."
+            ),
+            (
+                _usesFlows,
+                "There are fewer than two pressure sensors, so flows are used too, each as a multiple of its noise."
+            ),
+            (
+                finding is not null && !finding.HoldingDomains.Any(),
+                $"No domain holds the leak for {LssFinding.LeastHeldShare:0%} of the hours: the readings' errors are larger than the domains, "
+                    + $"or the leak is outside {1000 * _table.SizesM3s[0]:0.0#} to {1000 * _table.SizesM3s[^1]:0.0#} L/s."
+            ),
+            (
+                !_table.IsSimulated,
+                "The network is too large to simulate every leak size, so the pack's own signatures were used, and domains say little."
+            ),
+            (
+                leakCount > 1,
+                "This method assumes one leak. The others were sought in what it left unexplained; bayes does that better."
+            ),
         ];
         return notes.Where(note => note.Applies).Select(note => note.Text);
     }
 
-    private DetailTable PlaceTable(string name, string title, LssFinding finding, IEnumerable<int> groups) => new(
-        name, title, ["pipe", "distance", "share_of_hours_held"], [.. groups.SelectMany(group => _pack.Plan.Groups[group].OrderByDescending(_pack.Pipes.Prior)
-            .Select(pipe => (object[])[_pack.Pipes.Id(pipe), finding.Distances[group], finding.HeldShares[group]]))]);
+    private DetailTable PlaceTable(string name, string title, LssFinding finding, IEnumerable<int> groups) =>
+        new(
+            name,
+            title,
+            ["pipe", "distance", "share_of_hours_held"],
+            [
+                .. groups.SelectMany(group =>
+                    _pack
+                        .Plan.Groups[group]
+                        .OrderByDescending(_pack.Pipes.Prior)
+                        .Select(pipe =>
+                            (object[])[_pack.Pipes.Id(pipe), finding.Distances[group], finding.HeldShares[group]]
+                        )
+                ),
+            ]
+        );
 }

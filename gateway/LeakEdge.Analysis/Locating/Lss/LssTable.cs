@@ -32,9 +32,17 @@ internal sealed class LssTable
     public LssTable(SitePack pack, (double LeastM3s, double MostM3s)? range = null)
     {
         (double least, double most) = range ?? (0.4 * pack.UsualLeakM3s, 2 * pack.UsualLeakM3s);
-        (_pack, SizesM3s) = (pack, [.. Enumerable.Range(0, SizeCount).Select(size => double.Lerp(least, most, size / (SizeCount - 1.0)))]);
+        (_pack, SizesM3s) = (
+            pack,
+            [.. Enumerable.Range(0, SizeCount).Select(size => double.Lerp(least, most, size / (SizeCount - 1.0)))]
+        );
         (ChannelCount, GroupCount) = (pack.Plan.ChannelCount(), pack.Plan.Groups.Count);
-        _points = [.. pack.Plan.Points.Select((_, point) => new Lazy<PointRows>(() => IsSimulated ? Simulate(point) : Interpolate(point)))];
+        _points =
+        [
+            .. pack.Plan.Points.Select(
+                (_, point) => new Lazy<PointRows>(() => IsSimulated ? Simulate(point) : Interpolate(point))
+            ),
+        ];
     }
 
     public double[] SizesM3s { get; }
@@ -47,7 +55,10 @@ internal sealed class LssTable
 
     /// <summary>The table that the pack holds, else one for the usual sizes.</summary>
     /// <exception cref="InputException">The pack's section is damaged, or from a newer release.</exception>
-    public static LssTable Of(SitePack pack) => Known.GetValue(pack, _ => pack.Extras.TryGetValue(SectionName, out byte[]? bytes) ? FromBytes(pack, bytes) : new LssTable(pack));
+    public static LssTable Of(SitePack pack) =>
+        Known.GetValue(pack, _ =>
+            pack.Extras.TryGetValue(SectionName, out byte[]? bytes) ? FromBytes(pack, bytes) : new LssTable(pack)
+        );
 
     /// <summary>Group by channel: the change for each m³/s, with a leak of one of <see cref="SizesM3s"/>.</summary>
     public double[] Read(int point, int size)
@@ -71,11 +82,15 @@ internal sealed class LssTable
         int done = 0;
         try
         {
-            Parallel.ForEach(points, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, point =>
-            {
-                _ = _points[point].Value;
-                progress?.Invoke((double)Interlocked.Increment(ref done) / points.Count);
-            });
+            Parallel.ForEach(
+                points,
+                new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
+                point =>
+                {
+                    _ = _points[point].Value;
+                    progress?.Invoke((double)Interlocked.Increment(ref done) / points.Count);
+                }
+            );
         }
         catch (AggregateException problems) when (problems.InnerException is InputException first)
         {
@@ -108,12 +123,17 @@ internal sealed class LssTable
         int version = bytes.Length >= sizeof(int) ? reader.ReadInt32() : 0;
         if (version > Version)
         {
-            throw new InputException($"the pack's lss section is of format {version}, from a newer LeakEdge; this one reads up to format {Version}. Upgrade LeakEdge, or build the pack again");
+            throw new InputException(
+                $"the pack's lss section is of format {version}, from a newer LeakEdge; this one reads up to format {Version}. Upgrade LeakEdge, or build the pack again"
+            );
         }
 
         long rows = (long)pack.Plan.Points.Count * SizeCount * pack.Plan.ChannelCount();
         var damaged = new InputException("the pack's lss section is damaged; build the pack again");
-        if (version < 1 || bytes.Length != HeadBytes + (rows * (sizeof(float) + (pack.Plan.Groups.Count * sizeof(short)))))
+        if (
+            version < 1
+            || bytes.Length != HeadBytes + (rows * (sizeof(float) + (pack.Plan.Groups.Count * sizeof(short))))
+        )
         {
             throw damaged;
         }
@@ -124,13 +144,17 @@ internal sealed class LssTable
             PointRows table = stored.NewTable();
             reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table.Scales.AsSpan()));
             reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table.Steps.AsSpan()));
-            stored._points[point] = table.Scales.All(float.IsFinite) && stored.SizesM3s.All(double.IsFinite) ? new Lazy<PointRows>(table) : throw damaged;
+            stored._points[point] =
+                table.Scales.All(float.IsFinite) && stored.SizesM3s.All(double.IsFinite)
+                    ? new Lazy<PointRows>(table)
+                    : throw damaged;
         }
 
         return stored;
     }
 
-    private PointRows NewTable() => new(new float[SizeCount * ChannelCount], new short[SizeCount * ChannelCount * GroupCount]);
+    private PointRows NewTable() =>
+        new(new float[SizeCount * ChannelCount], new short[SizeCount * ChannelCount * GroupCount]);
 
     private PointRows Simulate(int point)
     {
@@ -138,34 +162,51 @@ internal sealed class LssTable
         var solver = new HydraulicSolver(_pack.Network);
         model.Solve(solver, point);
         (OperatingPoint dry, double[] before) = (solver.Capture(), model.Read(solver));
-        double[][][] byNode = [.. _pack.Network.Nodes.Select((_, node) =>
-        {
-            solver.Restore(dry);
-            (bool canLeak, double pressure) = (PackModel.CanLeak(solver, node), solver.Pressure(node));
-            double[][] changes = new double[SizeCount][];
-            for (int size = 0; size < SizeCount; size++)
-            {
-                // An emitter gives nothing where the model has next to no pressure, so there the leak is a demand.
-                bool isEmitter = pressure >= LeakyModel.LeastPressureM;
-                (isEmitter ? solver.LeakCoefficients : solver.ExtraOutflows)[node] = SizesM3s[size] / (isEmitter ? Math.Sqrt(pressure) : 1);
-                changes[size] = canLeak && solver.TrySolve() ? [.. model.Read(solver).Zip(before, (after, value) => (after - value) / SizesM3s[size])]
-                    : size > 0 ? changes[size - 1] : new double[before.Length];
-            }
+        double[][][] byNode =
+        [
+            .. _pack.Network.Nodes.Select(
+                (_, node) =>
+                {
+                    solver.Restore(dry);
+                    (bool canLeak, double pressure) = (PackModel.CanLeak(solver, node), solver.Pressure(node));
+                    double[][] changes = new double[SizeCount][];
+                    for (int size = 0; size < SizeCount; size++)
+                    {
+                        // An emitter gives nothing where the model has next to no pressure, so there the leak is a demand.
+                        bool isEmitter = pressure >= LeakyModel.LeastPressureM;
+                        (isEmitter ? solver.LeakCoefficients : solver.ExtraOutflows)[node] =
+                            SizesM3s[size] / (isEmitter ? Math.Sqrt(pressure) : 1);
+                        changes[size] =
+                            canLeak && solver.TrySolve()
+                                ?
+                                [
+                                    .. model
+                                        .Read(solver)
+                                        .Zip(before, (after, value) => (after - value) / SizesM3s[size]),
+                                ]
+                            : size > 0 ? changes[size - 1]
+                            : new double[before.Length];
+                    }
 
-            return changes;
-        })];
-        return Tabulate((size, group, change) =>
-        {
-            int[] pipes = _pack.Plan.Groups[group];
-            foreach (Link pipe in pipes.Select(link => _pack.Network.Links[link]))
+                    return changes;
+                }
+            ),
+        ];
+        return Tabulate(
+            (size, group, change) =>
             {
-                Dense.AddScaled(change, 0.5 / pipes.Length, byNode[pipe.From][size]);
-                Dense.AddScaled(change, 0.5 / pipes.Length, byNode[pipe.To][size]);
+                int[] pipes = _pack.Plan.Groups[group];
+                foreach (Link pipe in pipes.Select(link => _pack.Network.Links[link]))
+                {
+                    Dense.AddScaled(change, 0.5 / pipes.Length, byNode[pipe.From][size]);
+                    Dense.AddScaled(change, 0.5 / pipes.Length, byNode[pipe.To][size]);
+                }
             }
-        });
+        );
     }
 
-    private PointRows Interpolate(int point) => Tabulate((size, group, change) => _pack.Signatures.Read(point, group, SizesM3s[size], change));
+    private PointRows Interpolate(int point) =>
+        Tabulate((size, group, change) => _pack.Signatures.Read(point, group, SizesM3s[size], change));
 
     private PointRows Tabulate(Action<int, int, double[]> fill)
     {
@@ -180,10 +221,14 @@ internal sealed class LssTable
 
             for (int channel = 0, row = size * ChannelCount; channel < ChannelCount; channel++, row++)
             {
-                float scale = table.Scales[row] = (float)(changes.Max(change => Math.Abs(change[channel])) / short.MaxValue);
+                float scale = table.Scales[row] = (float)(
+                    changes.Max(change => Math.Abs(change[channel])) / short.MaxValue
+                );
                 for (int group = 0; group < changes.Length && scale > 0; group++)
                 {
-                    table.Steps[(row * GroupCount) + group] = short.CreateSaturating(Math.Round(changes[group][channel] / scale));
+                    table.Steps[(row * GroupCount) + group] = short.CreateSaturating(
+                        Math.Round(changes[group][channel] / scale)
+                    );
                 }
             }
         }

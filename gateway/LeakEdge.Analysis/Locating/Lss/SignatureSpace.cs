@@ -34,14 +34,22 @@ internal sealed class SignatureSpace
     public SignatureSpace(SimulatedResiduals simulated, int projection)
     {
         _width = simulated.SensorCount;
-        (_centres, Radii, Signs) = (new double[simulated.PlaceCount * _width], new double[simulated.PlaceCount], new int[simulated.PlaceCount]);
+        (_centres, Radii, Signs) = (
+            new double[simulated.PlaceCount * _width],
+            new double[simulated.PlaceCount],
+            new int[simulated.PlaceCount]
+        );
         double[] point = new double[_width];
         for (int place = 0; place < simulated.PlaceCount; place++)
         {
             Signs[place] = SignOf(simulated, place, projection);
             for (int size = 0; size < simulated.SizeCount && Signs[place] != 0; size++)
             {
-                Dense.AddScaled(Signature(place), 1 / (simulated.SizeCount * simulated[place, size][projection]), simulated[place, size]);
+                Dense.AddScaled(
+                    Signature(place),
+                    1 / (simulated.SizeCount * simulated[place, size][projection]),
+                    simulated[place, size]
+                );
             }
 
             for (int size = 0; size < simulated.SizeCount && Signs[place] != 0; size++)
@@ -63,13 +71,16 @@ internal sealed class SignatureSpace
     /// <summary>By sensor; the projection sensor's own coordinate is 1.</summary>
     public Span<double> Signature(int place) => _centres.Row(place, _width);
 
-    public double Distance(int place, ReadOnlySpan<double> point) => TensorPrimitives.Distance<double>(Signature(place), point);
+    public double Distance(int place, ReadOnlySpan<double> point) =>
+        TensorPrimitives.Distance<double>(Signature(place), point);
 
     private long CountOverlaps()
     {
         // Two spheres can meet only if their shells around the origin do, so a sweep outwards skips most pairs.
         int[] places = [.. Enumerable.Range(0, Signs.Length).Where(place => Signs[place] != 0)];
-        double[] inner = Array.ConvertAll(places, place => TensorPrimitives.Norm<double>(Signature(place)) - Radii[place]);
+        double[] inner = Array.ConvertAll(places, place =>
+            TensorPrimitives.Norm<double>(Signature(place)) - Radii[place]
+        );
         Array.Sort(inner, places);
         long overlaps = Pairs(Signs.Length) - Pairs(places.Length);
         for (int one = 0; one < places.Length; one++)
@@ -91,7 +102,11 @@ internal sealed class SignatureSpace
         int sign = Math.Sign(simulated[place, 0][projection]);
         for (int size = 0; size < simulated.SizeCount; size++)
         {
-            sign = sign * simulated[place, size][projection] > LeastShare * Math.Abs(TensorPrimitives.MaxMagnitude<double>(simulated[place, size])) ? sign : 0;
+            sign =
+                sign * simulated[place, size][projection]
+                > LeastShare * Math.Abs(TensorPrimitives.MaxMagnitude<double>(simulated[place, size]))
+                    ? sign
+                    : 0;
         }
 
         return sign;

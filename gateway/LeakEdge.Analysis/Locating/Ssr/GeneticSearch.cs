@@ -8,10 +8,16 @@ namespace LeakEdge.Analysis.Locating;
 /// <param name="Places">Indices of candidate nodes.</param>
 /// <param name="Amounts">Each leak's flow at its node's usual pressure, K·√p; then each PRV's change, as a share of its setting.</param>
 /// <param name="Reversed">For each doubtful valve, whether it is the other way than the model says.</param>
-internal sealed record Individual(int[] Places, double[] Amounts, bool[] Reversed, double Misfit = double.PositiveInfinity)
+internal sealed record Individual(
+    int[] Places,
+    double[] Amounts,
+    bool[] Reversed,
+    double Misfit = double.PositiveInfinity
+)
 {
     /// <summary>The same for two that differ only in their amounts.</summary>
-    public string Key => $"{string.Join(' ', Places.Order())}/{string.Concat(Reversed.Select(isReversed => isReversed ? '1' : '0'))}";
+    public string Key =>
+        $"{string.Join(' ', Places.Order())}/{string.Concat(Reversed.Select(isReversed => isReversed ? '1' : '0'))}";
 }
 
 /// <param name="neighbours">By place: the places that a small mutation may move a leak to.</param>
@@ -30,7 +36,12 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
         for (int generation = 0; generation < generations; generation++)
         {
             List<Individual> parents = population;
-            population = Survivors(parents.Concat(Enumerable.Range(0, size).Select(_ => evaluate(Breed(Choose(parents), Choose(parents))))), size);
+            population = Survivors(
+                parents.Concat(
+                    Enumerable.Range(0, size).Select(_ => evaluate(Breed(Choose(parents), Choose(parents))))
+                ),
+                size
+            );
         }
 
         return population;
@@ -40,7 +51,11 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
     public int[] Complete(IEnumerable<int> places, int count)
     {
         List<int> distinct = [.. places.Distinct()];
-        for (int place = (int)dice.Between(0, neighbours.Length); distinct.Count < count; place = (place + 1) % neighbours.Length)
+        for (
+            int place = (int)dice.Between(0, neighbours.Length);
+            distinct.Count < count;
+            place = (place + 1) % neighbours.Length
+        )
         {
             if (!distinct.Contains(place))
             {
@@ -53,9 +68,11 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
     }
 
     // One of a kind, or the best would soon fill the population with its copies.
-    private static List<Individual> Survivors(IEnumerable<Individual> all, int size) => [.. all.OrderBy(one => one.Misfit).DistinctBy(one => one.Key).Take(size)];
+    private static List<Individual> Survivors(IEnumerable<Individual> all, int size) =>
+        [.. all.OrderBy(one => one.Misfit).DistinctBy(one => one.Key).Take(size)];
 
-    private Individual Choose(List<Individual> fittestFirst) => fittestFirst[(int)Math.Min(dice.Between(0, fittestFirst.Count), dice.Between(0, fittestFirst.Count))];
+    private Individual Choose(List<Individual> fittestFirst) =>
+        fittestFirst[(int)Math.Min(dice.Between(0, fittestFirst.Count), dice.Between(0, fittestFirst.Count))];
 
     private Individual Breed(Individual mother, Individual father)
     {
@@ -64,10 +81,26 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
         int[] places = [.. donors.Take(leaks).Select((donor, leak) => Move(donor.Places[leak]))];
         return new Individual(
             Complete(places, leaks),
-            [.. donors.Select((donor, gene) => gene < leaks ? donor.Amounts[gene] * Math.Exp(SizeSpread * dice.Gaussian()) : donor.Amounts[gene] + (SettingSpread * dice.Gaussian()))],
-            [.. mother.Reversed.Select((_, valve) => (dice.Chance(0.5) ? mother : father).Reversed[valve] ^ dice.Chance(0.5 / (1 + mother.Reversed.Length)))]);
+            [
+                .. donors.Select(
+                    (donor, gene) =>
+                        gene < leaks
+                            ? donor.Amounts[gene] * Math.Exp(SizeSpread * dice.Gaussian())
+                            : donor.Amounts[gene] + (SettingSpread * dice.Gaussian())
+                ),
+            ],
+            [
+                .. mother.Reversed.Select(
+                    (_, valve) =>
+                        (dice.Chance(0.5) ? mother : father).Reversed[valve]
+                        ^ dice.Chance(0.5 / (1 + mother.Reversed.Length))
+                ),
+            ]
+        );
     }
 
     private int Move(int place) =>
-        dice.Chance(JumpChance) ? (int)dice.Between(0, neighbours.Length) : dice.Chance(StepChance) && neighbours[place].Length > 0 ? dice.Pick(neighbours[place]) : place;
+        dice.Chance(JumpChance) ? (int)dice.Between(0, neighbours.Length)
+        : dice.Chance(StepChance) && neighbours[place].Length > 0 ? dice.Pick(neighbours[place])
+        : place;
 }

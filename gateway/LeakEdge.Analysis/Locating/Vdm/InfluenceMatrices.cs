@@ -30,13 +30,24 @@ internal sealed class InfluenceMatrices
     public double[] OfHeadLoss(int link) => _tangents.ByHeadLoss[link];
 
     /// <summary>The ε that stands for a leak, in metres.</summary>
-    public double LeakDistortion(int pipe, double flowM3s) => _conductances[pipe] > 0 ? -flowM3s / (2 * _conductances[pipe]) : 0;
+    public double LeakDistortion(int pipe, double flowM3s) =>
+        _conductances[pipe] > 0 ? -flowM3s / (2 * _conductances[pipe]) : 0;
 
     /// <summary>β by link, for a solution with leaks. A closed link, or a valve that holds a setting, has no law to shift.</summary>
-    public double[] HeadLossDistortions(HydraulicSolver leaking) => [.. _dry.Network.Links.Select((link, index) =>
-        _dry.Statuses[index] == LinkStatus.Closed || _conductances[index] <= 0 || (_dry.Statuses[index] == LinkStatus.Active && link.RegulatedNode >= 0)
-            ? 0
-            : leaking.Heads[link.From] - leaking.Heads[link.To] - (_dry.Heads[link.From] - _dry.Heads[link.To]) - ((leaking.Flows[index] - _dry.Flows[index]) / _conductances[index]))];
+    public double[] HeadLossDistortions(HydraulicSolver leaking) =>
+        [
+            .. _dry.Network.Links.Select(
+                (link, index) =>
+                    _dry.Statuses[index] == LinkStatus.Closed
+                    || _conductances[index] <= 0
+                    || (_dry.Statuses[index] == LinkStatus.Active && link.RegulatedNode >= 0)
+                        ? 0
+                        : leaking.Heads[link.From]
+                            - leaking.Heads[link.To]
+                            - (_dry.Heads[link.From] - _dry.Heads[link.To])
+                            - ((leaking.Flows[index] - _dry.Flows[index]) / _conductances[index])
+            ),
+        ];
 
     /// <summary>D·β, by channel.</summary>
     public double[] EffectOf(double[] headLossDistortions)

@@ -34,7 +34,12 @@ internal sealed class VdmMethod
     {
         (_residuals, _model) = (residuals, new LeakyModel(residuals));
         _influences = [.. _model.Blocks.Select((_, block) => new InfluenceMatrices(_model, block))];
-        _columns = [.. Pack.Plan.Groups.Select((_, group) => residuals.Weigh(block => _influences[block].OfLeak(Pack.PipeOf(group))))];
+        _columns =
+        [
+            .. Pack.Plan.Groups.Select(
+                (_, group) => residuals.Weigh(block => _influences[block].OfLeak(Pack.PipeOf(group)))
+            ),
+        ];
     }
 
     private SitePack Pack => _residuals.Pack;
@@ -53,12 +58,22 @@ internal sealed class VdmMethod
     public static bool IsOnlyAnswer(double[][] columns, int[] used)
     {
         double[][] fitted = Array.ConvertAll(used, place => columns[place]);
-        double[][] left = [.. columns.Where((_, place) => !used.Contains(place)).Select(column =>
-        {
-            double length = Math.Max(1e-100, NonNegativeFit.Length(column));
-            double[] rest = NonNegativeFit.Unexplained(fitted, column, Enumerable.Range(0, used.Length), NonNegativeFit.Unconstrained(fitted, column));
-            return (double[])[.. rest.Select(value => value / length), 1];
-        })];
+        double[][] left =
+        [
+            .. columns
+                .Where((_, place) => !used.Contains(place))
+                .Select(column =>
+                {
+                    double length = Math.Max(1e-100, NonNegativeFit.Length(column));
+                    double[] rest = NonNegativeFit.Unexplained(
+                        fitted,
+                        column,
+                        Enumerable.Range(0, used.Length),
+                        NonNegativeFit.Unconstrained(fitted, column)
+                    );
+                    return (double[])[.. rest.Select(value => value / length), 1];
+                }),
+        ];
         return left.Length == 0 || NonNegativeFit.Solve(left, [.. new double[columns[0].Length], 1]).Misfit > 1e-10;
     }
 
@@ -66,11 +81,20 @@ internal sealed class VdmMethod
     {
         (LeakSet all, double[] corrected) = Fit([.. Enumerable.Range(0, _columns.Length)]);
         LeakSet named = all.Places.Length <= leakCount ? all : Fit(all.Places[..leakCount]).Leaks;
-        List<string> notes = [$"The fit has {all.Places.Length} leak(s), of {1000 * all.FlowsM3s.Sum():0.0#} L/s together."];
+        List<string> notes =
+        [
+            $"The fit has {all.Places.Length} leak(s), of {1000 * all.FlowsM3s.Sum():0.0#} L/s together.",
+        ];
         if (_residuals.SensorCount < _columns.Length)
         {
-            notes.Add($"There are too few sensors for a unique answer: {_residuals.SensorCount} for {_columns.Length} unknown leaks. "
-                + (IsOnlyAnswer(_columns, all.Places) ? "Only the rule that no leak takes water in singles this one out, and a little noise can move it." : "Other sets of leaks fit as well as this one."));
+            notes.Add(
+                $"There are too few sensors for a unique answer: {_residuals.SensorCount} for {_columns.Length} unknown leaks. "
+                    + (
+                        IsOnlyAnswer(_columns, all.Places)
+                            ? "Only the rule that no leak takes water in singles this one out, and a little noise can move it."
+                            : "Other sets of leaks fit as well as this one."
+                    )
+            );
         }
 
         InfluenceMatrices usual = _influences[_model.Blocks.Index().MaxBy(block => block.Item.Hours).Index];
@@ -79,14 +103,29 @@ internal sealed class VdmMethod
             RanksAllLeaks = true,
             Tables =
             [
-                new DetailTable("distortions", "Every leak of the fit, by its effect on the sensors", ["pipe", "flow_lps", "distortion_m"],
-                    [.. all.Places.Zip(all.FlowsM3s, (group, flow) => (object[])[Pack.Pipes.Id(Pack.PipeOf(group)), 1000 * flow, usual.LeakDistortion(Pack.PipeOf(group), flow)])]),
+                new DetailTable(
+                    "distortions",
+                    "Every leak of the fit, by its effect on the sensors",
+                    ["pipe", "flow_lps", "distortion_m"],
+                    [
+                        .. all.Places.Zip(all.FlowsM3s, (group, flow) =>
+                            (object[])
+                                [
+                                    Pack.Pipes.Id(Pack.PipeOf(group)),
+                                    1000 * flow,
+                                    usual.LeakDistortion(Pack.PipeOf(group), flow),
+                                ]
+                        ),
+                    ]
+                ),
             ],
         };
     }
 
     private static LeakSet BestSingle(WeightedResiduals residuals, double[][] columns, double[] target) =>
-        new LeakSets(columns, target, LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s).Singles().MinBy(single => single.Misfit)!;
+        new LeakSets(columns, target, LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s)
+            .Singles()
+            .MinBy(single => single.Misfit)!;
 
     private static LeakSet FitAll(WeightedResiduals residuals, double[][] columns, double[] target)
     {
@@ -96,31 +135,60 @@ internal sealed class VdmMethod
         }
 
         LeakSet fit = BestSingle(residuals, columns, target);
-        double scale = Math.Clamp(fit.FlowsM3s[0], 0.1 * residuals.Pack.UsualLeakM3s, residuals.Pack.Plan.MeanDemandM3s);
+        double scale = Math.Clamp(
+            fit.FlowsM3s[0],
+            0.1 * residuals.Pack.UsualLeakM3s,
+            residuals.Pack.Plan.MeanDemandM3s
+        );
         for (int round = 0; round < NoiseRounds; round++)
         {
-            double weight = NonNegativeFit.Length(NonNegativeFit.Unexplained(columns, target, fit.Places, fit.FlowsM3s)) / scale;
+            double weight =
+                NonNegativeFit.Length(NonNegativeFit.Unexplained(columns, target, fit.Places, fit.FlowsM3s)) / scale;
             fit = NonNegativeFit.Solve([.. columns.Select(column => (double[])[.. column, weight])], [.. target, 0]);
         }
 
         return fit;
     }
 
-    private static IReadOnlyList<RankedPipe> Rank(WeightedResiduals residuals, double[][] columns, LeakSet leaks, double[] target)
+    private static IReadOnlyList<RankedPipe> Rank(
+        WeightedResiduals residuals,
+        double[][] columns,
+        LeakSet leaks,
+        double[] target
+    )
     {
-        LeakSet[] singles = new LeakSets(columns, target, LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s).Singles();
-        double[] weights = Rankings.StandIns(columns, leaks, NonNegativeFit.Unexplained(columns, target, leaks.Places, leaks.FlowsM3s), residuals.SensorCount);
-        return Rankings.OfGroups(residuals.Pack, weights, [.. singles.Select(single => single.Misfit)], [.. singles.Select(single => single.FlowsM3s[0])]);
+        LeakSet[] singles = new LeakSets(
+            columns,
+            target,
+            LeakSets.MostDemands * residuals.Pack.Plan.MeanDemandM3s
+        ).Singles();
+        double[] weights = Rankings.StandIns(
+            columns,
+            leaks,
+            NonNegativeFit.Unexplained(columns, target, leaks.Places, leaks.FlowsM3s),
+            residuals.SensorCount
+        );
+        return Rankings.OfGroups(
+            residuals.Pack,
+            weights,
+            [.. singles.Select(single => single.Misfit)],
+            [.. singles.Select(single => single.FlowsM3s[0])]
+        );
     }
 
     /// <returns>The leaks, greatest effect first, and r − D·β.</returns>
     private (LeakSet Leaks, double[] Corrected) Fit(int[] groups)
     {
         double[][] columns = Array.ConvertAll(groups, group => _columns[group]);
-        (double[] flows, double[] corrected, double misfit) = (new double[groups.Length], _residuals.Values, _residuals.Total);
+        (double[] flows, double[] corrected, double misfit) = (
+            new double[groups.Length],
+            _residuals.Values,
+            _residuals.Total
+        );
         for (int round = 0; round < MostRounds; round++)
         {
-            LeakSet wanted = round == 0 ? BestSingle(_residuals, columns, corrected) : FitAll(_residuals, columns, corrected);
+            LeakSet wanted =
+                round == 0 ? BestSingle(_residuals, columns, corrected) : FitAll(_residuals, columns, corrected);
             double before = misfit;
             for (double step = 1; step >= LeastStep && misfit >= before; step /= 2)
             {
@@ -130,8 +198,16 @@ internal sealed class VdmMethod
                     tried[place] += step * flow;
                 }
 
-                if (LessSecondField(groups, tried) is { } target
-                    && Dense.Square(NonNegativeFit.Length(NonNegativeFit.Unexplained(columns, target, Enumerable.Range(0, tried.Length), tried))) is var reached && reached < misfit)
+                if (
+                    LessSecondField(groups, tried) is { } target
+                    && Dense.Square(
+                        NonNegativeFit.Length(
+                            NonNegativeFit.Unexplained(columns, target, Enumerable.Range(0, tried.Length), tried)
+                        )
+                    )
+                        is var reached
+                    && reached < misfit
+                )
                 {
                     (flows, corrected, misfit) = (tried, target, reached);
                 }
@@ -145,8 +221,21 @@ internal sealed class VdmMethod
 
         double[] effects = [.. flows.Select((flow, place) => flow * NonNegativeFit.Length(columns[place]))];
         double least = LeastEffect * effects.Max();
-        int[] order = [.. Enumerable.Range(0, flows.Length).Where(place => effects[place] > least).OrderByDescending(place => effects[place])];
-        return (new LeakSet(Array.ConvertAll(order, place => groups[place]), Array.ConvertAll(order, place => flows[place]), misfit), corrected);
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, flows.Length)
+                .Where(place => effects[place] > least)
+                .OrderByDescending(place => effects[place]),
+        ];
+        return (
+            new LeakSet(
+                Array.ConvertAll(order, place => groups[place]),
+                Array.ConvertAll(order, place => flows[place]),
+                misfit
+            ),
+            corrected
+        );
     }
 
     /// <summary>r − D·β for these leaks; null if the network cannot carry them.</summary>
@@ -164,7 +253,22 @@ internal sealed class VdmMethod
             }
         }
 
-        double[]?[] effects = [.. _influences.Select((influence, block) => _model.Change(block, Open, flows.Sum()) is null ? null : influence.EffectOf(influence.HeadLossDistortions(_model.Solver)))];
-        return effects.Contains(null) ? null : [.. _residuals.Values.Zip(_residuals.Weigh(block => effects[block]!), (residual, effect) => residual - effect)];
+        double[]?[] effects =
+        [
+            .. _influences.Select(
+                (influence, block) =>
+                    _model.Change(block, Open, flows.Sum()) is null
+                        ? null
+                        : influence.EffectOf(influence.HeadLossDistortions(_model.Solver))
+            ),
+        ];
+        return effects.Contains(null)
+            ? null
+            :
+            [
+                .. _residuals.Values.Zip(_residuals.Weigh(block => effects[block]!), (residual, effect) =>
+                    residual - effect
+                ),
+            ];
     }
 }

@@ -35,20 +35,35 @@ internal sealed class Candidates
         Patterns patterns = residuals.Patterns;
         Candidate[] sensors =
         [
-            .. patterns.Layout.Inputs.Union(patterns.Layout.Responses).Where(channel => channel < pack.Sensors.Count).Select(sensor =>
-            {
-                bool isMeter = pack.Sensors[sensor].Kind == SensorKind.Flow;
-                var offset = new Explanation(CauseKind.SensorOffset, isMeter ? OneMeterRate : OneSensorRate, 0) { Element = pack.Sensors[sensor].Id };
-                return NewCandidate(offset, patterns.OfSensor(sensor), AnyAmount(isMeter));
-            }),
+            .. patterns
+                .Layout.Inputs.Union(patterns.Layout.Responses)
+                .Where(channel => channel < pack.Sensors.Count)
+                .Select(sensor =>
+                {
+                    bool isMeter = pack.Sensors[sensor].Kind == SensorKind.Flow;
+                    var offset = new Explanation(CauseKind.SensorOffset, isMeter ? OneMeterRate : OneSensorRate, 0)
+                    {
+                        Element = pack.Sensors[sensor].Id,
+                    };
+                    return NewCandidate(offset, patterns.OfSensor(sensor), AnyAmount(isMeter));
+                }),
         ];
 
         // A valve with one logger behind it cannot be told from that logger, and the logger is then the one to name.
         var controls = new List<Candidate>();
         foreach ((int index, string id) in pack.Plan.HeadControls.Index())
         {
-            Candidate control = NewCandidate(new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id }, patterns.OfHeadControl(index), AnyAmount(isFlow: false));
-            int twin = control.Pattern.Length == 0 ? -1 : Array.FindIndex(sensors, sensor => TensorPrimitives.CosineSimilarity<double>(sensor.Pattern, control.Pattern) > 0.99);
+            Candidate control = NewCandidate(
+                new Explanation(CauseKind.HeadChange, OneHeadControlRate, 0) { Element = id },
+                patterns.OfHeadControl(index),
+                AnyAmount(isFlow: false)
+            );
+            int twin =
+                control.Pattern.Length == 0
+                    ? -1
+                    : Array.FindIndex(sensors, sensor =>
+                        TensorPrimitives.CosineSimilarity<double>(sensor.Pattern, control.Pattern) > 0.99
+                    );
             if (twin >= 0)
             {
                 sensors[twin] = sensors[twin] with { Explanation = sensors[twin].Explanation with { LookAlike = id } };
@@ -66,7 +81,8 @@ internal sealed class Candidates
     public Candidate[] Standing { get; }
 
     /// <summary>Those, and a change in each known cause but the subject.</summary>
-    public Candidate[] For(Contrast contrast, bool isAbrupt, Cause? subject) => [.. Standing, .. KnownCandidates(contrast, isAbrupt, subject)];
+    public Candidate[] For(Contrast contrast, bool isAbrupt, Cause? subject) =>
+        [.. Standing, .. KnownCandidates(contrast, isAbrupt, subject)];
 
     public double[] InModes(double[] pattern)
     {
@@ -83,14 +99,25 @@ internal sealed class Candidates
     private IEnumerable<Candidate> KnownCandidates(Contrast contrast, bool isAbrupt, Cause? subject)
     {
         int last = _residuals.History.End - 1;
-        foreach (Cause cause in _residuals.Causes.Where(cause => cause != subject && !cause.IsLeftOut && cause.End is null && !contrast.IsBlindTo(cause)
-            && (cause.Start < contrast.Start || (!isAbrupt && cause.Start < last))))
+        foreach (
+            Cause cause in _residuals.Causes.Where(cause =>
+                cause != subject
+                && !cause.IsLeftOut
+                && cause.End is null
+                && !contrast.IsBlindTo(cause)
+                && (cause.Start < contrast.Start || (!isAbrupt && cause.Start < last))
+            )
+        )
         {
             var known = new Explanation(cause.Kind, 0, 0) { Known = cause, Element = cause.Element };
             Candidate changed = NewCandidate(
-                known with { LogOdds = cause.IsGrowing ? GrowingCauseChangeRate : SteadyCauseChangeRate },
+                known with
+                {
+                    LogOdds = cause.IsGrowing ? GrowingCauseChangeRate : SteadyCauseChangeRate,
+                },
                 (_residuals.Patterns.AsLearned(cause), cause.InflowShare),
-                AnyAmount(cause.Kind is CauseKind.Leak or CauseKind.Saving));
+                AnyAmount(cause.Kind is CauseKind.Leak or CauseKind.Saving)
+            );
             if (cause.Kind != CauseKind.Unexplained)
             {
                 yield return changed;
@@ -99,13 +126,21 @@ internal sealed class Candidates
             double amount = cause.AmountAt(last);
             if (isAbrupt && amount != 0)
             {
-                yield return changed with { Explanation = known with { LogOdds = EndRate, IsEnd = true }, Prior = new(Law.Normal, -amount, 0.15 * Math.Abs(amount)) };
+                yield return changed with
+                {
+                    Explanation = known with { LogOdds = EndRate, IsEnd = true },
+                    Prior = new(Law.Normal, -amount, 0.15 * Math.Abs(amount)),
+                };
             }
         }
     }
 
-    private AmountPrior AnyAmount(bool isFlow) => new(Law.Scaleless, 0, isFlow ? 5 * _pack.Plan.MeanDemandM3s : LargestHeadChangeM);
+    private AmountPrior AnyAmount(bool isFlow) =>
+        new(Law.Scaleless, 0, isFlow ? 5 * _pack.Plan.MeanDemandM3s : LargestHeadChangeM);
 
-    private Candidate NewCandidate(Explanation explanation, (double[] Pattern, double InflowShare) effect, AmountPrior prior) =>
-        new(explanation, InModes(effect.Pattern), effect.InflowShare, prior);
+    private Candidate NewCandidate(
+        Explanation explanation,
+        (double[] Pattern, double InflowShare) effect,
+        AmountPrior prior
+    ) => new(explanation, InModes(effect.Pattern), effect.InflowShare, prior);
 }

@@ -36,7 +36,10 @@ internal sealed class Contrast(Residuals residuals)
     private readonly double[] _weighted = new double[History.Capacity];
     private readonly List<double[]> _basis = [];
     private readonly List<int> _points = [];
-    private readonly List<double[]>[] _blind = [.. Enumerable.Range(0, residuals.Patterns.PointCount).Select(_ => new List<double[]>())];
+    private readonly List<double[]>[] _blind =
+    [
+        .. Enumerable.Range(0, residuals.Patterns.PointCount).Select(_ => new List<double[]>()),
+    ];
     private readonly double[] _energies = new double[residuals.Patterns.PointCount];
     private readonly double[] _missingEnergies = new double[residuals.Patterns.PointCount * residuals.ChannelCount];
     private readonly double[] _sums = new double[residuals.Patterns.PointCount * residuals.Patterns.ResponseCount];
@@ -60,7 +63,8 @@ internal sealed class Contrast(Residuals residuals)
     private NoiseModel Noise => residuals.Learned.Noise;
 
     /// <summary>The first row of the time before a change that it is compared with.</summary>
-    public static int FirstReferenceRow(int startRow, int rowCount) => Math.Max(0, startRow - Math.Max(2 * Hours.Week, 2 * (rowCount - startRow)));
+    public static int FirstReferenceRow(int startRow, int rowCount) =>
+        Math.Max(0, startRow - Math.Max(2 * Hours.Week, 2 * (rowCount - startRow)));
 
     public ReadOnlySpan<double> Scales(int point) => _scales.Row(point, Modes);
 
@@ -74,7 +78,9 @@ internal sealed class Contrast(Residuals residuals)
 
     /// <summary>The change in one response at one point; NaN if its sensor was missing.</summary>
     public double Change(int point, int response) =>
-        IsBlind(point, residuals.Patterns.Layout.Responses[response]) ? double.NaN : _sums[(point * Modes) + response] / _energies[point];
+        IsBlind(point, residuals.Patterns.Layout.Responses[response])
+            ? double.NaN
+            : _sums[(point * Modes) + response] / _energies[point];
 
     public void Measure(Rise shape) => Measure(shape.Start, shape.ShareAt, null);
 
@@ -82,8 +88,10 @@ internal sealed class Contrast(Residuals residuals)
     public void Measure(int start, Func<int, double> shapeAt, Cause? subject)
     {
         History history = residuals.History;
-        int startRow = Math.Max(0, start - history.First), firstRow = FirstReferenceRow(startRow, history.Count);
-        Span<double> shape = _shape.AsSpan(firstRow, history.Count - firstRow), after = _shape.AsSpan(startRow, history.Count - startRow);
+        int startRow = Math.Max(0, start - history.First),
+            firstRow = FirstReferenceRow(startRow, history.Count);
+        Span<double> shape = _shape.AsSpan(firstRow, history.Count - firstRow),
+            after = _shape.AsSpan(startRow, history.Count - startRow);
         shape.Clear();
         double sum = 0;
         for (int step = 0; step < after.Length; step++)
@@ -122,9 +130,15 @@ internal sealed class Contrast(Residuals residuals)
     }
 
     /// <summary>The causes that a ramp of this duration is told from in space, and not in time.</summary>
-    public Cause[] GrowingBeside(double rampHours, Cause? subject) => rampHours <= LongRampHours
-        ? []
-        : [.. residuals.Causes.Where(cause => cause != subject && cause is { IsGrowing: true, IsLeftOut: false, Pattern: not null })];
+    public Cause[] GrowingBeside(double rampHours, Cause? subject) =>
+        rampHours <= LongRampHours
+            ? []
+            :
+            [
+                .. residuals.Causes.Where(cause =>
+                    cause != subject && cause is { IsGrowing: true, IsLeftOut: false, Pattern: not null }
+                ),
+            ];
 
     /// <summary>The plain mean of some past rows.</summary>
     public void MeasureStretch(int firstRow, int hours)
@@ -137,13 +151,26 @@ internal sealed class Contrast(Residuals residuals)
     }
 
     /// <summary>A constant and the known causes' time shapes, made orthonormal under the weights. Valid until the next call.</summary>
-    public ReadOnlySpan<double[]> KnownShapes(int firstRow, ReadOnlySpan<double> weights, Cause? subject, Cause[] spared)
+    public ReadOnlySpan<double[]> KnownShapes(
+        int firstRow,
+        ReadOnlySpan<double> weights,
+        Cause? subject,
+        Cause[] spared
+    )
     {
         int count = 0;
         for (int index = -1; index < residuals.Causes.Count; index++)
         {
             Cause? cause = index < 0 ? null : residuals.Causes[index];
-            if (cause is not null && (cause == subject || spared.Contains(cause) || cause.IsLeftOut || !VariesSince(cause, residuals.History.First + firstRow)))
+            if (
+                cause is not null
+                && (
+                    cause == subject
+                    || spared.Contains(cause)
+                    || cause.IsLeftOut
+                    || !VariesSince(cause, residuals.History.First + firstRow)
+                )
+            )
             {
                 continue;
             }
@@ -190,7 +217,8 @@ internal sealed class Contrast(Residuals residuals)
     public Projection Fit(double[] pattern)
     {
         Span<double> scaled = stackalloc double[Modes];
-        double score = 0, information = 0;
+        double score = 0,
+            information = 0;
         foreach (int point in _points)
         {
             TensorPrimitives.Multiply(pattern.Row(point, Modes), Scales(point), scaled);
@@ -208,7 +236,9 @@ internal sealed class Contrast(Residuals residuals)
     /// <summary>χ² of what so much of the pattern leaves unexplained, with each mode summed over the points; and its degrees of freedom.</summary>
     public (double ChiSquared, int Freedom) Misfit(double[] pattern, double amount)
     {
-        Span<double> scaled = stackalloc double[Modes], sums = stackalloc double[Modes], norms = stackalloc double[Modes];
+        Span<double> scaled = stackalloc double[Modes],
+            sums = stackalloc double[Modes],
+            norms = stackalloc double[Modes];
         int blind = Modes;
         foreach (int point in _points)
         {
@@ -231,7 +261,8 @@ internal sealed class Contrast(Residuals residuals)
     }
 
     private static bool VariesSince(Cause cause, int hour) =>
-        !(cause.End <= hour) && (cause.End is not null || cause.Rises.Exists(rise => rise.KeepsGrowing || rise.Peak > hour));
+        !(cause.End <= hour)
+        && (cause.End is not null || cause.Rises.Exists(rise => rise.KeepsGrowing || rise.Peak > hour));
 
     private static void ProjectOut(Span<double> vector, List<double[]> directions)
     {
@@ -241,7 +272,8 @@ internal sealed class Contrast(Residuals residuals)
         }
     }
 
-    private bool IsBlind(int point, int channel) => _missingEnergies[(point * residuals.ChannelCount) + channel] > MissingShareThatBlinds * _energies[point];
+    private bool IsBlind(int point, int channel) =>
+        _missingEnergies[(point * residuals.ChannelCount) + channel] > MissingShareThatBlinds * _energies[point];
 
     private double WeightedDot(ReadOnlySpan<double> one, ReadOnlySpan<double> other, ReadOnlySpan<double> weights)
     {
@@ -268,8 +300,10 @@ internal sealed class Contrast(Residuals residuals)
                 continue;
             }
 
-            int row = firstRow + step, point = residuals.Points[row];
-            double share = weights[step] * shape[step], energy = share * shape[step];
+            int row = firstRow + step,
+                point = residuals.Points[row];
+            double share = weights[step] * shape[step],
+                energy = share * shape[step];
             _energies[point] += energy;
             Dense.AddScaled(_sums.Row(point, Modes), share, residuals[row]);
             foreach (int channel in residuals.Missing[row])
@@ -281,7 +315,8 @@ internal sealed class Contrast(Residuals residuals)
 
     private void PutCorrectionBack(Cause cause, int firstRow, ReadOnlySpan<double> shape, ReadOnlySpan<double> weights)
     {
-        double[] amounts = new double[_energies.Length], correction = residuals.Patterns.CorrectionOf(cause);
+        double[] amounts = new double[_energies.Length],
+            correction = residuals.Patterns.CorrectionOf(cause);
         for (int step = 0; step < shape.Length; step++)
         {
             amounts[residuals.Points[firstRow + step]] += weights[step] * shape[step] * cause.Amounts[firstRow + step];
@@ -300,7 +335,9 @@ internal sealed class Contrast(Residuals residuals)
         foreach (Cause cause in _beside)
         {
             double amount = WeightedDot(shape, cause.Amounts.AsSpan(firstRow, shape.Length), weights) / _energies.Sum();
-            sum += _points.Sum(point => Scaled(point, cause.Pattern!.Row(point, Modes)).Sum(value => Dense.Square(amount * value)));
+            sum += _points.Sum(point =>
+                Scaled(point, cause.Pattern!.Row(point, Modes)).Sum(value => Dense.Square(amount * value))
+            );
         }
 
         return sum;
@@ -327,11 +364,14 @@ internal sealed class Contrast(Residuals residuals)
             }
 
             _points.Add(point);
-            Span<double> scales = _scales.Row(point, Modes), data = _data.Row(point, Modes);
+            Span<double> scales = _scales.Row(point, Modes),
+                data = _data.Row(point, Modes);
             Dense.Multiply(Noise.Rotation, _sums.Row(point, Modes), data);
             for (int mode = 0; mode < Modes; mode++)
             {
-                scales[mode] = Math.Sqrt(_energies[point] / (Noise.Variances[(point * Modes) + mode] * inflation[mode] * varianceFactor));
+                scales[mode] = Math.Sqrt(
+                    _energies[point] / (Noise.Variances[(point * Modes) + mode] * inflation[mode] * varianceFactor)
+                );
                 data[mode] *= scales[mode] / _energies[point];
             }
 

@@ -24,7 +24,13 @@ internal sealed record Explanation(CauseKind Kind, double LogOdds, double Amount
 /// <param name="GroupProbabilities">Where it is, given that it is a new leak (or a saving, if that is likelier).</param>
 /// <param name="GroupFlowsM3s">The best flow for each group.</param>
 /// <param name="NoiseShare">How much of the doubt is noise, which more hours would lessen, and not the signatures' own error.</param>
-internal sealed record Diagnosis(double LogOdds, IReadOnlyList<Explanation> Explanations, double[] GroupProbabilities, double[] GroupFlowsM3s, double NoiseShare)
+internal sealed record Diagnosis(
+    double LogOdds,
+    IReadOnlyList<Explanation> Explanations,
+    double[] GroupProbabilities,
+    double[] GroupFlowsM3s,
+    double NoiseShare
+)
 {
     public Explanation Best => Explanations[0];
 

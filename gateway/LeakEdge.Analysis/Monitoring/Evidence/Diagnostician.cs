@@ -52,13 +52,18 @@ internal sealed class Diagnostician
         for (int group = 0; group < _groupFits.Length; group++)
         {
             Projection fit = _groupFits[group].ForVarianceTimes(Wander.OverADay[group]);
-            if (fit.ZSquared > QuietZSquared || (fit + inflow.ForPatternTimes(_bank.InflowShare(group))).ZSquared > QuietZSquared)
+            if (
+                fit.ZSquared > QuietZSquared
+                || (fit + inflow.ForPatternTimes(_bank.InflowShare(group))).ZSquared > QuietZSquared
+            )
             {
                 return true;
             }
         }
 
-        return Array.Exists(_candidates.Standing, candidate => contrast.Fit(candidate.Pattern).ZSquared > QuietZSquared);
+        return Array.Exists(_candidates.Standing, candidate =>
+            contrast.Fit(candidate.Pattern).ZSquared > QuietZSquared
+        );
     }
 
     /// <summary>The log odds that anything happened.</summary>
@@ -92,10 +97,14 @@ internal sealed class Diagnostician
         Projection[] fits = [.. candidates.Select(candidate => contrast.Fit(candidate.Pattern))];
         (Projection best, double misfit, int freedom) = BestFit(contrast, candidates, fits, flowM3s);
         double expectedTemper = inflation + (Dense.Square(SignatureError) * best.ZSquared / Math.Max(freedom, 3));
-        double temper = Math.Max(expectedTemper, Widening * ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom));
+        double temper = Math.Max(
+            expectedTemper,
+            Widening * ((SignatureErrorConfidence * expectedTemper) + misfit) / (SignatureErrorConfidence + freedom)
+        );
 
         var odds = new Odds(contrast.Inflow, SizeError);
-        GroupOdds leak = WeighGroups(odds, temper, _placeFits, 1), saving = WeighGroups(odds, temper, _placeFits, -1);
+        GroupOdds leak = WeighGroups(odds, temper, _placeFits, 1),
+            saving = WeighGroups(odds, temper, _placeFits, -1);
         List<Explanation> explanations =
         [
             new(CauseKind.Leak, leak.Total, leak.BestFlowM3s),
@@ -107,33 +116,64 @@ internal sealed class Diagnostician
             // A faulty sensor has no signature error to excuse it: all the others must be as quiet as ever.
             for (int index = 0; index < candidates.Length; index++)
             {
-                if (candidates[index].Explanation is { Kind: CauseKind.SensorOffset, Known: null } && fits[index].ZSquared > best.ZSquared / 2)
+                if (
+                    candidates[index].Explanation is { Kind: CauseKind.SensorOffset, Known: null }
+                    && fits[index].ZSquared > best.ZSquared / 2
+                )
                 {
-                    double left = contrast.Misfit(candidates[index].Pattern, fits[index].Amount).ChiSquared + best.ZSquared - fits[index].ZSquared;
-                    double strict = LogLikelihood(left, freedom, inflation + (0.01 * (expectedTemper - inflation))), lenient = -0.5 * ((left / temper) + (freedom * Math.Log(temper)));
-                    explanations[index + 2] = explanations[index + 2] with { LogOdds = explanations[index + 2].LogOdds + Math.Min(0, strict - lenient) };
+                    double left =
+                        contrast.Misfit(candidates[index].Pattern, fits[index].Amount).ChiSquared
+                        + best.ZSquared
+                        - fits[index].ZSquared;
+                    double strict = LogLikelihood(left, freedom, inflation + (0.01 * (expectedTemper - inflation))),
+                        lenient = -0.5 * ((left / temper) + (freedom * Math.Log(temper)));
+                    explanations[index + 2] = explanations[index + 2] with
+                    {
+                        LogOdds = explanations[index + 2].LogOdds + Math.Min(0, strict - lenient),
+                    };
                 }
             }
 
             // Every mode moved on its own, by the amount that fits best; against the best pattern with a Student-t misfit.
-            double modes = freedom + 1, anything = -0.5 * modes * (1 + Math.Log(Math.Max(1, (best.ZSquared + misfit) / modes)));
+            double modes = freedom + 1,
+                anything = -0.5 * modes * (1 + Math.Log(Math.Max(1, (best.ZSquared + misfit) / modes)));
             double pattern = LogLikelihood(misfit, freedom, expectedTemper);
-            explanations.Add(new Explanation(CauseKind.Unexplained, Candidates.UnexplainedRate + odds.Of(default, 0, default).LogOdds + (0.5 * best.ZSquared / temper) + anything - pattern, 1));
+            explanations.Add(
+                new Explanation(
+                    CauseKind.Unexplained,
+                    Candidates.UnexplainedRate
+                        + odds.Of(default, 0, default).LogOdds
+                        + (0.5 * best.ZSquared / temper)
+                        + anything
+                        - pattern,
+                    1
+                )
+            );
         }
 
         GroupOdds place = explanations[1].LogOdds > explanations[0].LogOdds ? saving : leak;
         double total = explanations.Aggregate(double.NegativeInfinity, (sum, next) => Dense.LogAdd(sum, next.LogOdds));
         return new Diagnosis(
             logOdds,
-            [.. explanations.Select(explanation => explanation with { Probability = Math.Exp(explanation.LogOdds - total) }).OrderByDescending(explanation => explanation.LogOdds)],
+            [
+                .. explanations
+                    .Select(explanation => explanation with { Probability = Math.Exp(explanation.LogOdds - total) })
+                    .OrderByDescending(explanation => explanation.LogOdds),
+            ],
             [.. place.ByGroup.Select(value => Math.Exp(value - place.Total))],
             place.FlowsM3s,
-            NoiseShare: inflation / expectedTemper);
+            NoiseShare: inflation / expectedTemper
+        );
     }
 
     /// <summary>Of a misfit whose variance is about <paramref name="temper"/> times the noise's: Student's t.</summary>
     private static double LogLikelihood(double misfit, int freedom, double temper) =>
-        (-0.5 * freedom * (1 + Math.Log(temper))) - (0.5 * (SignatureErrorConfidence + freedom) * Math.Log((SignatureErrorConfidence + (misfit / temper)) / (SignatureErrorConfidence + freedom)));
+        (-0.5 * freedom * (1 + Math.Log(temper)))
+        - (
+            0.5
+            * (SignatureErrorConfidence + freedom)
+            * Math.Log((SignatureErrorConfidence + (misfit / temper)) / (SignatureErrorConfidence + freedom))
+        );
 
     private static int Strongest(Projection[] fits)
     {
@@ -155,7 +195,8 @@ internal sealed class Diagnostician
     /// <summary>From the groups' fits as they were last scanned. Also the wander of the strongest group.</summary>
     private (double LogOdds, double Inflation) LogOdds(Contrast contrast, Candidate[] candidates)
     {
-        double hours = contrast.DurationHours, inflation = Wander.Inflation(Strongest(_groupFits), hours);
+        double hours = contrast.DurationHours,
+            inflation = Wander.Inflation(Strongest(_groupFits), hours);
         Projection[] discounted = _placeFits[0];
         for (int group = 0; group < discounted.Length; group++)
         {
@@ -163,18 +204,34 @@ internal sealed class Diagnostician
         }
 
         var odds = new Odds(contrast.Inflow, 0);
-        double groups = Dense.LogAdd(WeighGroups(odds, 1, [discounted], 1).Total, WeighGroups(odds, 1, [discounted], -1).Total + Candidates.SavingRate);
-        return (candidates.Aggregate(groups, (sum, candidate) => Dense.LogAdd(sum, Weigh(odds, candidate, Wander.Discount(contrast.Fit(candidate.Pattern), inflation, hours)).LogOdds)), inflation);
+        double groups = Dense.LogAdd(
+            WeighGroups(odds, 1, [discounted], 1).Total,
+            WeighGroups(odds, 1, [discounted], -1).Total + Candidates.SavingRate
+        );
+        return (
+            candidates.Aggregate(groups, (sum, candidate) =>
+                Dense.LogAdd(
+                    sum,
+                    Weigh(odds, candidate, Wander.Discount(contrast.Fit(candidate.Pattern), inflation, hours)).LogOdds
+                )
+            ),
+            inflation
+        );
     }
 
     /// <param name="fits">For each place along the pipes, by group.</param>
     /// <param name="sign">1 for a leak, -1 for a saving.</param>
     private GroupOdds WeighGroups(Odds odds, double temper, Projection[][] fits, int sign)
     {
-        const double SizeSpread = 1.3, NegligibleZSquared = 60;
+        const double SizeSpread = 1.3,
+            NegligibleZSquared = 60;
         var prior = new AmountPrior(Law.LogNormal, sign * _residuals.Patterns.UsualLeakM3s, SizeSpread);
-        double[] byGroup = new double[_groupFits.Length], flows = new double[byGroup.Length];
-        double total = double.NegativeInfinity, least = (fits.Max(place => place.Max(fit => sign * fit.Score > 0 ? fit.ZSquared : 0)) / temper) - NegligibleZSquared;
+        double[] byGroup = new double[_groupFits.Length],
+            flows = new double[byGroup.Length];
+        double total = double.NegativeInfinity,
+            least =
+                (fits.Max(place => place.Max(fit => sign * fit.Score > 0 ? fit.ZSquared : 0)) / temper)
+                - NegligibleZSquared;
         int likeliest = 0;
         for (int group = 0; group < byGroup.Length; group++)
         {
@@ -198,9 +255,18 @@ internal sealed class Diagnostician
         return new GroupOdds(total, byGroup, flows, flows[likeliest]);
     }
 
-    private (Projection Fit, double Misfit, int Freedom) BestFit(Contrast contrast, Candidate[] candidates, Projection[] fits, double? flowM3s)
+    private (Projection Fit, double Misfit, int Freedom) BestFit(
+        Contrast contrast,
+        Candidate[] candidates,
+        Projection[] fits,
+        double? flowM3s
+    )
     {
-        double[] pattern = _candidates.InModes(_residuals.Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _residuals.Patterns.UsualLeakM3s).Pattern);
+        double[] pattern = _candidates.InModes(
+            _residuals
+                .Patterns.OfLeak([(Strongest(_placeFits[1]), 1)], flowM3s ?? _residuals.Patterns.UsualLeakM3s)
+                .Pattern
+        );
         Projection best = contrast.Fit(pattern);
         for (int index = 0; index < fits.Length; index++)
         {

@@ -28,7 +28,14 @@ internal sealed class HourResidual(Patterns patterns, Baseline baseline, LocalCl
     public bool IsSwitching { get; private set; }
 
     /// <summary>Adds a cause's effect, times <paramref name="amount"/>, to a residual.</summary>
-    public static void AddEffect(Span<double> residual, Cause cause, double amount, ReadOnlySpan<double> pointWeights, ReadOnlySpan<double> features, bool withCorrection = true)
+    public static void AddEffect(
+        Span<double> residual,
+        Cause cause,
+        double amount,
+        ReadOnlySpan<double> pointWeights,
+        ReadOnlySpan<double> features,
+        bool withCorrection = true
+    )
     {
         if (amount == 0 || cause.IsLeftOut || residual.IsEmpty)
         {
@@ -68,7 +75,10 @@ internal sealed class HourResidual(Patterns patterns, Baseline baseline, LocalCl
     public void Complete(int hour, Span<double> channels, int[] missing, List<Cause> causes, NoiseModel noise)
     {
         ChannelLayout layout = patterns.Layout;
-        int rounds = missing.Length == 0 ? 0 : layout.HasInputs(channels) ? 1 : InputRounds;
+        int rounds =
+            missing.Length == 0 ? 0
+            : layout.HasInputs(channels) ? 1
+            : InputRounds;
         foreach (int channel in missing)
         {
             channels[channel] = layout.Typical[channel];
@@ -85,9 +95,13 @@ internal sealed class HourResidual(Patterns patterns, Baseline baseline, LocalCl
     private void Improve(Span<double> channels, int[] missing, NoiseModel noise)
     {
         ChannelLayout layout = patterns.Layout;
-        int modes = noise.ModeCount, count = missing.Length;
-        double[] directions = new double[count * modes], normal = new double[count * count];
-        Span<double> derivative = stackalloc double[modes], whitened = stackalloc double[modes], steps = stackalloc double[count];
+        int modes = noise.ModeCount,
+            count = missing.Length;
+        double[] directions = new double[count * modes],
+            normal = new double[count * count];
+        Span<double> derivative = stackalloc double[modes],
+            whitened = stackalloc double[modes],
+            steps = stackalloc double[count];
         Whiten(noise, Residual, whitened);
         for (int row = 0; row < count; row++)
         {
@@ -99,9 +113,13 @@ internal sealed class HourResidual(Patterns patterns, Baseline baseline, LocalCl
             }
 
             // An input that the responses say little about stays near its typical value.
-            double prior = layout.Responses.Contains(missing[row]) ? 0 : 1 / Dense.Square(2 * layout.Spread[missing[row]]);
+            double prior = layout.Responses.Contains(missing[row])
+                ? 0
+                : 1 / Dense.Square(2 * layout.Spread[missing[row]]);
             normal[(row * count) + row] += prior;
-            steps[row] = (prior * (layout.Typical[missing[row]] - channels[missing[row]])) - Dense.Dot(directions.Row(row, modes), whitened);
+            steps[row] =
+                (prior * (layout.Typical[missing[row]] - channels[missing[row]]))
+                - Dense.Dot(directions.Row(row, modes), whitened);
         }
 
         Dense.Cholesky(normal, count);
@@ -109,8 +127,14 @@ internal sealed class HourResidual(Patterns patterns, Baseline baseline, LocalCl
         for (int row = 0; row < count; row++)
         {
             int channel = missing[row];
-            double range = layout.Inputs.Contains(channel) ? InputRangeSpreads * layout.Spread[channel] : double.PositiveInfinity;
-            channels[channel] = Math.Clamp(channels[channel] + steps[row], layout.Typical[channel] - range, layout.Typical[channel] + range);
+            double range = layout.Inputs.Contains(channel)
+                ? InputRangeSpreads * layout.Spread[channel]
+                : double.PositiveInfinity;
+            channels[channel] = Math.Clamp(
+                channels[channel] + steps[row],
+                layout.Typical[channel] - range,
+                layout.Typical[channel] + range
+            );
         }
     }
 

@@ -39,7 +39,10 @@ internal readonly struct Odds
         for (int law = 0; law < InflowErrors.Length; law++)
         {
             (double share, double variance) = InflowErrors[law];
-            nothing = Dense.LogAdd(nothing, Math.Log(share) - (0.5 * (Math.Log(variance) + (inflow.ZSquared / variance))));
+            nothing = Dense.LogAdd(
+                nothing,
+                Math.Log(share) - (0.5 * (Math.Log(variance) + (inflow.ZSquared / variance)))
+            );
             variance += sizeError * sizeError * inflow.ZSquared;
             _inflows[law] = inflow.ForVarianceTimes(variance);
             _logWeights[law] = Math.Log(share) - (0.5 * (Math.Log(variance) + (inflow.ZSquared / variance)));
@@ -75,20 +78,30 @@ internal readonly struct Odds
             return 0;
         }
 
-        double sigma = 1 / Math.Sqrt(fit.Information), size = Math.Max(Math.Abs(fit.Amount), sigma);
+        double sigma = 1 / Math.Sqrt(fit.Information),
+            size = Math.Max(Math.Abs(fit.Amount), sigma);
         switch (prior.Shape)
         {
             case AmountPrior.Law.Normal:
                 double variance = Dense.Square(sigma) + Dense.Square(prior.Width);
-                return 0.5 * (fit.ZSquared - (Dense.Square(fit.Amount - prior.Centre) / variance) - Math.Log(variance * fit.Information));
+                return 0.5
+                    * (
+                        fit.ZSquared
+                        - (Dense.Square(fit.Amount - prior.Centre) / variance)
+                        - Math.Log(variance * fit.Information)
+                    );
 
             case AmountPrior.Law.LogNormal:
                 double rarity = 0.5 * Dense.Square(Math.Log(size / Math.Abs(prior.Centre)) / prior.Width);
-                return (fit.Amount * prior.Centre > 0 ? 0.5 * fit.ZSquared : -1) + Math.Log(sigma / (size * prior.Width)) - rarity;
+                return (fit.Amount * prior.Centre > 0 ? 0.5 * fit.ZSquared : -1)
+                    + Math.Log(sigma / (size * prior.Width))
+                    - rarity;
 
             default:
                 // Spread over about three orders of magnitude on either side of zero.
-                return size > prior.Width ? -Math.Log(size / prior.Width) - 2 : (0.5 * fit.ZSquared) + Math.Log(sigma / size / 5.5);
+                return size > prior.Width
+                    ? -Math.Log(size / prior.Width) - 2
+                    : (0.5 * fit.ZSquared) + Math.Log(sigma / size / 5.5);
         }
     }
 }

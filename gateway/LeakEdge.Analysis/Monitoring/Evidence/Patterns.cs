@@ -26,13 +26,18 @@ internal sealed class Patterns
     {
         (_pack, Layout) = (pack, baseline.Features.Layout);
         Finder = new PointFinder(pack.Plan, Layout);
-        UsualPoint = Enumerable.Range(0, pack.Plan.DemandLevelCount).MinBy(point => Math.Abs(Finder.InflowAt(point) - baseline.Features.InflowMean));
+        UsualPoint = Enumerable
+            .Range(0, pack.Plan.DemandLevelCount)
+            .MinBy(point => Math.Abs(Finder.InflowAt(point) - baseline.Features.InflowMean));
         UsualLeakM3s = pack.UsualLeakM3s * pack.Plan.Points[UsualPoint].DemandFactor;
-        int channels = pack.Plan.ChannelCount(), points = pack.Plan.Points.Count;
+        int channels = pack.Plan.ChannelCount(),
+            points = pack.Plan.Points.Count;
         (_jacobians, _coarseFeatures, LeakMaps) = (new double[points][], new double[points][], new double[points][]);
         for (int point = 0; point < points; point++)
         {
-            double[] state = TypicalChannelsAt(point), features = new double[baseline.Features.Count], jacobian = _jacobians[point] = new double[channels * ResponseCount];
+            double[] state = TypicalChannelsAt(point),
+                features = new double[baseline.Features.Count],
+                jacobian = _jacobians[point] = new double[channels * ResponseCount];
             for (int channel = 0; channel < channels; channel++)
             {
                 baseline.Derivative(state, channel, jacobian.Row(channel, ResponseCount));
@@ -41,7 +46,9 @@ internal sealed class Patterns
             baseline.Features.Evaluate(state, -1, features);
             _coarseFeatures[point] = features[..baseline.Features.CoarseCount];
 
-            double[] slope = pack.Plan.Points[point].DemandSlope, demand = new double[ResponseCount], map = LeakMaps[point] = [.. jacobian];
+            double[] slope = pack.Plan.Points[point].DemandSlope,
+                demand = new double[ResponseCount],
+                map = LeakMaps[point] = [.. jacobian];
             Dense.MultiplyTransposed(jacobian, slope, demand);
             double metered = Dense.Dot(Layout.InflowWeights, slope);
             for (int channel = 0; metered > 0.01 && channel < channels; channel++)
@@ -85,9 +92,14 @@ internal sealed class Patterns
     }
 
     public (double[] Pattern, double InflowShare) OfHeadControl(int control) =>
-        Map(_jacobians, point => Array.ConvertAll(_pack.Plan.Points[point].HeadResponses[control], value => (double)value));
+        Map(_jacobians, point =>
+            Array.ConvertAll(_pack.Plan.Points[point].HeadResponses[control], value => (double)value)
+        );
 
-    public (double[] Pattern, double InflowShare) OfLeak(IReadOnlyList<(int Group, double Share)> groups, double flowM3s)
+    public (double[] Pattern, double InflowShare) OfLeak(
+        IReadOnlyList<(int Group, double Share)> groups,
+        double flowM3s
+    )
     {
         double[] mixture = new double[_pack.Plan.ChannelCount()];
         double total = groups.Sum(group => group.Share);
@@ -102,8 +114,14 @@ internal sealed class Patterns
     /// <summary>Works out a cause's pattern from its kind and place. One whose place the pack lacks is left without.</summary>
     public void Attach(Cause cause)
     {
-        int sensor = _pack.IndexOfSensor(cause.Element), control = _pack.Plan.HeadControls.ToList().IndexOf(cause.Element ?? "");
-        (int, double)[] groups = [.. cause.Pipes.Select(pipe => (Group: _pack.Pipes.GroupOf(pipe.Key), pipe.Value)).Where(pipe => pipe.Group >= 0)];
+        int sensor = _pack.IndexOfSensor(cause.Element),
+            control = _pack.Plan.HeadControls.ToList().IndexOf(cause.Element ?? "");
+        (int, double)[] groups =
+        [
+            .. cause
+                .Pipes.Select(pipe => (Group: _pack.Pipes.GroupOf(pipe.Key), pipe.Value))
+                .Where(pipe => pipe.Group >= 0),
+        ];
         cause.Loudness = null;
         (cause.Pattern, cause.InflowShare) = cause.Kind switch
         {
@@ -115,7 +133,8 @@ internal sealed class Patterns
     }
 
     /// <summary>A cause's pattern with its learned correction, point by response.</summary>
-    public double[] AsLearned(Cause cause) => WithCorrection(cause.Pattern is null ? new double[PointCount * ResponseCount] : [.. cause.Pattern], cause);
+    public double[] AsLearned(Cause cause) =>
+        WithCorrection(cause.Pattern is null ? new double[PointCount * ResponseCount] : [.. cause.Pattern], cause);
 
     public double[] CorrectionOf(Cause cause) => WithCorrection(new double[PointCount * ResponseCount], cause);
 
@@ -125,7 +144,11 @@ internal sealed class Patterns
         {
             for (int feature = 0; feature < _coarseFeatures[point].Length; feature++)
             {
-                Dense.AddScaled(pattern.Row(point, ResponseCount), _coarseFeatures[point][feature], cause.Correction.Row(feature, ResponseCount));
+                Dense.AddScaled(
+                    pattern.Row(point, ResponseCount),
+                    _coarseFeatures[point][feature],
+                    cause.Correction.Row(feature, ResponseCount)
+                );
             }
         }
 
@@ -151,11 +174,16 @@ internal sealed class Patterns
         {
             if (Layout.Pumps[pump].Sensor >= 0)
             {
-                channels[Layout.Pumps[pump].Sensor] = (_pack.Plan.Points[point].PumpState >> pump & 1) * Layout.Pumps[pump].RunningFlowM3s;
+                channels[Layout.Pumps[pump].Sensor] =
+                    (_pack.Plan.Points[point].PumpState >> pump & 1) * Layout.Pumps[pump].RunningFlowM3s;
             }
         }
 
-        int pivot = Layout.Inputs.First(channel => Layout.InflowWeights[channel] != 0 && !Layout.Responses.Contains(channel) && Array.TrueForAll(Layout.Pumps, pump => pump.Sensor != channel));
+        int pivot = Layout.Inputs.First(channel =>
+            Layout.InflowWeights[channel] != 0
+            && !Layout.Responses.Contains(channel)
+            && Array.TrueForAll(Layout.Pumps, pump => pump.Sensor != channel)
+        );
         channels[pivot] += (Finder.InflowAt(point) - Layout.Inflow(channels)) / Layout.InflowWeights[pivot];
         return channels;
     }

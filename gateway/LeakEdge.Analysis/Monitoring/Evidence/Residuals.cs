@@ -36,7 +36,13 @@ internal sealed class Residuals
 
     public Residuals(SitePack pack, History history, MonitorState state, LocalClock clock, Patterns patterns)
     {
-        (History, _state, _clock, Patterns, _reader) = (history, state, clock, patterns, new ChannelReader(pack, history, state));
+        (History, _state, _clock, Patterns, _reader) = (
+            history,
+            state,
+            clock,
+            patterns,
+            new ChannelReader(pack, history, state)
+        );
         _usedChannels = [.. patterns.Layout.Inputs.Union(patterns.Layout.Responses)];
         _coarseCount = Learned.Baseline.Features.CoarseCount;
         _channels = new double[pack.Plan.ChannelCount()];
@@ -79,8 +85,11 @@ internal sealed class Residuals
 
         // A ramp's error is in its slope, so it adds up over days.
         bool isAbrupt = hour == cause.End || cause.Rises.Exists(rise => rise.Start == hour && rise.Peak == hour);
-        double flow = cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange ? 0.2 * meanInflowM3s : change * cause.InflowShare;
-        return Dense.Square(0.25 * flow) * (isAbrupt || cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange ? 1 : 100);
+        double flow = cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange
+            ? 0.2 * meanInflowM3s
+            : change * cause.InflowShare;
+        return Dense.Square(0.25 * flow)
+            * (isAbrupt || cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange ? 1 : 100);
     }
 
     /// <summary>Works everything out afresh from this hour on.</summary>
@@ -97,7 +106,13 @@ internal sealed class Residuals
         {
             Weights[row] = _quietWeights[row] = Evaluate(History.First + row, _channels, out Missing[row]);
             _clutters[row] = 0;
-            (_inflows[row], _doubts[row], Points[row]) = (Patterns.Layout.Inputs.AsSpan().ContainsAny(Missing[row]) ? MeteredInflow(History.First + row) : Patterns.Layout.Inflow(_channels), 0, _hour.Point);
+            (_inflows[row], _doubts[row], Points[row]) = (
+                Patterns.Layout.Inputs.AsSpan().ContainsAny(Missing[row])
+                    ? MeteredInflow(History.First + row)
+                    : Patterns.Layout.Inflow(_channels),
+                0,
+                _hour.Point
+            );
             _hour.Residual.CopyTo(this[row]);
             _hour.PointWeights.CopyTo(_pointWeights.Row(row, Patterns.PointCount));
             _hour.Features.AsSpan(0, _coarseCount).CopyTo(_coarseFeatures.Row(row, _coarseCount));
@@ -144,12 +159,16 @@ internal sealed class Residuals
         }
 
         _hour.Complete(hour, channels, missing, Causes, Learned.Noise);
-        return (_hour.IsSwitching ? Learned.Noise.SwitchingWeight : 1) / (1 + (Hours.Day * Math.Max(0, Learned.Baseline.Leverage(_hour.Features) - 0.02)));
+        return (_hour.IsSwitching ? Learned.Noise.SwitchingWeight : 1)
+            / (1 + (Hours.Day * Math.Max(0, Learned.Baseline.Leverage(_hour.Features) - 0.02)));
     }
 
     /// <summary>The inflow in the last hour, known causes included, and what the usual profile expected of it.</summary>
     public (double Measured, double Expected) LastInflow() =>
-        (Patterns.Layout.InflowIsMetered ? MeteredInflow(History.End - 1) : double.NaN, Inflow?.ExpectedM3s(History.Count - 1) ?? double.NaN);
+        (
+            Patterns.Layout.InflowIsMetered ? MeteredInflow(History.End - 1) : double.NaN,
+            Inflow?.ExpectedM3s(History.Count - 1) ?? double.NaN
+        );
 
     private double MeteredInflow(int hour)
     {
@@ -168,7 +187,13 @@ internal sealed class Residuals
         AddToInflow(cause, firstRow, sign);
         for (int row = firstRow; row < History.Count; row++)
         {
-            HourResidual.AddEffect(this[row], cause, sign * cause.Amounts[row], _pointWeights.Row(row, Patterns.PointCount), _coarseFeatures.Row(row, _coarseCount));
+            HourResidual.AddEffect(
+                this[row],
+                cause,
+                sign * cause.Amounts[row],
+                _pointWeights.Row(row, Patterns.PointCount),
+                _coarseFeatures.Row(row, _coarseCount)
+            );
         }
 
         RunInflowFilter(firstRow);
@@ -177,16 +202,34 @@ internal sealed class Residuals
 
     private void AddToInflow(Cause cause, int firstRow, int sign)
     {
-        double before = cause.AmountAt(History.First + firstRow - 1), mean = Learned.Inflow?.MeanM3s ?? 0;
-        double[] loudness = cause.Loudness ??= [.. Enumerable.Range(0, Patterns.PointCount).Select(point => cause.Pattern is null ? 0 : Learned.Noise.Surprise(point, cause.Pattern.Row(point, Patterns.ResponseCount)))];
-        double error = cause.IsLeftOut ? 0 : cause.Correction is null ? UncorrectedError : CorrectedError;
+        double before = cause.AmountAt(History.First + firstRow - 1),
+            mean = Learned.Inflow?.MeanM3s ?? 0;
+        double[] loudness = cause.Loudness ??= [
+            .. Enumerable
+                .Range(0, Patterns.PointCount)
+                .Select(point =>
+                    cause.Pattern is null
+                        ? 0
+                        : Learned.Noise.Surprise(point, cause.Pattern.Row(point, Patterns.ResponseCount))
+                ),
+        ];
+        double error =
+            cause.IsLeftOut ? 0
+            : cause.Correction is null ? UncorrectedError
+            : CorrectedError;
         for (int row = firstRow; row < History.Count; row++)
         {
             double amount = cause.Amounts[row] = cause.AmountAt(History.First + row);
             _inflows[row] += cause.IsLeftOut ? 0 : sign * amount * cause.InflowShare;
-            _doubts[row] = Math.Max(0, _doubts[row] - (sign * InflowDoubt(cause, amount - before, History.First + row, mean)));
+            _doubts[row] = Math.Max(
+                0,
+                _doubts[row] - (sign * InflowDoubt(cause, amount - before, History.First + row, mean))
+            );
             before = amount;
-            double wrong = cause.IsOnEdgeAt(History.First + row) && error > 0 ? EdgeError * cause.UnendedAmountAt(History.First + row + 3) : error * amount;
+            double wrong =
+                cause.IsOnEdgeAt(History.First + row) && error > 0
+                    ? EdgeError * cause.UnendedAmountAt(History.First + row + 3)
+                    : error * amount;
             _clutters[row] = Math.Max(0, _clutters[row] - (sign * Dense.Square(wrong) * loudness[Points[row]]));
             Weights[row] = _quietWeights[row] / (1 + _clutters[row]);
         }

@@ -49,7 +49,11 @@ internal sealed class SignatureBank(SignatureTable table)
         if (_blended.Length != noise.ModeCount * _width || _sums.Length == 0)
         {
             Array.Clear(_tables);
-            (_blended, _scratch, _sums) = (new float[noise.ModeCount * _width], new float[noise.ModeCount * _width], new float[5 * _width]);
+            (_blended, _scratch, _sums) = (
+                new float[noise.ModeCount * _width],
+                new float[noise.ModeCount * _width],
+                new float[5 * _width]
+            );
         }
 
         Span<float> row = _sums.AsSpan(0, GroupCount);
@@ -69,15 +73,23 @@ internal sealed class SignatureBank(SignatureTable table)
     public void Scan(Contrast contrast, Span<Projection> fits, double? flowM3s = null, float place = 0)
     {
         int modes = _noise.ModeCount;
-        Span<float> scores = _sums.AsSpan(0, _width), informations = _sums.AsSpan(_width, _width), along = _sums.AsSpan(2 * _width, _width);
-        Span<float> scoreWeights = stackalloc float[modes], informationWeights = stackalloc float[modes];
+        Span<float> scores = _sums.AsSpan(0, _width),
+            informations = _sums.AsSpan(_width, _width),
+            along = _sums.AsSpan(2 * _width, _width);
+        Span<float> scoreWeights = stackalloc float[modes],
+            informationWeights = stackalloc float[modes];
         _sums.AsSpan(0, 2 * _width).Clear();
         foreach (int point in contrast.Points)
         {
             float[] rows = TableAt(point, Layer.Usual);
             if (flowM3s is double flow && table.LeakSizesM3s.Length > 1)
             {
-                TensorPrimitives.MultiplyAdd(TableAt(point, Layer.BySize), (float)table.Blend(flow) - UsualBlend, rows, rows = _blended);
+                TensorPrimitives.MultiplyAdd(
+                    TableAt(point, Layer.BySize),
+                    (float)table.Blend(flow) - UsualBlend,
+                    rows,
+                    rows = _blended
+                );
             }
 
             if (place != 0)
@@ -85,10 +97,14 @@ internal sealed class SignatureBank(SignatureTable table)
                 TensorPrimitives.MultiplyAdd(TableAt(point, Layer.AlongPipe), place, rows, rows = _blended);
             }
 
-            ReadOnlySpan<double> scales = contrast.Scales(point), data = contrast.Data(point);
+            ReadOnlySpan<double> scales = contrast.Scales(point),
+                data = contrast.Data(point);
             for (int mode = 0; mode < modes; mode++)
             {
-                (scoreWeights[mode], informationWeights[mode]) = ((float)(scales[mode] * data[mode]), (float)Dense.Square(scales[mode]));
+                (scoreWeights[mode], informationWeights[mode]) = (
+                    (float)(scales[mode] * data[mode]),
+                    (float)Dense.Square(scales[mode])
+                );
             }
 
             Accumulate(rows, scoreWeights, informationWeights, scores, informations);
@@ -113,30 +129,51 @@ internal sealed class SignatureBank(SignatureTable table)
     }
 
     /// <summary>The sums of a block stay in registers while its rows, which lie one after another, go by.</summary>
-    private static void Accumulate(ReadOnlySpan<float> rows, ReadOnlySpan<float> scoreWeights, ReadOnlySpan<float> informationWeights, Span<float> scores, Span<float> informations)
+    private static void Accumulate(
+        ReadOnlySpan<float> rows,
+        ReadOnlySpan<float> scoreWeights,
+        ReadOnlySpan<float> informationWeights,
+        Span<float> scores,
+        Span<float> informations
+    )
     {
         ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(rows);
-        Span<Vector<float>> scoreSums = MemoryMarshal.Cast<float, Vector<float>>(scores), informationSums = MemoryMarshal.Cast<float, Vector<float>>(informations);
+        Span<Vector<float>> scoreSums = MemoryMarshal.Cast<float, Vector<float>>(scores),
+            informationSums = MemoryMarshal.Cast<float, Vector<float>>(informations);
         informationWeights = informationWeights[..scoreWeights.Length];
         for (int block = 0, next = 0; block < scoreSums.Length; block += 2)
         {
-            (Vector<float> firstScore, Vector<float> secondScore, Vector<float> firstInformation, Vector<float> secondInformation) = (scoreSums[block], scoreSums[block + 1], informationSums[block], informationSums[block + 1]);
+            (
+                Vector<float> firstScore,
+                Vector<float> secondScore,
+                Vector<float> firstInformation,
+                Vector<float> secondInformation
+            ) = (scoreSums[block], scoreSums[block + 1], informationSums[block], informationSums[block + 1]);
             for (int row = 0; row < scoreWeights.Length; row++, next += 2)
             {
-                Vector<float> second = values[next + 1], first = values[next], forScore = new(scoreWeights[row]), forInformation = new(informationWeights[row]);
+                Vector<float> second = values[next + 1],
+                    first = values[next],
+                    forScore = new(scoreWeights[row]),
+                    forInformation = new(informationWeights[row]);
                 firstScore = Vector.MultiplyAddEstimate(first, forScore, firstScore);
                 secondScore = Vector.MultiplyAddEstimate(second, forScore, secondScore);
                 firstInformation = Vector.MultiplyAddEstimate(first * first, forInformation, firstInformation);
                 secondInformation = Vector.MultiplyAddEstimate(second * second, forInformation, secondInformation);
             }
 
-            (scoreSums[block], scoreSums[block + 1], informationSums[block], informationSums[block + 1]) = (firstScore, secondScore, firstInformation, secondInformation);
+            (scoreSums[block], scoreSums[block + 1], informationSums[block], informationSums[block + 1]) = (
+                firstScore,
+                secondScore,
+                firstInformation,
+                secondInformation
+            );
         }
     }
 
     private float[] TableAt(int point, Layer layer)
     {
-        int modes = _noise.ModeCount, index = (3 * point) + (int)layer;
+        int modes = _noise.ModeCount,
+            index = (3 * point) + (int)layer;
         float[] rows = _tables[index] ??= new float[modes * _width];
         if (_isCurrent[index])
         {
@@ -146,7 +183,8 @@ internal sealed class SignatureBank(SignatureTable table)
         Span<float> byMode = _scratch;
         byMode.Clear();
         Span<double> weights = stackalloc double[modes];
-        Span<float> raw = _sums.AsSpan(3 * _width, GroupCount), large = _sums.AsSpan(4 * _width, GroupCount);
+        Span<float> raw = _sums.AsSpan(3 * _width, GroupCount),
+            large = _sums.AsSpan(4 * _width, GroupCount);
         for (int channel = 0; channel < table.ChannelCount; channel++)
         {
             table.ReadRow(layer == Layer.AlongPipe ? table.AlongPipeLayer : 0, point, channel, raw);

@@ -28,10 +28,17 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
     public static Wander Learn(Residuals residuals, Contrast contrast, SignatureBank bank)
     {
         // The last two days may hold a leak that is still unnoticed.
-        int rows = Math.Max(Math.Min(residuals.History.Count, 2 * Hours.Week), residuals.History.Count - (2 * Hours.Day));
+        int rows = Math.Max(
+            Math.Min(residuals.History.Count, 2 * Hours.Week),
+            residuals.History.Count - (2 * Hours.Day)
+        );
         var fits = new Projection[bank.GroupCount];
         double[] overADay = Measure(Hours.Day, [.. fits.Select(_ => PriorOverADay)]);
-        return new Wander(overADay, Measure(LongHours, [.. overADay.Select(value => 1.2 * value)]), residuals.Weights.Take(rows).Count(weight => weight > 0));
+        return new Wander(
+            overADay,
+            Measure(LongHours, [.. overADay.Select(value => 1.2 * value)]),
+            residuals.Weights.Take(rows).Count(weight => weight > 0)
+        );
 
         double[] Measure(int hours, double[] priors)
         {
@@ -47,7 +54,9 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
                 }
 
                 bank.Scan(contrast, fits);
-                double[] scores = Array.ConvertAll(fits, fit => fit.Information > 0 ? fit.Score / Math.Sqrt(fit.Information) : 0);
+                double[] scores = Array.ConvertAll(fits, fit =>
+                    fit.Information > 0 ? fit.Score / Math.Sqrt(fit.Information) : 0
+                );
                 earlier.Enqueue(scores);
                 if (earlier.Count > Math.Max(1, ApartHours / hours))
                 {
@@ -64,14 +73,25 @@ internal sealed record Wander(double[] OverADay, double[] OverFourDays, double L
         }
     }
 
-    public double Inflation(int group, double hours) => hours <= Hours.Day
-        ? 1 + ((OverADay[group] - 1) * Math.Sqrt(hours / Hours.Day))
-        : OverADay[group] + ((Math.Max(OverADay[group], OverFourDays[group]) - OverADay[group]) * Math.Min(1, (hours - Hours.Day) / (LongHours - Hours.Day)));
+    public double Inflation(int group, double hours) =>
+        hours <= Hours.Day
+            ? 1 + ((OverADay[group] - 1) * Math.Sqrt(hours / Hours.Day))
+            : OverADay[group]
+                + (
+                    (Math.Max(OverADay[group], OverFourDays[group]) - OverADay[group])
+                    * Math.Min(1, (hours - Hours.Day) / (LongHours - Hours.Day))
+                );
 
     /// <summary>The fit as it counts towards deciding that something happened.</summary>
     public Projection Discount(Projection fit, double inflation, double hours)
     {
-        double freedom = Math.Min(MostFreedom, PriorFreedom + (LearnedHours / Math.Clamp(hours, Hours.Day / 2, LongHours))), zSquared = fit.ZSquared / inflation;
-        return fit.ForVarianceTimes(zSquared > 4 ? fit.ZSquared / ((freedom + 1) * Math.Log(1 + (zSquared / freedom))) : inflation);
+        double freedom = Math.Min(
+                MostFreedom,
+                PriorFreedom + (LearnedHours / Math.Clamp(hours, Hours.Day / 2, LongHours))
+            ),
+            zSquared = fit.ZSquared / inflation;
+        return fit.ForVarianceTimes(
+            zSquared > 4 ? fit.ZSquared / ((freedom + 1) * Math.Log(1 + (zSquared / freedom))) : inflation
+        );
     }
 }

@@ -37,8 +37,10 @@ internal sealed record Baseline(Features Features, double[] Coefficients, double
         derivative.Clear();
         if (layout.Inputs.AsSpan().Contains(channel))
         {
-            Span<double> above = stackalloc double[Features.Count], below = stackalloc double[Features.Count];
-            double value = channels[channel], step = 1e-3 * layout.Spread[channel];
+            Span<double> above = stackalloc double[Features.Count],
+                below = stackalloc double[Features.Count];
+            double value = channels[channel],
+                step = 1e-3 * layout.Spread[channel];
             channels[channel] = value + step;
             Features.Evaluate(channels, -1, above);
             channels[channel] = value - step;

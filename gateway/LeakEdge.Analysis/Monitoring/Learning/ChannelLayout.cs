@@ -25,32 +25,54 @@ internal sealed record ChannelLayout(
     int[] Inputs,
     int[] Responses,
     double[] Typical,
-    double[] Spread)
+    double[] Spread
+)
 {
     /// <summary>Chooses from the channels that have data. Null if those say nothing of the demand.</summary>
     /// <param name="samples">By channel, the values seen.</param>
     public static ChannelLayout? Choose(SitePlan plan, IReadOnlyList<double[]> samples, int leastSampleCount)
     {
-        int[] usable = [.. Enumerable.Range(0, samples.Count).Where(channel => samples[channel].Length >= leastSampleCount)];
-        double[] typical = new double[samples.Count], spread = new double[samples.Count];
+        int[] usable =
+        [
+            .. Enumerable.Range(0, samples.Count).Where(channel => samples[channel].Length >= leastSampleCount),
+        ];
+        double[] typical = new double[samples.Count],
+            spread = new double[samples.Count];
         foreach (int channel in usable)
         {
             typical[channel] = samples[channel].Median();
-            spread[channel] = Math.Max(samples[channel].PopulationStandardDeviation(), plan.KindOf(channel) == SensorKind.Flow ? 1e-5 : 1e-3);
+            spread[channel] = Math.Max(
+                samples[channel].PopulationStandardDeviation(),
+                plan.KindOf(channel) == SensorKind.Flow ? 1e-5 : 1e-3
+            );
         }
 
-        PumpSwitch[] pumps = [.. plan.Pumps.Select(pump => usable.Contains(pump.Sensor) ? AsMeasured(pump, samples[pump.Sensor]) : pump with { Sensor = -1 })];
+        PumpSwitch[] pumps =
+        [
+            .. plan.Pumps.Select(pump =>
+                usable.Contains(pump.Sensor) ? AsMeasured(pump, samples[pump.Sensor]) : pump with { Sensor = -1 }
+            ),
+        ];
         int[] levels = [.. usable.Where(channel => plan.KindOf(channel) == SensorKind.Level)];
         int[] free = [.. usable.Except(levels).Except(pumps.Select(pump => pump.Sensor))];
 
         double[] weights = plan.InflowWeights;
         double offset = 0;
-        bool metered = free.Any(channel => weights[channel] != 0) && Enumerable.Range(0, weights.Length).All(channel => weights[channel] == 0 || usable.Contains(channel));
+        bool metered =
+            free.Any(channel => weights[channel] != 0)
+            && Enumerable.Range(0, weights.Length).All(channel => weights[channel] == 0 || usable.Contains(channel));
         if (!metered)
         {
-            PackPoint[] usual = [.. plan.Points.Chunk(plan.DemandLevelCount).Select(state => state.MinBy(point => Math.Abs(point.DemandFactor - 1))!)];
+            PackPoint[] usual =
+            [
+                .. plan
+                    .Points.Chunk(plan.DemandLevelCount)
+                    .Select(state => state.MinBy(point => Math.Abs(point.DemandFactor - 1))!),
+            ];
             weights = VirtualMeter(plan, usual, free);
-            offset = usual.Average(point => point.DemandFactor * plan.MeanDemandM3s) - usable.Sum(channel => weights[channel] * samples[channel].Average());
+            offset =
+                usual.Average(point => point.DemandFactor * plan.MeanDemandM3s)
+                - usable.Sum(channel => weights[channel] * samples[channel].Average());
         }
 
         if (!free.Any(channel => weights[channel] != 0))
@@ -61,7 +83,17 @@ internal sealed record ChannelLayout(
         // The inflow uses up one channel's worth of freedom: that channel cannot also be a response.
         int pivot = free.MaxBy(channel => Math.Abs(weights[channel]) * spread[channel]);
         int[] inputs = [.. usable.Where(channel => weights[channel] != 0 || !free.Contains(channel))];
-        return new ChannelLayout(weights, offset, metered, pumps, levels, inputs, [.. free.Where(channel => channel != pivot)], typical, spread);
+        return new ChannelLayout(
+            weights,
+            offset,
+            metered,
+            pumps,
+            levels,
+            inputs,
+            [.. free.Where(channel => channel != pivot)],
+            typical,
+            spread
+        );
     }
 
     public double Inflow(ReadOnlySpan<double> channels) => Channels.WeightedSum(InflowWeights, channels) + InflowOffset;

@@ -11,12 +11,19 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakEdge.Analysis.Monitoring.Learning;
 
-internal sealed record Features(ChannelLayout Layout, double InflowMean, double InflowSpread, double[] Knots, bool UsesTimeOfDay)
+internal sealed record Features(
+    ChannelLayout Layout,
+    double InflowMean,
+    double InflowSpread,
+    double[] Knots,
+    bool UsesTimeOfDay
+)
 {
     private const int PerPump = 5;
 
     /// <summary>How many of the features follow from the hydraulics: all but the time of day.</summary>
-    public int HydraulicCount => 3 + Knots.Length + (PerPump * PumpCount) + (PumpCount * (PumpCount - 1) / 2) + Layout.Levels.Length;
+    public int HydraulicCount =>
+        3 + Knots.Length + (PerPump * PumpCount) + (PumpCount * (PumpCount - 1) / 2) + Layout.Levels.Length;
 
     public int Count => HydraulicCount + (UsesTimeOfDay ? Hours.Day : 0);
 
@@ -27,7 +34,8 @@ internal sealed record Features(ChannelLayout Layout, double InflowMean, double 
 
     public static Features Choose(ChannelLayout layout, IReadOnlyList<double> inflows)
     {
-        double mean = inflows.Mean(), spread = Math.Max(inflows.PopulationStandardDeviation(), (0.01 * Math.Abs(mean)) + 1e-9);
+        double mean = inflows.Mean(),
+            spread = Math.Max(inflows.PopulationStandardDeviation(), (0.01 * Math.Abs(mean)) + 1e-9);
         double[] knots = [.. ((double[])[0.25, 0.5, 0.75]).Select(share => (inflows.Quantile(share) - mean) / spread)];
         return new Features(layout, mean, spread, knots, UsesTimeOfDay: false);
     }

@@ -17,7 +17,12 @@ internal sealed class InflowFilter(int capacity)
 
     private readonly double[] _states = new double[(capacity + 1) * Stride];
     private readonly double[] _gains = new double[capacity * Size];
-    private readonly (double Profile, double Innovation, double Precision, double Expected)[] _rows = new (double, double, double, double)[capacity];
+    private readonly (double Profile, double Innovation, double Precision, double Expected)[] _rows = new (
+        double,
+        double,
+        double,
+        double
+    )[capacity];
     private double _burstDecay;
     private double _meanM3s;
 
@@ -25,7 +30,8 @@ internal sealed class InflowFilter(int capacity)
     public void Update(InflowModel model, int row, int hourOfWeek, double inflowM3s, double doubt)
     {
         double[] noise = model.Noise;
-        Span<double> state = _states.AsSpan((row + 1) * Stride, Size), covariance = _states.AsSpan(((row + 1) * Stride) + Size, Size * Size);
+        Span<double> state = _states.AsSpan((row + 1) * Stride, Size),
+            covariance = _states.AsSpan(((row + 1) * Stride) + Size, Size * Size);
         if (row == 0)
         {
             (_burstDecay, _meanM3s) = (Math.Exp(-1 / noise[5]), model.MeanM3s);
@@ -33,7 +39,8 @@ internal sealed class InflowFilter(int capacity)
             (first[0], first[5], first[10], first[15]) = (0.01, Dense.Square(noise[1]), 0.04, Dense.Square(noise[3]));
         }
 
-        ReadOnlySpan<double> before = _states.AsSpan(row * Stride, Stride), decay = [1, NightDecay, 1, _burstDecay];
+        ReadOnlySpan<double> before = _states.AsSpan(row * Stride, Stride),
+            decay = [1, NightDecay, 1, _burstDecay];
         for (int one = 0; one < Size; one++)
         {
             state[one] = decay[one] * before[one];
@@ -48,7 +55,8 @@ internal sealed class InflowFilter(int capacity)
         covariance[10] += Dense.Square(noise[2]);
         covariance[15] += Dense.Square(noise[3]) * (1 - Dense.Square(_burstDecay));
 
-        double profile = model.Profile[hourOfWeek], expected = profile + Observe(state, profile);
+        double profile = model.Profile[hourOfWeek],
+            expected = profile + Observe(state, profile);
         Span<double> gain = _gains.Row(row, Size);
         if (double.IsNaN(inflowM3s))
         {
@@ -62,7 +70,8 @@ internal sealed class InflowFilter(int capacity)
             gain[one] = Observe(covariance.Slice(one * Size, Size), profile);
         }
 
-        double variance = Observe(gain, profile) + (Dense.Square(noise[4]) * Math.Max(profile, 0.1)), innovation = (inflowM3s / _meanM3s) - expected;
+        double variance = Observe(gain, profile) + (Dense.Square(noise[4]) * Math.Max(profile, 0.1)),
+            innovation = (inflowM3s / _meanM3s) - expected;
         for (int one = 0; one < Size; one++)
         {
             gain[one] /= variance;
@@ -81,7 +90,8 @@ internal sealed class InflowFilter(int capacity)
     }
 
     /// <summary>Twice the negative log-likelihood of a row, with an outlier counted as no more than five sigmas.</summary>
-    public double Cost(int row) => _rows[row].Precision > 0 ? Math.Min(25, Dense.Square(Sigmas(row))) - Math.Log(_rows[row].Precision) : 0;
+    public double Cost(int row) =>
+        _rows[row].Precision > 0 ? Math.Min(25, Dense.Square(Sigmas(row))) - Math.Log(_rows[row].Precision) : 0;
 
     public double Sigmas(int row) => _rows[row].Innovation * Math.Sqrt(_rows[row].Precision);
 
@@ -90,14 +100,24 @@ internal sealed class InflowFilter(int capacity)
     /// <summary>The evidence for an extra flow of this shape, which begins at <paramref name="firstRow"/>.</summary>
     public Projection Project(int firstRow, ReadOnlySpan<double> shape)
     {
-        double level = 0, night = 0, season = 0, burst = 0, score = 0, information = 0;
+        double level = 0,
+            night = 0,
+            season = 0,
+            burst = 0,
+            score = 0,
+            information = 0;
         for (int step = 0; step < shape.Length; step++)
         {
             (double profile, double innovation, double precision, _) = _rows[firstRow + step];
             (night, burst) = (night * NightDecay, burst * _burstDecay);
             double own = shape[step] - level - night - (profile * (season + burst));
             int gain = (firstRow + step) * Size;
-            (level, night, season, burst) = (level + (_gains[gain] * own), night + (_gains[gain + 1] * own), season + (_gains[gain + 2] * own), burst + (_gains[gain + 3] * own));
+            (level, night, season, burst) = (
+                level + (_gains[gain] * own),
+                night + (_gains[gain + 1] * own),
+                season + (_gains[gain + 2] * own),
+                burst + (_gains[gain + 3] * own)
+            );
             score += own * innovation * precision;
             information += own * own * precision;
         }
@@ -105,5 +125,6 @@ internal sealed class InflowFilter(int capacity)
         return new Projection(score / _meanM3s, information / Dense.Square(_meanM3s));
     }
 
-    private static double Observe(ReadOnlySpan<double> state, double profile) => state[0] + state[1] + (profile * (state[2] + state[3]));
+    private static double Observe(ReadOnlySpan<double> state, double profile) =>
+        state[0] + state[1] + (profile * (state[2] + state[3]));
 }

@@ -24,7 +24,13 @@ internal sealed record InflowModel(double MeanM3s, double[] Profile, double[] No
 
     /// <param name="inflows">Consecutive hours from <paramref name="firstHour"/>; NaN where missing.</param>
     /// <param name="doubts">For each hour, the variance of the error in what was taken off for known changes.</param>
-    public static InflowModel? Learn(double[] inflows, double[] doubts, int firstHour, LocalClock clock, InflowModel? previous)
+    public static InflowModel? Learn(
+        double[] inflows,
+        double[] doubts,
+        int firstHour,
+        LocalClock clock,
+        InflowModel? previous
+    )
     {
         int skipped = Math.Max(0, inflows.Length - LearnedHours);
         (inflows, doubts) = (inflows[skipped..], doubts[skipped..]);
@@ -36,7 +42,11 @@ internal sealed record InflowModel(double MeanM3s, double[] Profile, double[] No
         }
 
         double mean = known.Average();
-        var model = new InflowModel(mean, LearnProfile([.. inflows.Select(inflow => inflow / mean)], slots), previous is null ? FirstNoise.ToArray() : [.. previous.Noise]);
+        var model = new InflowModel(
+            mean,
+            LearnProfile([.. inflows.Select(inflow => inflow / mean)], slots),
+            previous is null ? FirstNoise.ToArray() : [.. previous.Noise]
+        );
         var filter = new InflowFilter(inflows.Length);
         double best = Cost();
         foreach (double step in previous is null ? (double[])[2, 2, 2, 1.4, 1.4] : [1.3])
@@ -91,7 +101,8 @@ internal sealed record InflowModel(double MeanM3s, double[] Profile, double[] No
             }
 
             int[] rows = [.. Enumerable.Range(start, end - start).Where(row => double.IsFinite(shares[row]))];
-            double factor = rows.Length >= 18 ? rows.Sum(row => shares[row]) / rows.Sum(row => profile[slots[row]]) : double.NaN;
+            double factor =
+                rows.Length >= 18 ? rows.Sum(row => shares[row]) / rows.Sum(row => profile[slots[row]]) : double.NaN;
             for (int row = start; row < end; row++)
             {
                 levelled[row] = factor > 0.2 ? shares[row] / factor : double.NaN;
@@ -106,7 +117,8 @@ internal sealed record InflowModel(double MeanM3s, double[] Profile, double[] No
     /// <summary>James-Stein: adds each class's mean remainder, shrunk by the share of the means' variance that is noise.</summary>
     private static void AddShrunkMeans(double[] profile, double[] shares, int[] slots, Func<int, int> classOf)
     {
-        double[] sums = new double[Hours.Week], counts = new double[Hours.Week];
+        double[] sums = new double[Hours.Week],
+            counts = new double[Hours.Week];
         double total = 0;
         for (int row = 0; row < shares.Length; row++)
         {
@@ -120,8 +132,10 @@ internal sealed record InflowModel(double MeanM3s, double[] Profile, double[] No
         }
 
         int classes = counts.Count(count => count > 0);
-        double between = sums.Zip(counts, (sum, count) => count > 0 ? Dense.Square(sum) / count : 0).Sum(), freedom = counts.Sum() - classes;
-        double kept = between > 0 && freedom > 0 ? Math.Max(0, 1 - ((total - between) / freedom * classes / between)) : 0;
+        double between = sums.Zip(counts, (sum, count) => count > 0 ? Dense.Square(sum) / count : 0).Sum(),
+            freedom = counts.Sum() - classes;
+        double kept =
+            between > 0 && freedom > 0 ? Math.Max(0, 1 - ((total - between) / freedom * classes / between)) : 0;
         for (int slot = 0; slot < Hours.Week; slot++)
         {
             profile[slot] += kept * sums[classOf(slot)] / Math.Max(1, counts[classOf(slot)]);

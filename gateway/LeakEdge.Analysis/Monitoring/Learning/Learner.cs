@@ -28,7 +28,8 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
     private readonly RidgeRegression _regression = new(History.Capacity);
     private readonly double[] _channels = new double[pack.Plan.ChannelCount()];
 
-    public static bool HasReference(Cause cause, History history) => cause.Start - history.First >= LeastHoursBeforeCause;
+    public static bool HasReference(Cause cause, History history) =>
+        cause.Start - history.First >= LeastHoursBeforeCause;
 
     /// <summary>Learns everything afresh. Returns null, and changes nothing, if the history has too little in it.</summary>
     public Patterns? Relearn()
@@ -60,9 +61,19 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
             quiet = QuietHours(patterns, baseline = Fit(features));
         }
 
-        double[] floors = [.. features.Layout.Responses.Select(channel => pack.Plan.KindOf(channel) == SensorKind.Flow ? 2e-4 * Math.Abs(features.InflowMean) + 1e-6 : 0.002)];
+        double[] floors =
+        [
+            .. features.Layout.Responses.Select(channel =>
+                pack.Plan.KindOf(channel) == SensorKind.Flow ? 2e-4 * Math.Abs(features.InflowMean) + 1e-6 : 0.002
+            ),
+        ];
         NoiseModel noise = NoiseLearner.Learn(quiet, floors, pack.Plan.Points.Count, pack.Plan.DemandLevelCount);
-        state.Learned = new Learned(baseline, signatureBaseline, noise, features.Layout.InflowIsMetered ? LearnInflow(features, isNew ? null : state.Learned?.Inflow) : null);
+        state.Learned = new Learned(
+            baseline,
+            signatureBaseline,
+            noise,
+            features.Layout.InflowIsMetered ? LearnInflow(features, isNew ? null : state.Learned?.Inflow) : null
+        );
         return patterns;
     }
 
@@ -93,16 +104,34 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
 
         // The stored corrections are in terms of the old layout and scaling, which therefore stay while the same channels are in use.
         int leastHours = Math.Max(LeastHours, samples.Max(values => values.Count) / 8);
-        bool isSame = before is not null && before.Layout.Inputs.Union(before.Layout.Responses).Order()
-            .SequenceEqual(Enumerable.Range(0, samples.Length).Where(channel => samples[channel].Count >= leastHours));
-        ChannelLayout? layout = isSame ? before!.Layout : ChannelLayout.Choose(pack.Plan, [.. samples.Select(values => values.ToArray())], leastHours);
+        bool isSame =
+            before is not null
+            && before
+                .Layout.Inputs.Union(before.Layout.Responses)
+                .Order()
+                .SequenceEqual(
+                    Enumerable.Range(0, samples.Length).Where(channel => samples[channel].Count >= leastHours)
+                );
+        ChannelLayout? layout = isSame
+            ? before!.Layout
+            : ChannelLayout.Choose(pack.Plan, [.. samples.Select(values => values.ToArray())], leastHours);
         if (layout is null || Inflows(layout) is not { Count: >= LeastHours } inflows)
         {
             return null;
         }
 
         Features fresh = Features.Choose(layout, inflows);
-        return isSame ? before! with { Knots = [.. fresh.Knots.Select(knot => ((knot * fresh.InflowSpread) + fresh.InflowMean - before.InflowMean) / before.InflowSpread)] } : fresh;
+        return isSame
+            ? before! with
+            {
+                Knots =
+                [
+                    .. fresh.Knots.Select(knot =>
+                        ((knot * fresh.InflowSpread) + fresh.InflowMean - before.InflowMean) / before.InflowSpread
+                    ),
+                ],
+            }
+            : fresh;
     }
 
     private List<double> Inflows(ChannelLayout layout)
@@ -124,10 +153,28 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
     {
         ChannelLayout layout = features.Layout;
         var finder = new PointFinder(pack.Plan, layout);
-        Cause[] fitted = [.. state.Causes.Where(cause => cause.Kind != CauseKind.SensorOffset && HasReference(cause, history) && cause.Start < history.End)];
-        double[] sizes = [.. fitted.Select(cause => Math.Max(1e-9, Math.Abs(cause.UnendedAmountAt(Math.Min(history.End, cause.End ?? int.MaxValue) - 1)) + (0.3 * Math.Abs(cause.Rises[0].Amount))))];
-        int coarse = features.CoarseCount, responseCount = layout.Responses.Length, count = features.Count;
-        double[] design = new double[count + (fitted.Length * coarse)], responses = new double[responseCount], pointWeights = new double[pack.Plan.Points.Count];
+        Cause[] fitted =
+        [
+            .. state.Causes.Where(cause =>
+                cause.Kind != CauseKind.SensorOffset && HasReference(cause, history) && cause.Start < history.End
+            ),
+        ];
+        double[] sizes =
+        [
+            .. fitted.Select(cause =>
+                Math.Max(
+                    1e-9,
+                    Math.Abs(cause.UnendedAmountAt(Math.Min(history.End, cause.End ?? int.MaxValue) - 1))
+                        + (0.3 * Math.Abs(cause.Rises[0].Amount))
+                )
+            ),
+        ];
+        int coarse = features.CoarseCount,
+            responseCount = layout.Responses.Length,
+            count = features.Count;
+        double[] design = new double[count + (fitted.Length * coarse)],
+            responses = new double[responseCount],
+            pointWeights = new double[pack.Plan.Points.Count];
         _regression.Reset(design.Length, responseCount);
         for (int hour = history.First; hour < history.End; hour++)
         {
@@ -152,19 +199,35 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
                 HourResidual.AddEffect(responses, cause, -amount, pointWeights, design, withCorrection: !isFitted);
                 if (isFitted)
                 {
-                    TensorPrimitives.Multiply(design.AsSpan(0, coarse), amount / sizes[index], design.AsSpan(count + (index++ * coarse), coarse));
+                    TensorPrimitives.Multiply(
+                        design.AsSpan(0, coarse),
+                        amount / sizes[index],
+                        design.AsSpan(count + (index++ * coarse), coarse)
+                    );
                 }
             }
 
             _regression.AddRow(design, responses);
         }
 
-        double[] ridge = [.. Enumerable.Range(0, design.Length).Select(column => column < count ? features.RidgeHours(column) : CorrectionRidgeHours(fitted[(column - count) / coarse], (column - count) % coarse))];
+        double[] ridge =
+        [
+            .. Enumerable
+                .Range(0, design.Length)
+                .Select(column =>
+                    column < count
+                        ? features.RidgeHours(column)
+                        : CorrectionRidgeHours(fitted[(column - count) / coarse], (column - count) % coarse)
+                ),
+        ];
         (double[] coefficients, double[] leverageFactor) = _regression.Solve(ridge, features.HydraulicCount);
         for (int index = 0; index < fitted.Length; index++)
         {
             int first = (count + (index * coarse)) * responseCount;
-            fitted[index].Correction = [.. coefficients[first..(first + (coarse * responseCount))].Select(value => value / sizes[index])];
+            fitted[index].Correction =
+            [
+                .. coefficients[first..(first + (coarse * responseCount))].Select(value => value / sizes[index]),
+            ];
         }
 
         return new Baseline(features, coefficients[..(count * responseCount)], leverageFactor);
@@ -194,7 +257,11 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
         for (int hour = history.First; hour < history.End; hour++)
         {
             _reader.Read(hour, _channels);
-            if (patterns.Layout.HasInputs(_channels) && !IsOnAnEdge(hour) && (hour < history.End - (2 * Hours.Day) || hours.Count < 2 * Hours.Week))
+            if (
+                patterns.Layout.HasInputs(_channels)
+                && !IsOnAnEdge(hour)
+                && (hour < history.End - (2 * Hours.Day) || hours.Count < 2 * Hours.Week)
+            )
             {
                 residual.Evaluate(hour, _channels, state.Causes);
                 hours.Add(new QuietHour(hour, residual.Point, residual.IsSwitching, [.. residual.Residual]));
@@ -211,8 +278,12 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
         for (int response = 0; response < hours[0].Residual.Length; response++)
         {
             double[] known = [.. hours.Select(hour => hour.Residual[response]).Where(double.IsFinite)];
-            double middle = known.Median(), limit = WildSigmas * Math.Max(1e-5, known.Select(value => Math.Abs(value - middle)).Quantile(0.9) / 1.645);
-            wild.UnionWith(hours.Where(hour => Math.Abs(hour.Residual[response] - middle) > limit).Select(hour => hour.Hour));
+            double middle = known.Median(),
+                limit =
+                    WildSigmas * Math.Max(1e-5, known.Select(value => Math.Abs(value - middle)).Quantile(0.9) / 1.645);
+            wild.UnionWith(
+                hours.Where(hour => Math.Abs(hour.Residual[response] - middle) > limit).Select(hour => hour.Hour)
+            );
         }
 
         if (wild.Count > hours.Count / 10)
@@ -225,23 +296,33 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
     }
 
     private bool TimeOfDayMatters(List<QuietHour> hours, ChannelLayout layout) =>
-        Enumerable.Range(0, layout.Responses.Length).Where(response => layout.Responses[response] < pack.Sensors.Count).Any(response =>
-        {
-            double[] sums = new double[Hours.Day], counts = new double[Hours.Day];
-            double total = 0;
-            foreach (QuietHour hour in hours.Where(hour => double.IsFinite(hour.Residual[response])))
+        Enumerable
+            .Range(0, layout.Responses.Length)
+            .Where(response => layout.Responses[response] < pack.Sensors.Count)
+            .Any(response =>
             {
-                int slot = clock.HourOfWeek(hour.Hour) % Hours.Day;
-                (sums[slot], counts[slot], total) = (sums[slot] + hour.Residual[response], counts[slot] + 1, total + Dense.Square(hour.Residual[response]));
-            }
+                double[] sums = new double[Hours.Day],
+                    counts = new double[Hours.Day];
+                double total = 0;
+                foreach (QuietHour hour in hours.Where(hour => double.IsFinite(hour.Residual[response])))
+                {
+                    int slot = clock.HourOfWeek(hour.Hour) % Hours.Day;
+                    (sums[slot], counts[slot], total) = (
+                        sums[slot] + hour.Residual[response],
+                        counts[slot] + 1,
+                        total + Dense.Square(hour.Residual[response])
+                    );
+                }
 
-            double byChance = 2.0 * Hours.Day / Math.Max(1, counts.Sum());
-            return sums.Zip(counts, (sum, count) => sum * sum / Math.Max(1, count)).Sum() > (TimeOfDayShareThatMatters + byChance) * total + 1e-12;
-        });
+                double byChance = 2.0 * Hours.Day / Math.Max(1, counts.Sum());
+                return sums.Zip(counts, (sum, count) => sum * sum / Math.Max(1, count)).Sum()
+                    > (TimeOfDayShareThatMatters + byChance) * total + 1e-12;
+            });
 
     private InflowModel? LearnInflow(Features features, InflowModel? previous)
     {
-        double[] inflows = new double[history.Count], doubts = new double[history.Count];
+        double[] inflows = new double[history.Count],
+            doubts = new double[history.Count];
         for (int hour = history.First; hour < history.End; hour++)
         {
             _reader.Read(hour, _channels);
@@ -249,7 +330,12 @@ internal sealed class Learner(SitePack pack, History history, MonitorState state
             foreach (Cause cause in state.Causes)
             {
                 inflows[hour - history.First] -= cause.IsLeftOut ? 0 : cause.AmountAt(hour) * cause.InflowShare;
-                doubts[hour - history.First] += Residuals.InflowDoubt(cause, cause.AmountAt(hour) - cause.AmountAt(hour - 1), hour, features.InflowMean);
+                doubts[hour - history.First] += Residuals.InflowDoubt(
+                    cause,
+                    cause.AmountAt(hour) - cause.AmountAt(hour - 1),
+                    hour,
+                    features.InflowMean
+                );
             }
         }
 

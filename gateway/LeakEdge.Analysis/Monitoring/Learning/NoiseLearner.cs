@@ -35,7 +35,8 @@ internal static class NoiseLearner
 
         double[] covariance = CovarianceWithGapsFilled(hours, floors);
         double[] rotation = Rotation(covariance, DailyCovariance(hours, size), size);
-        double[] modes = new double[hours.Count * size], floorVariances = new double[size];
+        double[] modes = new double[hours.Count * size],
+            floorVariances = new double[size];
         for (int row = 0; row < hours.Count; row++)
         {
             Dense.Multiply(rotation, hours[row].Residual, modes.Row(row, size));
@@ -44,11 +45,18 @@ internal static class NoiseLearner
         for (int mode = 0; mode < size; mode++)
         {
             // A mode chosen for being quiet in this sample is less quiet outside it.
-            floorVariances[mode] = (2.0 * size / hours.Count) + Enumerable.Range(0, size).Sum(response => Dense.Square(rotation[(mode * size) + response] * floors[response]));
+            floorVariances[mode] =
+                (2.0 * size / hours.Count)
+                + Enumerable
+                    .Range(0, size)
+                    .Sum(response => Dense.Square(rotation[(mode * size) + response] * floors[response]));
         }
 
         double[] variances = Variances(hours, modes, floorVariances, pointCount, levelCount);
-        double steady = 1e-9, steadyCount = 1e-9, switching = 0, switchingCount = 0;
+        double steady = 1e-9,
+            steadyCount = 1e-9,
+            switching = 0,
+            switchingCount = 0;
         for (int row = 0; row < hours.Count; row++)
         {
             Span<double> values = modes.Row(row, size);
@@ -63,8 +71,14 @@ internal static class NoiseLearner
                 : (switching, switchingCount, steady + square, steadyCount + 1);
         }
 
-        double switchingWeight = switchingCount < 5 ? 0.3 : Math.Min(1, Dense.Square(steady / steadyCount / (1e-9 + (switching / switchingCount))));
-        double[] sigmas = [.. Enumerable.Range(0, size).Select(response => Math.Sqrt(covariance[(response * size) + response]))];
+        double switchingWeight =
+            switchingCount < 5
+                ? 0.3
+                : Math.Min(1, Dense.Square(steady / steadyCount / (1e-9 + (switching / switchingCount))));
+        double[] sigmas =
+        [
+            .. Enumerable.Range(0, size).Select(response => Math.Sqrt(covariance[(response * size) + response])),
+        ];
         return new NoiseModel(rotation, variances, Inflations(hours, modes, size), sigmas, switchingWeight);
     }
 
@@ -104,7 +118,8 @@ internal static class NoiseLearner
 
             for (int cell = 0; cell < covariance.Length; cell++)
             {
-                covariance[cell] = (covariance[cell] / hours.Count) + (cell % (size + 1) == 0 ? Dense.Square(floors[cell / size]) : 0);
+                covariance[cell] =
+                    (covariance[cell] / hours.Count) + (cell % (size + 1) == 0 ? Dense.Square(floors[cell / size]) : 0);
             }
         }
 
@@ -116,7 +131,8 @@ internal static class NoiseLearner
     {
         int size = residual.Length;
         double[] block = [.. missing.SelectMany(row => missing.Select(column => precision[(row * size) + column]))];
-        double[] remaining = Dense.Inverse(block, missing.Length), pull = [.. missing.Select(row => Dense.Dot(precision.Row(row, size), residual))];
+        double[] remaining = Dense.Inverse(block, missing.Length),
+            pull = [.. missing.Select(row => Dense.Dot(precision.Row(row, size), residual))];
         for (int row = 0; row < missing.Length; row++)
         {
             residual[missing[row]] -= Dense.Dot(remaining.Row(row, missing.Length), pull);
@@ -152,21 +168,43 @@ internal static class NoiseLearner
     private static double[] Rotation(double[] covariance, double[] dailyCovariance, int size)
     {
         double[] precision = Dense.Inverse(covariance, size);
-        double[] scales = [.. Enumerable.Range(0, size).Select(response => Math.Sqrt(Math.Max(precision[(response * size) + response], 1 / covariance[(response * size) + response])))];
-        Matrix<double> vectors = Matrix<double>.Build
-            .Dense(size, size, (row, column) =>
+        double[] scales =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(response =>
+                    Math.Sqrt(
+                        Math.Max(precision[(response * size) + response], 1 / covariance[(response * size) + response])
+                    )
+                ),
+        ];
+        Matrix<double> vectors = Matrix<double>
+            .Build.Dense(size, size, (row, column) =>
             {
                 int cell = (Math.Max(row, column) * size) + Math.Min(row, column);
                 return (covariance[cell] + dailyCovariance[cell]) * (scales[row] * scales[column]);
             })
-            .Evd(Symmetricity.Symmetric).EigenVectors;
-        return [.. Enumerable.Range(0, size * size).Select(cell => vectors[cell % size, cell / size] * scales[cell % size])];
+            .Evd(Symmetricity.Symmetric)
+            .EigenVectors;
+        return
+        [
+            .. Enumerable.Range(0, size * size).Select(cell => vectors[cell % size, cell / size] * scales[cell % size]),
+        ];
     }
 
-    private static double[] Variances(IReadOnlyList<QuietHour> hours, double[] modes, double[] floors, int pointCount, int levelCount)
+    private static double[] Variances(
+        IReadOnlyList<QuietHour> hours,
+        double[] modes,
+        double[] floors,
+        int pointCount,
+        int levelCount
+    )
     {
         int size = floors.Length;
-        double[] squares = new double[pointCount * size], counts = new double[pointCount], pooled = new double[size], variances = new double[pointCount * size];
+        double[] squares = new double[pointCount * size],
+            counts = new double[pointCount],
+            pooled = new double[size],
+            variances = new double[pointCount * size];
         bool mostlySwitching = hours.Count(hour => hour.IsSwitching) > hours.Count / 2;
         for (int row = 0; row < hours.Count; row++)
         {
@@ -193,7 +231,9 @@ internal static class NoiseLearner
             Dense.AddScaled(variance, weight, pooled);
             for (int other = 0; other < pointCount; other++)
             {
-                double likeness = Math.Pow(0.2, Math.Abs((point % levelCount) - (other % levelCount))) * (point / levelCount == other / levelCount ? 1 : 0.1);
+                double likeness =
+                    Math.Pow(0.2, Math.Abs((point % levelCount) - (other % levelCount)))
+                    * (point / levelCount == other / levelCount ? 1 : 0.1);
                 Dense.AddScaled(variance, likeness, squares.Row(other, size));
                 weight += likeness * counts[other];
             }
@@ -210,7 +250,8 @@ internal static class NoiseLearner
     private static double[] Inflations(IReadOnlyList<QuietHour> hours, double[] standardised, int size)
     {
         int count = hours.Count;
-        double[] sums = new double[(count + 1) * size], inflations = new double[NoiseModel.ScalesHours.Length * size];
+        double[] sums = new double[(count + 1) * size],
+            inflations = new double[NoiseModel.ScalesHours.Length * size];
         for (int row = 0; row < count; row++)
         {
             sums.Row(row, size).CopyTo(sums.Row(row + 1, size));
@@ -220,18 +261,26 @@ internal static class NoiseLearner
         inflations.Row(0, size).Fill(1);
         for (int scale = 1; scale < NoiseModel.ScalesHours.Length; scale++)
         {
-            int length = NoiseModel.ScalesHours[scale], earlier = Math.Max(length, Hours.Week), stride = Math.Max(2, length / 3);
+            int length = NoiseModel.ScalesHours[scale],
+                earlier = Math.Max(length, Hours.Week),
+                stride = Math.Max(2, length / 3);
             for (int mode = 0; mode < size; mode++)
             {
-                double last = inflations[((scale - 1) * size) + mode], trend = scale == 1 ? 1 : last / inflations[((scale - 2) * size) + mode];
-                double prior = last * Math.Pow(Math.Clamp(trend, 0.5, 3), length <= 48 ? 0.8 : 0.4), sum = 0, windows = 0;
+                double last = inflations[((scale - 1) * size) + mode],
+                    trend = scale == 1 ? 1 : last / inflations[((scale - 2) * size) + mode];
+                double prior = last * Math.Pow(Math.Clamp(trend, 0.5, 3), length <= 48 ? 0.8 : 0.4),
+                    sum = 0,
+                    windows = 0;
                 for (int start = earlier; length <= LongestMeasuredHours && start + length <= count; start += stride)
                 {
                     double before = (sums[(start * size) + mode] - sums[((start - earlier) * size) + mode]) / earlier;
                     double after = (sums[((start + length) * size) + mode] - sums[(start * size) + mode]) / length;
 
                     // Capped, so that one change which nobody explained does not deafen the monitor for twelve weeks.
-                    sum += Math.Min(Dense.Square(after - before) / ((1.0 / length) + (1.0 / earlier)), 12 * prior) * stride / length;
+                    sum +=
+                        Math.Min(Dense.Square(after - before) / ((1.0 / length) + (1.0 / earlier)), 12 * prior)
+                        * stride
+                        / length;
                     windows += (double)stride / length;
                 }
 

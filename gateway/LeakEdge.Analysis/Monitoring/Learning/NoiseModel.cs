@@ -14,7 +14,13 @@ namespace LeakEdge.Analysis.Monitoring.Learning;
 /// <param name="Inflations">Each of <see cref="ScalesHours"/> by mode.</param>
 /// <param name="Sigmas">By response, the hourly scatter.</param>
 /// <param name="SwitchingWeight">What an hour is worth in which a pump starts or stops.</param>
-internal sealed record NoiseModel(double[] Rotation, double[] Variances, double[] Inflations, double[] Sigmas, double SwitchingWeight)
+internal sealed record NoiseModel(
+    double[] Rotation,
+    double[] Variances,
+    double[] Inflations,
+    double[] Sigmas,
+    double SwitchingWeight
+)
 {
     public static ReadOnlySpan<int> ScalesHours => [1, 3, 12, 48, 192, 768];
 
@@ -29,7 +35,11 @@ internal sealed record NoiseModel(double[] Rotation, double[] Variances, double[
             lower++;
         }
 
-        double upper = Math.Clamp(Math.Log(hours / ScalesHours[lower]) / Math.Log((double)ScalesHours[lower + 1] / ScalesHours[lower]), 0, 1);
+        double upper = Math.Clamp(
+            Math.Log(hours / ScalesHours[lower]) / Math.Log((double)ScalesHours[lower + 1] / ScalesHours[lower]),
+            0,
+            1
+        );
         inflation.Clear();
         Dense.AddScaled(inflation, 1 - upper, Inflations.Row(lower, ModeCount));
         Dense.AddScaled(inflation, upper, Inflations.Row(lower + 1, ModeCount));
@@ -41,7 +51,9 @@ internal sealed record NoiseModel(double[] Rotation, double[] Variances, double[
         double sum = 0;
         for (int mode = 0; mode < ModeCount; mode++)
         {
-            sum += Dense.Square(Dense.Dot(Rotation.Row(mode, ModeCount), residual)) / Variances[(point * ModeCount) + mode];
+            sum +=
+                Dense.Square(Dense.Dot(Rotation.Row(mode, ModeCount), residual))
+                / Variances[(point * ModeCount) + mode];
         }
 
         return sum / Math.Max(1, ModeCount);

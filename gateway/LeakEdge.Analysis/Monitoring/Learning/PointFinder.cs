@@ -21,7 +21,9 @@ internal sealed class PointFinder
         _inflows = [.. plan.Points.Select(point => Dense.Dot(layout.InflowWeights, point.Values))];
         if (!layout.InflowIsMetered)
         {
-            double shift = Enumerable.Range(0, _inflows.Length).Chunk(plan.DemandLevelCount)
+            double shift = Enumerable
+                .Range(0, _inflows.Length)
+                .Chunk(plan.DemandLevelCount)
                 .Select(state => state.MinBy(point => Math.Abs(plan.Points[point].DemandFactor - 1)))
                 .Average(point => (plan.Points[point].DemandFactor * plan.MeanDemandM3s) - _inflows[point]);
             _inflows = [.. _inflows.Select(inflow => inflow + shift)];
@@ -43,11 +45,19 @@ internal sealed class PointFinder
     }
 
     /// <summary>Fills a weight for each point, and returns the heaviest point and whether a pump switched within the hour.</summary>
-    public static (int Point, bool IsSwitching) Mix(SitePlan plan, double[] inflows, double inflow, ReadOnlySpan<double> duties, Span<double> weights)
+    public static (int Point, bool IsSwitching) Mix(
+        SitePlan plan,
+        double[] inflows,
+        double inflow,
+        ReadOnlySpan<double> duties,
+        Span<double> weights
+    )
     {
         weights.Clear();
-        double total = 0, purest = 0;
-        int levels = plan.DemandLevelCount, heaviest = 0;
+        double total = 0,
+            purest = 0;
+        int levels = plan.DemandLevelCount,
+            heaviest = 0;
         for (int first = 0; first < weights.Length; first += levels)
         {
             double share = 1;

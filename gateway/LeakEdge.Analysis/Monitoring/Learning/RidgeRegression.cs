@@ -52,12 +52,14 @@ internal sealed class RidgeRegression(int rowCapacity)
     public (double[] Coefficients, double[] LeadingFactor) Solve(ReadOnlySpan<double> ridge, int leadingCount)
     {
         int size = _columnCount;
-        double[] normal = new double[size * size], leading = new double[leadingCount * leadingCount];
+        double[] normal = new double[size * size],
+            leading = new double[leadingCount * leadingCount];
         for (int row = 0; row < size; row++)
         {
             for (int column = 0; column <= row; column++)
             {
-                normal[(row * size) + column] = Dense.Dot(Column(row), Column(column)) + (row == column ? ridge[row] : 0);
+                normal[(row * size) + column] =
+                    Dense.Dot(Column(row), Column(column)) + (row == column ? ridge[row] : 0);
             }
         }
 
@@ -68,7 +70,9 @@ internal sealed class RidgeRegression(int rowCapacity)
 
         Dense.Cholesky(leading, leadingCount);
 
-        double[] coefficients = new double[size * _responseCount], factor = new double[size * size], solution = new double[size];
+        double[] coefficients = new double[size * _responseCount],
+            factor = new double[size * size],
+            solution = new double[size];
         double[] completeFactor = [.. normal];
         Dense.Cholesky(completeFactor, size);
         for (int response = 0; response < _responseCount; response++)
@@ -114,7 +118,11 @@ internal sealed class RidgeRegression(int rowCapacity)
                 design[column] = _columns[column][row];
                 if (design[column] != 0)
                 {
-                    Dense.AddScaled(normal.AsSpan(column * _columnCount, column + 1), -design[column], design[..(column + 1)]);
+                    Dense.AddScaled(
+                        normal.AsSpan(column * _columnCount, column + 1),
+                        -design[column],
+                        design[..(column + 1)]
+                    );
                 }
             }
         }

@@ -27,7 +27,9 @@ internal readonly record struct Rise(int Start, int Peak, double Amount, bool Ke
     public double Slope => Amount / (Peak - Start + 1);
 
     public double ShareAt(int hour) =>
-        hour < Start ? 0 : hour >= Peak && !KeepsGrowing ? 1 : (hour - Start + 1.0) / (Peak - Start + 1.0);
+        hour < Start ? 0
+        : hour >= Peak && !KeepsGrowing ? 1
+        : (hour - Start + 1.0) / (Peak - Start + 1.0);
 }
 
 /// <summary>A change in the network or a sensor that the monitor knows of, follows, and takes off the residuals.</summary>
@@ -114,18 +116,25 @@ internal sealed class Cause
     public void StopGrowingIfLevel(int hour)
     {
         Rise[] open = [.. Rises.Where(rise => rise.KeepsGrowing)];
-        if (open.Length > 0 && hour - open.Max(rise => rise.Start) >= Hours.Week
-            && Math.Abs(open.Sum(rise => rise.Slope)) < Math.Max(0.3 * open.Max(rise => Math.Abs(rise.Slope)), 0.02 * Math.Abs(AmountAt(hour)) / Hours.Week))
+        if (
+            open.Length > 0
+            && hour - open.Max(rise => rise.Start) >= Hours.Week
+            && Math.Abs(open.Sum(rise => rise.Slope))
+                < Math.Max(0.3 * open.Max(rise => Math.Abs(rise.Slope)), 0.02 * Math.Abs(AmountAt(hour)) / Hours.Week)
+        )
         {
             for (int index = 0; index < Rises.Count; index++)
             {
-                Rises[index] = Rises[index].KeepsGrowing ? new Rise(Rises[index].Start, hour, Rises[index].Amount * Rises[index].ShareAt(hour)) : Rises[index];
+                Rises[index] = Rises[index].KeepsGrowing
+                    ? new Rise(Rises[index].Start, hour, Rises[index].Amount * Rises[index].ShareAt(hour))
+                    : Rises[index];
             }
         }
     }
 
     /// <summary>Things start and stop in mid-hour, so the hours on either side of a step are partly one state and partly the other.</summary>
-    public bool IsOnEdgeAt(int hour) => hour == End || hour + 1 == End || (Rises[0].Peak - Start < 3 && hour >= Start - 1 && hour <= Rises[0].Peak);
+    public bool IsOnEdgeAt(int hour) =>
+        hour == End || hour + 1 == End || (Rises[0].Peak - Start < 3 && hour >= Start - 1 && hour <= Rises[0].Peak);
 
     public bool IsActiveAt(int hour) => hour >= Start && !(hour >= End);
 }

@@ -13,7 +13,8 @@ internal sealed class EventBook(MonitorState state)
     public MonitorEvent? Find(string? id) => id is null ? null : state.Events.FindLast(known => known.Id == id);
 
     /// <summary>The date in the id keeps it unique even if a site's monitor is ever started afresh.</summary>
-    public string NewId(string prefix, int hour) => string.Create(CultureInfo.InvariantCulture, $"{prefix}-{Hours.TimeOf(hour):yyyyMMdd}-{++state.EventCount}");
+    public string NewId(string prefix, int hour) =>
+        string.Create(CultureInfo.InvariantCulture, $"{prefix}-{Hours.TimeOf(hour):yyyyMMdd}-{++state.EventCount}");
 
     /// <param name="isNews">Whether the change is worth sending to the control room.</param>
     public void Put(MonitorEvent changed, bool isNews)
@@ -44,7 +45,11 @@ internal sealed class EventBook(MonitorState state)
 
         MonitorEvent[] news = [.. _news.Select(id => Find(id)!)];
         _news.Clear();
-        for (int surplus = state.Events.Count(known => known.EndedAt is not null) - MostEndedEvents; surplus > 0; surplus--)
+        for (
+            int surplus = state.Events.Count(known => known.EndedAt is not null) - MostEndedEvents;
+            surplus > 0;
+            surplus--
+        )
         {
             state.Events.RemoveAt(state.Events.FindIndex(known => known.EndedAt is not null));
         }

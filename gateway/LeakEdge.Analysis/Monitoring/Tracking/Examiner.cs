@@ -21,8 +21,19 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
     public void Adopt(Rise shape, Diagnosis diagnosis)
     {
         // The looks are coarse in time. Find the true shape first, and only then decide what it is.
-        var cause = new Cause { Kind = CauseKind.Leak, Rises = [shape], NoticedHour = Now };
-        Become(cause, diagnosis.Explanations.First(explanation => explanation.Known is null && explanation.Kind != CauseKind.Unexplained), diagnosis);
+        var cause = new Cause
+        {
+            Kind = CauseKind.Leak,
+            Rises = [shape],
+            NoticedHour = Now,
+        };
+        Become(
+            cause,
+            diagnosis.Explanations.First(explanation =>
+                explanation.Known is null && explanation.Kind != CauseKind.Unexplained
+            ),
+            diagnosis
+        );
         state.RecentNotices.Add(Now);
         state.Causes.Add(cause);
         Examine(cause);
@@ -59,7 +70,8 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
 
         if (cause.IsSettled)
         {
-            cause.NextReviewHour = cause.IsGrowing || Now - cause.RevisedHour < Hours.Week ? _follower.NextReview(cause) : int.MaxValue;
+            cause.NextReviewHour =
+                cause.IsGrowing || Now - cause.RevisedHour < Hours.Week ? _follower.NextReview(cause) : int.MaxValue;
             reporter.Update(cause, Now);
         }
         else
@@ -76,13 +88,22 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
         if (cause.Rises.Count == 1 && cause.Pattern is not null)
         {
             cause.Rises[0] = watch.TimeCourse.FindRise(cause, cause.Rises[0], isOnset: true).Rise;
-            if (Now - cause.NoticedHour < FreshHours && !reporter.HasAdvised(cause) && watch.TimeCourse.FindPulse(cause.Rises[0], Follower.PassingHours) is { } pulse)
+            if (
+                Now - cause.NoticedHour < FreshHours
+                && !reporter.HasAdvised(cause)
+                && watch.TimeCourse.FindPulse(cause.Rises[0], Follower.PassingHours) is { } pulse
+            )
             {
                 _follower.SetAside(cause, pulse);
                 return;
             }
 
-            if (cause.NoticedHour == Now && state.Causes.Exists(other => other != cause && other.End is null && Math.Abs(other.Start - cause.Start) <= 2))
+            if (
+                cause.NoticedHour == Now
+                && state.Causes.Exists(other =>
+                    other != cause && other.End is null && Math.Abs(other.Start - cause.Start) <= 2
+                )
+            )
             {
                 // Two causes with one onset cannot be told apart: this is what the first leaves over.
                 _follower.Drop(cause, "it was part of something already known");
@@ -92,11 +113,23 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
 
         double amount = cause.AmountAt(Now);
         Rise first = cause.Rises[0];
-        watch.Contrast.Measure(cause.Start, cause.Rises.Count == 1 || amount == 0 ? first.ShareAt : hour => cause.AmountAt(hour) / amount, cause);
+        watch.Contrast.Measure(
+            cause.Start,
+            cause.Rises.Count == 1 || amount == 0 ? first.ShareAt : hour => cause.AmountAt(hour) / amount,
+            cause
+        );
         bool isAbrupt = cause.Rises.Count == 1 && first.Peak - first.Start < 4;
-        Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, isAbrupt, cause, cause.Kind == CauseKind.Leak ? amount * (cause.IsGrowing ? 0.75 : 1) : null);
+        Diagnosis diagnosis = watch.Diagnostician.Diagnose(
+            watch.Contrast,
+            isAbrupt,
+            cause,
+            cause.Kind == CauseKind.Leak ? amount * (cause.IsGrowing ? 0.75 : 1) : null
+        );
         bool isEstablished = reporter.HasAdvised(cause) && Now - cause.Start > Hours.Week;
-        if (isEstablished && (diagnosis.LogOdds < KeepLogOdds || diagnosis.NewLeak.Probability < 0.2 || !StaysNear(cause, diagnosis)))
+        if (
+            isEstablished
+            && (diagnosis.LogOdds < KeepLogOdds || diagnosis.NewLeak.Probability < 0.2 || !StaysNear(cause, diagnosis))
+        )
         {
             // Later changes have blurred it. What was known of it while it stood alone is better.
             cause.IsSettled = true;
@@ -112,7 +145,10 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
         }
 
         // A crew that is on its way is not called back for a slight change of mind.
-        double keptAbove = reporter.HasAdvised(cause) ? 0.002 : reporter.HasToldOfLeak(cause) ? 0.05 : 1;
+        double keptAbove =
+            reporter.HasAdvised(cause) ? 0.002
+            : reporter.HasToldOfLeak(cause) ? 0.05
+            : 1;
         Explanation chosen = diagnosis.NewLeak.Probability > keptAbove ? diagnosis.NewLeak : diagnosis.Best;
         if (chosen.Known is { } known)
         {
@@ -142,7 +178,8 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
             Residuals.Recompute(cause.Start);
         }
 
-        bool isDone = cause.Kind != CauseKind.Leak || reporter.HasAdvised(cause) || Now - cause.NoticedHour > 6 * Hours.Week;
+        bool isDone =
+            cause.Kind != CauseKind.Leak || reporter.HasAdvised(cause) || Now - cause.NoticedHour > 6 * Hours.Week;
         cause.IsSettled = isDone && !cause.IsGrowing && Now - Math.Max(cause.NoticedHour, first.Peak) > Hours.Week;
         cause.NextReviewHour = _follower.NextReview(cause);
     }
@@ -151,25 +188,49 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
     private bool IsShadow(Cause cause, Diagnosis diagnosis)
     {
         static bool IsSlow(Cause leak) => leak.Rises.Exists(rise => rise.Peak - rise.Start > Hours.Week);
-        return IsSlow(cause) && !reporter.HasAdvised(cause) && state.Causes.Exists(known =>
-            known != cause && known is { Kind: CauseKind.Leak, End: null } && IsSlow(known) && diagnosis.NewLeak.Amount < Diagnostician.SignatureError * known.AmountAt(Now)
-            && ProbabilityNear(known.Pipes.Keys.Take(1), diagnosis) > 0.5);
+        return IsSlow(cause)
+            && !reporter.HasAdvised(cause)
+            && state.Causes.Exists(known =>
+                known != cause
+                && known is { Kind: CauseKind.Leak, End: null }
+                && IsSlow(known)
+                && diagnosis.NewLeak.Amount < Diagnostician.SignatureError * known.AmountAt(Now)
+                && ProbabilityNear(known.Pipes.Keys.Take(1), diagnosis) > 0.5
+            );
     }
 
-    private bool StaysNear(Cause cause, Diagnosis diagnosis) => ProbabilityNear(cause.Pipes.Keys.Take(3), diagnosis) > 0.02;
+    private bool StaysNear(Cause cause, Diagnosis diagnosis) =>
+        ProbabilityNear(cause.Pipes.Keys.Take(3), diagnosis) > 0.02;
 
     private double ProbabilityNear(IEnumerable<string> knownPipes, Diagnosis diagnosis) =>
-        LikelyPipes(diagnosis.GroupProbabilities).Where(pipe => knownPipes.Any(known => pack.Pipes.AreNear(known, pipe.Key))).Sum(pipe => pipe.Value);
+        LikelyPipes(diagnosis.GroupProbabilities)
+            .Where(pipe => knownPipes.Any(known => pack.Pipes.AreNear(known, pipe.Key)))
+            .Sum(pipe => pipe.Value);
 
     private void Become(Cause cause, Explanation explanation, Diagnosis diagnosis)
     {
-        (cause.Kind, cause.Element, cause.Correction, cause.SignatureFlowM3s) = (explanation.Kind, explanation.Element, null, explanation.Amount);
-        cause.Pipes = explanation.Kind is CauseKind.Leak or CauseKind.Saving ? LikelyPipes(diagnosis.GroupProbabilities) : [];
+        (cause.Kind, cause.Element, cause.Correction, cause.SignatureFlowM3s) = (
+            explanation.Kind,
+            explanation.Element,
+            null,
+            explanation.Amount
+        );
+        cause.Pipes = explanation.Kind is CauseKind.Leak or CauseKind.Saving
+            ? LikelyPipes(diagnosis.GroupProbabilities)
+            : [];
         double before = cause.Rises.Sum(rise => rise.Amount * rise.ShareAt(Now));
-        double amount = cause.Pipes.Count > 0 ? diagnosis.GroupProbabilities.Zip(diagnosis.GroupFlowsM3s, (probability, flow) => probability * flow).Sum() : explanation.Amount;
+        double amount =
+            cause.Pipes.Count > 0
+                ? diagnosis
+                    .GroupProbabilities.Zip(diagnosis.GroupFlowsM3s, (probability, flow) => probability * flow)
+                    .Sum()
+                : explanation.Amount;
         for (int index = 0; index < cause.Rises.Count; index++)
         {
-            cause.Rises[index] = cause.Rises[index] with { Amount = before == 0 ? amount : cause.Rises[index].Amount * amount / before };
+            cause.Rises[index] = cause.Rises[index] with
+            {
+                Amount = before == 0 ? amount : cause.Rises[index].Amount * amount / before,
+            };
         }
 
         Residuals.Patterns.Attach(cause);
@@ -177,7 +238,10 @@ internal sealed class Examiner(SitePack pack, MonitorState state, Watch watch, R
 
     /// <summary>One pipe stands for each of the likeliest groups.</summary>
     private Dictionary<string, double> LikelyPipes(double[] groupProbabilities) =>
-        groupProbabilities.Select((probability, group) => (probability, group)).OrderByDescending(entry => entry.probability).Take(48)
+        groupProbabilities
+            .Select((probability, group) => (probability, group))
+            .OrderByDescending(entry => entry.probability)
+            .Take(48)
             .Where((entry, rank) => rank == 0 || entry.probability > 1e-3)
             .ToDictionary(entry => pack.Pipes.Id(pack.Plan.Groups[entry.group][0]), entry => entry.probability);
 }

@@ -32,9 +32,14 @@ internal sealed class Follower(MonitorState state, Watch watch, Reporter reporte
             known.Rises.Insert(rise.Start < known.Start ? 0 : known.Rises.Count, rise);
             if (known.Rises.Count > MostRises)
             {
-                Rise oldest = known.Rises[0], next = known.Rises[1];
+                Rise oldest = known.Rises[0],
+                    next = known.Rises[1];
                 int peak = known.Rises[2].Start;
-                known.Rises[0] = new Rise(oldest.Start, Math.Max(oldest.Start, peak), (oldest.Amount * oldest.ShareAt(peak)) + (next.Amount * next.ShareAt(peak)));
+                known.Rises[0] = new Rise(
+                    oldest.Start,
+                    Math.Max(oldest.Start, peak),
+                    (oldest.Amount * oldest.ShareAt(peak)) + (next.Amount * next.ShareAt(peak))
+                );
                 known.Rises.RemoveAt(1);
             }
         });
@@ -63,7 +68,12 @@ internal sealed class Follower(MonitorState state, Watch watch, Reporter reporte
             if (isOld)
             {
                 cause.Rises.Add(new Rise(last.Start, lately - 1, last.Amount * last.ShareAt(lately - 1)));
-                last = new Rise(lately, Now, last.Amount * (last.ShareAt(Now) - last.ShareAt(lately - 1)), KeepsGrowing: true);
+                last = new Rise(
+                    lately,
+                    Now,
+                    last.Amount * (last.ShareAt(Now) - last.ShareAt(lately - 1)),
+                    KeepsGrowing: true
+                );
             }
         });
         (Rise rise, double zSquared) = watch.TimeCourse.FindRise(cause, last, isOnset: false);
@@ -91,7 +101,8 @@ internal sealed class Follower(MonitorState state, Watch watch, Reporter reporte
             watch.Edit(cause, () => cause.End = end);
         }
 
-        cause.NextReviewHour = cause.End is null || Now - cause.RevisedHour < EndIsOpenHours ? NextReview(cause) : int.MaxValue;
+        cause.NextReviewHour =
+            cause.End is null || Now - cause.RevisedHour < EndIsOpenHours ? NextReview(cause) : int.MaxValue;
         if (cause.End - cause.Start <= PassingHours && !reporter.HasAdvised(cause))
         {
             Residuals.PutBack(cause);

@@ -17,6 +17,7 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     private const int LeastBurstHours = 6;
     private const int LeastFaultHours = 8;
     private const int LeastOperationHours = 12;
+
     /// <summary>A change below this share of the demand is as likely a customer's, however clearly it shows.</summary>
     private const double LeastLeakShare = 0.008;
 
@@ -32,7 +33,16 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         if (told is null && noticesThisWeek >= UnsteadyNoticesAWeek)
         {
             DateTimeOffset time = Hours.TimeOf(now + 1);
-            book.Put(new OperationEvent { Id = state.UnsteadyEventId = book.NewId("operation", now), Summary = Words.Unsteady, StartedAt = time, DetectedAt = time }, true);
+            book.Put(
+                new OperationEvent
+                {
+                    Id = state.UnsteadyEventId = book.NewId("operation", now),
+                    Summary = Words.Unsteady,
+                    StartedAt = time,
+                    DetectedAt = time,
+                },
+                true
+            );
         }
         else if (told is not null && noticesThisWeek <= UnsteadyNoticesAWeek / 2)
         {
@@ -57,29 +67,58 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
 
         bool isSure = diagnosis.LogOdds >= SureLogOdds && now > cause.NoticedHour && state.UnsteadyEventId is null;
         int age = now + 1 - cause.Start;
-        if (cause.Kind == CauseKind.Leak && (told is not null || (isSure && diagnosis.NewLeak.Probability > 0.7 && age >= 4 && now - cause.NoticedHour >= SecondThoughtsHours(cause) / 2)))
+        if (
+            cause.Kind == CauseKind.Leak
+            && (
+                told is not null
+                || (
+                    isSure
+                    && diagnosis.NewLeak.Probability > 0.7
+                    && age >= 4
+                    && now - cause.NoticedHour >= SecondThoughtsHours(cause) / 2
+                )
+            )
+        )
         {
             UpdateLeak(cause, (LeakEvent?)told, diagnosis, watch, isSure, now);
         }
-        else if (cause.Kind == CauseKind.SensorOffset && isSure && diagnosis.Best.Probability > 0.95 && age >= LeastFaultHours && Size(cause, watch, now) >= (age >= Hours.Day ? 1 : 5))
+        else if (
+            cause.Kind == CauseKind.SensorOffset
+            && isSure
+            && diagnosis.Best.Probability > 0.95
+            && age >= LeastFaultHours
+            && Size(cause, watch, now) >= (age >= Hours.Day ? 1 : 5)
+        )
         {
             (cause.IsLeftOut, cause.LargestError) = (true, cause.AmountAt(now));
             Update(cause, now, diagnosis.Best.LookAlike);
         }
-        else if (isSure && age >= LeastOperationHours && told?.EndedAt is null && (cause.Kind == CauseKind.Unexplained || (cause.Kind == CauseKind.HeadChange && Math.Abs(cause.AmountAt(now)) >= LeastHeadChangeM)))
+        else if (
+            isSure
+            && age >= LeastOperationHours
+            && told?.EndedAt is null
+            && (
+                cause.Kind == CauseKind.Unexplained
+                || (cause.Kind == CauseKind.HeadChange && Math.Abs(cause.AmountAt(now)) >= LeastHeadChangeM)
+            )
+        )
         {
             double? change = cause.Kind == CauseKind.HeadChange ? Math.Round(cause.AmountAt(now), 2) : null;
-            Put(cause, told is null, new OperationEvent
-            {
-                Id = cause.EventId ?? book.NewId("operation", now),
-                Revision = told?.Revision ?? 0,
-                Summary = Words.Operation(cause.Element, change),
-                StartedAt = Hours.TimeOf(cause.Start),
-                DetectedAt = told?.DetectedAt ?? Hours.TimeOf(now + 1),
-                Element = cause.Element,
-                ChangeM = change,
-                Reasons = Explainer.Explain(pack, watch, diagnosis, null),
-            });
+            Put(
+                cause,
+                told is null,
+                new OperationEvent
+                {
+                    Id = cause.EventId ?? book.NewId("operation", now),
+                    Revision = told?.Revision ?? 0,
+                    Summary = Words.Operation(cause.Element, change),
+                    StartedAt = Hours.TimeOf(cause.Start),
+                    DetectedAt = told?.DetectedAt ?? Hours.TimeOf(now + 1),
+                    Element = cause.Element,
+                    ChangeM = change,
+                    Reasons = Explainer.Explain(pack, watch, diagnosis, null),
+                }
+            );
         }
     }
 
@@ -88,24 +127,40 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     {
         if (book.Find(cause.EventId) is LeakEvent leak)
         {
-            book.Put(Words.Summarised(Current(leak, cause, now), pack), Math.Abs((1000 * cause.FlowAt(now)) - leak.Latest.FlowLps) > 0.25 * leak.Latest.FlowLps);
+            book.Put(
+                Words.Summarised(Current(leak, cause, now), pack),
+                Math.Abs((1000 * cause.FlowAt(now)) - leak.Latest.FlowLps) > 0.25 * leak.Latest.FlowLps
+            );
         }
         else if (cause.IsLeftOut)
         {
             Withdraw(cause, "it was a faulty sensor", now);
             (string unit, double perSi) = pack.Plan.DisplayUnitOf(pack.IndexOfSensor(cause.Element));
-            SensorFaultMode mode = cause.IsStuck ? SensorFaultMode.Stuck : cause.Rises[0].Peak - cause.Start > 4 ? SensorFaultMode.Drift : SensorFaultMode.Jump;
+            SensorFaultMode mode =
+                cause.IsStuck ? SensorFaultMode.Stuck
+                : cause.Rises[0].Peak - cause.Start > 4 ? SensorFaultMode.Drift
+                : SensorFaultMode.Jump;
             double error = Math.Round(cause.LargestError * perSi, 2);
-            Put(cause, true, new SensorFaultEvent
-            {
-                Id = book.NewId("fault", now),
-                Summary = Words.Fault(cause.Element!, mode, error, unit) + (lookAlike is null ? "" : $" If instead the setting of {lookAlike} was changed, declare that."),
-                StartedAt = Hours.TimeOf(cause.Start),
-                DetectedAt = Hours.TimeOf(now + 1),
-                Sensor = cause.Element!,
-                Fault = mode,
-                Error = error,
-            });
+            Put(
+                cause,
+                true,
+                new SensorFaultEvent
+                {
+                    Id = book.NewId("fault", now),
+                    Summary =
+                        Words.Fault(cause.Element!, mode, error, unit)
+                        + (
+                            lookAlike is null
+                                ? ""
+                                : $" If instead the setting of {lookAlike} was changed, declare that."
+                        ),
+                    StartedAt = Hours.TimeOf(cause.Start),
+                    DetectedAt = Hours.TimeOf(now + 1),
+                    Sensor = cause.Element!,
+                    Fault = mode,
+                    Error = error,
+                }
+            );
         }
     }
 
@@ -114,7 +169,22 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         if (book.Find(cause.EventId) is { EndedAt: null } told)
         {
             DateTimeOffset end = Hours.TimeOf(cause.End!.Value);
-            book.Put(told is LeakEvent leak ? Words.Summarised(Current(leak, cause, now) with { EndedAt = end, Status = LeakStatus.Repaired }, pack) : told with { EndedAt = end }, true);
+            book.Put(
+                told is LeakEvent leak
+                    ? Words.Summarised(
+                        Current(leak, cause, now) with
+                        {
+                            EndedAt = end,
+                            Status = LeakStatus.Repaired,
+                        },
+                        pack
+                    )
+                    : told with
+                    {
+                        EndedAt = end,
+                    },
+                true
+            );
         }
     }
 
@@ -132,7 +202,17 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
         if (book.Find(cause.EventId) is { EndedAt: null } told)
         {
             told = told with { EndedAt = Hours.TimeOf(now + 1), Summary = $"Withdrawn: {why}." };
-            book.Put(told is LeakEvent leak ? leak with { Status = LeakStatus.Dismissed, WaterLostM3 = 0, Growing = false } : told, true);
+            book.Put(
+                told is LeakEvent leak
+                    ? leak with
+                    {
+                        Status = LeakStatus.Dismissed,
+                        WaterLostM3 = 0,
+                        Growing = false,
+                    }
+                    : told,
+                true
+            );
         }
 
         cause.EventId = null;
@@ -142,7 +222,8 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     public static LeakEvent Current(LeakEvent leak, Cause cause, int now)
     {
         int last = Math.Min(now, (cause.End ?? int.MaxValue) - 1);
-        double lostM3 = 0, flowLps = Math.Round(1000 * cause.FlowAt(last), 2);
+        double lostM3 = 0,
+            flowLps = Math.Round(1000 * cause.FlowAt(last), 2);
         for (int hour = cause.Start; hour <= last; hour++)
         {
             lostM3 += cause.FlowAt(hour) * Hours.Seconds;
@@ -159,40 +240,61 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
     }
 
     /// <summary>A day's readings take in a night and each pump state. A burst is so loud that more hours would add nothing.</summary>
-    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) => diagnosis.NoiseShare < BurstNoiseShare
-        ? now + 1 - cause.Start >= LeastBurstHours && now - cause.NoticedHour >= 3
-        : now + 1 - cause.Start >= (cause.IsGrowing ? LeastGrowingHours : LeastLeakHours) && now - cause.NoticedHour >= Math.Max(LeastLeakHours / (cause.IsGrowing ? 1 : 2), SecondThoughtsHours(cause));
+    private static bool HasWaitedEnough(Cause cause, Diagnosis diagnosis, int now) =>
+        diagnosis.NoiseShare < BurstNoiseShare
+            ? now + 1 - cause.Start >= LeastBurstHours && now - cause.NoticedHour >= 3
+            : now + 1 - cause.Start >= (cause.IsGrowing ? LeastGrowingHours : LeastLeakHours)
+                && now - cause.NoticedHour
+                    >= Math.Max(LeastLeakHours / (cause.IsGrowing ? 1 : 2), SecondThoughtsHours(cause));
 
     /// <summary>What took weeks to show is not urgent, and its first reading is often not its last.</summary>
-    private static int SecondThoughtsHours(Cause cause) => Math.Min((cause.NoticedHour - cause.Start) / 8, 4 * Hours.Day);
+    private static int SecondThoughtsHours(Cause cause) =>
+        Math.Min((cause.NoticedHour - cause.Start) / 8, 4 * Hours.Day);
 
     /// <summary>How likely the leak must be to lie within a walk of the named pipe. Waiting sharpens the answer at first, and then hardly at all.</summary>
     private static double NeededProbability(Cause cause, int now)
     {
-        double waitedDays = (now - cause.NoticedHour) / Math.Max(Hours.Day, cause.IsGrowing ? (cause.NoticedHour - cause.Start) / 3.0 : 0);
-        return waitedDays < 0.75 ? 0.93 : waitedDays < 2 ? 0.8 : Math.Max(0.45, 0.8 - (0.15 * (waitedDays - 2)));
+        double waitedDays =
+            (now - cause.NoticedHour)
+            / Math.Max(Hours.Day, cause.IsGrowing ? (cause.NoticedHour - cause.Start) / 3.0 : 0);
+        return waitedDays < 0.75 ? 0.93
+            : waitedDays < 2 ? 0.8
+            : Math.Max(0.45, 0.8 - (0.15 * (waitedDays - 2)));
     }
 
     private void UpdateLeak(Cause cause, LeakEvent? told, Diagnosis diagnosis, Watch watch, bool isSure, int now)
     {
         LeakLocation own = pack.Pipes.Locate(pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s));
-        LeakLocation location = otherMethod?.Invoke(Explainer.Observe(pack, watch)) is { Count: > 0 } ranking ? pack.Pipes.Locate(ranking) : own;
+        LeakLocation location = otherMethod?.Invoke(Explainer.Observe(pack, watch)) is { Count: > 0 } ranking
+            ? pack.Pipes.Locate(ranking)
+            : own;
         Reasons reasons = Explainer.Explain(pack, watch, diagnosis, location);
-        LeakEvent leak = told is not null ? told with { Latest = location, Reasons = reasons } : new LeakEvent
-        {
-            Id = book.NewId("leak", now),
-            Summary = "",
-            StartedAt = Hours.TimeOf(cause.Start),
-            DetectedAt = Hours.TimeOf(now + 1),
-            Status = LeakStatus.Suspected,
-            FlowLps = 0,
-            Latest = location,
-            Reasons = reasons,
-        };
+        LeakEvent leak = told is not null
+            ? told with
+            {
+                Latest = location,
+                Reasons = reasons,
+            }
+            : new LeakEvent
+            {
+                Id = book.NewId("leak", now),
+                Summary = "",
+                StartedAt = Hours.TimeOf(cause.Start),
+                DetectedAt = Hours.TimeOf(now + 1),
+                Status = LeakStatus.Suspected,
+                FlowLps = 0,
+                Latest = location,
+                Reasons = reasons,
+            };
         leak = Current(leak, cause, now);
-        bool advises = leak.LocatedAt is null && isSure && HasWaitedEnough(cause, diagnosis, now)
+        bool advises =
+            leak.LocatedAt is null
+            && isSure
+            && HasWaitedEnough(cause, diagnosis, now)
             && cause.FlowAt(now) >= LeastLeakShare * watch.Residuals.Patterns.UsualLeakM3s / SitePack.UsualLeakShare
-            && diagnosis.NewLeak.Probability > 0.9 && own.NearbyProbability >= NeededProbability(cause, now) && !(cause.IsGrowing && IsBeingSearched(own.Pipe));
+            && diagnosis.NewLeak.Probability > 0.9
+            && own.NearbyProbability >= NeededProbability(cause, now)
+            && !(cause.IsGrowing && IsBeingSearched(own.Pipe));
         if (advises)
         {
             leak = leak with
@@ -205,19 +307,29 @@ internal sealed class Reporter(SitePack pack, MonitorState state, EventBook book
             };
         }
 
-        bool hasMoved = told is not null && (now % Hours.Day == 0 || leak.LocatedAt is not null) && !pack.Pipes.AreNear(told.Latest.Pipe, location.Pipe);
+        bool hasMoved =
+            told is not null
+            && (now % Hours.Day == 0 || leak.LocatedAt is not null)
+            && !pack.Pipes.AreNear(told.Latest.Pipe, location.Pipe);
         Put(cause, told is null || advises || hasMoved || now % Hours.Week == 0, Words.Summarised(leak, pack));
     }
 
     /// <summary>A slow rise within an area that is already being searched is most likely the same leak.</summary>
     private bool IsBeingSearched(string pipe) =>
-        state.Events.Exists(told => told is LeakEvent { Status: LeakStatus.Located } leak && leak.SearchArea.Contains(pipe) && pack.Pipes.AreNear(leak.Pipe!, pipe));
+        state.Events.Exists(told =>
+            told is LeakEvent { Status: LeakStatus.Located } leak
+            && leak.SearchArea.Contains(pipe)
+            && pack.Pipes.AreNear(leak.Pipe!, pipe)
+        );
 
     /// <summary>As a multiple of the least error that is worth a technician's visit.</summary>
     private double Size(Cause offset, Watch watch, int now)
     {
         int sensor = pack.IndexOfSensor(offset.Element);
-        double least = pack.Sensors[sensor].Kind == SensorKind.Flow ? 0.02 * Math.Abs(watch.Residuals.Learned.Baseline.Features.InflowMean) : LeastSensorErrorM;
+        double least =
+            pack.Sensors[sensor].Kind == SensorKind.Flow
+                ? 0.02 * Math.Abs(watch.Residuals.Learned.Baseline.Features.InflowMean)
+                : LeastSensorErrorM;
         return Math.Abs(offset.AmountAt(now)) / least;
     }
 

@@ -26,7 +26,9 @@ internal sealed class SilenceWatch(SitePack pack, MonitorState state, EventBook 
 
     private void Report(string sensor, int heard, int now, bool isBack)
     {
-        MonitorEvent? open = state.Events.FindLast(known => known is SensorSilentEvent { EndedAt: null } silent && silent.Sensor == sensor);
+        MonitorEvent? open = state.Events.FindLast(known =>
+            known is SensorSilentEvent { EndedAt: null } silent && silent.Sensor == sensor
+        );
         if (isBack && open is not null)
         {
             book.Put(open with { EndedAt = Hours.TimeOf(now) }, true);
@@ -42,7 +44,8 @@ internal sealed class SilenceWatch(SitePack pack, MonitorState state, EventBook 
                     DetectedAt = Hours.TimeOf(now + 1),
                     Sensor = sensor,
                 },
-                true);
+                true
+            );
         }
     }
 }

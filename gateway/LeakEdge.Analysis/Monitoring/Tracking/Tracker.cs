@@ -21,8 +21,20 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
     /// <summary>Onsets a factor of two apart lose little evidence, and an old one need not be tried every hour.</summary>
     private static readonly (int AgeHours, int EveryHours, bool IsRamp)[] Looks =
     [
-        (3, 1, false), (6, 2, false), (12, 3, false), (24, 6, false), (48, 8, false), (96, 12, false), (192, 24, false), (384, 24, false),
-        (48, 6, true), (96, 12, true), (192, 24, true), (384, 24, true), (768, 24, true), (1300, 48, true),
+        (3, 1, false),
+        (6, 2, false),
+        (12, 3, false),
+        (24, 6, false),
+        (48, 8, false),
+        (96, 12, false),
+        (192, 24, false),
+        (384, 24, false),
+        (48, 6, true),
+        (96, 12, true),
+        (192, 24, true),
+        (384, 24, true),
+        (768, 24, true),
+        (1300, 48, true),
     ];
 
     private readonly Examiner _examiner = new(pack, state, watch, reporter);
@@ -35,7 +47,11 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
     {
         Cause[] due = [.. state.Causes.Where(cause => !cause.IsLeftOut && Now >= cause.NextReviewHour)];
         Array.ForEach(due, _examiner.Review);
-        bool isSettling = state.Causes.Exists(cause => cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange && cause.IsActiveAt(Now) && Now - cause.Start < SettlingHours);
+        bool isSettling = state.Causes.Exists(cause =>
+            cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange
+            && cause.IsActiveAt(Now)
+            && Now - cause.Start < SettlingHours
+        );
         bool isRefitted = Now % (isSettling ? 3 : Hours.Day) == 0;
         if (isRefitted)
         {
@@ -44,14 +60,18 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
         state.RecentNotices.RemoveAll(hour => hour <= Now - Hours.Week);
         reporter.SetUnsteady(state.RecentNotices.Count, Now);
-        bool isResting = state.RecentNotices.Count >= Reporter.UnsteadyNoticesAWeek && Now - state.RecentNotices[^1] < Hours.Day;
+        bool isResting =
+            state.RecentNotices.Count >= Reporter.UnsteadyNoticesAWeek && Now - state.RecentNotices[^1] < Hours.Day;
         if (isResting || Search(everything: false) is null)
         {
             return;
         }
 
         // What stands out may be no more than a known cause that is out of date.
-        Cause[] stale = [.. state.Causes.Except(due).Where(cause => !cause.IsLeftOut && cause.NextReviewHour != int.MaxValue)];
+        Cause[] stale =
+        [
+            .. state.Causes.Except(due).Where(cause => !cause.IsLeftOut && cause.NextReviewHour != int.MaxValue),
+        ];
         Array.ForEach(stale, _examiner.Review);
         if (stale.Length > 0 || !isRefitted)
         {
@@ -65,7 +85,9 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
         watch.Contrast.Measure(shape);
         Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, !shape.KeepsGrowing, null, null);
-        bool hasFreshCause = state.Causes.Exists(cause => !cause.IsLeftOut && cause.IsActiveAt(Now) && Now - cause.Start < Examiner.FreshHours);
+        bool hasFreshCause = state.Causes.Exists(cause =>
+            !cause.IsLeftOut && cause.IsActiveAt(Now) && Now - cause.Start < Examiner.FreshHours
+        );
         bool isOverrun = state.Causes.Count(cause => cause.End is null) >= MostRunningCauses;
         if (diagnosis.Best.IsEnd || !(isSettling || hasFreshCause || isOverrun))
         {
@@ -92,7 +114,11 @@ internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Le
 
             var shape = new Rise(start, isRamp ? Now : start, 1, isRamp);
             watch.Contrast.Measure(shape);
-            if (watch.Diagnostician.StandsOut(watch.Contrast) && watch.Diagnostician.LogOdds(watch.Contrast, !isRamp) is double logOdds && logOdds > best.LogOdds)
+            if (
+                watch.Diagnostician.StandsOut(watch.Contrast)
+                && watch.Diagnostician.LogOdds(watch.Contrast, !isRamp) is double logOdds
+                && logOdds > best.LogOdds
+            )
             {
                 best = (shape, logOdds);
                 if (!everything)

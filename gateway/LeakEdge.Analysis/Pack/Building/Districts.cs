@@ -24,7 +24,8 @@ internal sealed class Districts
         _meteredLinks = [.. sensors.OfKind(SensorKind.Flow).Select(sensor => sensors.Elements[sensor])];
         var enclosed = Areas(link => everFlows[link] && !_meteredLinks.Contains(link))
             .Select(nodes => (Nodes: nodes, Balance: BalanceOf(nodes), Share: DemandOf(nodes) / usual.MeanDemandM3s))
-            .Where(area => area.Balance is not null && area.Share > 0).ToList();
+            .Where(area => area.Balance is not null && area.Share > 0)
+            .ToList();
         var plain = enclosed.FindAll(area => area.Balance!.TankAreasM2.All(surface => surface == 0));
         var stored = enclosed.Except(plain).ToList();
         Balances = [.. stored.Select(area => area.Balance!)];
@@ -34,8 +35,12 @@ internal sealed class Districts
         InflowWeights = new double[sensors.Sensors.Length + stored.Count];
         if (enclosed.Sum(area => area.Share) >= LeastMeteredShare)
         {
-            plain.ForEach(area => Numerics.Dense.AddScaled(InflowWeights.AsSpan(0, sensors.Sensors.Length), 1, area.Balance!.FlowSigns));
-            InflowWeights.AsSpan(sensors.Sensors.Length).Fill(plain.Sum(area => area.Share) < LeastMeteredShare ? 1 : 0);
+            plain.ForEach(area =>
+                Numerics.Dense.AddScaled(InflowWeights.AsSpan(0, sensors.Sensors.Length), 1, area.Balance!.FlowSigns)
+            );
+            InflowWeights
+                .AsSpan(sensors.Sensors.Length)
+                .Fill(plain.Sum(area => area.Share) < LeastMeteredShare ? 1 : 0);
         }
 
         Zones = FindZones(everFlows);
@@ -80,7 +85,8 @@ internal sealed class Districts
     /// <summary>Null if water can enter or leave the area unmeasured.</summary>
     private StorageBalance? BalanceOf(HashSet<int> nodes)
     {
-        double[] signs = new double[_sensors.Sensors.Length], surfaces = new double[signs.Length];
+        double[] signs = new double[_sensors.Sensors.Length],
+            surfaces = new double[signs.Length];
         foreach (int sensor in _sensors.OfKind(SensorKind.Flow).DistinctBy(sensor => _sensors.Elements[sensor]))
         {
             Link link = _network.Links[_sensors.Elements[sensor]];
@@ -90,25 +96,46 @@ internal sealed class Districts
         int[] sources = [.. _network.Sources.Where(nodes.Contains)];
         foreach (int node in sources)
         {
-            int sensor = _sensors.OfKind(SensorKind.Level).FirstOrDefault(sensor => _sensors.Elements[sensor] == node, -1);
+            int sensor = _sensors
+                .OfKind(SensorKind.Level)
+                .FirstOrDefault(sensor => _sensors.Elements[sensor] == node, -1);
             if (sensor < 0 || _network.Nodes[node].Tank is not { } tank || tank.MaximumLevel <= tank.MinimumLevel)
             {
                 return null;
             }
 
-            surfaces[sensor] = (tank.VolumeAt(tank.MaximumLevel) - tank.VolumeAt(tank.MinimumLevel)) / (tank.MaximumLevel - tank.MinimumLevel);
+            surfaces[sensor] =
+                (tank.VolumeAt(tank.MaximumLevel) - tank.VolumeAt(tank.MinimumLevel))
+                / (tank.MaximumLevel - tank.MinimumLevel);
         }
 
-        return new StorageBalance($"use around {string.Join(", ", sources.Select(node => _network.Nodes[node].Id))}", signs, surfaces);
+        return new StorageBalance(
+            $"use around {string.Join(", ", sources.Select(node => _network.Nodes[node].Id))}",
+            signs,
+            surfaces
+        );
     }
 
     private List<Zone> FindZones(bool[] everFlows)
     {
-        bool Divides(int link) => !everFlows[link] || _meteredLinks.Contains(link)
-            || _network.Links[link].Kind is LinkKind.Pump or LinkKind.PressureReducingValve or LinkKind.PressureSustainingValve or LinkKind.FlowControlValve;
+        bool Divides(int link) =>
+            !everFlows[link]
+            || _meteredLinks.Contains(link)
+            || _network.Links[link].Kind
+                is LinkKind.Pump
+                    or LinkKind.PressureReducingValve
+                    or LinkKind.PressureSustainingValve
+                    or LinkKind.FlowControlValve;
 
         List<HashSet<int>> areas = [.. Areas(link => !Divides(link)).OrderByDescending(area => area.Count)];
-        int[] zoneOf = new int[_network.Nodes.Length], dividers = [.. Enumerable.Range(0, _network.Links.Length).Where(link => Divides(link) && _network.HasSource(_network.Links[link].From))];
+        int[] zoneOf = new int[_network.Nodes.Length],
+            dividers =
+
+            [
+                .. Enumerable
+                    .Range(0, _network.Links.Length)
+                    .Where(link => Divides(link) && _network.HasSource(_network.Links[link].From)),
+            ];
         foreach ((int zone, HashSet<int> area) in areas.Index())
         {
             area.ToList().ForEach(node => zoneOf[node] = zone);
@@ -116,8 +143,12 @@ internal sealed class Districts
 
         for (int small = areas.Count - 1; small > 0; small--)
         {
-            int larger = dividers.Select(link => (From: zoneOf[_network.Links[link].From], To: zoneOf[_network.Links[link].To]))
-                .Where(ends => (ends.From == small) != (ends.To == small)).Select(ends => ends.From + ends.To - small).DefaultIfEmpty(small).Min();
+            int larger = dividers
+                .Select(link => (From: zoneOf[_network.Links[link].From], To: zoneOf[_network.Links[link].To]))
+                .Where(ends => (ends.From == small) != (ends.To == small))
+                .Select(ends => ends.From + ends.To - small)
+                .DefaultIfEmpty(small)
+                .Min();
             if (areas[small].Count <= LeastZonePipes && larger < small)
             {
                 areas[small].ToList().ForEach(node => zoneOf[node] = larger);
@@ -125,17 +156,49 @@ internal sealed class Districts
             }
         }
 
-        var zones = Enumerable.Range(0, _network.Links.Length).Where(link => _network.Links[link].IsPipe && _network.HasSource(_network.Links[link].From))
-            .GroupBy(link => Math.Min(zoneOf[_network.Links[link].From], zoneOf[_network.Links[link].To])).OrderBy(zone => zone.Key).ToList();
-        return [.. zones.Select((zone, rank) =>
-        {
-            string[] inlets = [.. dividers.Select(link => (Link: _network.Links[link], Flows: everFlows[link])).Where(way => way.Flows && zoneOf[way.Link.To] == zone.Key && zoneOf[way.Link.From] != zone.Key).Select(way => way.Link.Id).Take(2)];
-            return new Zone(
-                zones.Count == 1 ? "the district" : $"zone {rank + 1}{(inlets.Length > 0 ? $" (beyond {string.Join(" and ", inlets)})" : "")}",
-                [.. zone],
-                zone.Sum(link => _network.Links[link].Length),
-                DemandOf(areas[zone.Key]),
-                [.. _sensors.Sensors.Where((sensor, index) => zoneOf[sensor.Kind == SensorKind.Flow ? _network.Links[_sensors.Elements[index]].To : _sensors.Elements[index]] == zone.Key).Select(sensor => sensor.Id)]);
-        })];
+        var zones = Enumerable
+            .Range(0, _network.Links.Length)
+            .Where(link => _network.Links[link].IsPipe && _network.HasSource(_network.Links[link].From))
+            .GroupBy(link => Math.Min(zoneOf[_network.Links[link].From], zoneOf[_network.Links[link].To]))
+            .OrderBy(zone => zone.Key)
+            .ToList();
+        return
+        [
+            .. zones.Select(
+                (zone, rank) =>
+                {
+                    string[] inlets =
+                    [
+                        .. dividers
+                            .Select(link => (Link: _network.Links[link], Flows: everFlows[link]))
+                            .Where(way =>
+                                way.Flows && zoneOf[way.Link.To] == zone.Key && zoneOf[way.Link.From] != zone.Key
+                            )
+                            .Select(way => way.Link.Id)
+                            .Take(2),
+                    ];
+                    return new Zone(
+                        zones.Count == 1
+                            ? "the district"
+                            : $"zone {rank + 1}{(inlets.Length > 0 ? $" (beyond {string.Join(" and ", inlets)})" : "")}",
+                        [.. zone],
+                        zone.Sum(link => _network.Links[link].Length),
+                        DemandOf(areas[zone.Key]),
+                        [
+                            .. _sensors
+                                .Sensors.Where(
+                                    (sensor, index) =>
+                                        zoneOf[
+                                            sensor.Kind == SensorKind.Flow
+                                                ? _network.Links[_sensors.Elements[index]].To
+                                                : _sensors.Elements[index]
+                                        ] == zone.Key
+                                )
+                                .Select(sensor => sensor.Id),
+                        ]
+                    );
+                }
+            ),
+        ];
     }
 }

@@ -19,39 +19,72 @@ internal static class PackBuilder
 
     /// <param name="progress">Called with the share done, from any thread.</param>
     /// <exception cref="InputException">The model is broken, or the sensors do not fit it.</exception>
-    public static SitePack Build(string modelText, string modelName, IReadOnlyList<Sensor> sensors, Action<double>? progress = null)
+    public static SitePack Build(
+        string modelText,
+        string modelName,
+        IReadOnlyList<Sensor> sensors,
+        Action<double>? progress = null
+    )
     {
         Network network = Network.Parse(modelText, modelName);
         if (sensors.Count > MostSensors || sensors.All(sensor => sensor.Kind == SensorKind.Level))
         {
-            throw new InputException($"a site needs at least one pressure or flow sensor, and can have at most {MostSensors} sensors");
+            throw new InputException(
+                $"a site needs at least one pressure or flow sensor, and can have at most {MostSensors} sensors"
+            );
         }
 
         var placed = new PlacedSensors(network, sensors);
         var usual = new UsualOperation(network);
         var pumps = new PumpStates(network, placed, usual);
-        (int State, double Factor)[] points = [.. pumps.States.SelectMany(state => DemandFactors(usual).Select(factor => (state, factor)))];
+        (int State, double Factor)[] points =
+        [
+            .. pumps.States.SelectMany(state => DemandFactors(usual).Select(factor => (state, factor))),
+        ];
         if ((double)network.Nodes.Length * sensors.Count * points.Length > MostValues)
         {
-            throw new InputException(modelName, $"{network.Nodes.Length} nodes with {sensors.Count} sensors are too many for one pack; cut the model into districts");
+            throw new InputException(
+                modelName,
+                $"{network.Nodes.Length} nodes with {sensors.Count} sensors are too many for one pack; cut the model into districts"
+            );
         }
 
         var districts = new Districts(network, placed, usual, EverOpenLinks(network, usual, pumps));
-        int[] headControls = [.. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].RegulatedNode >= 0), .. network.Sources.Where(node => network.Nodes[node].Kind == NodeKind.Reservoir).Select(node => ~node)];
+        int[] headControls =
+        [
+            .. Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].RegulatedNode >= 0),
+            .. network.Sources.Where(node => network.Nodes[node].Kind == NodeKind.Reservoir).Select(node => ~node),
+        ];
         double usualLeak = SitePack.UsualLeakShare * usual.MeanDemandM3s;
-        double[] sizes = Math.Pow(network.Nodes.Length, 2) * points.Length <= MostSecantWork ? [0.4 * usualLeak, 2 * usualLeak] : [0];
+        double[] sizes =
+            Math.Pow(network.Nodes.Length, 2) * points.Length <= MostSecantWork
+                ? [0.4 * usualLeak, 2 * usualLeak]
+                : [0];
 
         var surveys = new PointSurvey[points.Length];
         int done = 0;
         try
         {
-            Parallel.For(0, points.Length, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
-            {
-                var solver = new HydraulicSolver(network);
-                usual.Solve(solver, pumps.Pumps, points[index].State, points[index].Factor);
-                surveys[index] = PointSurvey.Take(solver, placed, districts, headControls, sizes, points[index].State, points[index].Factor);
-                progress?.Invoke((double)Interlocked.Increment(ref done) / points.Length);
-            });
+            Parallel.For(
+                0,
+                points.Length,
+                new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
+                index =>
+                {
+                    var solver = new HydraulicSolver(network);
+                    usual.Solve(solver, pumps.Pumps, points[index].State, points[index].Factor);
+                    surveys[index] = PointSurvey.Take(
+                        solver,
+                        placed,
+                        districts,
+                        headControls,
+                        sizes,
+                        points[index].State,
+                        points[index].Factor
+                    );
+                    progress?.Invoke((double)Interlocked.Increment(ref done) / points.Length);
+                }
+            );
         }
         catch (AggregateException problems) when (problems.InnerException is InputException first)
         {
@@ -59,7 +92,10 @@ internal static class PackBuilder
         }
 
         var grouping = new PipeGrouping(network, surveys);
-        List<int[]> groups = grouping.FindGroups([.. placed.Sensors.Select(sensor => sensor.Kind), .. districts.Balances.Select(_ => SensorKind.Flow)], usualLeak);
+        List<int[]> groups = grouping.FindGroups(
+            [.. placed.Sensors.Select(sensor => sensor.Kind), .. districts.Balances.Select(_ => SensorKind.Flow)],
+            usualLeak
+        );
         if (groups.Count == 0)
         {
             throw new InputException(modelName, "the model has no pipe with water in it");
@@ -75,7 +111,12 @@ internal static class PackBuilder
             Pumps = pumps.Pumps,
             Points = [.. surveys.Select(survey => survey.Point)],
             DemandLevelCount = DemandLevels,
-            HeadControls = [.. headControls.Select(control => control >= 0 ? network.Links[control].Id : network.Nodes[~control].Id)],
+            HeadControls =
+            [
+                .. headControls.Select(control =>
+                    control >= 0 ? network.Links[control].Id : network.Nodes[~control].Id
+                ),
+            ],
             Groups = groups,
             MeanDemandM3s = usual.MeanDemandM3s,
             DemandFactors = usual.DemandFactors,
@@ -88,8 +129,14 @@ internal static class PackBuilder
     /// <summary>From below the quietest night to above the hottest day, closer together at the low end, and with the mean among them.</summary>
     private static double[] DemandFactors(UsualOperation usual)
     {
-        double low = Math.Sqrt(Math.Clamp(0.7 * usual.DemandFactors.Min(), 0.08, 0.3)), high = Math.Sqrt(Math.Clamp(1.3 * usual.DemandFactors.Max(), 1.7, 4));
-        double[] factors = [.. Enumerable.Range(0, DemandLevels).Select(level => Math.Round(Math.Pow(low + ((high - low) * level / (DemandLevels - 1)), 2), 3))];
+        double low = Math.Sqrt(Math.Clamp(0.7 * usual.DemandFactors.Min(), 0.08, 0.3)),
+            high = Math.Sqrt(Math.Clamp(1.3 * usual.DemandFactors.Max(), 1.7, 4));
+        double[] factors =
+        [
+            .. Enumerable
+                .Range(0, DemandLevels)
+                .Select(level => Math.Round(Math.Pow(low + ((high - low) * level / (DemandLevels - 1)), 2), 3)),
+        ];
         factors[Array.IndexOf(factors, factors.MinBy(factor => Math.Abs(factor - 1)))] = 1;
         return factors;
     }
@@ -97,9 +144,18 @@ internal static class PackBuilder
     /// <summary>A link that a control, a check valve or the water may open counts as open.</summary>
     private static bool[] EverOpenLinks(Network network, UsualOperation usual, PumpStates pumps)
     {
-        bool[] isOpen = [.. network.Links.Select(link => link.InitialStatus != LinkStatus.Closed || link.SpeedPattern is not null)];
-        foreach (int link in network.Controls.Select(control => control.Action).Concat(network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else))).Select(action => action.Link)
-            .Concat(usual.RunningPumps.SelectMany(moment => moment.Pumps)).Concat(pumps.Pumps.Select(pump => network.FindLink(pump.Pump))))
+        bool[] isOpen =
+        [
+            .. network.Links.Select(link => link.InitialStatus != LinkStatus.Closed || link.SpeedPattern is not null),
+        ];
+        foreach (
+            int link in network
+                .Controls.Select(control => control.Action)
+                .Concat(network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)))
+                .Select(action => action.Link)
+                .Concat(usual.RunningPumps.SelectMany(moment => moment.Pumps))
+                .Concat(pumps.Pumps.Select(pump => network.FindLink(pump.Pump)))
+        )
         {
             isOpen[link] = true;
         }

@@ -10,23 +10,41 @@ internal static class PackNotes
     private const double LeastHeadChangeM = 0.005;
     private const double LeastFlowShare = 0.01;
 
-    public static IEnumerable<string> Write(Network network, PlacedSensors sensors, Districts districts, PumpStates pumps, IReadOnlyList<PointSurvey> surveys, double largeLeakM3s)
+    public static IEnumerable<string> Write(
+        Network network,
+        PlacedSensors sensors,
+        Districts districts,
+        PumpStates pumps,
+        IReadOnlyList<PointSurvey> surveys,
+        double largeLeakM3s
+    )
     {
         foreach (string warning in network.Warnings)
         {
             yield return warning;
         }
 
-        foreach ((int index, Sensor sensor) in sensors.Sensors.Index().Where(sensor => sensor.Item.Kind != SensorKind.Level))
+        foreach (
+            (int index, Sensor sensor) in sensors.Sensors.Index().Where(sensor => sensor.Item.Kind != SensorKind.Level)
+        )
         {
             double largest = surveys.Max(survey => survey.Responses[^1][index].Max(Math.Abs));
-            if (sensor.Kind == SensorKind.Pressure && surveys.All(survey => float.IsNaN(survey.Pressures[sensors.Elements[index]])))
+            if (
+                sensor.Kind == SensorKind.Pressure
+                && surveys.All(survey => float.IsNaN(survey.Pressures[sensors.Elements[index]]))
+            )
             {
                 yield return $"sensor {sensor.Id} sees nothing: no open pipe joins {sensor.Element} to a source in the model";
             }
-            else if (sensor.Kind == SensorKind.Flow ? largest < LeastFlowShare && pumps.Pumps.All(pump => pump.Sensor != index) : largest * largeLeakM3s < LeastHeadChangeM)
+            else if (
+                sensor.Kind == SensorKind.Flow
+                    ? largest < LeastFlowShare && pumps.Pumps.All(pump => pump.Sensor != index)
+                    : largest * largeLeakM3s < LeastHeadChangeM
+            )
             {
-                yield return Invariant($"sensor {sensor.Id} sees nothing: no leak of {1000 * largeLeakM3s:0.#} L/s moves it, as at the outlet of a PRV or beside a reservoir");
+                yield return Invariant(
+                    $"sensor {sensor.Id} sees nothing: no leak of {1000 * largeLeakM3s:0.#} L/s moves it, as at the outlet of a PRV or beside a reservoir"
+                );
             }
         }
 

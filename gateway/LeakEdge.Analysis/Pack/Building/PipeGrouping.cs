@@ -17,8 +17,19 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
     /// <param name="kinds">By channel.</param>
     public List<int[]> FindGroups(SensorKind[] kinds, double usualLeakM3s)
     {
-        double[] tolerances = [.. kinds.Select(kind => kind == SensorKind.Flow ? FlowResolutionShare : HeadResolutionM / usualLeakM3s)];
-        bool[] isFree = [.. network.Links.Select(link => link.IsPipe && surveys.Any(survey => !float.IsNaN(survey.Pressures[link.From]) || !float.IsNaN(survey.Pressures[link.To])))];
+        double[] tolerances =
+        [
+            .. kinds.Select(kind => kind == SensorKind.Flow ? FlowResolutionShare : HeadResolutionM / usualLeakM3s),
+        ];
+        bool[] isFree =
+        [
+            .. network.Links.Select(link =>
+                link.IsPipe
+                && surveys.Any(survey =>
+                    !float.IsNaN(survey.Pressures[link.From]) || !float.IsNaN(survey.Pressures[link.To])
+                )
+            ),
+        ];
         var groups = new List<int[]>();
         foreach (int seed in Enumerable.Range(0, isFree.Length).Where(link => isFree[link]))
         {
@@ -26,7 +37,13 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
             isFree[seed] = false;
             for (int next = 0; next < group.Count; next++)
             {
-                foreach (int other in (int[])[.. network.LinksAt(network.Links[group[next]].From), .. network.LinksAt(network.Links[group[next]].To)])
+                foreach (
+                    int other in (int[])
+                        [
+                            .. network.LinksAt(network.Links[group[next]].From),
+                            .. network.LinksAt(network.Links[group[next]].To),
+                        ]
+                )
                 {
                     if (isFree[other] && AreAlike(seed, other, tolerances))
                     {
@@ -52,7 +69,19 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
         {
             PointSurvey survey = surveys[point];
             float[] row = new float[groups.Count];
-            float[] shares = [.. groups.Select((group, index) => (float)(Math.Clamp(Math.Sqrt(Pressure(survey, group) / usualPressures[index]), 1 / MostFlowRatio, MostFlowRatio) / group.Length))];
+            float[] shares =
+            [
+                .. groups.Select(
+                    (group, index) =>
+                        (float)(
+                            Math.Clamp(
+                                Math.Sqrt(Pressure(survey, group) / usualPressures[index]),
+                                1 / MostFlowRatio,
+                                MostFlowRatio
+                            ) / group.Length
+                        )
+                ),
+            ];
             for (int cell = 0; cell < leakSizesM3s.Length * channels; cell++)
             {
                 float[] byNode = survey.Responses[cell / channels][cell % channels];
@@ -72,7 +101,14 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
             {
                 for (int group = 0; group < row.Length; group++)
                 {
-                    row[group] = groups[group] is [int link] ? shares[group] * (HalfDifference(survey, survey.Responses[0][channel], link) + HalfDifference(survey, survey.Responses[^1][channel], link)) / 2 : 0;
+                    row[group] = groups[group] is [int link]
+                        ? shares[group]
+                            * (
+                                HalfDifference(survey, survey.Responses[0][channel], link)
+                                + HalfDifference(survey, survey.Responses[^1][channel], link)
+                            )
+                            / 2
+                        : 0;
                 }
 
                 table.WriteRow(table.AlongPipeLayer, point, channel, row);
@@ -83,13 +119,19 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
 
     /// <summary>Of the junctions only, and never below a few metres, where a model is wrong or a leak has stopped mattering.</summary>
     private double Pressure(PointSurvey survey, int[] group) =>
-        group.SelectMany(link => (int[])[network.Links[link].From, network.Links[link].To])
-            .Where(node => network.Nodes[node].IsJunction && !float.IsNaN(survey.Pressures[node])).Select(node => Math.Max(5.0, survey.Pressures[node])).DefaultIfEmpty(5).Average();
+        group
+            .SelectMany(link => (int[])[network.Links[link].From, network.Links[link].To])
+            .Where(node => network.Nodes[node].IsJunction && !float.IsNaN(survey.Pressures[node]))
+            .Select(node => Math.Max(5.0, survey.Pressures[node]))
+            .DefaultIfEmpty(5)
+            .Average();
 
     private float OfPipe(PointSurvey survey, float[] byNode, int link)
     {
         (int from, int to) = (network.Links[link].From, network.Links[link].To);
-        return float.IsNaN(survey.Pressures[from]) ? byNode[to] : float.IsNaN(survey.Pressures[to]) ? byNode[from] : (byNode[from] + byNode[to]) / 2;
+        return float.IsNaN(survey.Pressures[from]) ? byNode[to]
+            : float.IsNaN(survey.Pressures[to]) ? byNode[from]
+            : (byNode[from] + byNode[to]) / 2;
     }
 
     private float HalfDifference(PointSurvey survey, float[] byNode, int link)
@@ -106,7 +148,10 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
             {
                 for (int channel = 0; channel < byChannel.Length; channel++)
                 {
-                    if (Math.Abs(OfPipe(survey, byChannel[channel], one) - OfPipe(survey, byChannel[channel], other)) > tolerances[channel])
+                    if (
+                        Math.Abs(OfPipe(survey, byChannel[channel], one) - OfPipe(survey, byChannel[channel], other))
+                        > tolerances[channel]
+                    )
                     {
                         return false;
                     }

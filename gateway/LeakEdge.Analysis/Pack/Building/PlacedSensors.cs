@@ -11,7 +11,19 @@ internal sealed class PlacedSensors
     public PlacedSensors(Network network, IReadOnlyList<Sensor> sensors)
     {
         Elements = [.. sensors.Select((_, index) => Find(network, sensors, index))];
-        Sensors = [.. sensors.Select((sensor, index) => sensor with { Element = sensor.Kind == SensorKind.Flow ? network.Links[Elements[index]].Id : network.Nodes[Elements[index]].Id })];
+        Sensors =
+        [
+            .. sensors.Select(
+                (sensor, index) =>
+                    sensor with
+                    {
+                        Element =
+                            sensor.Kind == SensorKind.Flow
+                                ? network.Links[Elements[index]].Id
+                                : network.Nodes[Elements[index]].Id,
+                    }
+            ),
+        ];
     }
 
     /// <summary>With each element spelt as in the model.</summary>
@@ -20,9 +32,11 @@ internal sealed class PlacedSensors
     /// <summary>The index of each sensor's node or link.</summary>
     public int[] Elements { get; }
 
-    public IEnumerable<int> OfKind(SensorKind kind) => Enumerable.Range(0, Sensors.Length).Where(sensor => Sensors[sensor].Kind == kind);
+    public IEnumerable<int> OfKind(SensorKind kind) =>
+        Enumerable.Range(0, Sensors.Length).Where(sensor => Sensors[sensor].Kind == kind);
 
-    public double Read(HydraulicSolver solver, int sensor) => Sensors[sensor].Kind == SensorKind.Flow ? solver.Flows[Elements[sensor]] : solver.Pressure(Elements[sensor]);
+    public double Read(HydraulicSolver solver, int sensor) =>
+        Sensors[sensor].Kind == SensorKind.Flow ? solver.Flows[Elements[sensor]] : solver.Pressure(Elements[sensor]);
 
     private static int Find(Network network, IReadOnlyList<Sensor> sensors, int index)
     {
@@ -31,8 +45,15 @@ internal sealed class PlacedSensors
         int element = isLink ? network.FindLink(sensor.Element) : network.FindNode(sensor.Element);
         if (element < 0)
         {
-            IEnumerable<string> ids = isLink ? network.Links.Select(link => link.Id) : network.Nodes.Select(node => node.Id);
-            int[] alike = [.. ids.Index().Where(id => id.Item.Equals(sensor.Element, StringComparison.OrdinalIgnoreCase)).Select(id => id.Index)];
+            IEnumerable<string> ids = isLink
+                ? network.Links.Select(link => link.Id)
+                : network.Nodes.Select(node => node.Id);
+            int[] alike =
+            [
+                .. ids.Index()
+                    .Where(id => id.Item.Equals(sensor.Element, StringComparison.OrdinalIgnoreCase))
+                    .Select(id => id.Index),
+            ];
             element = alike.Length == 1 ? alike[0] : -1;
         }
 
@@ -42,7 +63,12 @@ internal sealed class PlacedSensors
             SensorKind.Level => ("tank", element >= 0 && network.Nodes[element].Kind == NodeKind.Tank),
             _ => ("junction", element >= 0 && network.Nodes[element].IsJunction),
         };
-        return fits ? element : throw SensorList.Error(
-            sensors, index, $"the model has no {needs} {UserText.Quote(sensor.Element)} for the {sensor.Kind.ToString().ToLowerInvariant()} sensor {UserText.Quote(sensor.Id)}");
+        return fits
+            ? element
+            : throw SensorList.Error(
+                sensors,
+                index,
+                $"the model has no {needs} {UserText.Quote(sensor.Element)} for the {sensor.Kind.ToString().ToLowerInvariant()} sensor {UserText.Quote(sensor.Id)}"
+            );
     }
 }

@@ -24,7 +24,11 @@ internal sealed class PumpStates
 
         var pumps = new List<PumpSwitch>();
         var unwatched = new List<string>();
-        foreach (int link in Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].Kind == LinkKind.Pump))
+        foreach (
+            int link in Enumerable
+                .Range(0, network.Links.Length)
+                .Where(link => network.Links[link].Kind == LinkKind.Pump)
+        )
         {
             if (pumps.Count < MostPumps && FindMeter(link, sensors, pumps) is { } pump)
             {
@@ -38,11 +42,17 @@ internal sealed class PumpStates
 
         (Pumps, Unwatched) = (pumps, unwatched);
         int[] links = [.. pumps.Select(pump => network.FindLink(pump.Pump))];
-        ILookup<int, double> seen = usual.RunningPumps.ToLookup(moment => links.Select((link, bit) => moment.Pumps.Contains(link) ? 1 << bit : 0).Sum(), moment => moment.Seconds);
+        ILookup<int, double> seen = usual.RunningPumps.ToLookup(
+            moment => links.Select((link, bit) => moment.Pumps.Contains(link) ? 1 << bit : 0).Sum(),
+            moment => moment.Seconds
+        );
         States =
         [
-            .. Enumerable.Range(0, 1 << links.Length).OrderByDescending(state => seen[state].Sum())
-                .Where(state => Works(links.Select((link, bit) => (link, (state >> bit & 1) == 1)))).Take(MostStates),
+            .. Enumerable
+                .Range(0, 1 << links.Length)
+                .OrderByDescending(state => seen[state].Sum())
+                .Where(state => Works(links.Select((link, bit) => (link, (state >> bit & 1) == 1))))
+                .Take(MostStates),
         ];
     }
 
@@ -56,7 +66,13 @@ internal sealed class PumpStates
 
     private PumpSwitch? FindMeter(int link, PlacedSensors sensors, List<PumpSwitch> taken)
     {
-        int[] meters = [.. sensors.OfKind(SensorKind.Flow).Except(taken.Select(pump => pump.Sensor)).OrderBy(sensor => sensors.Elements[sensor] != link)];
+        int[] meters =
+        [
+            .. sensors
+                .OfKind(SensorKind.Flow)
+                .Except(taken.Select(pump => pump.Sensor))
+                .OrderBy(sensor => sensors.Elements[sensor] != link),
+        ];
         if (meters.Length == 0 || !Works([(link, false)]))
         {
             return null;
@@ -68,8 +84,19 @@ internal sealed class PumpStates
             return null;
         }
 
-        return meters.Select((sensor, index) => (Pump: new PumpSwitch(_network.Links[link].Id, sensor, sensors.Read(_solver, sensor)), Stopped: stopped[index]))
-            .FirstOrDefault(meter => Math.Abs(meter.Pump.RunningFlowM3s) > 0.5 * _solver.Flows[link] && Math.Abs(meter.Stopped) < 0.03 * Math.Abs(meter.Pump.RunningFlowM3s)).Pump;
+        return meters
+            .Select(
+                (sensor, index) =>
+                    (
+                        Pump: new PumpSwitch(_network.Links[link].Id, sensor, sensors.Read(_solver, sensor)),
+                        Stopped: stopped[index]
+                    )
+            )
+            .FirstOrDefault(meter =>
+                Math.Abs(meter.Pump.RunningFlowM3s) > 0.5 * _solver.Flows[link]
+                && Math.Abs(meter.Stopped) < 0.03 * Math.Abs(meter.Pump.RunningFlowM3s)
+            )
+            .Pump;
     }
 
     /// <summary>Whether every customer still has water with the pumps so.</summary>
@@ -79,5 +106,8 @@ internal sealed class PumpStates
         return _solver.TrySolve() && CutOffCount() <= _usuallyCutOff;
     }
 
-    private int CutOffCount() => Enumerable.Range(0, _network.Nodes.Length).Count(node => _usual.MeanDemands[node] > 0 && _solver.IsCutOff(node));
+    private int CutOffCount() =>
+        Enumerable
+            .Range(0, _network.Nodes.Length)
+            .Count(node => _usual.MeanDemands[node] > 0 && _solver.IsCutOff(node));
 }

@@ -27,9 +27,14 @@ internal sealed class UsualOperation
 
         int[] operated =
         [
-            .. network.Controls.Select(control => control.Action.Link)
+            .. network
+                .Controls.Select(control => control.Action.Link)
                 .Concat(network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(action => action.Link))
-                .Concat(Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].Kind == LinkKind.Pump)).Distinct().Order(),
+                .Concat(
+                    Enumerable.Range(0, network.Links.Length).Where(link => network.Links[link].Kind == LinkKind.Pump)
+                )
+                .Distinct()
+                .Order(),
         ];
         var moments = new List<(double Seconds, double[] Heads, bool[] IsClosed, double[] Settings)>();
         var run = new ExtendedPeriod(solver);
@@ -38,20 +43,50 @@ internal sealed class UsualOperation
         {
             long from = run.Seconds;
             (double[] heads, bool[] isClosed, double[] settings) = (
-                [.. network.Sources.Select(node => solver.Heads[node])], [.. operated.Select(link => solver.Statuses[link] == LinkStatus.Closed)], [.. operated.Select(link => solver.Settings[link])]);
+                [.. network.Sources.Select(node => solver.Heads[node])],
+                [.. operated.Select(link => solver.Statuses[link] == LinkStatus.Closed)],
+                [.. operated.Select(link => solver.Settings[link])]
+            );
             moments.Add((run.Advance() - from, heads, isClosed, settings));
-        }
-        while (network.Times.DurationSeconds > 0 && run.Seconds < Math.Clamp(network.Times.DurationSeconds, 86_400, WeekSeconds) && moments.Count < MostSteps && solver.TrySolve());
+        } while (
+            network.Times.DurationSeconds > 0
+            && run.Seconds < Math.Clamp(network.Times.DurationSeconds, 86_400, WeekSeconds)
+            && moments.Count < MostSteps
+            && solver.TrySolve()
+        );
 
         double total = moments.Sum(moment => moment.Seconds);
-        _meanHeads = network.Sources.Index().ToDictionary(source => source.Item, source => moments.Sum(moment => moment.Seconds * moment.Heads[source.Index]) / total);
-        _links = operated.Index().ToDictionary(link => link.Item, link =>
-        {
-            var open = moments.Where(moment => !moment.IsClosed[link.Index]).ToList();
-            double[] settings = [.. open.Select(moment => moment.Settings[link.Index]).Order()];
-            return (open.Sum(moment => moment.Seconds) < total / 2, settings.Length > 0 ? settings[settings.Length / 2] : network.Links[link.Item].InitialSetting);
-        });
-        RunningPumps = [.. moments.Select(moment => (moment.Seconds, operated.Where((link, index) => !moment.IsClosed[index] && network.Links[link].Kind == LinkKind.Pump).ToHashSet()))];
+        _meanHeads = network
+            .Sources.Index()
+            .ToDictionary(
+                source => source.Item,
+                source => moments.Sum(moment => moment.Seconds * moment.Heads[source.Index]) / total
+            );
+        _links = operated
+            .Index()
+            .ToDictionary(
+                link => link.Item,
+                link =>
+                {
+                    var open = moments.Where(moment => !moment.IsClosed[link.Index]).ToList();
+                    double[] settings = [.. open.Select(moment => moment.Settings[link.Index]).Order()];
+                    return (
+                        open.Sum(moment => moment.Seconds) < total / 2,
+                        settings.Length > 0 ? settings[settings.Length / 2] : network.Links[link.Item].InitialSetting
+                    );
+                }
+            );
+        RunningPumps =
+        [
+            .. moments.Select(moment =>
+                (
+                    moment.Seconds,
+                    operated
+                        .Where((link, index) => !moment.IsClosed[index] && network.Links[link].Kind == LinkKind.Pump)
+                        .ToHashSet()
+                )
+            ),
+        ];
     }
 
     public double MeanDemandM3s { get; }
@@ -82,7 +117,10 @@ internal sealed class UsualOperation
             {
                 // A tank at its limit would shut its own pipes.
                 double margin = 0.02 * (tank.MaximumLevel - tank.MinimumLevel);
-                solver.SetTankLevel(node, Math.Clamp(solver.Pressure(node), tank.MinimumLevel + margin, tank.MaximumLevel - margin));
+                solver.SetTankLevel(
+                    node,
+                    Math.Clamp(solver.Pressure(node), tank.MinimumLevel + margin, tank.MaximumLevel - margin)
+                );
             }
         }
 
@@ -103,7 +141,11 @@ internal sealed class UsualOperation
     /// <summary>Sets a solver to one of a pack's operating points, and solves it.</summary>
     public void Solve(HydraulicSolver solver, IReadOnlyList<PumpSwitch> pumps, int pumpState, double demandFactor)
     {
-        Apply(solver, demandFactor, pumps.Select((pump, bit) => (_network.FindLink(pump.Pump), (pumpState >> bit & 1) == 1)));
+        Apply(
+            solver,
+            demandFactor,
+            pumps.Select((pump, bit) => (_network.FindLink(pump.Pump), (pumpState >> bit & 1) == 1))
+        );
         solver.Solve();
     }
 
@@ -111,8 +153,10 @@ internal sealed class UsualOperation
     private static (double[] Means, double[] Factors) SurveyDemands(HydraulicSolver solver)
     {
         TimeOptions times = solver.Network.Times;
-        double[] means = new double[solver.Network.Nodes.Length], totals = new double[7 * 24];
-        int samplesPerHour = (int)Math.Clamp(3600 / times.PatternStepSeconds, 1, 12), samples = totals.Length * samplesPerHour;
+        double[] means = new double[solver.Network.Nodes.Length],
+            totals = new double[7 * 24];
+        int samplesPerHour = (int)Math.Clamp(3600 / times.PatternStepSeconds, 1, 12),
+            samples = totals.Length * samplesPerHour;
         for (int sample = 0; sample < samples; sample++)
         {
             long seconds = sample * 3600L / samplesPerHour;

@@ -23,7 +23,10 @@ internal static class DelimitedText
 
     private static char FindDelimiter(string start)
     {
-        if (start.AsSpan().TrimStart('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', char declared, ..] && Delimiters.Contains(declared))
+        if (
+            start.AsSpan().TrimStart('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', char declared, ..]
+            && Delimiters.Contains(declared)
+        )
         {
             return declared;
         }
@@ -38,7 +41,8 @@ internal static class DelimitedText
             {
                 quoted ^= line[i] == '"';
                 int kind = quoted ? -1 : Delimiters.IndexOf(line[i]);
-                bool isPadding = kind == 0 && (line[..i].TrimEnd()[^1] is ',' or ';' || line[i..].TrimStart()[0] is ',' or ';');
+                bool isPadding =
+                    kind == 0 && (line[..i].TrimEnd()[^1] is ',' or ';' || line[i..].TrimStart()[0] is ',' or ';');
                 if (kind >= 0 && !isPadding && (seen & (1 << kind)) == 0)
                 {
                     seen |= 1 << kind;
@@ -53,27 +57,36 @@ internal static class DelimitedText
         }
 
         int most = lines.Max();
-        return most == 0 ? (start.Contains('\t') ? '\t' : ',') : Delimiters[Array.FindIndex(lines, count => count * 2 > most)];
+        return most == 0
+            ? (start.Contains('\t') ? '\t' : ',')
+            : Delimiters[Array.FindIndex(lines, count => count * 2 > most)];
     }
 
     private static IEnumerable<Row> ReadRows(BoundedReader text, string path, char delimiter)
     {
-        using var parser = new CsvParser(text, new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter.ToString(),
-            BadDataFound = null,
-            IgnoreBlankLines = false,
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' '],
-            ExceptionMessagesContainRawData = false,
-        });
+        using var parser = new CsvParser(
+            text,
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = delimiter.ToString(),
+                BadDataFound = null,
+                IgnoreBlankLines = false,
+                TrimOptions = TrimOptions.Trim,
+                WhiteSpaceChars = [' '],
+                ExceptionMessagesContainRawData = false,
+            }
+        );
         var row = new Row();
         for (text.StartRow(1); parser.Read(); text.StartRow(parser.RawRow + 1))
         {
             row.Line = text.Line;
             if (row.Line > Table.MaximumRows || parser.Count > Table.MaximumColumns)
             {
-                throw new InputException(path, row.Line, $"the limits are {Table.MaximumRows:N0} rows and {Table.MaximumColumns:N0} columns");
+                throw new InputException(
+                    path,
+                    row.Line,
+                    $"the limits are {Table.MaximumRows:N0} rows and {Table.MaximumColumns:N0} columns"
+                );
             }
 
             if (parser.RawRow > row.Line && parser.RawRecord.AsSpan().Count('"') % 2 == 1)
@@ -108,7 +121,11 @@ internal static class DelimitedText
         {
             if (_rowCharacters > MaximumRowCharacters)
             {
-                throw new InputException(path, Line, $"the row is longer than the limit of {MaximumRowCharacters:N0} characters; is a quotation mark not closed?");
+                throw new InputException(
+                    path,
+                    Line,
+                    $"the row is longer than the limit of {MaximumRowCharacters:N0} characters; is a quotation mark not closed?"
+                );
             }
 
             int given = Math.Min(count, start.Length - _startUsed);

@@ -19,7 +19,8 @@ internal sealed class Row
     public Cell this[int column] => (uint)column < Cells.Count ? Cells[column] : Cell.Empty;
 
     /// <summary>The row's first words, for a message.</summary>
-    public string Quote() => UserText.Quote(string.Join(", ", Cells.Where(cell => !cell.IsEmpty).Take(6).Select(cell => cell.Text)));
+    public string Quote() =>
+        UserText.Quote(string.Join(", ", Cells.Where(cell => !cell.IsEmpty).Take(6).Select(cell => cell.Text)));
 
     public Row Copy() => new() { Cells = [.. Cells], Line = Line };
 }

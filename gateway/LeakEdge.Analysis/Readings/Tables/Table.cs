@@ -23,7 +23,10 @@ internal sealed record Table(string Path, string? Sheet, char? Delimiter, IEnume
         stream.Position = 0;
         if (magic is [0xD0, 0xCF, 0x11, 0xE0])
         {
-            throw new InputException(path, "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV");
+            throw new InputException(
+                path,
+                "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV"
+            );
         }
 
         if (magic is [(byte)'P', (byte)'K', 3, 4])

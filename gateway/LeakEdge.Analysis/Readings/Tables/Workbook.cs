@@ -34,7 +34,10 @@ internal static class Workbook
             cells += (long)reader.RowCount * Math.Max(1, reader.FieldCount);
             if (cells > MaximumCells || reader.RowCount > RowsOfASheet)
             {
-                throw new InputException(path, $"the sheets span more than the limit of {MaximumCells:N0} cells, or of {RowsOfASheet:N0} rows each; clear the unused rows and columns");
+                throw new InputException(
+                    path,
+                    $"the sheets span more than the limit of {MaximumCells:N0} cells, or of {RowsOfASheet:N0} rows each; clear the unused rows and columns"
+                );
             }
 
             yield return new Table(path, reader.Name ?? "", null, ReadRows(reader, path));
@@ -47,21 +50,38 @@ internal static class Workbook
         using (var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
         {
             double unpacked = archive.Entries.Sum(entry => Math.Abs((double)entry.Length));
-            if (archive.Entries.Count > MaximumParts || unpacked > Math.Clamp(stream.Length * MaximumPackingRatio, AlwaysAllowedBytes, MaximumUnpackedBytes))
+            if (
+                archive.Entries.Count > MaximumParts
+                || unpacked > Math.Clamp(stream.Length * MaximumPackingRatio, AlwaysAllowedBytes, MaximumUnpackedBytes)
+            )
             {
-                throw new InputException(path, $"the workbook unpacks to {unpacked / (1 << 20):N0} MB in {archive.Entries.Count:N0} parts; the limits are "
-                    + $"{MaximumUnpackedBytes >> 20} MB, {MaximumPackingRatio} times the file's size and {MaximumParts:N0} parts. Save it as CSV");
+                throw new InputException(
+                    path,
+                    $"the workbook unpacks to {unpacked / (1 << 20):N0} MB in {archive.Entries.Count:N0} parts; the limits are "
+                        + $"{MaximumUnpackedBytes >> 20} MB, {MaximumPackingRatio} times the file's size and {MaximumParts:N0} parts. Save it as CSV"
+                );
             }
 
             // Sheets are streamed; shared strings and styles are held in memory.
-            if (archive.Entries.Any(entry => entry.Length > MaximumSharedTextBytes && !entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase)))
+            if (
+                archive.Entries.Any(entry =>
+                    entry.Length > MaximumSharedTextBytes
+                    && !entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase)
+                )
+            )
             {
-                throw new InputException(path, $"the workbook's text is larger than the limit of {MaximumSharedTextBytes >> 20} MB; save it as CSV");
+                throw new InputException(
+                    path,
+                    $"the workbook's text is larger than the limit of {MaximumSharedTextBytes >> 20} MB; save it as CSV"
+                );
             }
 
             if (!archive.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)))
             {
-                throw new InputException(path, "this is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV");
+                throw new InputException(
+                    path,
+                    "this is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV"
+                );
             }
         }
 
@@ -95,18 +115,23 @@ internal static class Workbook
         }
     }
 
-    private static Cell ToCell(object? value) => value switch
-    {
-        null => Cell.Empty,
-        double number => new Cell(number),
-        int number => new Cell(number),
+    private static Cell ToCell(object? value) =>
+        value switch
+        {
+            null => Cell.Empty,
+            double number => new Cell(number),
+            int number => new Cell(number),
 
-        // A time of day is stored as a date at the start of Excel's calendar, in 1900 or 1904.
-        DateTime { Year: <= 1904 } time => ToCell(time.TimeOfDay),
-        DateTime { Year: < 9999 } time => new Cell(time.AddMilliseconds(500).ToString("s", CultureInfo.InvariantCulture).Replace("T00:00:00", "", StringComparison.Ordinal)),
-        TimeSpan time => ClockCell((long)Math.Round(time.TotalSeconds)),
-        _ => new Cell(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""),
-    };
+            // A time of day is stored as a date at the start of Excel's calendar, in 1900 or 1904.
+            DateTime { Year: <= 1904 } time => ToCell(time.TimeOfDay),
+            DateTime { Year: < 9999 } time => new Cell(
+                time.AddMilliseconds(500)
+                    .ToString("s", CultureInfo.InvariantCulture)
+                    .Replace("T00:00:00", "", StringComparison.Ordinal)
+            ),
+            TimeSpan time => ClockCell((long)Math.Round(time.TotalSeconds)),
+            _ => new Cell(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""),
+        };
 
     private static Cell ClockCell(long seconds) => new($"{seconds / 3600:00}:{seconds / 60 % 60:00}:{seconds % 60:00}");
 
