@@ -193,7 +193,12 @@ internal sealed class ReadingsReader
     private void Inspect(int sensor, ReadOnlySpan<Sample> samples, List<string> conflicts)
     {
         string name = "sensor " + UserText.Quote(_sensors.Sensors[sensor].Id);
-        if (Plausibility.Doubt(_sensors.Sensors[sensor].Kind, _sensors.UnitOf(sensor), samples) is { } doubt)
+        string?[] doubts =
+        [
+            Plausibility.Doubt(_sensors.Sensors[sensor].Kind, _sensors.UnitOf(sensor), samples),
+            Plausibility.SlowStep(samples),
+        ];
+        if (string.Join(". Also, ", doubts.OfType<string>()) is { Length: > 0 } doubt)
         {
             Warn($"{name}: {doubt}");
         }
@@ -240,7 +245,7 @@ internal sealed class ReadingsReader
                 sum += samples[i].Value;
             }
 
-            double mean = sum / count * _sensors.UnitOf(sensor).ToSi;
+            double mean = _sensors.UnitOf(sensor).InSi(sum / count);
             readings.Set(hour, sensor, double.IsFinite(mean) ? mean : double.NaN, count);
         }
     }

@@ -36,7 +36,7 @@ internal sealed class ReadingsWriter
         _line.Clear().Append(CsvText.Time(time));
         for (int sensor = 0; sensor < valuesSi.Length; sensor++)
         {
-            _line.Append(',').Append(CsvText.Number(valuesSi[sensor] / _units[sensor].ToSi, Decimals));
+            _line.Append(',').Append(CsvText.Number(_units[sensor].FromSi(valuesSi[sensor]), Decimals));
         }
 
         _output.Write(_line.Append('\n').ToString());

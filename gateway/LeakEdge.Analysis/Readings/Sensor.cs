@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace LeakEdge.Analysis.Readings;
 
 internal enum SensorKind
@@ -10,9 +12,56 @@ internal enum SensorKind
 
     /// <summary>In a tank, above its floor; metres inside the program.</summary>
     Level,
+
+    /// <summary>The air's absolute pressure; metres of water inside the program. It has no element.</summary>
+    Barometer,
+
+    /// <summary>What a metered customer draws at a junction; m³/s inside the program.</summary>
+    Customer,
 }
 
-/// <summary>One row of a sensor list.</summary>
-/// <param name="Element">The id of the model's junction, link or tank.</param>
+/// <summary>What a transducer measures against.</summary>
+internal enum PressureReference
+{
+    /// <summary>The air around it, so that the weather does not show.</summary>
+    Vented,
+
+    /// <summary>A sealed chamber at the standard atmosphere.</summary>
+    Sealed,
+
+    /// <summary>A vacuum. The standard atmosphere is taken off with the unit, after which it is like a sealed one.</summary>
+    Absolute,
+}
+
+/// <summary>One row of a sensor list. Packs store it as JSON, without the properties that are at their defaults.</summary>
+/// <param name="Element">The id of the model's junction, link or tank; empty for a barometer.</param>
 /// <param name="Unit">The unit that this sensor's files are written in.</param>
-internal sealed record Sensor(string Id, SensorKind Kind, string Element, string Unit);
+internal sealed record Sensor(string Id, SensorKind Kind, string Element, string Unit)
+{
+    /// <summary>10 bar.</summary>
+    public const double DefaultFullScaleM = 1e6 / SensorUnit.PascalsPerMetreOfWater;
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public PressureReference Reference { get; init; }
+
+    /// <summary>The transducer's full scale in <see cref="Unit"/>, if the list gives it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double? Range { get; init; }
+
+    /// <summary>A pressure or level transducer's full scale.</summary>
+    [JsonIgnore]
+    public double FullScaleM => Range * SensorUnit.Of(this).ToSi ?? DefaultFullScaleM;
+
+    /// <summary>Whether the model predicts this sensor. A barometer and a customer's meter only tell of the conditions.</summary>
+    [JsonIgnore]
+    public bool IsModelled => Kind is SensorKind.Pressure or SensorKind.Flow or SensorKind.Level;
+}
+
+internal static class SensorKinds
+{
+    /// <summary>Whether the values are in m³/s, and not in metres.</summary>
+    public static bool IsFlowRate(this SensorKind kind) => kind is SensorKind.Flow or SensorKind.Customer;
+
+    /// <summary>As a sensor list spells it.</summary>
+    public static string Word(this SensorKind kind) => kind.ToString().ToLowerInvariant();
+}

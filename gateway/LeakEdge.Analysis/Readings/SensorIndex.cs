@@ -56,7 +56,7 @@ internal sealed class SensorIndex
 
     /// <summary>Why a unit that a file states cannot be accepted; null if it can.</summary>
     public string? Disagreement(int sensor, SensorUnit? stated) =>
-        stated is null || stated == _units[sensor]
+        stated is null || stated.Symbol == _units[sensor].Symbol
             ? null
             : $"{UserText.Quote(Sensors[sensor].Id)} is in {stated.Symbol} here, but in {_units[sensor].Symbol} in the sensor list; correct the one that is wrong";
 

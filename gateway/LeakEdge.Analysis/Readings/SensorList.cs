@@ -11,14 +11,6 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
     public const int MaximumIdLength = 100;
     public const long MaximumBytes = 16 << 20;
 
-    private static readonly string[][] ColumnNames =
-    [
-        ["id", "sensor id", "sensor", "logger id", "logger", "tag", "name"],
-        ["kind", "type", "sensor kind", "sensor type", "quantity"],
-        ["element", "element id", "model id", "model element", "node", "node id"],
-        ["unit", "units"],
-    ];
-
     private readonly List<(Sensor Sensor, string File, int Line)> _rows = [];
     private readonly Dictionary<string, int> _lineById = new(IdComparer.Instance);
 
@@ -30,19 +22,25 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
 
     /// <summary>Reads a text file or a workbook.</summary>
     public static SensorList Read(string path, ReadingsFormat? format = null, Action<string>? warn = null) =>
-        From(Table.Open(path, MaximumBytes, (format ?? new()) with { Delimiter = null }, warn), path);
+        From(Table.Open(path, MaximumBytes, (format ?? new()) with { Delimiter = null }, warn), path, warn);
 
-    public static SensorList Parse(string text, string name = "sensors.csv") =>
-        From([DelimitedText.Open(new StringReader(text), name, null)], name);
+    public static SensorList Parse(string text, string name = "sensors.csv", Action<string>? warn = null) =>
+        From([DelimitedText.Open(new StringReader(text), name, null)], name, warn);
 
+    /// <summary>Writes the optional columns only if a sensor needs them.</summary>
     public static void Write(IEnumerable<Sensor> sensors, TextWriter output)
     {
-        output.Write("id,kind,element,unit\n");
-        foreach (Sensor sensor in sensors)
+        string[][] rows = [.. sensors.Select(CellsOf)];
+        int[] columns =
+        [
+            .. Enumerable
+                .Range(0, SensorRow.ColumnNames.Length)
+                .Where(column => column < SensorRow.RequiredColumns || rows.Any(row => row[column].Length > 0)),
+        ];
+        string[] header = [.. SensorRow.ColumnNames.Select(names => names[0])];
+        foreach (string[] row in rows.Prepend(header))
         {
-            output.Write(
-                $"{CsvText.Escape(sensor.Id)},{sensor.Kind.ToString().ToLowerInvariant()},{CsvText.Escape(sensor.Element)},{CsvText.Escape(sensor.Unit)}\n"
-            );
+            output.Write(string.Join(',', columns.Select(column => row[column])) + "\n");
         }
     }
 
@@ -58,7 +56,17 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private static SensorList From(IEnumerable<Table> tables, string name)
+    private static string[] CellsOf(Sensor sensor) =>
+        [
+            CsvText.Escape(sensor.Id),
+            sensor.Kind.Word(),
+            CsvText.Escape(sensor.Element),
+            CsvText.Escape(sensor.Unit),
+            sensor.Reference == PressureReference.Vented ? "" : sensor.Reference.ToString().ToLowerInvariant(),
+            CsvText.Number(sensor.Range ?? double.NaN, 6),
+        ];
+
+    private static SensorList From(IEnumerable<Table> tables, string name, Action<string>? warn)
     {
         var list = new SensorList();
         InputException? nearMiss = null;
@@ -69,21 +77,22 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
             foreach (Row row in table.Rows)
             {
                 int[] found = FindColumns(row);
-                if (found.All(column => column >= 0))
+                int required = found.Take(SensorRow.RequiredColumns).Count(column => column >= 0);
+                if (required == SensorRow.RequiredColumns)
                 {
                     (columns, hasHeader) = (found, true);
                 }
-                else if (columns is null && found.Count(column => column >= 0) >= 2)
+                else if (columns is null && required >= 2)
                 {
-                    string lacking = ColumnNames[Array.IndexOf(found, -1)][0];
+                    string lacking = SensorRow.ColumnNames[Array.IndexOf(found, -1)][0];
                     nearMiss ??= table.Error(
                         row.Line,
                         $"the header has no column '{lacking}'; a sensor list needs id, kind, element and unit"
                     );
                 }
-                else if (columns is not null && !IsComment(row, columns))
+                else if (columns is not null && new SensorRow(table, row, columns) is { IsComment: false } entry)
                 {
-                    list.Add(table, row, columns);
+                    list.Add(table, row, entry.Read(warn));
                 }
             }
         }
@@ -97,10 +106,6 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
             );
     }
 
-    private static bool IsComment(Row row, int[] columns) =>
-        (row.Width == 1 && !row[0].Text.Any(char.IsLetterOrDigit))
-        || (row[0].Text.StartsWith('#') && Headings.KindOf(row[columns[1]].Text) is null);
-
     private static int[] FindColumns(Row row)
     {
         string[] headings =
@@ -109,42 +114,18 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
         ];
         return
         [
-            .. ColumnNames.Select(names =>
+            .. SensorRow.ColumnNames.Select(names =>
                 names.Select(name => Array.IndexOf(headings, name)).FirstOrDefault(column => column >= 0, -1)
             ),
         ];
     }
 
-    private void Add(Table table, Row row, int[] columns)
+    private void Add(Table table, Row row, Sensor sensor)
     {
-        string[] cells = [.. columns.Select(column => Headings.TidyId(row[column].Text))];
-        if (Array.IndexOf(cells, "") is >= 0 and int empty)
+        string id = sensor.Id;
+        if (sensor.Kind == SensorKind.Barometer && this.Any(other => other.Kind == SensorKind.Barometer))
         {
-            throw table.Error(row.Line, $"the {ColumnNames[empty][0]} is missing in {row.Quote()}");
-        }
-
-        string id = cells[0];
-        if (id.Length > MaximumIdLength || id.Any(char.IsControl))
-        {
-            throw table.Error(
-                row.Line,
-                $"the id {UserText.Quote(id)} "
-                    + (
-                        id.Length > MaximumIdLength
-                            ? $"has more than {MaximumIdLength} characters"
-                            : "has a control character; if the file is in another code page, give --encoding"
-                    )
-            );
-        }
-
-        SensorKind kind = Headings.KindOf(cells[1])
-            ?? throw table.Error(row.Line, $"the kind {UserText.Quote(cells[1])} is not pressure, flow or level");
-        if (SensorUnit.Find(cells[3]) is not { } unit || !unit.Kinds.Contains(kind))
-        {
-            throw table.Error(
-                row.Line,
-                $"{UserText.Quote(cells[3])} is not a unit of {kind.ToString().ToLowerInvariant()}; use one of {string.Join(", ", SensorUnit.SymbolsFor(kind))}"
-            );
+            throw table.Error(row.Line, "a list can have only one barometer");
         }
 
         if (!_lineById.TryAdd(id, row.Line))
@@ -160,6 +141,6 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
             throw table.Error(row.Line, $"the limit is {MaximumSensors:N0} sensors");
         }
 
-        _rows.Add((new Sensor(id, kind, cells[2], unit.Symbol), table.Name, row.Line));
+        _rows.Add((sensor, table.Name, row.Line));
     }
 }

@@ -8,7 +8,7 @@ namespace LeakEdge.Analysis.Readings;
 /// <param name="ToSi">The factor to metres (of water, for a pressure) or m³/s.</param>
 internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[] Kinds)
 {
-    private const double PascalsPerMetreOfWater = 9806.65;
+    public const double PascalsPerMetreOfWater = 9806.65;
 
     private static readonly (SensorUnit Unit, string Spellings)[] Known =
     [
@@ -53,6 +53,9 @@ internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[
         )
         .ToDictionary(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>What a reading of 0 is inside the program.</summary>
+    public double ZeroSi { get; private init; }
+
     /// <summary>Null if the text is no unit that we know. Case, spaces, brackets and superscripts do not matter.</summary>
     public static SensorUnit? Find(string text)
     {
@@ -83,25 +86,33 @@ internal sealed record SensorUnit(string Symbol, double ToSi, params SensorKind[
         return BySpelling.GetValueOrDefault(spelling.ToString());
     }
 
-    public static SensorUnit Of(Sensor sensor) =>
-        Find(sensor.Unit)
-        ?? throw new Input.InputException(
-            $"sensor {Input.UserText.Quote(sensor.Id)} has the unknown unit {Input.UserText.Quote(sensor.Unit)}"
-        );
+    /// <summary>The unit of a sensor's files, with the zero that its reference gives it.</summary>
+    public static SensorUnit Of(Sensor sensor)
+    {
+        SensorUnit unit = Find(sensor.Unit)
+            ?? throw new Input.InputException(
+                $"sensor {Input.UserText.Quote(sensor.Id)} has the unknown unit {Input.UserText.Quote(sensor.Unit)}"
+            );
+        return sensor.Reference == PressureReference.Absolute ? unit with { ZeroSi = -AirPressure.StandardM } : unit;
+    }
+
+    public double InSi(double value) => (value * ToSi) + ZeroSi;
+
+    public double FromSi(double valueSi) => (valueSi - ZeroSi) / ToSi;
 
     /// <summary>The unit that results are shown in: m or L/s.</summary>
-    public static SensorUnit ShownFor(SensorKind kind) => BySpelling[kind == SensorKind.Flow ? "L/s" : "m"];
+    public static SensorUnit ShownFor(SensorKind kind) => BySpelling[kind.IsFlowRate() ? "L/s" : "m"];
 
     public static IEnumerable<string> SymbolsFor(SensorKind kind) =>
         Known.Where(entry => entry.Unit.Kinds.Contains(kind)).Select(entry => entry.Unit.Symbol);
 
     private static SensorUnit Height(string symbol, Length one) =>
-        new(symbol, one.Meters, SensorKind.Pressure, SensorKind.Level);
+        new(symbol, one.Meters, SensorKind.Pressure, SensorKind.Level, SensorKind.Barometer);
 
     // Tank levels are often read by a pressure transducer on the floor.
     private static SensorUnit Force(string symbol, Pressure one) =>
-        new(symbol, one.Pascals / PascalsPerMetreOfWater, SensorKind.Pressure, SensorKind.Level);
+        new(symbol, one.Pascals / PascalsPerMetreOfWater, SensorKind.Pressure, SensorKind.Level, SensorKind.Barometer);
 
     private static SensorUnit Flow(string symbol, VolumeFlow one) =>
-        new(symbol, one.CubicMetersPerSecond, SensorKind.Flow);
+        new(symbol, one.CubicMetersPerSecond, SensorKind.Flow, SensorKind.Customer);
 }
