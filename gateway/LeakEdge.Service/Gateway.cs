@@ -24,7 +24,7 @@ internal sealed class Gateway : IDisposable
     private readonly IDisposable _siteLock;
     private readonly IUplink? _uplink;
     private readonly ListeningTime _listening;
-    private readonly Watch _watch;
+    private readonly MonitorRunner _runner;
     private readonly Inbox _inbox;
     private readonly Housekeeping _housekeeping;
     private (DateTimeOffset Since, TimeSpan RetryAt)? _diskFailure;
@@ -38,10 +38,10 @@ internal sealed class Gateway : IDisposable
         (_listening, _lastAlertLogged) = site.Database.Read(sql =>
             (new ListeningTime(site.Time, sql), sql.LastAlertChange())
         );
-        _watch = new Watch(site);
+        _runner = new MonitorRunner(site);
         _inbox = new Inbox(site);
         _housekeeping = new Housekeeping(site, _listening);
-        Intake = new Intake(site, _watch, _listening);
+        Intake = new Intake(site, _runner, _listening);
         _uplink = site.Surroundings.Uplink
             ?? (site.Settings.Upstream is { } upstream ? new MqttUplink(upstream, site.Settings.Name) : null);
         Forwarder = _uplink is null
@@ -57,7 +57,7 @@ internal sealed class Gateway : IDisposable
     public Forwarder? Forwarder { get; }
 
     /// <summary>The pack in use: another object after a swap, and null while the file is damaged.</summary>
-    public SitePack? Pack => _watch.Pack;
+    public SitePack? Pack => _runner.Pack;
 
     /// <summary>The broker's addresses, for <see cref="Status"/>.</summary>
     public string Listeners { get; set; } = "";
@@ -97,7 +97,7 @@ internal sealed class Gateway : IDisposable
         Outcome? outcome;
         while ((outcome = Site.Database.Read(sql => sql.OutcomeOf(number))) is null)
         {
-            _watch.Advance(Site.Now, _listening.Total);
+            _runner.Advance(Site.Now, _listening.Total);
         }
 
         outcome.ThrowIfRefused();
@@ -132,7 +132,7 @@ internal sealed class Gateway : IDisposable
     {
         try
         {
-            _watch.Checkpoint();
+            _runner.Checkpoint();
             Site.Database.Write(sql =>
             {
                 _listening.Save(sql);
@@ -177,7 +177,7 @@ internal sealed class Gateway : IDisposable
             Site.Clock.Refresh(sql, sql.FieldLoggerCount());
             sql.SetState(LiveState.Name, Live());
         });
-        if (_inbox.TakeOne(_watch.Pack) || _watch.Advance(Site.Now, _listening.Total))
+        if (_inbox.TakeOne(_runner.Pack) || _runner.Advance(Site.Now, _listening.Total))
         {
             return true;
         }

@@ -44,7 +44,10 @@ public sealed class DatabaseTests : IDisposable
         using (
             var upgraded = Database.Open(
                 FilePath,
-                migrations: [.. Schema.Migrations, "ALTER TABLE hours ADD COLUMN note TEXT DEFAULT 'new'"]
+                migrator: new(
+                    [.. Schema.Migrations, "ALTER TABLE hours ADD COLUMN note TEXT DEFAULT 'new'"],
+                    Schema.Parts
+                )
             )
         )
         {
@@ -60,13 +63,36 @@ public sealed class DatabaseTests : IDisposable
     }
 
     [Fact]
+    public void A_part_gets_each_of_its_steps_once_and_a_program_without_them_refuses_the_file()
+    {
+        string[] steps = ["CREATE TABLE extra (n INTEGER); INSERT INTO extra VALUES (1)", "UPDATE extra SET n = n + 1"];
+        Database OpenWith(int count) =>
+            Database.Open(
+                FilePath,
+                creates: true,
+                migrator: new(Schema.Migrations, [.. Schema.Parts, new Part("extra", steps[..count])])
+            );
+
+        OpenWith(1).Dispose();
+        OpenWith(2).Dispose();
+
+        using Database database = OpenWith(2);
+        Assert.Equal(2, database.Read(sql => sql.Integer("SELECT n FROM extra")));
+        Assert.Contains("'extra' is of version 2", Assert.Throws<InputException>(() => OpenWith(1)).Message);
+        Assert.Throws<InputException>(Open);
+    }
+
+    [Fact]
     public void A_migration_that_fails_half_way_changes_nothing()
     {
         Fill(seed: 2, snapshots: false);
         List<string> before = Dump();
 
         Assert.Throws<StorageException>(() =>
-            Database.Open(FilePath, migrations: [.. Schema.Migrations, "DELETE FROM hours; DROP TABLE missing"])
+            Database.Open(
+                FilePath,
+                migrator: new([.. Schema.Migrations, "DELETE FROM hours; DROP TABLE missing"], Schema.Parts)
+            )
         );
 
         Assert.Equal(before, Dump());
@@ -245,4 +271,6 @@ public sealed class DatabaseTests : IDisposable
             }
         }
     }
+
+    private sealed record Part(string Name, IReadOnlyList<string> Steps) : ISchemaPart;
 }

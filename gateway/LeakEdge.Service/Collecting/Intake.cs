@@ -9,7 +9,7 @@ namespace LeakEdge.Service.Collecting;
 internal sealed record Login(string LoggerId, byte[] PasswordHash);
 
 /// <summary>Answers loggers' uploads, by whatever way they came. Any thread may use it.</summary>
-internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
+internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime listening)
 {
     private const int HurriedCallMinutes = 60;
 
@@ -60,12 +60,12 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
         if (upload.Alarm && !logger.Contact.InAlarm)
         {
             site.Log.Note($"logger {logger.Id} is in alarm");
-            watch.HearAlarm(clock.Now, listening.Total);
+            runner.HearAlarm(clock.Now, listening.Total);
         }
 
         var reply = Reply.To(upload);
         reply.AcknowledgedSequence = filed.Stored == 0 ? 0 : upload.Records[filed.Stored - 1].Sequence;
-        reply.CallAgainMinutes = isDeferred || watch.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
+        reply.CallAgainMinutes = isDeferred || runner.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
         if (upload.Status is { } status)
         {
             reply.Settings =
@@ -87,7 +87,7 @@ internal sealed class Intake(Site site, Watch watch, ListeningTime listening)
         ExpectedProfile? profile = null;
         foreach (var (index, channel) in logger.Channels.Index())
         {
-            foreach (var (hour, (value, band)) in watch.DailyProfile(channel.Sensor)?.Index() ?? [])
+            foreach (var (hour, (value, band)) in runner.DailyProfile(channel.Sensor)?.Index() ?? [])
             {
                 if (double.IsFinite(value) && double.IsFinite(band))
                 {

@@ -86,11 +86,11 @@ internal sealed class Site : IDisposable
         {
             using (IDisposable? held = Folder.TryLock())
             {
-                Watch? watch = held is null ? null : new Watch(this);
-                while (watch is not null && Database.Read(sql => sql.OutcomeOf(number)) is null)
+                MonitorRunner? runner = held is null ? null : new MonitorRunner(this);
+                while (runner is not null && Database.Read(sql => sql.OutcomeOf(number)) is null)
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    watch.Advance(Now, Database.Read(ListeningTime.Stored));
+                    runner.Advance(Now, Database.Read(ListeningTime.Stored));
                 }
             }
 

@@ -1,4 +1,3 @@
-using LeakEdge.Input;
 using Microsoft.Data.Sqlite;
 
 namespace LeakEdge.Service.Storage;
@@ -40,11 +39,13 @@ internal sealed class Database : IDisposable
 
     /// <summary>Opens the file, redoes any transactions that it lacks, and brings it to the current schema.</summary>
     /// <param name="flushes">False only where the data is thrown away afterwards.</param>
+    /// <param name="migrates">False while it is checked for damage: a migration would overwrite the evidence in the redo log.</param>
     public static Database Open(
         string path,
         bool creates = false,
         bool flushes = true,
-        IReadOnlyList<string>? migrations = null
+        Migrator? migrator = null,
+        bool migrates = true
     )
     {
         if (!creates && new FileInfo(path) is { Exists: false } or { Length: 0 })
@@ -55,7 +56,13 @@ internal sealed class Database : IDisposable
         var database = new Database(path, flushes, creates);
         try
         {
-            database.Prepare(flushes, migrations ?? Schema.Migrations, mayLag: !creates);
+            migrator ??= Migrator.Current;
+            database.Prepare(flushes, migrator, mayLag: !creates);
+            while (migrates && database.Guard(() => migrator.IsBehind(database._writer)))
+            {
+                database.Write(migrator.ApplyNextStep);
+            }
+
             return database;
         }
         catch
@@ -146,14 +153,12 @@ internal sealed class Database : IDisposable
             ))
             .Single();
 
-    private static int VersionOf(Sql sql) => (int)sql.Integer("PRAGMA user_version")!.Value;
-
-    private void Prepare(bool flushes, IReadOnlyList<string> migrations, bool mayLag)
+    private void Prepare(bool flushes, Migrator migrator, bool mayLag)
     {
         Guard(() =>
         {
-            RefuseNewer();
-            if (VersionOf(_writer) == 0)
+            migrator.RefuseNewer(_writer, FilePath);
+            if (Migrator.VersionOf(_writer) == 0)
             {
                 _writer.ExecuteScript(Schema.Foundation);
             }
@@ -174,30 +179,11 @@ internal sealed class Database : IDisposable
             Failure = problem;
         }
 
-        RefuseNewer();
-
-        // Each step is one transaction, and looks at the version again in case another process was quicker.
-        while (Guard(() => VersionOf(_writer)) < migrations.Count)
+        Guard(() =>
         {
-            Write(sql =>
-            {
-                if (VersionOf(sql) is int version && version < migrations.Count)
-                {
-                    sql.ExecuteScript($"{migrations[version]}; PRAGMA user_version = {version + 1}");
-                }
-            });
-        }
-
-        void RefuseNewer()
-        {
-            if (VersionOf(_writer) is int version && version > migrations.Count)
-            {
-                throw new InputException(
-                    FilePath,
-                    $"the database is of version {version}, and this LeakEdge reads up to {migrations.Count}; upgrade LeakEdge"
-                );
-            }
-        }
+            migrator.RefuseNewer(_writer, FilePath);
+            return true;
+        });
     }
 
     private void CatchUp() =>

@@ -70,10 +70,12 @@ internal static class Recovery
             }
         }
 
-        using (var database = Database.Open(rebuilt, creates: true))
+        using (var database = Database.Open(rebuilt, creates: true, migrates: false))
         {
             isWhole &= !database.Redo.HasMoreThan(database.Position);
         }
+
+        Database.Open(rebuilt, creates: true).Dispose();
 
         // A power cut from here on leaves a damaged or missing database, and the next start does all this again.
         foreach (string file in DatabaseSuffixes.Reverse().Select(suffix => path + suffix).Where(File.Exists))
@@ -89,7 +91,7 @@ internal static class Recovery
     {
         try
         {
-            using var database = Database.Open(path);
+            using var database = Database.Open(path, migrates: false);
             return database.Read(sql =>
                 sql.Query("PRAGMA integrity_check(1)", row => row.Text(0)) is ["ok"] && sql.IsCheckpointSound()
             );

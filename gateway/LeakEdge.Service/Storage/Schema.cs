@@ -1,7 +1,8 @@
 namespace LeakEdge.Service.Storage;
 
 /// <summary>
-/// The database's layout. Its version is the number of migrations applied. A released migration is never edited:
+/// The core of the database's layout; features add an <see cref="ISchemaPart"/>.
+/// Its version is the number of migrations applied. A released migration is never edited:
 /// add another. Times are Unix seconds; values are in m and m³/s.
 /// </summary>
 internal static class Schema
@@ -54,5 +55,17 @@ internal static class Schema
         CREATE INDEX outbox_in_order ON outbox (urgency, number)
         """;
 
-    public static IReadOnlyList<string> Migrations { get; } = [Version1];
+    private const string Version2 =
+        "CREATE TABLE schema_parts (name TEXT PRIMARY KEY, version INTEGER NOT NULL) WITHOUT ROWID";
+
+    public static IReadOnlyList<string> Migrations { get; } = [Version1, Version2];
+
+    public static IReadOnlyList<ISchemaPart> Parts { get; } =
+    [
+        .. typeof(Schema)
+            .Assembly.GetTypes()
+            .Where(type => type.IsClass && type.IsAssignableTo(typeof(ISchemaPart)))
+            .Select(type => (ISchemaPart)Activator.CreateInstance(type)!)
+            .OrderBy(part => part.Name, StringComparer.Ordinal),
+    ];
 }

@@ -80,7 +80,7 @@ internal sealed class PageServer : IAsyncDisposable
         WebApplication application = builder.Build();
         var login = new Login(options);
         application.UseResponseCompression();
-        application.Use(new Doorman(login, options.Warn).ServeAsync);
+        application.Use(new RequestGuard(login, options.Warn).ServeAsync);
         new Routes(site, login, options).AddTo(application);
         try
         {

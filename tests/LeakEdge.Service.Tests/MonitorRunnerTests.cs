@@ -12,7 +12,7 @@ using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Service.Tests;
 
-public sealed class WatchTests : IDisposable
+public sealed class MonitorRunnerTests : IDisposable
 {
     private static readonly Lazy<string[]> Replayed = new(() =>
         Json(Replay.Run(new LeakMonitor(District.Pack), District.Hours(0, District.HourCount)))

@@ -26,7 +26,7 @@ internal sealed record MonitorStatus(
 }
 
 /// <summary>Feeds the monitor the hours that are due, and carries out the operator's orders. Its process holds the site's lock. Any thread may use it.</summary>
-internal sealed class Watch(Site site)
+internal sealed class MonitorRunner(Site site)
 {
     private const int HoursPerTransaction = 24;
     private const string DeadlinesState = "deadlines";

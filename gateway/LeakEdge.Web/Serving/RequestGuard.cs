@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.WebUtilities;
 namespace LeakEdge.Web.Serving;
 
 /// <summary>Every request passes here. A route is closed unless it is marked as open, and every failure leaves as a <see cref="Problem"/>.</summary>
-internal sealed class Doorman(Login login, Action<string> warn)
+internal sealed class RequestGuard(Login login, Action<string> warn)
 {
     private const string AllowsNothing = "default-src 'none'; frame-ancestors 'none'";
 
