@@ -47,6 +47,9 @@ internal sealed class Forwarder(
     private long _newestLeak;
     private string? _statusSent;
 
+    /// <summary>Adds streets and coordinates to what is sent.</summary>
+    public Whereabouts? Whereabouts { get; init; }
+
     public UplinkStatus Status { get; private set; } = new(UplinkState.Down, "not yet tried");
 
     private TimeSpan Elapsed => time.GetElapsedTime(_startedAt);
@@ -149,7 +152,8 @@ internal sealed class Forwarder(
                     tries < TriesBeforeOthersGoFirst ? TimeSpan.Zero : Elapsed + (2 * Backoff(tries))
                 );
                 string topic = Outbox.FullTopic(site, message.Topic);
-                if (await uplink.PublishAsync(topic, message.Payload, cancellation) is { } refusal)
+                string payload = Whereabouts?.Complete(message) ?? message.Payload;
+                if (await uplink.PublishAsync(topic, payload, cancellation) is { } refusal)
                 {
                     Report(new UplinkStatus(UplinkState.Up, $"the broker refused {topic}: {refusal}"));
                     continue;

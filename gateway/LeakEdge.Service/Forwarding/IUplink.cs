@@ -11,5 +11,8 @@ internal interface IUplink : IDisposable
     /// <summary>Returns null once the broker has acknowledged the message, or the reason for which it refused it.</summary>
     Task<string?> PublishAsync(string topic, string payload, CancellationToken cancellation);
 
+    /// <summary>The hub's newest list of orders, if one has come since the last call. Any thread may call it.</summary>
+    string? TakeOrders() => null;
+
     Task DisconnectAsync(CancellationToken cancellation);
 }

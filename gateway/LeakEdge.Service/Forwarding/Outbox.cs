@@ -17,6 +17,7 @@ internal sealed record OutboxMessage(long Number, Urgency Urgency, string Topic,
 internal static class Outbox
 {
     public const int Capacity = 20_000;
+    public const string RepeatsTopic = "repeats";
 
     public static string FullTopic(string site, string topic) => $"leakedge/{site}/{topic}";
 
