@@ -19,6 +19,7 @@ namespace LeakEdge.Logger
         private readonly IBoard _board;
         private int _exchange;
         private int _soonerMinutes;
+        private bool _hasRewound;
 
         public GatewayCall(FieldLogger logger)
         {
@@ -93,11 +94,12 @@ namespace LeakEdge.Logger
                 }
 
                 bool released = Release(upload, reply);
+                bool rewound = Rewind(reply.ResendFromSequence);
                 bool wasReport = reportAgain;
                 reportAgain = Obey(reply) && !wasReport;
 
                 // Setting the clock or the channels may have closed an hour; it can wait for the next call.
-                if (!reportAgain && !(upload.More && (released || askTimeFirst)))
+                if (!reportAgain && !rewound && !(upload.More && (released || askTimeFirst)))
                 {
                     return null;
                 }
@@ -151,6 +153,24 @@ namespace LeakEdge.Logger
             RecordsAcknowledged += acknowledged - _state.ReleasedSequence;
             _state.ReleasedSequence = acknowledged;
             return true;
+        }
+
+        /// <summary>Takes back the release of the records that are asked for and still held. Once in a call, so that it ends.</summary>
+        private bool Rewind(int fromSequence)
+        {
+            if (fromSequence == 0 || _hasRewound)
+            {
+                return false;
+            }
+
+            HourRecord[] oldest = _logger.OpenJournal().Read(fromSequence, 1);
+            _hasRewound = oldest.Length > 0 && oldest[0].Sequence <= _state.ReleasedSequence;
+            if (_hasRewound)
+            {
+                _state.ReleasedSequence = oldest[0].Sequence - 1;
+            }
+
+            return _hasRewound;
         }
 
         /// <summary>Returns true if new settings came, whose fate the gateway should hear in this call.</summary>

@@ -6,7 +6,8 @@ namespace LeakEdge.Protocol
         public const int MaxSettingsLength = 1024;
 
         private const int SettingsBit = 1,
-            ProfileBit = 2;
+            ProfileBit = 2,
+            ResendBit = 4;
 
         private readonly uint _journalId;
         private readonly long _uploadClockSeconds;
@@ -32,6 +33,9 @@ namespace LeakEdge.Protocol
         public string? Settings { get; set; }
 
         public ExpectedProfile? Profile { get; set; }
+
+        /// <summary>The gateway lacks records from this one on, though they were released, as after a restore. 0 asks for none.</summary>
+        public int ResendFromSequence { get; set; }
 
         /// <summary>Starts the reply to an upload that was decoded or encoded.</summary>
         public static Reply To(Upload upload) => new(upload.JournalId, upload.ClockSeconds, upload.FrameCrc);
@@ -61,6 +65,11 @@ namespace LeakEdge.Protocol
                 reply.Profile = ExpectedProfile.FromBytes(reader.Bytes(reader.UInt16()));
             }
 
+            if ((flags & ResendBit) != 0)
+            {
+                reply.ResendFromSequence = reader.UInt24();
+            }
+
             // Bytes beyond these belong to a later gateway, which a logger in a pit must still understand.
             return reply;
         }
@@ -74,7 +83,8 @@ namespace LeakEdge.Protocol
         public byte[] Encode()
         {
             ByteWriter writer = Frame.Begin(Frame.ReplyKind, 23);
-            writer.Put((Settings != null ? SettingsBit : 0) | (Profile != null ? ProfileBit : 0), 1);
+            int flags = (Settings != null ? SettingsBit : 0) | (Profile != null ? ProfileBit : 0);
+            writer.Put(flags | (ResendFromSequence > 0 ? ResendBit : 0), 1);
             writer.Put(_journalId, 4);
             writer.PutCount(_uploadClockSeconds, 4);
             writer.Put(_uploadCrc, 2);
@@ -98,6 +108,11 @@ namespace LeakEdge.Protocol
             {
                 writer.Put(Profile.Bytes.Length, 2);
                 writer.PutBytes(Profile.Bytes);
+            }
+
+            if (ResendFromSequence > 0)
+            {
+                writer.PutCount(ResendFromSequence, 3);
             }
 
             writer.PutCrc16();
