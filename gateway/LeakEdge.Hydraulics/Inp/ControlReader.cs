@@ -51,7 +51,7 @@ internal static class ControlReader
                     ("BELOW", ControlTrigger.HeadBelow)
                 );
                 double height =
-                    row.Number(7, "the control's level or pressure")
+                    row.Setting(7, "the control's level or pressure")
                     * (node.IsJunction ? model.Units.Pressure : model.Units.Length);
                 yield return new Control(action, trigger, index, node.Elevation + height);
             }

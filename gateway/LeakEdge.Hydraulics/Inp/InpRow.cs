@@ -89,6 +89,24 @@ internal sealed class InpRow
         );
     }
 
+    /// <summary>A setting or a threshold. Editors write 1e20 or 3.4e38 for a shut valve or for no limit.</summary>
+    public double Setting(int index, string what)
+    {
+        // So that a rule can still tell 1e20 from 1e19, the excess is kept as its logarithm.
+        bool isNumber = double.TryParse(
+            this[index],
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double value
+        );
+        return isNumber && double.IsFinite(value) && Math.Abs(value) > MaximumMagnitude
+            ? Math.CopySign(MaximumMagnitude * (1 + Math.Log10(Math.Abs(value) / MaximumMagnitude)), value)
+            : Number(index, what);
+    }
+
+    public double NotNegativeSetting(int index, string what) =>
+        Setting(index, what) is >= 0 and double value ? value : NotNegative(index, what);
+
     public double Positive(int index, string what) =>
         Number(index, what) is >= 1 / MaximumMagnitude and double value
             ? value

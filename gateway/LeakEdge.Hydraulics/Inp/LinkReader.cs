@@ -7,6 +7,8 @@ namespace LeakEdge.Hydraulics.Inp;
 internal static class LinkReader
 {
     private const int MaximumStatusRanges = 1000;
+    private const double NarrowestRealPipeM = 0.001;
+    private const double HighestSettingM = 1e4;
 
     public static void Read(ModelDraft model)
     {
@@ -26,6 +28,7 @@ internal static class LinkReader
         }
 
         ReadStatuses(model);
+        WarnOfPlaceholders(model);
         foreach (InpRow row in model.Document.Rows(Section.Leakage))
         {
             // mm², and mm² for each metre of head, in every 100 length units of pipe.
@@ -61,15 +64,41 @@ internal static class LinkReader
         }
 
         const string What = "the status (OPEN, CLOSED or a setting)";
-        double setting = target.RegulatedNode >= 0 ? row.Number(word, What) : row.NotNegative(word, What);
+        double setting = target.RegulatedNode >= 0 ? row.Setting(word, What) : row.NotNegativeSetting(word, What);
         return target.Kind switch
         {
             LinkKind.GeneralPurposeValve => throw row.Error(
                 $"{UserText.Quote(target.Id)} is a GPV, which can be OPEN or CLOSED but has no setting"
             ),
             LinkKind.Pipe => new LinkAction(link, setting > 0 ? LinkStatus.Open : LinkStatus.Closed),
-            _ => new LinkAction(link, LinkStatus.Active, setting * model.Units.Setting(target.Kind)),
+            _ => new LinkAction(link, LinkStatus.Active, SettingSi(model, target.Kind, setting)),
         };
+    }
+
+    // The solver starts by holding a junction at the set pressure, and a head of 1e15 m leaves no digits for the others.
+    private static double SettingSi(ModelDraft model, LinkKind kind, double setting)
+    {
+        double settingSi = setting * model.Units.Setting(kind);
+        bool isPressure = kind is LinkKind.PressureReducingValve or LinkKind.PressureSustainingValve;
+        return isPressure ? Math.Clamp(settingSi, -HighestSettingM, HighestSettingM) : settingSi;
+    }
+
+    // Design models give a pipe that is not built yet a diameter such as 0.0001.
+    private static void WarnOfPlaceholders(ModelDraft model)
+    {
+        Link[] narrow =
+        [
+            .. model.Links.Items.Where(link =>
+                link.IsPipe && link.Diameter < NarrowestRealPipeM && link.InitialStatus != LinkStatus.Closed
+            ),
+        ];
+        if (narrow.Length > 0)
+        {
+            model.Document.Warn(
+                narrow[0].Line,
+                $"the diameter of {Wording.List("pipe", [.. narrow.Select(link => link.Id)])} is under 1 mm, which carries no water; close or delete a pipe that is only planned"
+            );
+        }
     }
 
     private static Link Declared(ModelDraft model, InpRow row, LinkKind kind)
@@ -97,7 +126,7 @@ internal static class LinkReader
                 model.Options.Formula == HeadLossFormula.DarcyWeisbach
                     ? row.NotNegative(5, "the pipe's roughness") * model.Units.RoughnessHeight
                     : row.Positive(5, "the pipe's roughness"),
-            MinorLoss = row.Count > 6 && statusWord == 7 ? row.NotNegative(6, "the pipe's minor loss") : 0,
+            MinorLoss = row.Count > 6 && statusWord == 7 ? row.NotNegativeSetting(6, "the pipe's minor loss") : 0,
             HasCheckValve = status == "CV",
             InitialStatus = status == "CLOSED" ? LinkStatus.Closed : LinkStatus.Open,
         };
@@ -185,7 +214,7 @@ internal static class LinkReader
         Link valve = Declared(model, row, kind) with
         {
             Diameter = row.Positive(3, "the valve's diameter") * model.Units.Diameter,
-            MinorLoss = row.Count > 6 ? row.NotNegative(6, "the valve's minor loss") : 0,
+            MinorLoss = row.Count > 6 ? row.NotNegativeSetting(6, "the valve's minor loss") : 0,
         };
         if (kind == LinkKind.GeneralPurposeValve)
         {
@@ -201,7 +230,7 @@ internal static class LinkReader
         return valve with
         {
             InitialStatus = LinkStatus.Active,
-            InitialSetting = row.Number(5, "the valve's setting") * model.Units.Setting(kind),
+            InitialSetting = SettingSi(model, kind, row.Setting(5, "the valve's setting")),
             ValveCurve = kind == LinkKind.PositionalControlValve && row.Count > 7 ? model.CurveAt(row, 7, 1, 1) : null,
         };
     }
@@ -236,7 +265,7 @@ internal static class LinkReader
                 }
                 else if (
                     link.IsPipe
-                        ? !row.TryNumber(row.Count - 1, out _)
+                        ? row.Is(row.Count - 1, "OPEN") || row.Is(row.Count - 1, "CLOSED")
                         : action is not { Status: LinkStatus.Active, Setting: double.NaN }
                 )
                 {

@@ -193,7 +193,7 @@ internal static class RuleReader
                 variable,
                 element,
                 relation,
-                row.Number(value, "the premise's value") * unit,
+                row.Setting(value, "the premise's value") * unit,
                 Tolerance * unit
             ),
         };
