@@ -12,8 +12,6 @@ internal sealed class SiteArgument : Argument<string>
     public const string TimeForm =
         "such as 2026-03-14 or 2026-03-14T08:30, in the site's time zone unless it has an offset";
 
-    private static readonly string[] LocalForms = ["yyyy-MM-dd", "yyyy-MM-dd'T'H:mm", "yyyy-MM-dd'T'H:mm:ss"];
-
     public SiteArgument()
         : base("site")
     {
@@ -22,43 +20,15 @@ internal sealed class SiteArgument : Argument<string>
 
     public static DateTimeOffset ParseTime(string text, string flag, Site site)
     {
-        string written = text.Trim().ToUpperInvariant().Replace(' ', 'T');
-        DateTimeOffset time = default;
-        if (written == "NOW")
+        if (text.Trim().Equals("now", StringComparison.OrdinalIgnoreCase))
         {
             return site.Now;
         }
 
-        if (
-            DateTime.TryParseExact(
-                written,
-                LocalForms,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.None,
-                out DateTime local
-            ) && local.Year is >= 1970 and < 2200
-        )
-        {
-            // A day begins even where midnight was skipped.
-            DateTimeZone zone = site.Settings.TimeZone;
-            return !written.Contains('T') ? zone.AtStartOfDay(LocalDate.FromDateTime(local)).ToDateTimeOffset()
-                : zone.MapLocal(LocalDateTime.FromDateTime(local)) is { Count: 1 } mapping
-                    ? mapping.Single().ToDateTimeOffset()
-                : throw new InputException(
-                    $"{flag}: the clocks change at {text} in {zone.Id}; add the offset, as in {local:s}+01:00"
-                );
-        }
-
-        return
-            DateTimeOffset.TryParseExact(
-                written,
-                [.. LocalForms[1..].Select(form => form + "K")],
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.None,
-                out time
-            ) && time.Year is >= 1970 and < 2200
+        DateTimeOffset time = CommandTime.Parse(text, flag, site.Settings.TimeZone);
+        return time.Year is >= 1970 and < 2200
             ? time
-            : throw new InputException($"{flag}: {UserText.Quote(text)} is no time; give now, or one {TimeForm}");
+            : throw new InputException($"{flag}: {UserText.Quote(text)} is no time from 1970 to 2199");
     }
 
     /// <summary>For a person, in the site's time zone.</summary>
