@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
 using NodaTime;
@@ -120,4 +121,12 @@ internal sealed class ReadingsOptions
         IReadOnlyList<Sensor> sensors,
         Terminal terminal
     ) => ReadingsReader.Read(paths, sensors, Format(parsed), terminal.Warn);
+
+    /// <summary>Reads a pack's sensors, and warns of those that are far from its model.</summary>
+    public HourlyReadings Read(ParseResult parsed, IEnumerable<string> paths, SitePack pack, Terminal terminal)
+    {
+        HourlyReadings readings = Read(parsed, paths, pack.Sensors, terminal);
+        ReadingsCheck.Doubts(pack, readings).ForEach(terminal.Warn);
+        return readings;
+    }
 }
