@@ -49,6 +49,12 @@ internal sealed record LeakEvent : MonitorEvent
     public required Reasons Reasons { get; init; }
 
     public LeakVerdict? Verdict { get; init; }
+
+    /// <summary>What crews have reported, oldest first. A gateway adds them; the monitor never does.</summary>
+    [System.Text.Json.Serialization.JsonIgnore(
+        Condition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingNull
+    )]
+    public IReadOnlyList<CrewReport>? CrewReports { get; init; }
 }
 
 /// <summary>Where a leak probably is.</summary>
