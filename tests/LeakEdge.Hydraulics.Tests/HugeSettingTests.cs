@@ -7,6 +7,8 @@ public class HugeSettingTests
     [InlineData("PRV 3.4e38", "OPEN")]
     [InlineData("FCV 1e20", "OPEN")]
     [InlineData("PSV 1e20", "CLOSED")]
+    [InlineData("PSV 99", "CLOSED")]
+    [InlineData("PSV 40", "OPEN")]
     [InlineData("TCV 3.4e38", "CLOSED")]
     public void A_setting_beyond_any_limit_opens_or_shuts_the_valve(string valve, string status) =>
         Assert.Equal(HeadAtEnd("PRV 10", $"[STATUS]\nV {status}"), HeadAtEnd(valve, ""), 0.001);

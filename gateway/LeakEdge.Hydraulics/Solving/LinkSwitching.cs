@@ -27,6 +27,7 @@ internal sealed class LinkSwitching
 
     // Valves that cannot regulate, and constant-power pumps with nowhere to deliver. Each gets a new chance in the next solve.
     private readonly bool[] _hasGivenUp;
+    private (bool[] Supplied, int[] Queue)? _search;
 
     public LinkSwitching(OperatingPoint state, LinkLaws laws)
     {
@@ -257,7 +258,15 @@ internal sealed class LinkSwitching
         if (link.RegulatedNode >= 0)
         {
             LinkStatus next = double.IsNaN(setting) ? LinkStatus.Open : NextRegulatorStatus(index);
-            return next == LinkStatus.Active && _hasGivenUp[index] ? LinkStatus.Open : next;
+            if (next != LinkStatus.Active || !_hasGivenUp[index])
+            {
+                return next;
+            }
+
+            // Throttling does not raise the pressure before this PSV, so it shuts, unless that leaves its outlet dry.
+            bool shuts =
+                link.Kind == LinkKind.PressureSustainingValve && status == LinkStatus.Open && HasOtherSupply(index);
+            return shuts ? LinkStatus.Closed : LinkStatus.Open;
         }
 
         if (link.Kind == LinkKind.FlowControlValve)
@@ -279,6 +288,15 @@ internal sealed class LinkSwitching
         return blocked || TankRefuses(link.To, direction) || TankRefuses(link.From, -direction)
             ? LinkStatus.Closed
             : Unhindered(index);
+    }
+
+    private bool HasOtherSupply(int openValve)
+    {
+        _search ??= (new bool[_network.Nodes.Length], new int[_network.Nodes.Length]);
+        _state.Statuses[openValve] = LinkStatus.Closed;
+        _network.MarkSupplied(_state.Statuses, _search.Value.Supplied, _search.Value.Queue);
+        _state.Statuses[openValve] = LinkStatus.Open;
+        return _search.Value.Supplied[_network.Links[openValve].To];
     }
 
     private bool TankRefuses(int index, double inflow)
