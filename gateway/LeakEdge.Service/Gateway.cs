@@ -5,6 +5,7 @@ using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Forwarding;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Hosting;
+using LeakEdge.Service.HubLink;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
@@ -43,10 +44,13 @@ internal sealed class Gateway : IDisposable
         _housekeeping = new Housekeeping(site, _listening);
         Intake = new Intake(site, _runner, _listening);
         _uplink = site.Surroundings.Uplink
-            ?? (site.Settings.Upstream is { } upstream ? new MqttUplink(upstream, site.Settings.Name) : null);
+            ?? (site.Settings.Upstream is { } upstream ? new MqttUplink(upstream, site.Settings.Name, site.Log) : null);
         Forwarder = _uplink is null
             ? null
-            : new Forwarder(site.Database, _uplink, site.Settings.Name, site.Time, () => StorageProblem, site.Log);
+            : new Forwarder(site.Database, _uplink, site.Settings.Name, site.Time, () => StorageProblem, site.Log)
+            {
+                Whereabouts = site.Whereabouts(() => Pack),
+            };
     }
 
     public Site Site { get; }
@@ -177,11 +181,13 @@ internal sealed class Gateway : IDisposable
             Site.Clock.Refresh(sql, sql.FieldLoggerCount());
             sql.SetState(LiveState.Name, Live());
         });
+        HubOrders.Work(Site, _uplink?.TakeOrders());
         if (_inbox.TakeOne(_runner.Pack) || _runner.Advance(Site.Now, _listening.Total))
         {
             return true;
         }
 
+        DailyRepeat.RunIfDue(Site);
         _housekeeping.Run(Status, Pack?.Id);
         return false;
     }

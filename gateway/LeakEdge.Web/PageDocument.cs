@@ -16,8 +16,21 @@ internal static partial class PageDocument
     private static readonly string Script = Bundle("scripts/main.js", []);
 
     /// <param name="connects">Whether the page may call the server that it came from. A report may call no one.</param>
-    public static string Policy(bool connects) =>
-        $"default-src 'none'; script-src '{HashOf(Script)}'; style-src '{HashOf(Style)}'; img-src data:; connect-src {(connects ? "'self'" : "'none'")}; "
+    public static string Policy(bool connects) => Policy(Script, Style, connects);
+
+    /// <summary>Another page made of the same parts, with its policy.</summary>
+    public static (string Html, string Policy) Compose(string document, string mainScript, string[] styles)
+    {
+        string script = Bundle(mainScript, []);
+        string style = string.Concat(styles.Select(name => Asset($"styles/{name}.css")));
+        string html = Asset(document)
+            .Replace("{{style}}", style, StringComparison.Ordinal)
+            .Replace("{{script}}", script, StringComparison.Ordinal);
+        return (html, Policy(script, style, connects: true));
+    }
+
+    private static string Policy(string script, string style, bool connects) =>
+        $"default-src 'none'; script-src '{HashOf(script)}'; style-src '{HashOf(style)}'; img-src data:; connect-src {(connects ? "'self'" : "'none'")}; "
         + "base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'";
 
     /// <summary>The text before and after the place where a report's data goes.</summary>

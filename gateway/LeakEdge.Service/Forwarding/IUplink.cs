@@ -5,6 +5,9 @@ internal interface IUplink : IDisposable
 {
     bool IsConnected { get; }
 
+    /// <summary>Whether the broker ended the last connection because another client came with the same id.</summary>
+    bool WasTakenOver => false;
+
     /// <summary>The broker publishes the will if the connection ends without <see cref="DisconnectAsync"/>.</summary>
     Task ConnectAsync(string willTopic, string will, CancellationToken cancellation);
 

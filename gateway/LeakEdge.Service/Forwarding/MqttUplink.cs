@@ -1,80 +1,43 @@
-using System.Net.Sockets;
-using System.Security.Authentication;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
-using LeakEdge.Input;
 using LeakEdge.Service.Settings;
-using LeakEdge.Service.Sites;
+using Microsoft.Extensions.Logging;
 using MQTTnet;
-using MQTTnet.Exceptions;
-using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 
 namespace LeakEdge.Service.Forwarding;
 
-internal sealed class MqttUplink : IUplink
+internal sealed class MqttUplink(UpstreamSettings settings, string site, ILogger? log = null) : IUplink
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(45);
-
-    private readonly UpstreamSettings _settings;
-    private readonly string _clientId;
-    private readonly X509Certificate2Collection _authorities = [];
-    private readonly X509Certificate2? _certificate;
+    private readonly BrokerAccess _access = new(settings, "upstream");
+    private readonly string _ordersTopic = Outbox.FullTopic(site, HubOrderList.Topic);
     private IMqttClient? _client;
-
-    public MqttUplink(UpstreamSettings settings, string site)
-    {
-        _settings = settings;
-        _clientId = "leakedge-" + site;
-        _certificate = settings.CertificateFile is null
-            ? null
-            : SiteCertificate.Load(settings.CertificateFile, settings.KeyFile);
-        if (settings.AuthorityFile is not null)
-        {
-            try
-            {
-                _authorities.ImportFromPemFile(settings.AuthorityFile);
-            }
-            catch (CryptographicException)
-            {
-                _authorities.Clear();
-            }
-
-            if (_authorities.Count == 0)
-            {
-                throw new InputException(settings.AuthorityFile, "upstream.ca_file: the file holds no PEM certificate");
-            }
-        }
-    }
+    private string? _orders;
 
     public bool IsConnected => _client?.IsConnected ?? false;
 
+    public bool WasTakenOver { get; private set; }
+
     public async Task ConnectAsync(string willTopic, string will, CancellationToken cancellation)
     {
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
-            .WithTcpServer(_settings.Address.Host, _settings.Address.Port)
-            .WithProtocolVersion(_settings.UsesOldProtocol ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500)
-            .WithClientId(_clientId)
-            .WithKeepAlivePeriod(_settings.KeepAlive)
-            .WithTimeout(Patience)
-            .WithoutPacketFragmentation()
+        MqttClientOptionsBuilder options = _access
+            .OptionsFor("leakedge-" + site)
             .WithWillTopic(willTopic)
             .WithWillPayload(will)
-            .WithWillRetain(_settings.Retain)
+            .WithWillRetain(settings.Retain)
             .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
-        if (_settings.Username is not null)
+        if (settings.Orders.Count > 0 && !settings.UsesOldProtocol)
         {
-            options.WithCredentials(_settings.Username, _settings.Password);
-        }
-
-        if (_settings.Address.UsesTls)
-        {
-            options.WithTlsOptions(TlsOptions());
+            options.WithMaximumPacketSize(HubOrderList.MostBytes);
         }
 
         // A fresh client each time: nothing of a half-dead connection carries over.
         Drop();
         _client = new MqttClientFactory().CreateMqttClient();
+        WasTakenOver = false;
+        _client.DisconnectedAsync += ended =>
+        {
+            WasTakenOver |= ended.Reason == MqttClientDisconnectReason.SessionTakenOver;
+            return Task.CompletedTask;
+        };
         MqttClientConnectResult result = await AttemptAsync(
             token => _client.ConnectAsync(options.Build(), token),
             cancellation
@@ -84,7 +47,14 @@ internal sealed class MqttUplink : IUplink
             Drop();
             throw new IOException($"the broker refused the connection: {result.ResultCode}");
         }
+
+        if (settings.Orders.Count > 0)
+        {
+            await SubscribeToOrdersAsync(_client, cancellation);
+        }
     }
+
+    public string? TakeOrders() => Interlocked.Exchange(ref _orders, null);
 
     public async Task<string?> PublishAsync(string topic, string payload, CancellationToken cancellation)
     {
@@ -93,7 +63,7 @@ internal sealed class MqttUplink : IUplink
             .WithTopic(topic)
             .WithPayload(payload)
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-            .WithRetainFlag(_settings.Retain)
+            .WithRetainFlag(settings.Retain)
             .Build();
         MqttClientPublishResult result = await AttemptAsync(token => client.PublishAsync(message, token), cancellation);
         return result.IsSuccess ? null : result.ReasonCode.ToString();
@@ -112,51 +82,42 @@ internal sealed class MqttUplink : IUplink
     public void Dispose()
     {
         Drop();
-        _certificate?.Dispose();
+        _access.Dispose();
     }
 
-    private MqttClientTlsOptions TlsOptions()
+    private async Task SubscribeToOrdersAsync(IMqttClient client, CancellationToken cancellation)
     {
-        // Revocation lists cannot be fetched over a private mobile network.
-        MqttClientTlsOptionsBuilder tls = new MqttClientTlsOptionsBuilder()
-            .UseTls()
-            .WithTargetHost(_settings.Address.Host)
-            .WithRevocationMode(X509RevocationMode.NoCheck);
-        if (_authorities.Count > 0)
+        client.ApplicationMessageReceivedAsync += received =>
         {
-            tls.WithTrustChain(_authorities);
-        }
+            // Each list holds all that is unanswered, so only the newest matters.
+            MqttApplicationMessage message = received.ApplicationMessage;
+            if (message.Topic == _ordersTopic && message.Payload.Length <= HubOrderList.MostBytes)
+            {
+                Volatile.Write(ref _orders, message.ConvertPayloadToString());
+            }
 
-        return (_certificate is null ? tls : tls.WithClientCertificates([_certificate])).Build();
+            return Task.CompletedTask;
+        };
+        MqttClientSubscribeResult result = await AttemptAsync(
+            token => client.SubscribeAsync(_ordersTopic, MqttQualityOfServiceLevel.AtLeastOnce, token),
+            cancellation
+        );
+        if (result.Items.FirstOrDefault()?.ResultCode is { } code and > MqttClientSubscribeResultCode.GrantedQoS2)
+        {
+            log?.Warn($"uplink: no order can arrive, since the broker refused {_ordersTopic}: {code}");
+        }
     }
 
     private async Task<T> AttemptAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
     {
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        timeout.CancelAfter(Patience);
         try
         {
-            return await call(timeout.Token).WaitAsync(timeout.Token);
+            return await BrokerAccess.AttemptAsync(call, cancellation);
         }
-        catch (Exception problem)
-            when (problem
-                    is MqttCommunicationException
-                        or MqttProtocolViolationException
-                        or OperationCanceledException
-                        or SocketException
-                        or AuthenticationException
-                        or IOException
-                        or ObjectDisposedException
-            )
+        catch (Exception problem) when (problem is IOException or OperationCanceledException)
         {
             Drop();
-            cancellation.ThrowIfCancellationRequested();
-            throw new IOException(
-                timeout.IsCancellationRequested
-                    ? $"no answer in {Patience.TotalSeconds} s"
-                    : problem.GetBaseException().Message.TrimEnd('.'),
-                problem
-            );
+            throw;
         }
     }
 

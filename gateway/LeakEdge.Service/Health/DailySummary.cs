@@ -52,6 +52,15 @@ internal static class DailySummary
                 LowBattery = loggers.Count(logger => logger.HasLowBattery),
                 Faulty = loggers.Count(logger => logger.Faults.Count > 0),
                 LowestBatteryV = loggers.Min(logger => logger.BatteryV),
+                Batteries = loggers
+                    .Where(logger => logger.HasLowBattery)
+                    .Select(logger => new { Logger = logger.Id, logger.BatteryV })
+                    .Take(NamesListed),
+                Firmware = loggers
+                    .Where(logger => logger.LastContact is not null)
+                    .CountBy(logger => logger.Firmware)
+                    .Select(count => new { Revision = count.Key, Loggers = count.Value })
+                    .Take(NamesListed),
                 Troubled = loggers
                     .Where(logger => logger.IsSilent || logger.HasLowBattery || logger.Faults.Count > 0)
                     .Select(logger => logger.Id)

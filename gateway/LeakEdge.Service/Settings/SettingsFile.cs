@@ -221,6 +221,7 @@ internal static class SettingsFile
             ),
             Retain = keys.Flag("upstream.retain") ?? defaults.Retain,
             AllowPlainText = keys.Flag("upstream.allow_plain_text") ?? false,
+            Orders = HubOrderKinds.Read(keys),
             UsesOldProtocol = keys.Choice("upstream.mqtt_version", "5", "3.1.1") == "3.1.1",
         };
         return upstream switch

@@ -63,6 +63,8 @@ internal static class SettingsTemplate
             # retain = true
             # Permit mqtt:// to another computer, as inside a VPN.
             # allow_plain_text = false
+            # What a hub may do to this site's leaks: any of "acknowledge", "assign" and "mark".
+            # orders = []
 
             [local_logger]
             # Sensors wired to this computer, in the order of their channels, and settings as at a logger's console.

@@ -98,6 +98,9 @@ internal sealed record UpstreamSettings
 
     public bool AllowPlainText { get; init; }
 
+    /// <summary>The kinds of order that are taken from a hub. With none, the gateway subscribes to nothing.</summary>
+    public IReadOnlyList<string> Orders { get; init; } = [];
+
     /// <summary>MQTT 3.1.1 instead of 5. It has no way to tell a sender that a message was refused.</summary>
     public bool UsesOldProtocol { get; init; }
 }

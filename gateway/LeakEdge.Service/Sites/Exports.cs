@@ -88,16 +88,18 @@ internal static class Exports
     }
 
     /// <summary>A JSON object on each line, in the order in which they would be sent. Returns the messages' numbers.</summary>
-    public static List<long> WriteOutbox(this Site site, TextWriter output) =>
-        site
-            .Database.Read(sql => sql.Waiting())
-            .ConvertAll(message =>
-            {
-                output.WriteLine(
-                    $"{{\"topic\":{JsonSerializer.Serialize(Outbox.FullTopic(site.Settings.Name, message.Topic))},\"payload\":{message.Payload}}}"
-                );
-                return message.Number;
-            });
+    public static List<long> WriteOutbox(this Site site, TextWriter output)
+    {
+        Whereabouts whereabouts = site.Whereabouts();
+        List<OutboxMessage> messages = site.Database.Read(sql => sql.Waiting());
+        foreach (OutboxMessage message in messages)
+        {
+            string topic = JsonSerializer.Serialize(Outbox.FullTopic(site.Settings.Name, message.Topic));
+            output.WriteLine($"{{\"topic\":{topic},\"payload\":{whereabouts.Complete(message)}}}");
+        }
+
+        return messages.ConvertAll(message => message.Number);
+    }
 
     private static string Words(Enum value) =>
         value.ToString() is var names and not "None"

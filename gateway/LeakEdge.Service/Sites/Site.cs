@@ -2,6 +2,7 @@ using System.Text;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Input;
 using LeakEdge.Service.Clock;
+using LeakEdge.Service.Forwarding;
 using LeakEdge.Service.Settings;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
@@ -41,6 +42,10 @@ internal sealed class Site : IDisposable
     public ILogger Log => Surroundings.Log;
 
     public DateTimeOffset Now => Clock.Read().Now;
+
+    /// <param name="currentPack">Without one, the pack is read from its file.</param>
+    public Whereabouts Whereabouts(Func<SitePack?>? currentPack = null) =>
+        new(currentPack ?? (() => null), Folder.Pack, Settings.Page.CoordinateSystem, Settings.Upstream?.Orders ?? []);
 
     /// <summary>The settings are written last, so a folder that has them is whole.</summary>
     public static void Create(SiteFolder folder, SitePack pack, string settingsText)

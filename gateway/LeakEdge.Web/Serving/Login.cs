@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Http;
 namespace LeakEdge.Web.Serving;
 
 /// <summary>Who may use the page: one password for the site, and a token that can only read. Sessions end with the process.</summary>
-internal sealed class Login(PageOptions options)
+internal sealed class Login(PageOptions options) : ILogin
 {
     public const string CookieName = "leakedge-session";
 

@@ -7,6 +7,7 @@ using LeakEdge.Input;
 using LeakEdge.Web.Geography;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.OpenApi;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
@@ -30,6 +31,8 @@ internal sealed record PageOptions
     /// <summary>Lets a script read without logging in. It can change nothing.</summary>
     public string? Token { get; init; }
 
+    public int MostConnections { get; init; } = 100;
+
     public CoordinateSystem? CoordinateSystem { get; init; }
 
     /// <summary>Only its timer is used, so a jump of the clock ends no session.</summary>
@@ -41,7 +44,6 @@ internal sealed record PageOptions
 /// <summary>Serves the page, its API, /healthz and /metrics until it is disposed.</summary>
 internal sealed class PageServer : IAsyncDisposable
 {
-    private const int MostConnections = 100;
     private const int MostBodyBytes = 4096;
 
     private readonly WebApplication _application;
@@ -63,6 +65,26 @@ internal sealed class PageServer : IAsyncDisposable
             );
         }
 
+        var login = new Login(options);
+        var routes = new Routes(site, login, options);
+        return await StartAsync(
+            options,
+            new RequestGuard(login, options.Warn),
+            routes.AddTo,
+            OpenApiText.Configure,
+            cancellation
+        );
+    }
+
+    /// <summary>Serves any routes behind a guard. The hub's page starts here too.</summary>
+    public static async Task<PageServer> StartAsync(
+        PageOptions options,
+        RequestGuard guard,
+        Action<WebApplication> addRoutes,
+        Action<OpenApiOptions> describe,
+        CancellationToken cancellation
+    )
+    {
         // An empty builder reads no file and no environment variable, so nothing but the options decides where it listens.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
@@ -72,16 +94,15 @@ internal sealed class PageServer : IAsyncDisposable
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
         builder.Services.Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
         builder.Services.ConfigureHttpJsonOptions(json => UseEventConventions(json.SerializerOptions));
-        builder.Services.AddRoutingCore().AddOpenApi(OpenApiText.Configure);
+        builder.Services.AddRoutingCore().AddOpenApi(describe);
 
         // Safe under TLS, since no body holds a secret.
         builder.Services.AddResponseCompression(compression => compression.EnableForHttps = true);
 
         WebApplication application = builder.Build();
-        var login = new Login(options);
         application.UseResponseCompression();
-        application.Use(new RequestGuard(login, options.Warn).ServeAsync);
-        new Routes(site, login, options).AddTo(application);
+        application.Use(guard.ServeAsync);
+        addRoutes(application);
         try
         {
             await application.StartAsync(cancellation);
@@ -106,7 +127,7 @@ internal sealed class PageServer : IAsyncDisposable
     private static void Listen(KestrelServerOptions kestrel, PageOptions options)
     {
         kestrel.AddServerHeader = false;
-        kestrel.Limits.MaxConcurrentConnections = MostConnections;
+        kestrel.Limits.MaxConcurrentConnections = options.MostConnections;
         kestrel.Limits.MaxRequestBodySize = MostBodyBytes;
         kestrel.Limits.KeepAliveTimeout = TimeSpan.FromSeconds(30);
         kestrel.Listen(options.EndPoint, listener =>

@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.WebUtilities;
 namespace LeakEdge.Web.Serving;
 
 /// <summary>Every request passes here. A route is closed unless it is marked as open, and every failure leaves as a <see cref="Problem"/>.</summary>
-internal sealed class RequestGuard(Login login, Action<string> warn)
+internal sealed class RequestGuard(ILogin login, Action<string> warn, string server = "gateway")
 {
     private const string AllowsNothing = "default-src 'none'; frame-ancestors 'none'";
 
@@ -121,7 +121,7 @@ internal sealed class RequestGuard(Login login, Action<string> warn)
                         : bad.Message
                 );
             case InputException input:
-                return (StatusCodes.Status409Conflict, $"The gateway refused: {input.Cause}.");
+                return (StatusCodes.Status409Conflict, $"The {server} refused: {input.Cause}.");
             case IOException:
                 return (
                     StatusCodes.Status503ServiceUnavailable,
@@ -136,7 +136,7 @@ internal sealed class RequestGuard(Login login, Action<string> warn)
 
                 return (
                     StatusCodes.Status500InternalServerError,
-                    "The gateway failed to answer. Its log has the cause."
+                    $"The {server} failed to answer. Its log has the cause."
                 );
         }
     }
