@@ -15,25 +15,12 @@ internal static partial class CommandTime
 
     /// <summary>A time, or the start of a day.</summary>
     /// <param name="zone">Applies unless the text has an offset.</param>
-    public static DateTimeOffset Parse(string text, string flag, DateTimeZone zone) =>
-        Parse(text, flag, zone, daysLater: 0);
-
-    /// <summary>For the last of a period: a time, or the end of a day.</summary>
-    public static DateTimeOffset ParseEnd(string text, string flag, DateTimeZone zone) =>
-        Parse(text, flag, zone, daysLater: 1);
-
-    /// <summary>For a flag that takes whole days only: the start of that day in UTC.</summary>
-    public static DateTimeOffset ParseUtcDay(string text, string flag) =>
-        DayOf(text) is { } day
-            ? day.AtStartOfDayInZone(DateTimeZone.Utc).ToDateTimeOffset()
-            : throw new InputException($"{flag} takes a date such as 2025-01-06, not {UserText.Quote(text)}");
-
-    private static DateTimeOffset Parse(string text, string flag, DateTimeZone zone, int daysLater)
+    public static DateTimeOffset Parse(string text, string flag, DateTimeZone zone)
     {
         if (DayOf(text) is { } day && IsUsable(day.Year))
         {
             // A day begins even where midnight was skipped.
-            return zone.AtStartOfDay(day.PlusDays(daysLater)).ToDateTimeOffset();
+            return zone.AtStartOfDay(day).ToDateTimeOffset();
         }
 
         string written = SpaceBeforeClock().Replace(text.Trim().ToUpperInvariant(), "T");
@@ -60,6 +47,19 @@ internal static partial class CommandTime
                 $"{flag} takes times such as 2026-03-14, 2026-03-14T08:30 or 2026-03-14T08:30+01:00; {UserText.Quote(text)} is no time"
             );
     }
+
+    /// <summary>For a flag that takes whole days only: the start of that day, or of one so many days later.</summary>
+    public static DateTimeOffset ParseDay(string text, string flag, DateTimeZone zone, int daysLater = 0) =>
+        DayOf(text) is { } day && IsUsable(day.Year)
+            ? zone.AtStartOfDay(day.PlusDays(daysLater)).ToDateTimeOffset()
+            : throw NotADate(text, flag);
+
+    /// <summary>The start of a day in UTC, for a caller that checks the year itself.</summary>
+    public static DateTimeOffset ParseUtcDay(string text, string flag) =>
+        DayOf(text)?.AtStartOfDayInZone(DateTimeZone.Utc).ToDateTimeOffset() ?? throw NotADate(text, flag);
+
+    private static InputException NotADate(string text, string flag) =>
+        new($"{flag} takes a date such as 2026-03-14, not {UserText.Quote(text)}");
 
     private static LocalDate? DayOf(string text) =>
         LocalDatePattern.Iso.Parse(text.Trim()) is { Success: true, Value: { Year: > 0 } day } ? day : null;

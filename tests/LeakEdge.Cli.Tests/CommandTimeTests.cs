@@ -28,7 +28,10 @@ public class CommandTimeTests
 
     [Fact]
     public void The_last_day_of_a_period_counts_whole_even_with_25_hours() =>
-        Assert.Equal("2025-10-26T23:00:00Z", CsvText.Time(CommandTime.ParseEnd("2025-10-26", "--to", Rome)));
+        Assert.Equal(
+            "2025-10-26T23:00:00Z",
+            CsvText.Time(CommandTime.ParseDay("2025-10-26", "--to", Rome, daysLater: 1))
+        );
 
     [Fact]
     public void A_day_begins_where_midnight_is_skipped()
