@@ -3,7 +3,6 @@
 //
 //     x = Σ w_p·(values_p + ½·slope_p·(q − q_p) + Σ_tanks response_p·(level − level_p))
 
-using LeakEdge.Analysis.Monitoring.Learning;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
@@ -29,7 +28,7 @@ internal static class ModelExpectation
         [
             .. Enumerable.Range(0, plan.Sensors.Count).Where(sensor => plan.KindOf(sensor) == SensorKind.Level),
         ];
-        int heaviest = PointFinder.Mix(plan, demands, demandM3s, duties, weights).Point;
+        int heaviest = new PointMixture(plan, demands).Mix(demandM3s, duties, null, weights);
         double tangent = demandM3s < demands[0] || demandM3s > demands[plan.DemandLevelCount - 1] ? 1 : 0.5,
             total = weights.Sum();
         for (int index = 0; index < weights.Length; index++)

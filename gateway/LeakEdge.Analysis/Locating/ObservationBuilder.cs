@@ -133,7 +133,9 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
         int[] inputs =
         [
             .. Plan.Pumps.Select(pump => pump.Sensor),
-            .. Enumerable.Range(0, ChannelCount).Where(channel => Plan.KindOf(channel) == SensorKind.Level),
+            .. Enumerable
+                .Range(0, ChannelCount)
+                .Where(channel => Plan.KindOf(channel) is not (SensorKind.Pressure or SensorKind.Flow)),
         ];
         if (followInflow)
         {

@@ -20,7 +20,7 @@ internal static class Channels
 
     /// <summary>What a person reads a channel in, and how many of those make one SI unit.</summary>
     public static (string Unit, double PerSi) DisplayUnitOf(this SitePlan plan, int channel) =>
-        plan.KindOf(channel) == SensorKind.Flow ? ("L/s", 1000) : ("m", 1);
+        plan.KindOf(channel).IsFlowRate() ? ("L/s", 1000) : ("m", 1);
 
     /// <summary>Fills the balances, given the sensors at the start of <paramref name="channels"/> and the hour before, which may be empty.</summary>
     public static void AddBalances(this SitePlan plan, Span<double> channels, ReadOnlySpan<double> hourBefore)

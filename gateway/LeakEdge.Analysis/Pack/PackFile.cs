@@ -10,6 +10,8 @@ namespace LeakEdge.Analysis.Pack;
 /// <summary>Reads and writes packs: see docs/formats.md.</summary>
 internal static partial class PackFile
 {
+    private const string TimedPrefix = "timed-";
+
     private static readonly SectionFile Format = new("LEAKPACK", "pack", Version: 1);
     private static readonly string[] CoreSections = ["plan", "model", "scales", "signatures"];
 
@@ -17,8 +19,8 @@ internal static partial class PackFile
         Format.Write([
             ("plan", JsonSerializer.SerializeToUtf8Bytes(pack.Plan, PlanJson.Default.SitePlan)),
             ("model", Encoding.UTF8.GetBytes(pack.ModelText)),
-            ("scales", MemoryMarshal.AsBytes(pack.Signatures.Scales.AsSpan()).ToArray()),
-            ("signatures", MemoryMarshal.AsBytes(pack.Signatures.Steps.AsSpan()).ToArray()),
+            .. SectionsOf(pack.Signatures, ""),
+            .. SectionsOf(pack.TimedSignatures, TimedPrefix),
             .. pack
                 .Extras.OrderBy(extra => extra.Key, StringComparer.Ordinal)
                 .Select(extra => (extra.Key, extra.Value)),
@@ -70,23 +72,11 @@ internal static partial class PackFile
             throw Damaged("its plan cannot be read: " + problem.Message);
         }
 
-        long rows = (plan.LeakSizesM3s.Length + 1L) * plan.Points.Count * plan.ChannelCount();
-        if (
-            sections["scales"].Length != rows * sizeof(float)
-            || sections["signatures"].Length != rows * plan.Groups.Count * sizeof(short)
-        )
-        {
-            throw Damaged("its signatures do not match its plan");
-        }
-
-        var signatures = new SignatureTable(
-            plan.LeakSizesM3s,
-            plan.Points.Count,
-            plan.ChannelCount(),
-            plan.Groups.Count
-        );
-        sections["scales"].CopyTo(MemoryMarshal.AsBytes(signatures.Scales.AsSpan()));
-        sections["signatures"].CopyTo(MemoryMarshal.AsBytes(signatures.Steps.AsSpan()));
+        const string Mismatch = "its signatures do not match its plan";
+        SignatureTable signatures = TakeTable(sections, "", plan, plan.Points.Count) ?? throw Damaged(Mismatch);
+        SignatureTable? timed = plan.TimedPoints is null
+            ? null
+            : TakeTable(sections, TimedPrefix, plan, plan.TimedPoints.Count) ?? throw Damaged(Mismatch);
         string modelText = Encoding.UTF8.GetString(sections["model"]);
         Network network = Network.Parse(modelText, $"{name} ({plan.ModelName})");
         if (PlanCheck.FirstFault(plan, network.Links.Length) is { } fault)
@@ -97,9 +87,47 @@ internal static partial class PackFile
         return new SitePack(plan, modelText, network, signatures)
         {
             Extras = sections.Where(section => !CoreSections.Contains(section.Key)).ToDictionary(),
+            TimedSignatures = timed,
         };
 
         InputException Damaged(string how) => new(name, "the pack is damaged: " + how);
+    }
+
+    private static (string Name, byte[] Bytes)[] SectionsOf(SignatureTable? table, string prefix) =>
+        table is null
+            ? []
+            :
+            [
+                (prefix + "scales", MemoryMarshal.AsBytes(table.Scales.AsSpan()).ToArray()),
+                (prefix + "signatures", MemoryMarshal.AsBytes(table.Steps.AsSpan()).ToArray()),
+            ];
+
+    /// <summary>Takes a table's two sections out. Null if they do not match the plan.</summary>
+    private static SignatureTable? TakeTable(
+        Dictionary<string, byte[]> sections,
+        string prefix,
+        SitePlan plan,
+        int pointCount
+    )
+    {
+        long rows = (plan.LeakSizesM3s.Length + 1L) * pointCount * plan.ChannelCount();
+        if (
+            !sections.Remove(prefix + "scales", out byte[]? scales)
+            || !sections.Remove(prefix + "signatures", out byte[]? steps)
+        )
+        {
+            return null;
+        }
+
+        if (scales.Length != rows * sizeof(float) || steps.Length != rows * plan.Groups.Count * sizeof(short))
+        {
+            return null;
+        }
+
+        var table = new SignatureTable(plan.LeakSizesM3s, pointCount, plan.ChannelCount(), plan.Groups.Count);
+        scales.CopyTo(MemoryMarshal.AsBytes(table.Scales.AsSpan()));
+        steps.CopyTo(MemoryMarshal.AsBytes(table.Steps.AsSpan()));
+        return table;
     }
 
     [JsonSourceGenerationOptions(

@@ -36,14 +36,15 @@ internal static class PlanCheck
                 "its operating points are incomplete"
             ),
             (
-                plan.Points.All(point =>
-                    point?.Values.Length == channels
-                    && point.DemandSlope.Length == channels
-                    && point.DemandCovariance.Length == channels * channels
-                    && point.HeadResponses.Length == plan.HeadControls.Count
-                    && point.LevelResponses.Length == levels
-                    && point.HeadResponses.Concat(point.LevelResponses).All(row => row?.Length == channels)
-                ),
+                plan.Points.Concat(plan.TimedPoints ?? [])
+                    .All(point =>
+                        point?.Values.Length == channels
+                        && point.DemandSlope.Length == channels
+                        && point.DemandCovariance.Length == channels * channels
+                        && point.HeadResponses.Length == plan.HeadControls.Count
+                        && point.LevelResponses.Length == levels
+                        && point.HeadResponses.Concat(point.LevelResponses).All(row => row?.Length == channels)
+                    ),
                 "an operating point does not match its sensors"
             ),
             (
@@ -57,6 +58,11 @@ internal static class PlanCheck
             (
                 plan.LeakSizesM3s is [_] || (plan.LeakSizesM3s is [double small, double large] && small < large),
                 "its leak sizes are wrong"
+            ),
+            (
+                plan.TimedPoints is null
+                    || plan.TimedPoints.Count * plan.DemandLevelCount == plan.Points.Count * TimedOperation.HourCount,
+                "its timed points are incomplete"
             ),
             (plan.MeanDemandM3s > 0 && plan.DemandFactors.Length == 7 * 24, "it has no demand"),
         ];

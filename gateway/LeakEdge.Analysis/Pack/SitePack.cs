@@ -25,6 +25,14 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
 
     public SignatureTable Signatures => signatures;
 
+    /// <summary>Those of <see cref="SitePlan.TimedPoints"/>.</summary>
+    public SignatureTable? TimedSignatures { get; init; }
+
+    /// <summary>The usual operating points, and then the timed ones.</summary>
+    public IReadOnlyList<PackPoint> AllPoints { get; } = [.. plan.Points, .. plan.TimedPoints ?? []];
+
+    public bool HasModel => !plan.LacksModel;
+
     /// <summary>For residuals against what is usual at the measured inflow.</summary>
     public SignatureTable SignaturesAtSameInflow => field ??= SameInflowSignatures.From(plan, signatures);
 
@@ -56,7 +64,12 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
         new(plan, modelText, network, signatures)
         {
             Extras = new Dictionary<string, byte[]>(Extras) { [name] = bytes },
+            TimedSignatures = TimedSignatures,
         };
+
+    /// <summary>The table that holds one of <see cref="AllPoints"/>, and its index there.</summary>
+    public (SignatureTable Table, int Point) TableOf(int point) =>
+        point < plan.Points.Count ? (signatures, point) : (TimedSignatures!, point - plan.Points.Count);
 
     private string Fingerprint()
     {
@@ -67,6 +80,7 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
             )
         );
         hash.AppendData(System.Runtime.InteropServices.MemoryMarshal.AsBytes(signatures.Steps.AsSpan()));
+        hash.AppendData(System.Runtime.InteropServices.MemoryMarshal.AsBytes((TimedSignatures?.Steps).AsSpan()));
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 6));
     }
 }

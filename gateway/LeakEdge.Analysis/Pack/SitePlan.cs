@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using LeakEdge.Analysis.Readings;
 
 namespace LeakEdge.Analysis.Pack;
@@ -43,6 +44,14 @@ internal sealed record SitePlan
 
     /// <summary>What the engineer should know about this site, such as a sensor that sees nothing.</summary>
     public required IReadOnlyList<string> Notes { get; init; }
+
+    /// <summary>Where valves follow the clock: for each pump state in turn, a point for each hour of the day.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public IReadOnlyList<PackPoint>? TimedPoints { get; init; }
+
+    /// <summary>The site has only meters, and the pack's network is a stand-in that nobody should be shown.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool LacksModel { get; init; }
 }
 
 /// <summary>The consumption of a metered area that holds tanks: what flows in, less what the tanks gain.</summary>

@@ -188,7 +188,8 @@ internal sealed class Districts
                             .. _sensors
                                 .Sensors.Where(
                                     (sensor, index) =>
-                                        zoneOf[
+                                        sensor.IsModelled
+                                        && zoneOf[
                                             sensor.Kind == SensorKind.Flow
                                                 ? _network.Links[_sensors.Elements[index]].To
                                                 : _sensors.Elements[index]

@@ -11,6 +11,12 @@ internal static class PackBuilder
 
     private const int DemandLevels = 8;
 
+    /// <summary>A day of hours in each of two pump states.</summary>
+    private const int MostTimedPoints = 48;
+
+    private const string TimedNote =
+        "the model's timed valves are taken at their commonest setting, since it has too many pump states or sensors for a signature in each hour";
+
     /// <summary>Secants cost nodes² × points. Beyond this, which is under a minute's work, tangents are used.</summary>
     private const double MostSecantWork = 1e8;
 
@@ -27,7 +33,10 @@ internal static class PackBuilder
     )
     {
         Network network = Network.Parse(modelText, modelName);
-        if (sensors.Count > MostSensors || sensors.All(sensor => sensor.Kind == SensorKind.Level))
+        if (
+            sensors.Count > MostSensors
+            || !sensors.Any(sensor => sensor.Kind is SensorKind.Pressure or SensorKind.Flow)
+        )
         {
             throw new InputException(
                 $"a site needs at least one pressure or flow sensor, and can have at most {MostSensors} sensors"
@@ -61,37 +70,15 @@ internal static class PackBuilder
                 ? [0.4 * usualLeak, 2 * usualLeak]
                 : [0];
 
-        var surveys = new PointSurvey[points.Length];
-        int done = 0;
-        try
-        {
-            Parallel.For(
-                0,
-                points.Length,
-                new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
-                index =>
-                {
-                    var solver = new HydraulicSolver(network);
-                    usual.Solve(solver, pumps.Pumps, points[index].State, points[index].Factor);
-                    surveys[index] = PointSurvey.Take(
-                        solver,
-                        placed,
-                        districts,
-                        headControls,
-                        sizes,
-                        points[index].State,
-                        points[index].Factor
-                    );
-                    progress?.Invoke((double)Interlocked.Increment(ref done) / points.Length);
-                }
-            );
-        }
-        catch (AggregateException problems) when (problems.InnerException is InputException first)
-        {
-            throw first;
-        }
+        TimedOperation? timed = TimedOperation.Find(network);
+        int timedCount = timed is null ? 0 : pumps.States.Count * TimedOperation.HourCount;
+        bool isTooLarge =
+            timedCount > MostTimedPoints || (double)network.Nodes.Length * sensors.Count * timedCount > MostValues;
+        PointSurvey[] all = SurveyAll(points.Length + (isTooLarge ? 0 : timedCount), Survey, progress);
+        PointSurvey[] surveys = all[..points.Length];
+        PointSurvey[] timedSurveys = all[points.Length..];
 
-        var grouping = new PipeGrouping(network, surveys);
+        var grouping = new PipeGrouping(network, all);
         List<int[]> groups = grouping.FindGroups(
             [.. placed.Sensors.Select(sensor => sensor.Kind), .. districts.Balances.Select(_ => SensorKind.Flow)],
             usualLeak
@@ -121,9 +108,57 @@ internal static class PackBuilder
             MeanDemandM3s = usual.MeanDemandM3s,
             DemandFactors = usual.DemandFactors,
             LeakSizesM3s = sizes,
-            Notes = [.. PackNotes.Write(network, placed, districts, pumps, surveys, 2 * usualLeak)],
+            Notes =
+            [
+                .. PackNotes.Write(network, placed, districts, pumps, surveys, 2 * usualLeak),
+                .. isTooLarge ? [TimedNote] : Array.Empty<string>(),
+            ],
+            TimedPoints = timedSurveys.Length > 0 ? [.. timedSurveys.Select(survey => survey.Point)] : null,
         };
-        return new SitePack(plan, modelText, network, grouping.Tabulate(groups, sizes));
+        return new SitePack(plan, modelText, network, grouping.Tabulate(surveys, groups, sizes))
+        {
+            TimedSignatures = timedSurveys.Length > 0 ? grouping.Tabulate(timedSurveys, groups, sizes) : null,
+        };
+
+        PointSurvey Survey(int index)
+        {
+            var solver = new HydraulicSolver(network);
+            if (index < points.Length)
+            {
+                (int state, double factor) = points[index];
+                usual.Solve(solver, pumps.Pumps, state, factor);
+                return PointSurvey.Take(solver, placed, districts, headControls, sizes, state, factor);
+            }
+
+            (int stateIndex, int hour) = Math.DivRem(index - points.Length, TimedOperation.HourCount);
+            int pumpState = pumps.States[stateIndex];
+            usual.Solve(solver, pumps.Pumps, pumpState, 1);
+            timed!.Apply(solver, hour);
+            solver.Solve();
+            double hourFactor = timed.DemandM3s(hour) / usual.MeanDemandM3s;
+            return PointSurvey.Take(solver, placed, districts, headControls, sizes, pumpState, hourFactor);
+        }
+    }
+
+    private static PointSurvey[] SurveyAll(int count, Func<int, PointSurvey> survey, Action<double>? progress)
+    {
+        var surveys = new PointSurvey[count];
+        var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
+        int done = 0;
+        try
+        {
+            Parallel.For(0, count, options, index =>
+            {
+                surveys[index] = survey(index);
+                progress?.Invoke((double)Interlocked.Increment(ref done) / count);
+            });
+        }
+        catch (AggregateException problems) when (problems.InnerException is InputException first)
+        {
+            throw first;
+        }
+
+        return surveys;
     }
 
     /// <summary>From below the quietest night to above the hottest day, closer together at the low end, and with the mean among them.</summary>

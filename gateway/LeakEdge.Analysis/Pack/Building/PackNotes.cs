@@ -10,6 +10,10 @@ internal static class PackNotes
     private const double LeastHeadChangeM = 0.005;
     private const double LeastFlowShare = 0.01;
 
+    /// <summary>Such a logger lets the monitor take the wandering of that head off all the others.</summary>
+    private static bool ShowsSourceHead(IReadOnlyList<PointSurvey> surveys, int sensor) =>
+        surveys.Any(survey => survey.Point.HeadResponses.Any(response => response[sensor] > 0.5));
+
     public static IEnumerable<string> Write(
         Network network,
         PlacedSensors sensors,
@@ -25,7 +29,9 @@ internal static class PackNotes
         }
 
         foreach (
-            (int index, Sensor sensor) in sensors.Sensors.Index().Where(sensor => sensor.Item.Kind != SensorKind.Level)
+            (int index, Sensor sensor) in sensors
+                .Sensors.Index()
+                .Where(sensor => sensor.Item.Kind is SensorKind.Pressure or SensorKind.Flow)
         )
         {
             double largest = surveys.Max(survey => survey.Responses[^1][index].Max(Math.Abs));
@@ -39,18 +45,18 @@ internal static class PackNotes
             else if (
                 sensor.Kind == SensorKind.Flow
                     ? largest < LeastFlowShare && pumps.Pumps.All(pump => pump.Sensor != index)
-                    : largest * largeLeakM3s < LeastHeadChangeM
+                    : largest * largeLeakM3s < LeastHeadChangeM && !ShowsSourceHead(surveys, index)
             )
             {
                 yield return Invariant(
-                    $"sensor {sensor.Id} sees nothing: no leak of {1000 * largeLeakM3s:0.#} L/s moves it, as at the outlet of a PRV or beside a reservoir"
+                    $"sensor {sensor.Id} sees nothing: no leak of {1000 * largeLeakM3s:0.#} L/s moves it, and it is at no valve or source whose head it could show"
                 );
             }
         }
 
         if (districts.InflowWeights.All(weight => weight == 0))
         {
-            yield return "the flow meters do not enclose the district, so the demand is judged from the other sensors; meter every inlet to find smaller leaks and know their flow";
+            yield return "the flow meters do not enclose the district, so the demand is taken from the time of day; meter every inlet to find smaller leaks and know their flow";
         }
 
         foreach (string pump in pumps.Unwatched.Take(10))

@@ -59,15 +59,15 @@ internal sealed class PipeGrouping(Network network, IReadOnlyList<PointSurvey> s
         return groups;
     }
 
-    public SignatureTable Tabulate(List<int[]> groups, double[] leakSizesM3s)
+    public SignatureTable Tabulate(PointSurvey[] points, List<int[]> groups, double[] leakSizesM3s)
     {
         int channels = surveys[0].Responses[0].Length;
-        var table = new SignatureTable(leakSizesM3s, surveys.Count, channels, groups.Count);
+        var table = new SignatureTable(leakSizesM3s, points.Length, channels, groups.Count);
         PointSurvey[] usual = [.. surveys.Where(survey => survey.Point.DemandFactor == 1)];
         double[] usualPressures = [.. groups.Select(group => usual.Average(survey => Pressure(survey, group)))];
-        Parallel.For(0, surveys.Count, point =>
+        Parallel.For(0, points.Length, point =>
         {
-            PointSurvey survey = surveys[point];
+            PointSurvey survey = points[point];
             float[] row = new float[groups.Count];
             float[] shares =
             [

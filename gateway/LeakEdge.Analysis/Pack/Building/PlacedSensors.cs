@@ -17,10 +17,12 @@ internal sealed class PlacedSensors
                 (sensor, index) =>
                     sensor with
                     {
-                        Element =
-                            sensor.Kind == SensorKind.Flow
-                                ? network.Links[Elements[index]].Id
-                                : network.Nodes[Elements[index]].Id,
+                        Element = sensor.Kind switch
+                        {
+                            SensorKind.Barometer => "",
+                            SensorKind.Flow => network.Links[Elements[index]].Id,
+                            _ => network.Nodes[Elements[index]].Id,
+                        },
                     }
             ),
         ];
@@ -29,18 +31,28 @@ internal sealed class PlacedSensors
     /// <summary>With each element spelt as in the model.</summary>
     public Sensor[] Sensors { get; }
 
-    /// <summary>The index of each sensor's node or link.</summary>
+    /// <summary>The index of each sensor's node or link; -1 for a barometer.</summary>
     public int[] Elements { get; }
 
     public IEnumerable<int> OfKind(SensorKind kind) =>
         Enumerable.Range(0, Sensors.Length).Where(sensor => Sensors[sensor].Kind == kind);
 
     public double Read(HydraulicSolver solver, int sensor) =>
-        Sensors[sensor].Kind == SensorKind.Flow ? solver.Flows[Elements[sensor]] : solver.Pressure(Elements[sensor]);
+        Sensors[sensor].Kind switch
+        {
+            SensorKind.Flow => solver.Flows[Elements[sensor]],
+            SensorKind.Pressure or SensorKind.Level => solver.Pressure(Elements[sensor]),
+            _ => 0,
+        };
 
     private static int Find(Network network, IReadOnlyList<Sensor> sensors, int index)
     {
         Sensor sensor = sensors[index];
+        if (sensor.Kind == SensorKind.Barometer)
+        {
+            return -1;
+        }
+
         bool isLink = sensor.Kind == SensorKind.Flow;
         int element = isLink ? network.FindLink(sensor.Element) : network.FindNode(sensor.Element);
         if (element < 0)

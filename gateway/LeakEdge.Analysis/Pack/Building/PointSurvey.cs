@@ -58,7 +58,7 @@ internal sealed record PointSurvey(PackPoint Point, float[][][] Responses, float
             }
 
             values[sensor] = sensors.Read(solver, sensor);
-            if (kind == SensorKind.Level)
+            if (kind is not (SensorKind.Pressure or SensorKind.Flow))
             {
                 continue;
             }
@@ -151,6 +151,7 @@ internal sealed record PointSurvey(PackPoint Point, float[][][] Responses, float
         [
             .. Enumerable
                 .Range(0, sensors.Sensors.Length)
+                .Where(sensor => sensors.Sensors[sensor].IsModelled)
                 .Where(sensor =>
                     sensors.Sensors[sensor].Kind == SensorKind.Flow || !float.IsNaN(pressures[sensors.Elements[sensor]])
                 ),
