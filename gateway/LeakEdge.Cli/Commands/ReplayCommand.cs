@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Monitoring;
@@ -71,12 +70,7 @@ internal static class ReplayCommand
                 new MonitorOptions { TimeZone = zone, Method = parsed.GetRequiredValue(method) }
             );
             Declare(monitor, parsed.GetValue(changes) ?? [], parsed.GetValue(exclusions) ?? [], zone);
-            HourlyReadings readings = readingsOptions.Read(
-                parsed,
-                parsed.GetRequiredValue(files),
-                pack.Sensors,
-                terminal
-            );
+            HourlyReadings readings = readingsOptions.Read(parsed, parsed.GetRequiredValue(files), pack, terminal);
             Recording? recording = reports is null ? null : new Recording(pack, readings, zone);
             IReadOnlyList<MonitorEvent> events = ProgressBar.While(terminal, "Replaying", progress =>
                 Replay.Run(monitor, readings, hour =>
@@ -109,7 +103,7 @@ internal static class ReplayCommand
     {
         foreach (string change in changes)
         {
-            monitor.DeclareChange(ParseTime(change, "--change", zone), "");
+            monitor.DeclareChange(CommandTime.Parse(change, "--change", zone), "");
         }
 
         foreach (string period in exclusions)
@@ -122,30 +116,11 @@ internal static class ReplayCommand
                 );
             }
 
-            monitor.Exclude(ParseTime(ends[0], "--exclude", zone), ParseTime(ends[1], "--exclude", zone));
+            monitor.Exclude(
+                CommandTime.Parse(ends[0], "--exclude", zone),
+                CommandTime.Parse(ends[1], "--exclude", zone)
+            );
         }
-    }
-
-    private static DateTimeOffset ParseTime(string text, string flag, DateTimeZone zone)
-    {
-        string[] formats =
-        [
-            "yyyy-MM-dd",
-            "yyyy-MM-dd'T'HH:mmK",
-            "yyyy-MM-dd'T'HH:mm:ssK",
-            "yyyy-MM-dd HH:mmK",
-            "yyyy-MM-dd HH:mm:ssK",
-        ];
-        return !DateTime.TryParseExact(
-                text.Trim(),
-                formats,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AdjustToUniversal,
-                out DateTime time
-            )
-                ? throw new InputException($"{flag} takes times such as 2025-03-04T09:00, not {UserText.Quote(text)}")
-            : time.Kind == DateTimeKind.Utc ? time
-            : LocalDateTime.FromDateTime(time).InZoneLeniently(zone).ToDateTimeOffset();
     }
 
     private static void WriteText(
