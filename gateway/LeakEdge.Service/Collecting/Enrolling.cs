@@ -33,6 +33,9 @@ internal static class Enrolling
     /// <summary>32 characters that cannot be taken for one another on a small screen.</summary>
     private const string KeyAlphabet = "abcdefghijkmnpqrstuvwxyz23456789";
 
+    /// <summary>A bought logger has no key: it is listed in the settings, and reports through a LoRaWAN network server.</summary>
+    public static bool IsBought(this EnrolledLogger logger) => logger.PasswordHash.Length == 0;
+
     /// <summary>The result holds the only copy of the logger's key.</summary>
     public static Enrolment Enrol(this Site site, EnrolRequest request)
     {
@@ -125,6 +128,7 @@ internal static class Enrolling
         site.Database.Write(sql =>
         {
             sql.SaveRevocation(Find(sql, loggerId), site.Now);
+            sql.ForgetLoRaWanLogger(loggerId);
             foreach (Alert alert in sql.OpenAlerts().Where(alert => alert.Subject == loggerId))
             {
                 sql.SetAlert(alert.Kind, loggerId, summary: null, site.Now);
@@ -158,7 +162,9 @@ internal static class Enrolling
 
         return site.Database.Write(sql =>
             (
-                loggerId is null ? sql.Loggers().FindAll(logger => logger.RevokedAt is null) : [Find(sql, loggerId)]
+                loggerId is null
+                    ? sql.Loggers().FindAll(logger => logger.RevokedAt is null && !logger.IsBought())
+                    : [Find(sql, loggerId)]
             ).ConvertAll(logger =>
             {
                 IEnumerable<string> lines = changes
@@ -195,15 +201,21 @@ internal static class Enrolling
             [
                 .. request.Sensors.Select(sensor => new LoggerChannel(
                     sensor.Id,
-                    sensor.Kind == SensorKind.Flow ? Quantity.Flow : Quantity.Head
+                    sensor.Kind.IsFlowRate() ? Quantity.Flow : Quantity.Head
                 )),
             ];
             sql.SaveLogger(request.LoggerId, passwordHash, channels, request.IsLocal, site.Now);
         });
 
     private static EnrolledLogger Find(Sql sql, string loggerId) =>
-        sql.Logger(loggerId)
-        ?? throw new InputException($"there is no logger '{loggerId}'; `leakedge status` lists them");
+        sql.Logger(loggerId) switch
+        {
+            null => throw new InputException($"there is no logger '{loggerId}'; `leakedge status` lists them"),
+            var logger when logger.IsBought() => throw new InputException(
+                $"{loggerId} is a bought logger: change or remove its [[lorawan.sensor]] in settings.toml, and restart the gateway"
+            ),
+            var logger => logger,
+        };
 
     /// <summary>A name is only a label on the console, so one that a logger cannot show is left out.</summary>
     private static IEnumerable<(string Name, string Value)> ChannelNames(IReadOnlyList<Sensor> sensors) =>
