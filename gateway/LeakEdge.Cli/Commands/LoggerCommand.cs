@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using LeakEdge.Cli.LoggerBench;
 using LeakEdge.Input;
 using LeakEdge.Logger;
@@ -108,13 +107,8 @@ internal sealed class LoggerCommand
 
     private static DateTimeOffset ParseTime(string? text) =>
         text is null ? TimeProvider.System.GetUtcNow()
-        : DateTimeOffset.TryParseExact(
-            text,
-            "yyyy-MM-dd'T'HH:mm",
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal,
-            out DateTimeOffset time
-        ) && time.Year is > 2020 and < 2098
+        : CommandTime.Parse(text, "--at", NodaTime.DateTimeZone.Utc).ToUniversalTime()
+            is { Year: > 2020 and < 2098 } time
             ? time
         : throw new InputException(
             $"--at is {UserText.Quote(text)}; give a time from 2021 to 2097, such as 2026-03-14T08:30"
