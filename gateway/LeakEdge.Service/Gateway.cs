@@ -99,7 +99,7 @@ internal sealed class Gateway : IDisposable
     {
         long number = Site.Database.Write(sql => sql.AddOrder(order, Site.Now));
         Outcome? outcome;
-        while ((outcome = Site.Database.Read(sql => sql.OutcomeOf(number))) is null)
+        while ((outcome = Site.Database.Read(sql => sql.SettledOutcomeOf(number))) is null)
         {
             _runner.Advance(Site.Now, _listening.Total);
         }

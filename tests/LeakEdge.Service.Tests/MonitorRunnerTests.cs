@@ -80,7 +80,7 @@ public sealed class MonitorRunnerTests : IDisposable
     }
 
     [Fact]
-    public void Readings_that_come_after_their_hour_do_not_change_what_a_restart_resumes()
+    public void A_restart_resumes_with_what_was_fed_while_late_readings_wait_their_turn()
     {
         _site.Feed(0, 400);
         PlainLogger[] loggers = [.. District.Sensors.Select(sensor => _site.Enrol(sensor.Id, sensor))];
@@ -155,6 +155,7 @@ public sealed class MonitorRunnerTests : IDisposable
         Assert.False(Monitor.IsWatching);
 
         _site.Feed(0, 400);
+        _site.Pass(ReanalysisBudget.Quiet);
 
         Assert.True(Monitor.IsWatching);
         Assert.Equal(District.Start.AddHours(449), Monitor.LastHour);

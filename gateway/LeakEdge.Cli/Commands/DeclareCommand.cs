@@ -1,5 +1,4 @@
 using System.CommandLine;
-using LeakEdge.Input;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Watching;
 
@@ -7,8 +6,6 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class DeclareCommand
 {
-    private const int LongestNote = 500;
-
     public static Command Create(Terminal terminal)
     {
         var folder = new SiteArgument();
@@ -36,16 +33,8 @@ internal static class DeclareCommand
             {
                 using Site site = folder.Open(parsed);
                 DateTimeOffset time = SiteArgument.ParseTime(parsed.GetRequiredValue(at), "--at", site);
-                string text = parsed.GetRequiredValue(note);
-                await site.OrderAsync(
-                    new ChangeOrder(
-                        time,
-                        text.Length <= LongestNote
-                            ? text
-                            : throw new InputException($"a note has at most {LongestNote} characters")
-                    ),
-                    cancellation
-                );
+                var order = new ChangeOrder(time, parsed.GetRequiredValue(note));
+                await MonitorProgress.WhileAsync(terminal, site, () => site.OrderAsync(order, cancellation));
                 terminal.Output.WriteLine($"A change is declared at {SiteArgument.Show(time, site)}.");
             }
         );

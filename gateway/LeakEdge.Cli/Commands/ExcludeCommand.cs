@@ -41,7 +41,7 @@ internal static class ExcludeCommand
                     SiteArgument.ParseTime(parsed.GetRequiredValue(from), "--from", site),
                     SiteArgument.ParseTime(parsed.GetRequiredValue(to), "--to", site)
                 );
-                await site.OrderAsync(order, cancellation);
+                await MonitorProgress.WhileAsync(terminal, site, () => site.OrderAsync(order, cancellation));
                 terminal.Output.WriteLine(
                     $"Excluded: {SiteArgument.Show(order.From, site)} to {SiteArgument.Show(order.To, site)}."
                 );

@@ -46,7 +46,8 @@ internal static class ImportCommand
                 importer
                     .Import(parsed.GetRequiredValue(files))
                     .ForEach(line => terminal.Output.WriteLine($"Stored {line}."));
-                await site.OrderAsync(new CatchUpOrder(parsed.GetValue(noWait)), cancellation);
+                var order = new CatchUpOrder(parsed.GetValue(noWait));
+                await MonitorProgress.WhileAsync(terminal, site, () => site.OrderAsync(order, cancellation));
                 MonitorStatus monitor = site.Database.Read(MonitorStatus.Read);
                 terminal.Output.WriteLine($"Monitor: {StatusCommand.Describe(monitor, site)}.");
                 if (monitor.WaitingFor.Count > 0)

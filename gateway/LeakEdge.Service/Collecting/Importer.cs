@@ -51,9 +51,8 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
             );
         }
 
-        DateTimeOffset? analysed = site.Database.Read(MonitorStatus.Read) is { IsWatching: true } status
-            ? status.LastHour
-            : null;
+        DateTimeOffset? analysed = site.Database.Read(MonitorStatus.Read).LastHour;
+        DateTimeOffset? firstLate = null;
         int values = 0,
             changed = 0,
             late = 0;
@@ -76,11 +75,14 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
                         readings[hour][sensor],
                         readings.SampleCount(hour, sensor)
                     );
-                    (values, changed, late) = (
-                        values + 1,
-                        changed + (isNew ? 1 : 0),
-                        late + (isNew && readings.TimeOf(hour) <= analysed ? 1 : 0)
-                    );
+                    values++;
+                    changed += isNew ? 1 : 0;
+                    if (isNew && readings.TimeOf(hour) <= analysed)
+                    {
+                        late++;
+                        firstLate ??= readings.TimeOf(hour);
+                    }
+
                     reportedHours[sensor] = hour + 1;
                 }
             });
@@ -94,14 +96,28 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
                 sql.NoteReported(keys[sensor], readings.TimeOf(count), clock);
             }
         });
-        if (late > 0)
+        if (firstLate is { } first)
         {
-            warn(
-                $"{late} values are for hours that the monitor has already had; they are stored and charted, but not analysed"
-            );
+            WarnIfOutOfReach(first, analysed!.Value);
         }
 
-        return $"{values} hourly values of {reportedHours.Count(count => count > 0)} sensors, {changed} of them new";
+        string stored =
+            $"{values} hourly values of {reportedHours.Count(count => count > 0)} sensors, {changed} of them new";
+        return late == 0 ? stored : $"{stored} and {late} late, so their hours are analysed again";
+    }
+
+    private void WarnIfOutOfReach(DateTimeOffset firstLate, DateTimeOffset analysed)
+    {
+        ReanalysisPlan? plan = site.Database.Read(sql =>
+            ReanalysisPlan.For(sql, firstLate, analysed, site.Settings.RetentionDays)
+        );
+        DateTimeOffset reached = plan?.FirstHour ?? analysed.AddHours(1);
+        if (reached > firstLate)
+        {
+            warn(
+                $"the monitor cannot go back beyond {CsvText.Time(reached)}; earlier values are stored and charted, but not analysed"
+            );
+        }
     }
 
     /// <summary>A capture may hold line noise, so it is read as bytes. Null if the file is no dump.</summary>

@@ -92,14 +92,14 @@ internal sealed class Site : IDisposable
             using (IDisposable? held = Folder.TryLock())
             {
                 MonitorRunner? runner = held is null ? null : new MonitorRunner(this);
-                while (runner is not null && Database.Read(sql => sql.OutcomeOf(number)) is null)
+                while (runner is not null && Database.Read(sql => sql.SettledOutcomeOf(number)) is null)
                 {
                     cancellation.ThrowIfCancellationRequested();
                     runner.Advance(Now, Database.Read(ListeningTime.Stored));
                 }
             }
 
-            if (Database.Read(sql => sql.OutcomeOf(number)) is { } outcome)
+            if (Database.Read(sql => sql.SettledOutcomeOf(number)) is { } outcome)
             {
                 outcome.ThrowIfRefused();
                 return;

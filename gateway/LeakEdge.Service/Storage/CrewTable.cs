@@ -49,6 +49,10 @@ internal static class CrewTable
             eventId
         );
 
+    /// <summary>Counting those that were taken back.</summary>
+    public static bool HasHadCrewReports(this Sql sql, string eventId) =>
+        sql.Integer("SELECT 1 FROM crew_reports WHERE event = $1", eventId) is not null;
+
     /// <summary>Oldest first.</summary>
     public static List<FoundLeak> FoundLeaks(this Sql sql) =>
         sql.Query(

@@ -17,7 +17,7 @@ internal static class EventTable
         sql.Execute(
             """
             INSERT INTO events (id, revision, detected_at, ended_at, wants_crew, json) VALUES ($1, $2, $3, $4, $5, $6)
-            ON CONFLICT DO UPDATE SET revision = $2, ended_at = $4, wants_crew = $5, json = $6,
+            ON CONFLICT DO UPDATE SET revision = $2, detected_at = $3, ended_at = $4, wants_crew = $5, json = $6,
                 acknowledged_at = iif($5 AND NOT wants_crew, NULL, acknowledged_at)
             WHERE json <> $6
             """,

@@ -101,6 +101,13 @@ internal static class HourTables
             band
         );
 
+    public static void ForgetExpectations(this Sql sql, DateTimeOffset hour)
+    {
+        sql.Execute("DELETE FROM hours WHERE hour = $1 AND measured IS NULL", hour);
+        sql.Execute("UPDATE hours SET expected = NULL, band = NULL WHERE hour = $1 AND expected IS NOT NULL", hour);
+        sql.Execute("DELETE FROM inflow WHERE hour = $1", hour);
+    }
+
     public static void SetInflow(this Sql sql, InflowHour inflow) =>
         sql.Execute("INSERT OR REPLACE INTO inflow VALUES ($1, $2, $3)", inflow.Hour, inflow.Measured, inflow.Expected);
 

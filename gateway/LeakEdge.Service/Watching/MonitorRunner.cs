@@ -8,29 +8,12 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Watching;
 
-/// <param name="LastHour">The start of the last hour that the monitor has had.</param>
-/// <param name="LearningProgress">From 0 to 1.</param>
-/// <param name="WaitingFor">The sensors that hold up the next hour.</param>
-/// <param name="Problem">Why the monitor is stopped. Readings are still collected, and it catches up once that is mended.</param>
-internal sealed record MonitorStatus(
-    DateTimeOffset? LastHour,
-    bool IsWatching,
-    double LearningProgress,
-    IReadOnlyList<string> WaitingFor,
-    string? Problem
-)
-{
-    public static MonitorStatus Read(Sql sql) => sql.State<MonitorStatus>("monitor") ?? new(null, false, 0, [], null);
-
-    public void Save(Sql sql) => sql.SetState("monitor", this);
-}
-
 /// <summary>Feeds the monitor the hours that are due, and carries out the operator's orders. Its process holds the site's lock. Any thread may use it.</summary>
 internal sealed class MonitorRunner(Site site)
 {
     private const int HoursPerTransaction = 24;
     private const string DeadlinesState = "deadlines";
-    private const string FirstHourState = "first-hour";
+    private const string FirstHourState = ReanalysisPlan.FirstHourState;
 
     private static readonly TimeSpan RetryInterval = TimeSpan.FromMinutes(1);
 
@@ -42,7 +25,10 @@ internal sealed class MonitorRunner(Site site)
         site.Settings.Monitor,
         site.Database.Read(sql => sql.State<Deadline[]>(DeadlinesState)) ?? []
     );
+    private readonly ReanalysisBudget _budget = new();
     private DurableMonitor? _monitor;
+    private Reanalysis? _reanalysis;
+    private long _importServed;
     private string? _problem;
     private long _failedAt;
     private (DateTimeOffset Until, TimeSpan HeardAt)? _alarm;
@@ -56,9 +42,12 @@ internal sealed class MonitorRunner(Site site)
     {
         lock (_lock)
         {
-            List<(long Number, Order Order)> orders = site.Database.Read(sql => sql.PendingOrders());
-            if (orders.Count > 0 && orders[0] is var (number, order))
+            var (orders, request) = site.Database.Read(sql => (sql.PendingOrders(), ReanalysisRequest.Read(sql)));
+
+            // Orders wait for the past to be analysed again, unless one of them may be what mends the monitor.
+            if (orders is [var (number, order), ..] && (request is null || _problem is not null))
             {
+                _reanalysis = null;
                 Obey(number, order, now, listened);
                 return true;
             }
@@ -70,7 +59,14 @@ internal sealed class MonitorRunner(Site site)
 
             try
             {
-                return FeedDueHours(Loaded(), now, listened, stopsWaiting: false);
+                if (request is not null)
+                {
+                    AnalyseAgain(Loaded(), request, now, listened);
+                    return true;
+                }
+
+                return RequestLateReadings(late => _budget.IsDue(late, listened))
+                    || FeedDueHours(Loaded(), now, listened, stopsWaiting: false);
             }
             catch (Exception problem) when (problem is not (StorageException or OutOfMemoryException))
             {
@@ -143,11 +139,60 @@ internal sealed class MonitorRunner(Site site)
     {
         if (_monitor is null)
         {
+            _reanalysis = null;
             Pack = _problem is null && Pack is not null ? Pack : PackFile.Read(site.Folder.Pack);
             _monitor = DurableMonitor.Load(site.Database, Pack, site.Settings);
         }
 
         return _monitor;
+    }
+
+    /// <summary>Returns whether there are late readings whose turn has come.</summary>
+    private bool RequestLateReadings(Func<LateReadings?, bool> isDue)
+    {
+        SitePack pack = Loaded().Pack;
+        LateReadings? late = site.Database.Read(sql =>
+            LateReadings.Read(sql, sensor => pack.IndexOfSensor(sensor) >= 0)
+        );
+        if (!isDue(late) || late is null)
+        {
+            return false;
+        }
+
+        site.Database.Write(new ReanalysisRequest(late.FirstHour, "readings that came late do not bear it out").Save);
+        return true;
+    }
+
+    private void AnalyseAgain(DurableMonitor monitor, ReanalysisRequest request, DateTimeOffset now, TimeSpan listened)
+    {
+        List<MonitorEvent> news = [];
+        Commit(sql =>
+        {
+            if (
+                _reanalysis is null
+                && monitor.Monitor.LastHour is { } last
+                && ReanalysisPlan.For(sql, request.ChangedFrom, last, site.Settings.RetentionDays) is { } plan
+            )
+            {
+                _reanalysis = new Reanalysis(sql, monitor, request, plan);
+                _budget.Spend(_reanalysis.HourCount, listened);
+                site.Log.Note($"analysing the last {_reanalysis.HourCount} hours again");
+            }
+
+            _reanalysis?.Continue(sql, HoursPerTransaction);
+            if (_reanalysis is { HasCaughtUp: false })
+            {
+                request.NoteProgress(sql, _reanalysis.ShareDone);
+            }
+            else
+            {
+                news = _reanalysis?.Finish(sql) ?? [];
+                _reanalysis = null;
+                ReanalysisRequest.Clear(sql);
+                SaveStatus(sql, monitor.Monitor, now);
+            }
+        });
+        Tell(news);
     }
 
     private bool FeedDueHours(DurableMonitor monitor, DateTimeOffset now, TimeSpan listened, bool stopsWaiting)
@@ -161,16 +206,6 @@ internal sealed class MonitorRunner(Site site)
                 sql.State<Deadline[]>(DeadlinesState) ?? []
             )
         );
-
-        // History that is imported after the first live readings is not wasted, as long as nothing has been concluded.
-        if (oldest < first && !monitor.Monitor.IsWatching && !site.Database.Read(sql => sql.HasShapedMonitor()))
-        {
-            Commit(sql =>
-            {
-                monitor.Restart(sql);
-                sql.SetState<DateTimeOffset?>(FirstHourState, first = null);
-            });
-        }
 
         DateTimeOffset? next = monitor.Monitor.LastHour?.AddHours(1) ?? oldest;
         DateTimeOffset? until = next is null
@@ -240,6 +275,11 @@ internal sealed class MonitorRunner(Site site)
         {
             switch (order)
             {
+                case CatchUpOrder when _importServed != number:
+                    // Someone is waiting for this import, so its late readings do not wait for the budget.
+                    _importServed = number;
+                    RequestLateReadings(_ => true);
+                    break;
                 case CatchUpOrder catchUp:
                     if (!FeedDueHours(Loaded(), now, listened, catchUp.StopsWaiting))
                     {
@@ -269,14 +309,7 @@ internal sealed class MonitorRunner(Site site)
         List<MonitorEvent> news = [];
         Commit(sql =>
         {
-            news = durable.Change(sql, monitor => order switch
-                {
-                    MarkOrder mark => monitor.Mark(mark.EventId, mark.Verdict),
-                    ChangeOrder change => monitor.DeclareChange(change.At, change.Note),
-                    ExcludeOrder exclude => monitor.Exclude(exclude.From, exclude.To),
-                    RelearnOrder relearn => monitor.Relearn(relearn.From),
-                    _ => throw new ArgumentOutOfRangeException(nameof(order)),
-                });
+            news = new OrderHandler(sql, durable, number, now).Obey(order);
             SaveStatus(sql, durable.Monitor, now);
             sql.Finish(number);
         });
@@ -295,7 +328,7 @@ internal sealed class MonitorRunner(Site site)
         SitePack pack = PackFile.Read(staged);
         if (TryLoad() is { } old)
         {
-            old.CheckFits(pack);
+            old.CopyWith(pack);
             Commit(old.Checkpoint);
             DurableFile.Copy(site.Folder.Pack, site.Folder.Pack + ".previous");
         }

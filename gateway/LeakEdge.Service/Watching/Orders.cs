@@ -9,14 +9,47 @@ namespace LeakEdge.Service.Watching;
 /// <summary>Something that the operator asks of the monitor. It goes through the database to whichever process holds the site's lock.</summary>
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "order")]
 [JsonDerivedType(typeof(MarkOrder), "mark")]
+[JsonDerivedType(typeof(SearchedOrder), "searched")]
+[JsonDerivedType(typeof(TakeBackOrder), "take-back")]
 [JsonDerivedType(typeof(ChangeOrder), "change")]
 [JsonDerivedType(typeof(ExcludeOrder), "exclude")]
 [JsonDerivedType(typeof(RelearnOrder), "relearn")]
 [JsonDerivedType(typeof(SwapPackOrder), "swap-pack")]
 [JsonDerivedType(typeof(CatchUpOrder), "catch-up")]
-internal abstract record Order;
+internal abstract record Order
+{
+    public const int LongestNote = 500;
+}
 
-internal sealed record MarkOrder(string EventId, LeakVerdict Verdict) : Order;
+/// <summary>A crew's or an operator's word on a leak.</summary>
+internal abstract record CrewOrder(string EventId) : Order
+{
+    /// <summary>Null to work it out from the pipes.</summary>
+    public double? SearchedM { get; init; }
+
+    public string? Note { get; init; }
+
+    public string? By { get; init; }
+}
+
+/// <summary>Takes the place of any earlier verdict.</summary>
+internal sealed record MarkOrder(string EventId, LeakVerdict Verdict) : CrewOrder(EventId)
+{
+    /// <summary>Where the leak was found.</summary>
+    public string? Pipe { get; init; }
+
+    public double? FlowLps { get; init; }
+}
+
+/// <summary>Searched here, nothing found.</summary>
+internal sealed record SearchedOrder(string EventId) : CrewOrder(EventId)
+{
+    /// <summary>Empty for the whole of the present search area.</summary>
+    public IReadOnlyList<string> Pipes { get; init; } = [];
+}
+
+/// <summary>Undoes the last verdict or search that stands.</summary>
+internal sealed record TakeBackOrder(string EventId) : CrewOrder(EventId);
 
 internal sealed record ChangeOrder(DateTimeOffset At, string Note) : Order;
 
@@ -73,10 +106,10 @@ internal static class Orders
             )
             .FirstOrDefault();
 
-    /// <summary>Whether the monitor holds anything that it could not work out again from the readings.</summary>
-    public static bool HasShapedMonitor(this Sql sql) =>
-        sql.Integer(
-            "SELECT 1 FROM orders WHERE is_done AND refusal IS NULL AND json ->> 'order' IN ('change', 'exclude', 'relearn') UNION SELECT 1 FROM events"
-        )
-            is not null;
+    /// <summary>Null while it is pending, and while the past hours that it changed are being analysed again.</summary>
+    public static Outcome? SettledOutcomeOf(this Sql sql, long order)
+    {
+        bool isAnalysing = ReanalysisRequest.Read(sql) is not null && MonitorStatus.Read(sql).Problem is null;
+        return isAnalysing ? null : sql.OutcomeOf(order);
+    }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Protocol;
 using LeakEdge.Service.Clock;
@@ -6,6 +7,7 @@ using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
+using LeakEdge.Service.Watching;
 using Microsoft.Extensions.Logging;
 
 namespace LeakEdge.Service.Tests.Rig;
@@ -53,6 +55,19 @@ internal sealed class TestSite : IDisposable, ILogger
         );
 
     public List<Alert> Alerts => Read(sql => sql.AlertsSince(DateTimeOffset.MinValue, int.MaxValue));
+
+    public List<MonitorEvent> Events => Read(sql => sql.Events()).ConvertAll(stored => stored.Event);
+
+    /// <summary>The one that stands for the district's leak.</summary>
+    public LeakEvent Leak =>
+        Events.OfType<LeakEvent>().MaxBy(leak => (leak.LocatedAt is not null, leak.Latest.FlowLps));
+
+    /// <summary>All that the monitor knows.</summary>
+    public byte[] SavedMonitor()
+    {
+        DurableMonitor monitor = DurableMonitor.Load(Site.Database, District.Pack, Site.Settings);
+        return monitor.Run.Save();
+    }
 
     public string PathOf(string name) => _scratch.PathOf(name);
 
@@ -113,6 +128,27 @@ internal sealed class TestSite : IDisposable, ILogger
             District.Hours(fromHour, toHour)
         );
         Work();
+    }
+
+    /// <summary>Stores some sensors' readings of some hours, whether or not the monitor has had those.</summary>
+    public void Store(int fromHour, int toHour, IEnumerable<Sensor> sensors)
+    {
+        Clock.AdvanceTo(District.Start.AddHours(toHour));
+        Sensor[] some = [.. sensors];
+        var readings = new HourlyReadings(some, District.Start.AddHours(fromHour), toHour - fromHour);
+        for (int hour = fromHour; hour < toHour; hour++)
+        {
+            some.Select(sensor => District.Value(sensor, hour)).ToArray().CopyTo(readings[hour - fromHour]);
+        }
+
+        new Importer(Site, District.Sensors, new ReadingsFormat(), Logged.Enqueue).Store(readings);
+    }
+
+    /// <summary>As <c>import --no-wait</c> does.</summary>
+    public void Import(int fromHour, int toHour, IEnumerable<Sensor> sensors)
+    {
+        Store(fromHour, toHour, sensors);
+        Gateway.Give(new CatchUpOrder(StopsWaiting: true));
     }
 
     /// <summary>SQLite refuses to grow the file, with the error that a full disk gives.</summary>

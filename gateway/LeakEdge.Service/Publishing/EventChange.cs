@@ -1,0 +1,23 @@
+using System.Text.Json;
+using LeakEdge.Analysis.Events;
+
+namespace LeakEdge.Service.Publishing;
+
+/// <summary>Judges whether the control room should hear of an event again. Late readings nudge every figure, and most nudges are no news.</summary>
+internal static class EventChange
+{
+    private const double NotableShare = 0.2;
+
+    public static bool IsNews(MonitorEvent before, MonitorEvent after) =>
+        before.EndedAt != after.EndedAt || (before is LeakEvent old && after is LeakEvent leak && IsNews(old, leak));
+
+    private static bool IsNews(LeakEvent before, LeakEvent after) =>
+        (before.Status, before.Verdict, before.LocatedAt, before.Latest.Pipe)
+            != (after.Status, after.Verdict, after.LocatedAt, after.Latest.Pipe)
+        || JsonSerializer.Serialize(before.CrewReports) != JsonSerializer.Serialize(after.CrewReports)
+        || Differs(before.Latest.FlowLps, after.Latest.FlowLps)
+        || Differs(before.Latest.SearchLengthM, after.Latest.SearchLengthM);
+
+    private static bool Differs(double before, double after) =>
+        Math.Abs(after - before) > NotableShare * Math.Abs(before);
+}

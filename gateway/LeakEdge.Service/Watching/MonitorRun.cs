@@ -1,0 +1,106 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Watching;
+
+/// <summary>The monitor that <c>replay</c> uses, fed from the database, and the events that it has changed meanwhile. Ids here are the monitor's own.</summary>
+internal sealed class MonitorRun
+{
+    private static readonly TimeSpan LongestGapFed = TimeSpan.FromDays(90);
+
+    private readonly Dictionary<string, MonitorEvent> _changed = [];
+
+    /// <param name="saved">Null to begin with nothing learned.</param>
+    public MonitorRun(SitePack pack, MonitorOptions options, byte[]? saved)
+    {
+        Pack = pack;
+        Monitor = saved is null ? new LeakMonitor(pack, options) : LeakMonitor.Load(saved, pack, options);
+        IdsAtStart = Events.Select(known => known.Id).ToHashSet();
+    }
+
+    public SitePack Pack { get; }
+
+    public LeakMonitor Monitor { get; }
+
+    public IReadOnlySet<string> IdsAtStart { get; }
+
+    public IReadOnlyList<MonitorEvent> Events => Monitor.Events;
+
+    /// <summary>Before the first hour, a time that precedes every reading.</summary>
+    public DateTimeOffset NextHour => Monitor.LastHour?.AddHours(1) ?? DateTimeOffset.UnixEpoch;
+
+    /// <summary>The first hour from <paramref name="hour"/> on that is worth feeding, and its values.</summary>
+    public static (DateTimeOffset Hour, Dictionary<string, double> Values) ReadHour(
+        Sql sql,
+        DateTimeOffset hour,
+        DateTimeOffset until
+    )
+    {
+        Dictionary<string, double> values = sql.MeasuredAt(hour);
+        DateTimeOffset? resumed = values.Count == 0 ? sql.FirstHourFrom(hour) : null;
+        return resumed - hour > LongestGapFed && resumed < until
+            ? (resumed.Value, sql.MeasuredAt(resumed.Value))
+            : (hour, values);
+    }
+
+    public byte[] Save() => Monitor.Save();
+
+    /// <summary>Returns whether any event has news.</summary>
+    public bool Step(DateTimeOffset hour, Dictionary<string, double> values)
+    {
+        double[] ordered = [.. Pack.Sensors.Select(sensor => values.GetValueOrDefault(sensor.Id, double.NaN))];
+        return Note(Monitor.Step(hour, ordered));
+    }
+
+    public void Apply(Order order) =>
+        Note(
+            order switch
+            {
+                MarkOrder mark => Monitor.Mark(mark.EventId, mark.Verdict),
+                ChangeOrder change => Monitor.DeclareChange(change.At, change.Note),
+                ExcludeOrder exclude => Monitor.Exclude(exclude.From, exclude.To),
+                RelearnOrder relearn => Monitor.Relearn(relearn.From),
+                _ => throw new ArgumentOutOfRangeException(nameof(order)),
+            }
+        );
+
+    /// <summary>The open events, and those that have changed since the last call, with their present figures.</summary>
+    public List<MonitorEvent> TakeEvents()
+    {
+        Note([.. Events.Where(known => known.EndedAt is null || _changed.ContainsKey(known.Id))]);
+        List<MonitorEvent> events = [.. _changed.Values];
+        _changed.Clear();
+        return events;
+    }
+
+    /// <summary>For the charts: what was expected in the last hour.</summary>
+    public void StoreExpectations(Sql sql, DateTimeOffset hour, long[] sensorKeys)
+    {
+        for (int sensor = 0; sensor < sensorKeys.Length; sensor++)
+        {
+            if (Monitor.Expected(sensor) is var (expected, band) && double.IsFinite(expected))
+            {
+                sql.SetExpected(sensorKeys[sensor], hour, expected, band);
+            }
+        }
+
+        if (Monitor.Inflow is var (measured, usual) && double.IsFinite(measured))
+        {
+            sql.SetInflow(new InflowHour(hour, measured, usual));
+        }
+    }
+
+    public long[] SensorKeys(Sql sql) => [.. Pack.Sensors.Select(sensor => sql.SensorKey(sensor.Id))];
+
+    private bool Note(IReadOnlyList<MonitorEvent> events)
+    {
+        foreach (MonitorEvent told in events)
+        {
+            _changed[told.Id] = told;
+        }
+
+        return events.Count > 0;
+    }
+}
