@@ -3,6 +3,7 @@ using LeakEdge.Service;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Hosting;
+using LeakEdge.Service.LoRaWan;
 using LeakEdge.Service.Page;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
@@ -71,6 +72,7 @@ internal static class RunCommand
             );
         }
 
+        await using NetworkServerLink? lorawan = NetworkServerLink.Start(gateway, gateway.Site.Settings.LoRaWan);
         await using LocalLogger? local = gateway.Site.Settings.LocalLogger is { } wired
             ? new LocalLogger(gateway, wired)
             : null;

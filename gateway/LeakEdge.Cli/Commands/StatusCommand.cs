@@ -49,6 +49,7 @@ internal static class StatusCommand
                 );
             }
 
+            LoRaWanText.Write(terminal.Output, status.Lorawan, site);
             if (status.Alerts.Count > 0)
             {
                 terminal.Output.WriteLine();

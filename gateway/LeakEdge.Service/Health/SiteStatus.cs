@@ -44,6 +44,9 @@ internal sealed record SiteStatus(
 {
     private const int AlertsShown = 500;
 
+    /// <summary>Null at a site with no LoRaWAN network server.</summary>
+    public LoRaWanStatus? Lorawan { get; init; }
+
     public IEnumerable<LeakEvent> OpenLeaks() => OpenEvents.Select(stored => stored.Event).OfType<LeakEvent>();
 
     /// <summary>From any process.</summary>
@@ -101,7 +104,10 @@ internal sealed record SiteStatus(
                 sql.Events(openOnly: true),
                 LoggerHealth.Read(sql),
                 alerts
-            );
+            )
+            {
+                Lorawan = LoRaWanStatus.Read(sql, site.Settings.LoRaWan, isRunning: live is not null),
+            };
         });
     }
 }

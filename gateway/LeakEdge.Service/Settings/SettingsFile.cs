@@ -44,6 +44,7 @@ internal static class SettingsFile
             Health = ReadHealth(keys, defaults.Health),
             Page = PageSettings.Read(keys, folder),
             Upstream = ReadUpstream(keys, folder),
+            LoRaWan = LoRaWanSettings.Read(keys, keys.Tables("lorawan.sensor"), folder),
             LocalLogger = LocalLoggerSettings.Read(keys),
             RetentionDays = keys.WholeNumber("storage.retention_days", 60, 3660) ?? defaults.RetentionDays,
             HasBatteryClock = keys.Flag("clock.has_battery") ?? false,

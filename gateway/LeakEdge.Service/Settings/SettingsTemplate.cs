@@ -75,6 +75,8 @@ internal static class SettingsTemplate
             # The BCM pin that switches the sensors' supply. Without it, they are taken to be always on.
             # power_pin = 22
 
+            {LoRaWanSettings.Template}
+
             [inbox]
             # How to read files dropped into inbox/, where they do not show it themselves.
             # These are the flags of `leakedge import`. The time zone is the site's unless set.

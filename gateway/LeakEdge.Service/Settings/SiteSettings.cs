@@ -31,6 +31,9 @@ internal sealed record SiteSettings
     /// <summary>Null where no sensor is wired to the gateway.</summary>
     public LocalLoggerSettings? LocalLogger { get; init; }
 
+    /// <summary>Null at a site with no LoRaWAN network server.</summary>
+    public LoRaWanSettings? LoRaWan { get; init; }
+
     public int RetentionDays { get; init; } = 400;
 
     /// <summary>The computer has a clock with a battery, so its time needs no confirmation after a start.</summary>

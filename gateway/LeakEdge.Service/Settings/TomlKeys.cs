@@ -12,6 +12,7 @@ internal sealed class TomlKeys
 
     private readonly string _file;
     private readonly Dictionary<string, (ValueSyntax Value, int Line)> _entries = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> _tableLines = new(StringComparer.OrdinalIgnoreCase);
     private readonly HashSet<string> _asked = new(StringComparer.OrdinalIgnoreCase);
 
     public TomlKeys(string text, string file)
@@ -49,8 +50,29 @@ internal sealed class TomlKeys
         Add("", document.KeyValues);
         foreach (TableSyntaxBase table in document.Tables)
         {
-            Add(NameOf(table.Name) + ".", table.Items);
+            string name = NameOf(table.Name);
+            Add((table is TableArraySyntax ? NextTable(name, table) : name) + ".", table.Items);
         }
+    }
+
+    /// <summary>The tables of a list such as <c>[[lorawan.sensor]]</c>, each by its key: <c>lorawan.sensor[1]</c> and so on.</summary>
+    public IReadOnlyList<string> Tables(string key)
+    {
+        if (
+            _entries.Keys.FirstOrDefault(entry => entry.StartsWith(key + ".", StringComparison.OrdinalIgnoreCase)) is
+            { } single
+        )
+        {
+            throw Refuse(single, $"write [[{key}]], with two brackets");
+        }
+
+        return
+        [
+            .. Enumerable
+                .Range(1, MaximumBrackets)
+                .Select(number => $"{key}[{number}]")
+                .TakeWhile(_tableLines.ContainsKey),
+        ];
     }
 
     public bool Has(string key) => Find(key) is not null;
@@ -157,9 +179,9 @@ internal sealed class TomlKeys
     }
 
     public InputException Refuse(string key, string cause) =>
-        _entries.TryGetValue(key, out var entry)
-            ? new(_file, entry.Line, $"{key}: {cause}")
-            : new(_file, $"{key}: {cause}");
+        _entries.TryGetValue(key, out var entry) ? new(_file, entry.Line, $"{key}: {cause}")
+        : _tableLines.TryGetValue(key, out int line) ? new(_file, line, $"{key}: {cause}")
+        : new(_file, $"{key}: {cause}");
 
     private static string NameOf(KeySyntax? key) =>
         key is null
@@ -184,6 +206,16 @@ internal sealed class TomlKeys
         return _entries.TryGetValue(key, out var entry) ? entry.Value : null;
     }
 
+    private string NextTable(string name, SyntaxNode table)
+    {
+        string key = Enumerable
+            .Range(1, MaximumBrackets)
+            .Select(number => $"{name}[{number}]")
+            .First(each => !_tableLines.ContainsKey(each));
+        _tableLines[key] = table.Span.Start.Line + 1;
+        return key;
+    }
+
     private void Add(string prefix, IEnumerable<KeyValueSyntax> pairs)
     {
         foreach (KeyValueSyntax pair in pairs)
@@ -193,6 +225,17 @@ internal sealed class TomlKeys
             if (pair.Value is InlineTableSyntax table)
             {
                 Add(key + ".", table.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>());
+            }
+            else if (
+                pair.Value is ArraySyntax list
+                && list.Items.Any()
+                && list.Items.All(item => item.Value is InlineTableSyntax)
+            )
+            {
+                foreach (InlineTableSyntax each in list.Items.Select(item => item.Value).OfType<InlineTableSyntax>())
+                {
+                    Add(NextTable(key, each) + ".", each.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>());
+                }
             }
             else if (pair.Value is not null && !_entries.TryAdd(key, (pair.Value, line)))
             {
