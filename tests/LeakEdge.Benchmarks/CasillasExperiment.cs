@@ -47,8 +47,13 @@ internal sealed class CasillasExperiment : IBenchmark
                 .Range(0, network.Nodes.Length)
                 .Where(node => network.Nodes[node].IsJunction && network.HasSource(node)),
         ];
-        var dice = new Dice(1, "leaks");
-        Hour[] day = SimulateDay(network, sensors, places, [.. places.Select(_ => dice.Between(Sizes[0], Sizes[^1]))]);
+        var random = new RandomStream(1, "leaks");
+        Hour[] day = SimulateDay(
+            network,
+            sensors,
+            places,
+            [.. places.Select(_ => random.Between(Sizes[0], Sizes[^1]))]
+        );
 
         Console.WriteLine(
             $"{places.Length} leaks. Each cell: the right junction; mean distance in links when it is wrong."
@@ -71,7 +76,7 @@ internal sealed class CasillasExperiment : IBenchmark
                             TimeHorizon
                                 .Locate([
                                     .. horizon.Select(
-                                        (hour, index) => Instant(hour, simulated[index], place, noise, dice)
+                                        (hour, index) => Instant(hour, simulated[index], place, noise, random)
                                     ),
                                 ])
                                 ?.NearestFirst.First()
@@ -131,14 +136,20 @@ internal sealed class CasillasExperiment : IBenchmark
         return simulated;
     }
 
-    private static LssInstant Instant(Hour hour, SimulatedResiduals simulated, int place, Noise noise, Dice dice)
+    private static LssInstant Instant(
+        Hour hour,
+        SimulatedResiduals simulated,
+        int place,
+        Noise noise,
+        RandomStream random
+    )
     {
         int[] sensors = [.. Enumerable.Range(0, simulated.SensorCount)];
         double[] exact = noise == Noise.None ? hour.OfUsualSize[place] : hour.OfRandomSize[place];
         double[] residuals = Array.ConvertAll(sensors, sensor => exact[sensor]
             + (
                 NoiseShare
-                * dice.Gaussian()
+                * random.Gaussian()
                 * noise switch
                 {
                     Noise.OfResidual => exact[sensor],

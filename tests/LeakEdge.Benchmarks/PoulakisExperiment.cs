@@ -74,14 +74,14 @@ internal sealed class PoulakisExperiment : IBenchmark
     private static string Score(SitePack pack, (string Pipe, double FlowLps)[] leaks, Errors errors)
     {
         int draws = leaks.Length == 1 ? DrawsOfOneLeak : DrawsOfTwoLeaks;
-        var dice = new Dice(1, "errors");
+        var random = new RandomStream(1, "errors");
         Dictionary<string, double>[] right =
         [
             .. Enumerable
                 .Range(0, draws)
                 .Select(_ =>
                     LocateMethods
-                        .Run("bayes", Measure(pack, leaks, errors, dice))
+                        .Run("bayes", Measure(pack, leaks, errors, random))
                         .Leaks.ToDictionary(leak => pack.Pipes.Id(leak.Link), leak => 1000 * leak.FlowM3s)
                 )
                 .Where(found => leaks.All(leak => found.GetValueOrDefault(leak.Pipe) > 0)),
@@ -93,13 +93,13 @@ internal sealed class PoulakisExperiment : IBenchmark
     private static void CompareWithNodal(SitePack pack)
     {
         const int Draws = 10;
-        var dice = new Dice(1, "noise");
+        var random = new RandomStream(1, "noise");
         (int Link, LocateRequest Request)[] cases =
         [
             .. Enumerable
                 .Range(0, pack.Network.Links.Length * Draws)
                 .Select(index => index / Draws)
-                .Select(link => (link, Measure(pack, [(pack.Pipes.Id(link), 20)], new(NoiseM: 0.1), dice))),
+                .Select(link => (link, Measure(pack, [(pack.Pipes.Id(link), 20)], new(NoiseM: 0.1), random))),
         ];
         foreach (bool isNodal in (bool[])[false, true])
         {
@@ -123,7 +123,12 @@ internal sealed class PoulakisExperiment : IBenchmark
         }
     }
 
-    private static LocateRequest Measure(SitePack pack, (string Pipe, double FlowLps)[] leaks, Errors errors, Dice dice)
+    private static LocateRequest Measure(
+        SitePack pack,
+        (string Pipe, double FlowLps)[] leaks,
+        Errors errors,
+        RandomStream random
+    )
     {
         Network model = pack.Network,
             actual = model.With(
@@ -131,7 +136,7 @@ internal sealed class PoulakisExperiment : IBenchmark
                 model.Links.Select(pipe =>
                     pipe with
                     {
-                        Roughness = pipe.Roughness * (1 + (errors.Roughness * dice.Between(-1, 1))),
+                        Roughness = pipe.Roughness * (1 + (errors.Roughness * random.Between(-1, 1))),
                     }
                 )
             );
@@ -142,7 +147,7 @@ internal sealed class PoulakisExperiment : IBenchmark
         );
         foreach (ref double demand in solver.Demands)
         {
-            demand *= 1 + (errors.Demand * dice.Between(-1, 1));
+            demand *= 1 + (errors.Demand * random.Between(-1, 1));
         }
 
         var placed = new PlacedSensors(model, pack.Sensors);
@@ -160,8 +165,8 @@ internal sealed class PoulakisExperiment : IBenchmark
             double value = placed.Read(solver, sensor);
             readings[0][sensor] =
                 value
-                + (dice.Between(-1, 1) * ((errors.Reading * value) + (errors.Change * (value - dry[sensor]))))
-                + (errors.NoiseM * dice.Gaussian());
+                + (random.Between(-1, 1) * ((errors.Reading * value) + (errors.Change * (value - dry[sensor]))))
+                + (errors.NoiseM * random.Gaussian());
         }
 
         return new LocateRequest(pack, readings, null, DateTimeZone.Utc, leaks.Length);

@@ -52,8 +52,8 @@ internal static class Evaluator
         }
 
         string[] methods = [.. plan.Methods.Select(LocateMethods.Check).Distinct()];
-        var dice = new Dice(plan.Seed, "cases");
-        int[] seeds = [.. Enumerable.Range(0, plan.Cases).Select(_ => (int)dice.Between(0, int.MaxValue))];
+        var random = new RandomStream(plan.Seed, "cases");
+        int[] seeds = [.. Enumerable.Range(0, plan.Cases).Select(_ => (int)random.Between(0, int.MaxValue))];
         var scores = new CaseScore[plan.Cases][];
         int done = 0;
         try

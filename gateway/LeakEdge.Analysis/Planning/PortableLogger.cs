@@ -78,13 +78,13 @@ internal static class PortableLogger
             day.MeanDemandM3s
         );
 
-        var dice = new Dice(1, "portable logger");
+        var random = new RandomStream(1, "portable logger");
         (int Leak, double[] Noise)[] draws =
         [
             .. Enumerable
                 .Range(0, Draws)
                 .Select(draw =>
-                    (suspects.AtQuantile((draw + 0.5) / Draws), day.States.Select(_ => dice.Gaussian()).ToArray())
+                    (suspects.AtQuantile((draw + 0.5) / Draws), day.States.Select(_ => random.Gaussian()).ToArray())
                 ),
         ];
 

@@ -74,7 +74,7 @@ internal sealed class Customers
     ];
 
     private readonly Scenario _scenario;
-    private readonly Dice _dice;
+    private readonly RandomStream _random;
     private readonly HotSpell[] _hotSpells;
     private readonly (int Node, int District, double Error)[] _customers;
     private readonly bool _lacksDay,
@@ -88,18 +88,18 @@ internal sealed class Customers
     {
         _scenario = scenario;
         _hotSpells = [.. scenario.Operations.OfType<HotSpell>()];
-        _dice = new Dice(scenario.Seed, "customers");
+        _random = new RandomStream(scenario.Seed, "customers");
         int[] nodes = [.. Enumerable.Range(0, model.Nodes.Length).Where(node => model.Nodes[node].BaseDemand > 0)];
         var nearest = new NearestSites(model);
         for (int district = 0; district < DistrictCount && nodes.Length > 0; district++)
         {
-            nearest.Add(_dice.Pick(nodes));
+            nearest.Add(_random.Pick(nodes));
         }
 
         _customers =
         [
             .. nodes.Select(node =>
-                (node, nearest.SiteOf(node), 1 + (scenario.Variation.Demand * _dice.Between(-1, 1)))
+                (node, nearest.SiteOf(node), 1 + (scenario.Variation.Demand * _random.Between(-1, 1)))
             ),
         ];
         (_own, _factors) = (new double[nodes.Length], new double[nodes.Length]);
@@ -200,7 +200,7 @@ internal sealed class Customers
             fresh = Math.Sqrt(1 - (kept * kept));
         for (int i = 0; i < states.Length; i++)
         {
-            states[i] = (kept * states[i]) + (fresh * _dice.Gaussian());
+            states[i] = (kept * states[i]) + (fresh * _random.Gaussian());
         }
     }
 }

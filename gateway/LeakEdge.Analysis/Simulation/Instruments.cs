@@ -73,7 +73,7 @@ internal sealed class Instruments
     private double Report(Instrument instrument, DateTimeOffset time, double trueValue)
     {
         Variation variation = _scenario.Variation;
-        double noise = instrument.Dice.Gaussian();
+        double noise = instrument.Random.Gaussian();
         double value =
             trueValue
             + instrument.Kind switch
@@ -101,9 +101,9 @@ internal sealed class Instruments
             return value;
         }
 
-        if (instrument.Dice.Chance(variation.GapsPerYear * _scenario.Step.TotalHours / HoursPerYear))
+        if (instrument.Random.Chance(variation.GapsPerYear * _scenario.Step.TotalHours / HoursPerYear))
         {
-            instrument.SilentUntil = time.AddHours(instrument.Dice.Between(2, 48));
+            instrument.SilentUntil = time.AddHours(instrument.Random.Between(2, 48));
         }
 
         return time < instrument.SilentUntil ? double.NaN
@@ -118,10 +118,10 @@ internal sealed class Instruments
 
         public int Element { get; } = element;
 
-        public Dice Dice { get; } = new(scenario.Seed, "noise " + sensor.Id);
+        public RandomStream Random { get; } = new(scenario.Seed, "noise " + sensor.Id);
 
         public double OffsetMetres { get; } =
-            scenario.Variation.OffsetMetres * new Dice(scenario.Seed, "offset " + sensor.Id).Between(-1, 1);
+            scenario.Variation.OffsetMetres * new RandomStream(scenario.Seed, "offset " + sensor.Id).Between(-1, 1);
 
         public double HeightMetres { get; } = scenario.WrongElevations.GetValueOrDefault(sensor.Id);
 

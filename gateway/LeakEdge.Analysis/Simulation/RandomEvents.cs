@@ -69,7 +69,7 @@ internal sealed record RandomEvents
             throw new InputException($"all {scenario.Days} days are quiet; give more --days or fewer --quiet-days");
         }
 
-        var usual = new UsualDay(model, new Ground(model, scenario with { Leaks = [] }), scenario);
+        var usual = new UsualDay(model, new TrueNetwork(model, scenario with { Leaks = [] }), scenario);
         return scenario with
         {
             Leaks = [.. scenario.Leaks, .. DrawLeaks(leaks, scenario, model, usual)],
@@ -84,7 +84,7 @@ internal sealed record RandomEvents
         model.Nodes[node].IsJunction && model.HasSource(node) && usual.Pressures[node] >= LeastPressureMetres;
 
     /// <summary>Each event starts in the first <paramref name="spread"/> of its own share of the days.</summary>
-    private DateTimeOffset[] Starts(int count, double spread, Scenario scenario, Dice dice) =>
+    private DateTimeOffset[] Starts(int count, double spread, Scenario scenario, RandomStream random) =>
         [
             .. Enumerable
                 .Range(0, count)
@@ -95,7 +95,7 @@ internal sealed record RandomEvents
                         * Math.Floor(
                             TimeSpan.FromDays(scenario.Days - QuietDays)
                                 / scenario.Step
-                                * (i + dice.Between(0, spread))
+                                * (i + random.Between(0, spread))
                                 / count
                         )
                     )
@@ -105,7 +105,7 @@ internal sealed record RandomEvents
     private IEnumerable<SimulatedLeak> DrawLeaks(int count, Scenario scenario, Network model, UsualDay usual)
     {
         // Each metre of main is as likely as another (a race of exponential clocks), and no pipe is drawn twice.
-        var dice = new Dice(scenario.Seed, "leaks");
+        var random = new RandomStream(scenario.Seed, "leaks");
         Link[] pipes =
         [
             .. model
@@ -115,7 +115,7 @@ internal sealed record RandomEvents
                     && IsUnderPressure(model, usual, link.From)
                     && IsUnderPressure(model, usual, link.To)
                 )
-                .OrderBy(link => -Math.Log(1 - dice.Between(0, 1)) / link.Length),
+                .OrderBy(link => -Math.Log(1 - random.Between(0, 1)) / link.Length),
         ];
         if (pipes.Length == 0 && count > 0)
         {
@@ -126,19 +126,19 @@ internal sealed record RandomEvents
         }
 
         (double least, double most) = Flows ?? UsualFlows(usual.Demand);
-        DateTimeOffset[] starts = Starts(count, 0.3, scenario, dice);
+        DateTimeOffset[] starts = Starts(count, 0.3, scenario, random);
         for (int i = 0; i < count; i++)
         {
             (bool grows, bool overlaps, bool stays) = (
-                dice.Chance(Growing),
-                dice.Chance(Overlapping),
-                dice.Chance(Unrepaired)
+                random.Chance(Growing),
+                random.Chance(Overlapping),
+                random.Chance(Unrepaired)
             );
-            TimeSpan lasts = Days(dice.Between(6, 9)),
-                growth = Days(dice.Between(2, 5));
-            yield return new SimulatedLeak(pipes[i % pipes.Length].Id, starts[i], dice.Between(least, most))
+            TimeSpan lasts = Days(random.Between(6, 9)),
+                growth = Days(random.Between(2, 5));
+            yield return new SimulatedLeak(pipes[i % pipes.Length].Id, starts[i], random.Between(least, most))
             {
-                Position = dice.Between(0.1, 0.9),
+                Position = random.Between(0.1, 0.9),
                 Growth = grows ? growth : TimeSpan.Zero,
                 End =
                     stays ? null
@@ -150,26 +150,26 @@ internal sealed record RandomEvents
 
     private IEnumerable<SimulatedFault> DrawFaults(Scenario scenario, IReadOnlyList<Sensor> sensors)
     {
-        var dice = new Dice(scenario.Seed, "faults");
+        var random = new RandomStream(scenario.Seed, "faults");
         Sensor[] loggers = [.. sensors.Where(sensor => sensor.Kind == SensorKind.Pressure)];
         return loggers.Length == 0 && Faults > 0
             ? throw new InputException("faults are drawn for pressure loggers, and the sensor list has none")
-            : Starts(Faults, 0.7, scenario, dice)
+            : Starts(Faults, 0.7, scenario, random)
                 .Select(
                     (start, i) =>
                         new SimulatedFault(
-                            dice.Pick(loggers).Id,
+                            random.Pick(loggers).Id,
                             (FaultKind)(i % 3),
                             start,
-                            start + Days(dice.Between(8, 14)),
-                            dice.Sign() * dice.Between(0.7, 2)
+                            start + Days(random.Between(8, 14)),
+                            random.Sign() * random.Between(0.7, 2)
                         )
                 );
     }
 
     private IEnumerable<Operation> DrawOperations(Scenario scenario, Network model, UsualDay usual)
     {
-        var dice = new Dice(scenario.Seed, "operations");
+        var random = new RandomStream(scenario.Seed, "operations");
         Node[] hydrants = [.. model.Nodes.Where((_, node) => IsUnderPressure(model, usual, node))];
         Link[] valves =
         [
@@ -184,27 +184,27 @@ internal sealed record RandomEvents
         (bool IsPossible, Func<DateTimeOffset, Operation> Draw)[] kinds =
         [
             (valves.Length > 0, start => new ValveChange(
-                dice.Pick(valves).Id,
+                random.Pick(valves).Id,
                 start,
                 scenario.End,
-                dice.Sign() * dice.Between(1, 3)
+                random.Sign() * random.Between(1, 3)
             )),
             (pumps.Length > 0, start => new PumpSchedule(
-                dice.Pick(pumps).Id,
+                random.Pick(pumps).Id,
                 start,
-                start + Days(dice.Between(21, 42)),
-                Math.Floor(dice.Between(21, 24)),
-                Math.Floor(dice.Between(4, 8))
+                start + Days(random.Between(21, 42)),
+                Math.Floor(random.Between(21, 24)),
+                Math.Floor(random.Between(4, 8))
             )),
-            (true, start => new HotSpell(start, start.AddDays(7), dice.Between(0.1, 0.25))),
+            (true, start => new HotSpell(start, start.AddDays(7), random.Between(0.1, 0.25))),
             (hydrants.Length > 0, start => new Flushing(
-                dice.Pick(hydrants).Id,
+                random.Pick(hydrants).Id,
                 start,
                 start.AddHours(1),
-                dice.Between(0.005, 0.012)
+                random.Between(0.005, 0.012)
             )),
         ];
         kinds = [.. kinds.Where(kind => kind.IsPossible)];
-        return Starts(Operations, 0.7, scenario, dice).Select((start, i) => kinds[i % kinds.Length].Draw(start));
+        return Starts(Operations, 0.7, scenario, random).Select((start, i) => kinds[i % kinds.Length].Draw(start));
     }
 }

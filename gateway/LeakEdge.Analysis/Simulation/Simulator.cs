@@ -17,7 +17,7 @@ internal sealed class Simulator
     private const double LeastLeakPressureMetres = 1;
 
     private readonly Network _model;
-    private readonly Ground _ground;
+    private readonly TrueNetwork _trueNetwork;
     private readonly double[] _coefficients;
 
     /// <exception cref="InputException">The scenario or a sensor does not fit the model.</exception>
@@ -25,11 +25,11 @@ internal sealed class Simulator
     {
         ScenarioCheck.Run(scenario);
         (_model, Sensors, Scenario) = (model, sensors, scenario);
-        _ground = new Ground(model, scenario);
-        double[] pressures = scenario.Leaks.Count > 0 ? new UsualDay(model, _ground, scenario).Pressures : [];
+        _trueNetwork = new TrueNetwork(model, scenario);
+        double[] pressures = scenario.Leaks.Count > 0 ? new UsualDay(model, _trueNetwork, scenario).Pressures : [];
         _coefficients =
         [
-            .. scenario.Leaks.Zip(_ground.LeakNodes, (leak, node) =>
+            .. scenario.Leaks.Zip(_trueNetwork.LeakNodes, (leak, node) =>
                 pressures[node] >= LeastLeakPressureMetres
                     ? leak.Flow / Math.Sqrt(pressures[node])
                     : throw new InputException(
@@ -48,7 +48,7 @@ internal sealed class Simulator
     /// <param name="warn">Told at the end of what makes the run doubtful, such as negative pressures.</param>
     public IEnumerable<SimulatedStep> Run(Action<string>? warn = null)
     {
-        HydraulicSolver solver = _ground.NewSolver();
+        HydraulicSolver solver = _trueNetwork.NewSolver();
         var run = new ExtendedPeriod(solver);
         var customers = new Customers(_model, Scenario);
         var instruments = new Instruments(_model, Sensors, Scenario);
@@ -124,14 +124,14 @@ internal sealed class Simulator
 
     private void OpenLeaks(HydraulicSolver solver, DateTimeOffset time)
     {
-        foreach (int node in _ground.LeakNodes)
+        foreach (int node in _trueNetwork.LeakNodes)
         {
             solver.LeakCoefficients[node] = 0;
         }
 
         for (int leak = 0; leak < _coefficients.Length; leak++)
         {
-            solver.LeakCoefficients[_ground.LeakNodes[leak]] +=
+            solver.LeakCoefficients[_trueNetwork.LeakNodes[leak]] +=
                 _coefficients[leak] * Scenario.Leaks[leak].OpeningAt(time);
         }
     }
@@ -142,7 +142,7 @@ internal sealed class Simulator
                 (leak, i) =>
                     _coefficients[i]
                     * leak.OpeningAt(time)
-                    * Math.Sqrt(Math.Max(0, solver.Pressure(_ground.LeakNodes[i])))
+                    * Math.Sqrt(Math.Max(0, solver.Pressure(_trueNetwork.LeakNodes[i])))
             ),
         ];
 }

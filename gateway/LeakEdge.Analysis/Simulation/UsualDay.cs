@@ -2,17 +2,17 @@ using LeakEdge.Hydraulics;
 
 namespace LeakEdge.Analysis.Simulation;
 
-/// <summary>The mean state of the ground over the scenario's first day, with no leak or operation.</summary>
+/// <summary>The mean state of the true network over the scenario's first day, with no leak or operation.</summary>
 internal sealed class UsualDay
 {
     private const int Hours = 24;
 
-    public UsualDay(Network model, Ground ground, Scenario scenario)
+    public UsualDay(Network model, TrueNetwork trueNetwork, Scenario scenario)
     {
-        HydraulicSolver solver = ground.NewSolver();
+        HydraulicSolver solver = trueNetwork.NewSolver();
         var run = new ExtendedPeriod(solver);
         var customers = new Customers(model, scenario with { Operations = [] });
-        Pressures = new double[ground.Network.Nodes.Length];
+        Pressures = new double[trueNetwork.Network.Nodes.Length];
         while (run.Seconds < Hours * 3600)
         {
             long before = run.Seconds;
@@ -35,7 +35,7 @@ internal sealed class UsualDay
         }
     }
 
-    /// <summary>Metres, at each node of the ground.</summary>
+    /// <summary>Metres, at each node of the true network.</summary>
     public double[] Pressures { get; }
 
     /// <summary>m³/s, of all customers.</summary>

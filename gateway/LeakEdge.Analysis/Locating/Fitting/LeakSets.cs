@@ -71,14 +71,14 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
         }
         else if (fewer[0].Places.Length == count - 1)
         {
-            Search(fewer, found, new Dice(seed, $"{count} leaks"));
+            Search(fewer, found, new RandomStream(seed, $"{count} leaks"));
         }
 
         return found.BestFirst is { Count: > 0 } best ? best : [.. fewer.Take(keep)];
     }
 
     /// <summary>Descends from the best smaller sets, and then from the best set so far with two places moved at random.</summary>
-    private void Search(IReadOnlyList<LeakSet> fewer, Shortlist found, Dice dice)
+    private void Search(IReadOnlyList<LeakSet> fewer, Shortlist found, RandomStream random)
     {
         LeakSet? best = null;
         for (int start = 0; start < 2 * Restarts; start++)
@@ -86,12 +86,12 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
             int[] places =
             [
                 .. (start < Restarts || best is null ? fewer[start % fewer.Count] : best)
-                    .Places.OrderBy(_ => dice.Between(0, 1))
+                    .Places.OrderBy(_ => random.Between(0, 1))
                     .Take(fewer[0].Places.Length),
             ];
             if (start >= Restarts)
             {
-                places[0] = (int)dice.Between(0, columns.Length);
+                places[0] = (int)random.Between(0, columns.Length);
             }
 
             if (

@@ -32,7 +32,7 @@ internal sealed class EmitterSearch
     private readonly double _lossM3s;
     private readonly double[][] _prvColumns;
     private readonly double[]?[] _valveEffects;
-    private readonly Dice _dice;
+    private readonly RandomStream _random;
 
     /// <param name="candidates">Each with its minimum detectable leak.</param>
     public EmitterSearch(
@@ -45,14 +45,14 @@ internal sealed class EmitterSearch
         int seed
     )
     {
-        (_residuals, _model, _candidates, _lossM3s, _prvs, _valves, _dice) = (
+        (_residuals, _model, _candidates, _lossM3s, _prvs, _valves, _random) = (
             residuals,
             model,
             candidates,
             lossM3s,
             prvs,
             valves,
-            new Dice(seed, "emitters")
+            new RandomStream(seed, "emitters")
         );
         double[] Secant(double[]? response, double amount) =>
             Array.ConvertAll(response ?? new double[residuals.Values.Length], value => value / amount);
@@ -173,7 +173,7 @@ internal sealed class EmitterSearch
                         .ToArray()
                 ),
         ];
-        return new GeneticSearch(_dice, neighbours, one =>
+        return new GeneticSearch(_random, neighbours, one =>
         {
             Individual judged = evaluate(Renumber(one, place => places[place]));
             return one with { Amounts = judged.Amounts, Misfit = judged.Misfit };

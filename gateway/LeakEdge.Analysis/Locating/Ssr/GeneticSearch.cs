@@ -22,7 +22,7 @@ internal sealed record Individual(
 
 /// <param name="neighbours">By place: the places that a small mutation may move a leak to.</param>
 /// <param name="evaluate">Returns the individual with its misfit, and with its amounts within their bounds.</param>
-internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individual, Individual> evaluate)
+internal sealed class GeneticSearch(RandomStream random, int[][] neighbours, Func<Individual, Individual> evaluate)
 {
     private const double StepChance = 0.35;
     private const double JumpChance = 0.15;
@@ -52,7 +52,7 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
     {
         List<int> distinct = [.. places.Distinct()];
         for (
-            int place = (int)dice.Between(0, neighbours.Length);
+            int place = (int)random.Between(0, neighbours.Length);
             distinct.Count < count;
             place = (place + 1) % neighbours.Length
         )
@@ -60,7 +60,7 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
             if (!distinct.Contains(place))
             {
                 distinct.Add(place);
-                place = (int)dice.Between(0, neighbours.Length);
+                place = (int)random.Between(0, neighbours.Length);
             }
         }
 
@@ -72,12 +72,12 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
         [.. all.OrderBy(one => one.Misfit).DistinctBy(one => one.Key).Take(size)];
 
     private Individual Choose(List<Individual> fittestFirst) =>
-        fittestFirst[(int)Math.Min(dice.Between(0, fittestFirst.Count), dice.Between(0, fittestFirst.Count))];
+        fittestFirst[(int)Math.Min(random.Between(0, fittestFirst.Count), random.Between(0, fittestFirst.Count))];
 
     private Individual Breed(Individual mother, Individual father)
     {
         int leaks = mother.Places.Length;
-        Individual[] donors = [.. mother.Amounts.Select(_ => dice.Chance(0.5) ? mother : father)];
+        Individual[] donors = [.. mother.Amounts.Select(_ => random.Chance(0.5) ? mother : father)];
         int[] places = [.. donors.Take(leaks).Select((donor, leak) => Move(donor.Places[leak]))];
         return new Individual(
             Complete(places, leaks),
@@ -85,22 +85,22 @@ internal sealed class GeneticSearch(Dice dice, int[][] neighbours, Func<Individu
                 .. donors.Select(
                     (donor, gene) =>
                         gene < leaks
-                            ? donor.Amounts[gene] * Math.Exp(SizeSpread * dice.Gaussian())
-                            : donor.Amounts[gene] + (SettingSpread * dice.Gaussian())
+                            ? donor.Amounts[gene] * Math.Exp(SizeSpread * random.Gaussian())
+                            : donor.Amounts[gene] + (SettingSpread * random.Gaussian())
                 ),
             ],
             [
                 .. mother.Reversed.Select(
                     (_, valve) =>
-                        (dice.Chance(0.5) ? mother : father).Reversed[valve]
-                        ^ dice.Chance(0.5 / (1 + mother.Reversed.Length))
+                        (random.Chance(0.5) ? mother : father).Reversed[valve]
+                        ^ random.Chance(0.5 / (1 + mother.Reversed.Length))
                 ),
             ]
         );
     }
 
     private int Move(int place) =>
-        dice.Chance(JumpChance) ? (int)dice.Between(0, neighbours.Length)
-        : dice.Chance(StepChance) && neighbours[place].Length > 0 ? dice.Pick(neighbours[place])
+        random.Chance(JumpChance) ? (int)random.Between(0, neighbours.Length)
+        : random.Chance(StepChance) && neighbours[place].Length > 0 ? random.Pick(neighbours[place])
         : place;
 }

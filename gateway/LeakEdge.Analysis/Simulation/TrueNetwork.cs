@@ -4,7 +4,7 @@ using LeakEdge.Input;
 namespace LeakEdge.Analysis.Simulation;
 
 /// <summary>The network as it lies in the ground: the model with its errors, and a junction for each leak. The model's indices hold in it.</summary>
-internal sealed class Ground
+internal sealed class TrueNetwork
 {
     /// <summary>The exponent of C in the Hazen-Williams head loss.</summary>
     private const double HazenWilliamsExponent = 1.852;
@@ -12,16 +12,16 @@ internal sealed class Ground
     private readonly (double Diameter, double Resistance)[] _errors;
     private readonly List<int> _pipeOfPart = [];
 
-    public Ground(Network model, Scenario scenario)
+    public TrueNetwork(Network model, Scenario scenario)
     {
-        var dice = new Dice(scenario.Seed, "pipes");
+        var random = new RandomStream(scenario.Seed, "pipes");
         Variation variation = scenario.Variation;
         _errors =
         [
             .. model.Links.Select(_ =>
                 (
-                    1 + (variation.Diameter * dice.Between(-1, 1)),
-                    Math.Pow(1 + (variation.Roughness * dice.Between(-1, 1)), -HazenWilliamsExponent)
+                    1 + (variation.Diameter * random.Between(-1, 1)),
+                    Math.Pow(1 + (variation.Roughness * random.Between(-1, 1)), -HazenWilliamsExponent)
                 )
             ),
         ];

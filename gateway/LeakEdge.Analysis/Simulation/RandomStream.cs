@@ -3,7 +3,7 @@ using MathNet.Numerics.Distributions;
 namespace LeakEdge.Analysis.Simulation;
 
 /// <summary>A stream of random numbers for one purpose (SplitMix64). Unlike <see cref="Random"/>, it is the same in every version of .NET.</summary>
-internal sealed class Dice(int seed, string purpose)
+internal sealed class RandomStream(int seed, string purpose)
 {
     private const int QuantileBits = 12;
 
