@@ -59,6 +59,30 @@ public sealed class SimulateCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_working_district_is_written_with_the_habits_that_were_drawn()
+    {
+        var result = await RunAsync(
+            "--working",
+            "--with",
+            "long-gaps",
+            "--without",
+            "surges,night-watering",
+            "--days",
+            "40",
+            "--step",
+            "180"
+        );
+        string[] kinds = [.. Lines("operations.csv").Skip(1).Select(row => row.Split(',')[0])];
+
+        Assert.Equal((0, ""), (result.ExitCode, result.Error));
+        Assert.Contains("--timezone Europe/London", result.Output);
+        Assert.Equal(["works", "tank"], kinds[..2]);
+        Assert.DoesNotContain("surge", kinds);
+        Assert.Equal(2, Lines("faults.csv").Count(row => row.Contains(",silent,")));
+        Assert.Equal(1 + (40 * 8), Lines("readings.csv").Length);
+    }
+
+    [Fact]
     public async Task Files_are_replaced_only_when_asked_and_only_by_a_whole_run()
     {
         await RunAsync("--days", "1");
@@ -80,6 +104,9 @@ public sealed class SimulateCommandTests : IDisposable
     [InlineData("--leak-mix", "min=2", "both min and max")]
     [InlineData("--days", "100000", "1 to 3660 days")]
     [InlineData("--step", "0", "whole minutes")]
+    [InlineData("--step", "420", "whole hours up to 6")]
+    [InlineData("--sensor-step", "sensor=P1,minutes=20", "a multiple of the common one")]
+    [InlineData("--with", "works,gremlins", "no habit 'gremlins'")]
     [InlineData("--start", "9999-12-31", "1971 to 2088")]
     [InlineData("--loggers", "3", "1 to 2 loggers")]
     public async Task A_wrong_flag_is_bad_input(string flag, string value, string cause)

@@ -3,31 +3,34 @@ using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Simulation;
 
-/// <summary>Carries out a scenario's operations on a running solver, after the model's own controls have acted.</summary>
+/// <summary>Works a scenario's pumps, stop valves and hydrants on a running solver, after the model's own controls have acted.</summary>
 internal sealed class Operator
 {
     private readonly HydraulicSolver _solver;
     private readonly Network _network;
     private readonly List<Action<DateTimeOffset>> _tasks = [];
-    private readonly List<(int Valve, double Own, double Given)> _changedValves = [];
+    private readonly Scenario _scenario;
+    private readonly SupplyOff[] _interruptions;
 
-    public Operator(HydraulicSolver solver, IReadOnlyList<Operation> operations)
+    public Operator(HydraulicSolver solver, Scenario scenario)
     {
-        (_solver, _network) = (solver, solver.Network);
-        _tasks.AddRange(
-            operations
-                .OfType<ValveChange>()
-                .GroupBy(change => change.Valve, (valve, changes) => ChangeValve(valve, [.. changes]))
-        );
+        (_solver, _network, _scenario) = (solver, solver.Network, scenario);
+        IReadOnlyList<Operation> operations = scenario.Operations;
+        _interruptions = [.. operations.OfType<SupplyOff>()];
         _tasks.AddRange(
             operations
                 .OfType<Flushing>()
                 .GroupBy(flushing => flushing.Junction, (junction, flushings) => Flush(junction, [.. flushings]))
         );
         _tasks.AddRange(operations.OfType<PumpSchedule>().Select(Schedule));
+        _tasks.AddRange(operations.OfType<DailyBoundary>().Select(Switch));
         _tasks.AddRange(
             operations.OfType<Closure>().GroupBy(closure => closure.Link, (link, closures) => Shut(link, [.. closures]))
         );
+        if (_interruptions.Length > 0)
+        {
+            _tasks.Add(InterruptSupply());
+        }
     }
 
     public static bool IsControlled(Network network, int link) =>
@@ -43,34 +46,11 @@ internal sealed class Operator
         }
     }
 
-    /// <summary>Call after every solve: the model's controls get their own valve settings back, to keep or to change.</summary>
-    public void HandBack()
-    {
-        foreach ((int valve, double own, double given) in _changedValves)
-        {
-            if (_solver.Settings[valve] == given)
-            {
-                _solver.SetSetting(valve, own);
-            }
-        }
+    public bool IsSupplyOff(DateTimeOffset time) =>
+        _interruptions.Any(off => off.IsOn(time) && IsBetween(time, off.FromHour, off.ToHour));
 
-        _changedValves.Clear();
-    }
-
-    private Action<DateTimeOffset> ChangeValve(string id, ValveChange[] changes)
-    {
-        int valve = FindLink(id, "PRV or PSV", link => link.RegulatedNode >= 0);
-        return time =>
-        {
-            double own = _solver.Settings[valve],
-                given = own + changes.Sum(change => change.IsOn(time) ? change.Metres : 0);
-            if (!double.IsNaN(own) && given != own)
-            {
-                _solver.SetSetting(valve, given);
-                _changedValves.Add((valve, own, given));
-            }
-        };
-    }
+    private bool IsBetween(DateTimeOffset time, double fromHour, double toHour) =>
+        Cycles.IsBetween(_scenario.LocalTime(time), fromHour, toHour);
 
     private Action<DateTimeOffset> Flush(string id, Flushing[] flushings)
     {
@@ -88,8 +68,7 @@ internal sealed class Operator
         bool? wasDue = null;
         return time =>
         {
-            double sinceOn = (time.UtcDateTime.TimeOfDay.TotalHours - schedule.OnHour + 24) % 24;
-            bool? isDue = schedule.IsOn(time) ? sinceOn < (schedule.OffHour - schedule.OnHour + 24) % 24 : null;
+            bool? isDue = schedule.IsOn(time) ? IsBetween(time, schedule.OnHour, schedule.OffHour) : null;
             if (isDue is { } runs && (isDue != wasDue || !isControlled))
             {
                 _solver.SetStatus(pump, runs ? LinkStatus.Open : LinkStatus.Closed);
@@ -120,6 +99,56 @@ internal sealed class Operator
             }
 
             wasShut = isShut;
+        };
+    }
+
+    private Action<DateTimeOffset> Switch(DailyBoundary boundary)
+    {
+        int link = FindLink(boundary.Link, "link", _ => true);
+        bool wasOn = false;
+        return time =>
+        {
+            bool isOn = boundary.IsOn(time);
+            if (isOn && IsBetween(time, boundary.FromHour, boundary.ToHour))
+            {
+                _solver.SetStatus(link, LinkStatus.Closed);
+            }
+            else if (isOn)
+            {
+                _solver.SetStatus(
+                    link,
+                    double.IsNaN(_network.Links[link].InitialSetting) ? LinkStatus.Open : LinkStatus.Active
+                );
+            }
+            else if (wasOn)
+            {
+                Release(link);
+            }
+
+            wasOn = isOn;
+        };
+    }
+
+    private Action<DateTimeOffset> InterruptSupply()
+    {
+        int[] outlets = [.. _network.Sources.SelectMany(source => _network.LinksAt(source).ToArray()).Distinct()];
+        bool wasOff = false;
+        return time =>
+        {
+            bool isOff = IsSupplyOff(time);
+            if (isOff)
+            {
+                Array.ForEach(outlets, link => _solver.SetStatus(link, LinkStatus.Closed));
+                _solver.Demands.Clear();
+                _solver.ExtraOutflows.Clear();
+                _solver.LeakCoefficients.Clear();
+            }
+            else if (wasOff)
+            {
+                Array.ForEach(outlets, Release);
+            }
+
+            wasOff = isOff;
         };
     }
 

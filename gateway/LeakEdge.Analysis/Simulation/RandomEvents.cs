@@ -8,7 +8,6 @@ namespace LeakEdge.Analysis.Simulation;
 internal sealed record RandomEvents
 {
     private const double DaysPerLeak = 13;
-    private const double LeastPressureMetres = 5;
 
     /// <summary>Null: one for each 13 days after the quiet ones.</summary>
     public int? Leaks { get; init; }
@@ -80,9 +79,6 @@ internal sealed record RandomEvents
 
     private static TimeSpan Days(double days) => TimeSpan.FromHours(Math.Round(days * 24));
 
-    private static bool IsUnderPressure(Network model, UsualDay usual, int node) =>
-        model.Nodes[node].IsJunction && model.HasSource(node) && usual.Pressures[node] >= LeastPressureMetres;
-
     /// <summary>Each event starts in the first <paramref name="spread"/> of its own share of the days.</summary>
     private DateTimeOffset[] Starts(int count, double spread, Scenario scenario, RandomStream random) =>
         [
@@ -91,10 +87,10 @@ internal sealed record RandomEvents
                 .Select(i =>
                     scenario.Start.AddDays(QuietDays)
                     + (
-                        scenario.Step
+                        scenario.SolveStep
                         * Math.Floor(
                             TimeSpan.FromDays(scenario.Days - QuietDays)
-                                / scenario.Step
+                                / scenario.SolveStep
                                 * (i + random.Between(0, spread))
                                 / count
                         )
@@ -112,8 +108,8 @@ internal sealed record RandomEvents
                 .Links.Where(link =>
                     link.IsPipe
                     && link.InitialStatus != LinkStatus.Closed
-                    && IsUnderPressure(model, usual, link.From)
-                    && IsUnderPressure(model, usual, link.To)
+                    && usual.IsUnderPressure(model, link.From)
+                    && usual.IsUnderPressure(model, link.To)
                 )
                 .OrderBy(link => -Math.Log(1 - random.Between(0, 1)) / link.Length),
         ];
@@ -121,7 +117,7 @@ internal sealed record RandomEvents
         {
             throw new InputException(
                 model.Name,
-                $"no pipe between two junctions is under {LeastPressureMetres} m of pressure, so no leak can be drawn"
+                $"no pipe between two junctions is under {UsualDay.LeastPressureMetres} m of pressure, so no leak can be drawn"
             );
         }
 
@@ -170,7 +166,7 @@ internal sealed record RandomEvents
     private IEnumerable<Operation> DrawOperations(Scenario scenario, Network model, UsualDay usual)
     {
         var random = new RandomStream(scenario.Seed, "operations");
-        Node[] hydrants = [.. model.Nodes.Where((_, node) => IsUnderPressure(model, usual, node))];
+        Node[] hydrants = [.. model.Nodes.Where((_, node) => usual.IsUnderPressure(model, node))];
         Link[] valves =
         [
             .. model.Links.Where(link =>

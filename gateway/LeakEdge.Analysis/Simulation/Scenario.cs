@@ -1,3 +1,5 @@
+using NodaTime;
+
 namespace LeakEdge.Analysis.Simulation;
 
 /// <summary>What happens in a simulated period. The same scenario always gives the same readings.</summary>
@@ -6,16 +8,26 @@ internal sealed record Scenario
 {
     public const int MaximumDays = 3660;
     public const int MaximumEvents = 1000;
+    public const int MaximumStepHours = 6;
 
     public int Seed { get; init; } = 1;
 
-    /// <summary>The model's clock is set to UTC, and its week starts on Monday.</summary>
+    /// <summary>The model's clock is set to the local time at the start, and its week starts on Monday.</summary>
     public DateTimeOffset Start { get; init; } = new(2025, 1, 6, 0, 0, 0, TimeSpan.Zero);
 
     public int Days { get; init; } = 364;
 
-    /// <summary>The time between readings: whole minutes that divide an hour.</summary>
+    /// <summary>The time between readings: whole minutes that divide an hour, or whole hours up to six.</summary>
     public TimeSpan Step { get; init; } = TimeSpan.FromMinutes(15);
+
+    /// <summary>By sensor id, a longer time between readings: a multiple of <see cref="Step"/>, up to six hours.</summary>
+    public IReadOnlyDictionary<string, TimeSpan> SensorSteps { get; init; } = new Dictionary<string, TimeSpan>();
+
+    /// <summary>The clock that customers and timers keep; null for UTC. Readings are stamped in UTC all the same.</summary>
+    public DateTimeZone? TimeZone { get; init; }
+
+    /// <summary>The simulator turns these into variations, faults and operations: see <see cref="Simulator.Scenario"/>.</summary>
+    public Habits Habits { get; init; }
 
     public Variation Variation { get; init; } = new();
 
@@ -28,7 +40,19 @@ internal sealed record Scenario
     /// <summary>By sensor id, the metres by which a logger sits higher than the model's junction.</summary>
     public IReadOnlyDictionary<string, double> WrongElevations { get; init; } = new Dictionary<string, double>();
 
+    /// <summary>The pressure loggers that feel the air pressure, although the sensor list does not say so.</summary>
+    public IReadOnlyList<string> SealedLoggers { get; init; } = [];
+
     public DateTimeOffset End => Start.AddDays(Days);
+
+    /// <summary>The district lives on between rare readings, so it is solved at least every hour.</summary>
+    public TimeSpan SolveStep => Step.TotalHours > 1 ? TimeSpan.FromHours(1) : Step;
+
+    /// <summary>What the customers' clocks show.</summary>
+    public DateTime LocalTime(DateTimeOffset time) =>
+        TimeZone is null
+            ? time.UtcDateTime
+            : time.UtcDateTime + TimeZone.GetUtcOffset(Instant.FromDateTimeOffset(time)).ToTimeSpan();
 }
 
 /// <summary>A hole in a pipe. Its flow follows the square root of the pressure.</summary>
@@ -56,6 +80,12 @@ internal enum FaultKind
     Drift,
     Stuck,
     Jump,
+
+    /// <summary>No readings.</summary>
+    Silent,
+
+    /// <summary>Zeros, reversed signs, values a hundred times too large, and a full register.</summary>
+    Nonsense,
 }
 
 /// <param name="Size">In metres or m³/s: the error of a jump, or that which a drift has reached at its end.</param>
@@ -66,32 +96,3 @@ internal sealed record SimulatedFault(
     DateTimeOffset End,
     double Size = 0
 );
-
-/// <summary>Something that moves the readings and is no leak.</summary>
-internal abstract record Operation(DateTimeOffset Start, DateTimeOffset End)
-{
-    public bool IsOn(DateTimeOffset time) => time >= Start && time < End;
-}
-
-/// <summary>Metres are added to a pressure valve's setting, also to those that its controls give it.</summary>
-internal sealed record ValveChange(string Valve, DateTimeOffset Start, DateTimeOffset End, double Metres)
-    : Operation(Start, End);
-
-/// <summary>A pump is started and stopped at these hours of each day. In between, its own controls still protect the tank.</summary>
-internal sealed record PumpSchedule(
-    string Pump,
-    DateTimeOffset Start,
-    DateTimeOffset End,
-    double OnHour,
-    double OffHour
-) : Operation(Start, End);
-
-/// <summary>Demand rises by the share <paramref name="Rise"/> over the day, most of it in the evening.</summary>
-internal sealed record HotSpell(DateTimeOffset Start, DateTimeOffset End, double Rise) : Operation(Start, End);
-
-/// <summary>A hydrant draws <paramref name="Flow"/> m³/s.</summary>
-internal sealed record Flushing(string Junction, DateTimeOffset Start, DateTimeOffset End, double Flow)
-    : Operation(Start, End);
-
-/// <summary>A pipe or valve is shut in the street, whatever the model says.</summary>
-internal sealed record Closure(string Link, DateTimeOffset Start, DateTimeOffset End) : Operation(Start, End);

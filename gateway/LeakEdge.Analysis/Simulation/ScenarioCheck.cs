@@ -12,10 +12,12 @@ internal static class ScenarioCheck
             $"a simulation lasts from 1 to {Scenario.MaximumDays} days"
         );
         Require(
-            scenario.Step.TotalMinutes >= 1
-                && scenario.Step.TotalMinutes % 1 == 0
-                && 60 % scenario.Step.TotalMinutes == 0,
-            "the step must be whole minutes that divide an hour, such as 5, 15 or 60"
+            IsStep(scenario.Step),
+            $"the step must be whole minutes that divide an hour, such as 5, 15 or 60, or whole hours up to {Scenario.MaximumStepHours}"
+        );
+        Require(
+            scenario.SensorSteps.Values.All(step => IsStep(step) && step.Ticks % scenario.Step.Ticks == 0),
+            $"a sensor's own step must be a multiple of the common one that divides an hour, or is whole hours up to {Scenario.MaximumStepHours}"
         );
         Require(
             scenario.Start.UtcTicks % TimeSpan.TicksPerHour == 0 && scenario.Start.Year is >= 1971 and <= 2088,
@@ -38,6 +40,21 @@ internal static class ScenarioCheck
             ),
             "offset, noise, resolution and gaps must lie from 0 to 1000"
         );
+        double[] sizes =
+        [
+            v.HuntMetres,
+            v.WanderMetres,
+            v.ReservoirMetres,
+            v.CreepMetres,
+            v.MetresPerKelvin,
+            v.AirMetres,
+            v.NightSeason,
+            v.QuarterShiftHours,
+            v.Background,
+            v.BackgroundGrowth,
+            v.PulseM3,
+        ];
+        Require(sizes.All(size => size is >= 0 and <= 1000), "the size of a habit must lie from 0 to 1000");
 
         bool IsWithin(DateTimeOffset start, DateTimeOffset? end) =>
             start >= scenario.Start && start < scenario.End && !(end <= start);
@@ -58,6 +75,11 @@ internal static class ScenarioCheck
             $"an operation {Within}"
         );
     }
+
+    private static bool IsStep(TimeSpan step) =>
+        step.TotalHours > 1
+            ? step.TotalHours <= Scenario.MaximumStepHours && step.TotalHours % 1 == 0
+            : step.TotalMinutes >= 1 && step.TotalMinutes % 1 == 0 && 60 % step.TotalMinutes == 0;
 
     private static void Require(bool holds, string cause)
     {

@@ -53,6 +53,9 @@ internal static class SimulationFolder
                         .. scenario.Operations.Select(operation =>
                             $"{Describe(operation)},{Time(operation.Start, scenario)},{Time(operation.End, scenario)}"
                         ),
+                        .. scenario.SealedLoggers.Select(logger =>
+                            $"sealed,{CsvText.Escape(logger)},,{Time(scenario.Start, scenario)},{Time(null, scenario)}"
+                        ),
                         .. scenario.WrongElevations.Select(logger =>
                             $"elevation,{CsvText.Escape(logger.Key)},metres={logger.Value:0.##},{Time(scenario.Start, scenario)},{Time(null, scenario)}"
                         ),
@@ -108,6 +111,16 @@ internal static class SimulationFolder
                 $"pump,{CsvText.Escape(schedule.Pump)},on={schedule.OnHour:0.##} off={schedule.OffHour:0.##}",
             HotSpell spell => $"heat,,rise={spell.Rise:0.##}",
             Flushing flushing => $"flush,{CsvText.Escape(flushing.Junction)},flow={flushing.Flow * 1000:0.##}",
+            ValveTimer timer =>
+                $"timer,{CsvText.Escape(timer.Valve)},metres={timer.Metres:0.##} from={timer.FromHour:0.##} to={timer.ToHour:0.##} weekend={timer.WeekendExtraHours:0.##}",
+            FlowModulation modulation => $"modulate,{CsvText.Escape(modulation.Valve)},metres={modulation.Metres:0.##}",
+            DailyBoundary boundary =>
+                $"boundary,{CsvText.Escape(boundary.Link)},from={boundary.FromHour:0.##} to={boundary.ToHour:0.##}",
+            SupplyOff off => $"off,,from={off.FromHour:0.##} to={off.ToHour:0.##}",
+            Holiday => "holiday,,",
+            Surge surge => $"surge,,rise={surge.Rise:0.##}",
+            LargeCustomer customer =>
+                $"{customer.Kind.ToString().ToLowerInvariant()},{CsvText.Escape(customer.Junction)},flow={customer.Flow * 1000:0.##}",
             _ => $"shut,{CsvText.Escape(((Closure)operation).Link)},",
         };
 }

@@ -56,8 +56,8 @@ internal sealed class TrueNetwork
     {
         const long Week = 7 * TimeOptions.SecondsPerDay;
         TimeOptions times = model.Times;
-        DateTime start = scenario.Start.UtcDateTime;
-        long step = (long)scenario.Step.TotalSeconds,
+        DateTime start = scenario.LocalTime(scenario.Start);
+        long step = (long)scenario.SolveStep.TotalSeconds,
             clock = (long)start.TimeOfDay.TotalSeconds;
         long sinceMonday = ((((int)start.DayOfWeek + 6) % 7) * TimeOptions.SecondsPerDay) + clock;
         int stride = step % times.PatternStepSeconds == 0 ? (int)(step / times.PatternStepSeconds) : 1;

@@ -45,6 +45,39 @@ internal sealed record Variation
     /// <summary>How often each pressure logger falls silent, for 2 to 48 hours.</summary>
     public double GapsPerYear { get; init; } = 1.6;
 
+    /// <summary>The standard deviation of each PRV's outlet about its setting, over minutes.</summary>
+    public double HuntMetres { get; init; }
+
+    /// <summary>The same over days.</summary>
+    public double WanderMetres { get; init; }
+
+    /// <summary>The amplitude of each reservoir's daily swing, and the standard deviation of its level over days.</summary>
+    public double ReservoirMetres { get; init; }
+
+    /// <summary>The standard deviation of each pressure logger's zero, over months.</summary>
+    public double CreepMetres { get; init; }
+
+    /// <summary>The largest change of a pressure logger's zero with temperature.</summary>
+    public double MetresPerKelvin { get; init; }
+
+    /// <summary>The standard deviation of the air pressure, in metres of water, which sealed transducers feel.</summary>
+    public double AirMetres { get; init; }
+
+    /// <summary>The share of the mean demand that is added at every hour in July, and none of it in January.</summary>
+    public double NightSeason { get; init; }
+
+    /// <summary>How much earlier or later than the others a quarter's day may run.</summary>
+    public double QuarterShiftHours { get; init; }
+
+    /// <summary>Background leakage at the start, as a share of the mean demand.</summary>
+    public double Background { get; init; }
+
+    /// <summary>The share by which background leakage grows in a year.</summary>
+    public double BackgroundGrowth { get; init; }
+
+    /// <summary>The volume of a meter's pulse; 0 for a meter that reads the flow itself.</summary>
+    public double PulseM3 { get; init; }
+
     public Variation Scaled(double factor) =>
         new()
         {
@@ -61,5 +94,16 @@ internal sealed record Variation
             MeterNoise = MeterNoise * factor,
             ResolutionMetres = ResolutionMetres * factor,
             GapsPerYear = GapsPerYear * factor,
+            HuntMetres = HuntMetres * factor,
+            WanderMetres = WanderMetres * factor,
+            ReservoirMetres = ReservoirMetres * factor,
+            CreepMetres = CreepMetres * factor,
+            MetresPerKelvin = MetresPerKelvin * factor,
+            AirMetres = AirMetres * factor,
+            NightSeason = NightSeason * factor,
+            QuarterShiftHours = QuarterShiftHours * factor,
+            Background = Background * factor,
+            BackgroundGrowth = BackgroundGrowth * factor,
+            PulseM3 = PulseM3 * factor,
         };
 }

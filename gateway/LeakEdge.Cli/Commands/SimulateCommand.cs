@@ -43,7 +43,7 @@ internal static class SimulateCommand
             "simulate",
             """
             Writes the readings that loggers would give on a network that is not quite its model, with leaks, faults and operations.
-            Example: leakedge simulate model.inp --loggers 10 --days 60 --leak pipe=P12,day=40,flow=2 --out trial
+            Example: leakedge simulate model.inp --working --loggers 10 --days 60 --leak pipe=P12,day=40,flow=2 --out trial
             """
         )
         {
@@ -80,12 +80,19 @@ internal static class SimulateCommand
                 ),
                 _ => throw new InputException("give --sensors or --loggers, not both"),
             };
-            Scenario scenario = scenarioOptions.Scenario(parsed, network, sensors);
-            SimulationFolder.Write(folder, modelText, new Simulator(network, sensors, scenario), terminal.Warn);
+            var simulator = new Simulator(network, sensors, scenarioOptions.Scenario(parsed, network, sensors));
+            Scenario scenario = simulator.Scenario;
+            SimulationFolder.Write(folder, modelText, simulator, terminal.Warn);
             terminal.Output.WriteLine(
                 $"{folder}: {scenario.Days} day(s) of {sensors.Count} sensor(s), with {scenario.Leaks.Count} leak(s), "
                     + $"{scenario.Faults.Count} sensor fault(s) and {scenario.Operations.Count} operation(s)"
             );
+            if (scenario.TimeZone is { } zone)
+            {
+                terminal.Output.WriteLine(
+                    $"Its customers keep the time of {zone.Id}: replay it with --timezone {zone.Id}"
+                );
+            }
         });
         return command;
     }

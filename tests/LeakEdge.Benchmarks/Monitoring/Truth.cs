@@ -6,6 +6,9 @@ namespace LeakEdge.Benchmarks.Monitoring;
 /// <summary>A leak in a pipe, or a fault of a sensor.</summary>
 internal sealed record Happening(string Element, DateTimeOffset Start, DateTimeOffset End)
 {
+    /// <summary>A leak's flow at full size; NaN for a fault.</summary>
+    public double FlowLps { get; init; } = double.NaN;
+
     public bool RunsAt(DateTimeOffset time) => Start <= time && time <= End;
 }
 
@@ -14,7 +17,12 @@ internal sealed record Truth(Happening[] Leaks, Happening[] Faults)
 {
     public static Truth Of(Scenario scenario) =>
         new(
-            [.. scenario.Leaks.Select(leak => new Happening(leak.Pipe, leak.Start, leak.End ?? scenario.End))],
+            [
+                .. scenario.Leaks.Select(leak => new Happening(leak.Pipe, leak.Start, leak.End ?? scenario.End)
+                {
+                    FlowLps = 1000 * leak.Flow,
+                }),
+            ],
             [.. scenario.Faults.Select(fault => new Happening(fault.Sensor, fault.Start, fault.End))]
         );
 

@@ -20,14 +20,20 @@ internal enum Outcome
 /// <param name="Advice">The event as it stood when the crew was sent.</param>
 /// <param name="Hours">Since the leak that was found began.</param>
 /// <param name="IsHeld">The search area held the nearest running leak.</param>
-internal sealed record Crew(LeakEvent Advice, Outcome Outcome, double Metres, double Hours, bool IsHeld);
+internal sealed record Crew(LeakEvent Advice, Outcome Outcome, double Metres, double Hours, bool IsHeld)
+{
+    /// <summary>The flow of the leak that it was judged against; NaN if none was running.</summary>
+    public double LeakLps { get; init; } = double.NaN;
+
+    public double StatedProbability => Advice.Latest.NearbyProbability;
+}
 
 /// <summary>Every crew and technician that the monitor would have sent in one or more years, against what really happened.</summary>
 internal sealed record YearScore(int Leaks, Crew[] Crews, int Faults, int FaultsNamed, int FalseFaults)
 {
-    public static YearScore Of(SitePack pack, HourlyReadings readings, Truth truth)
+    public static YearScore Of(SitePack pack, HourlyReadings readings, Truth truth, MonitorOptions? options = null)
     {
-        var monitor = new LeakMonitor(pack);
+        var monitor = new LeakMonitor(pack, options ?? new MonitorOptions());
         MonitorEvent[] news =
         [
             .. Enumerable
@@ -46,7 +52,10 @@ internal sealed record YearScore(int Leaks, Crew[] Crews, int Faults, int Faults
         int named = truth.Faults.Count(fault =>
             alarms.Any(alarm => alarm.Sensor == fault.Element && fault.RunsAt(alarm.DetectedAt))
         );
-        return new YearScore(truth.Leaks.Length, crews, truth.Faults.Length, named, alarms.Length - named);
+        int unfounded = alarms.Count(alarm =>
+            !truth.Faults.Any(fault => alarm.Sensor == fault.Element && fault.RunsAt(alarm.DetectedAt))
+        );
+        return new YearScore(truth.Leaks.Length, crews, truth.Faults.Length, named, unfounded);
     }
 
     public static YearScore Sum(IReadOnlyList<YearScore> years) =>
@@ -89,7 +98,10 @@ internal sealed record YearScore(int Leaks, Crew[] Crews, int Faults, int Faults
                 Metres(fresh),
                 (advice.LocatedAt!.Value - fresh.Start).TotalHours,
                 advice.SearchArea.Contains(fresh.Element)
-            );
+            )
+            {
+                LeakLps = fresh.FlowLps,
+            };
         }
 
         return running is [var nearest, ..]
@@ -100,6 +112,9 @@ internal sealed record YearScore(int Leaks, Crew[] Crews, int Faults, int Faults
                 double.NaN,
                 advice.SearchArea.Contains(nearest.Element)
             )
+            {
+                LeakLps = nearest.FlowLps,
+            }
             : new Crew(advice, Outcome.Wrong, double.NaN, double.NaN, IsHeld: false);
     }
 }
