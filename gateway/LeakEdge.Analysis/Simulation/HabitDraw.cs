@@ -36,6 +36,29 @@ internal sealed class HabitDraw
         _usual = new UsualDay(model, new TrueNetwork(model, plain), plain);
     }
 
+    /// <summary>The sensor list, with what <see cref="Habits.Barometer"/> adds to it.</summary>
+    public static IReadOnlyList<Sensor> Equip(Scenario scenario, IReadOnlyList<Sensor> sensors)
+    {
+        if (!scenario.Habits.HasFlag(Habits.Barometer))
+        {
+            return sensors;
+        }
+
+        string[] toSeal = EveryOtherLogger(sensors);
+        List<Sensor> equipped =
+        [
+            .. sensors.Select(sensor =>
+                toSeal.Contains(sensor.Id) ? sensor with { Reference = PressureReference.Sealed } : sensor
+            ),
+        ];
+        if (!sensors.Any(sensor => sensor.Kind == SensorKind.Barometer))
+        {
+            equipped.Add(new Sensor("Barometer", SensorKind.Barometer, "", "mbar"));
+        }
+
+        return equipped;
+    }
+
     /// <summary>A scenario with no habits left, which gives the same readings.</summary>
     public static Scenario Expand(Scenario scenario, Network model, IReadOnlyList<Sensor> sensors)
     {
@@ -53,9 +76,7 @@ internal sealed class HabitDraw
         string[] IdsOf(SensorKind kind) =>
             [.. sensors.Where(sensor => sensor.Kind == kind).Select(sensor => sensor.Id)];
         string[] loggers = IdsOf(SensorKind.Pressure);
-        IEnumerable<string> everyOther = loggers.Where(
-            (_, index) => index % 2 == 1 && draw.Has(Habits.SealedTransducers)
-        );
+        string[] everyOther = draw.Has(Habits.SealedTransducers) ? EveryOtherLogger(sensors) : [];
         return scenario with
         {
             Habits = Habits.None,
@@ -73,7 +94,19 @@ internal sealed class HabitDraw
         };
     }
 
-    private bool Has(Habits habit) => _scenario.Habits.HasFlag(habit);
+    /// <summary>None if the list itself says which transducers are not vented.</summary>
+    private static string[] EveryOtherLogger(IReadOnlyList<Sensor> sensors) =>
+        sensors.Any(sensor => sensor.Reference != PressureReference.Vented)
+            ? []
+            :
+            [
+                .. sensors
+                    .Where(sensor => sensor.Kind == SensorKind.Pressure)
+                    .Where((_, index) => index % 2 == 1)
+                    .Select(sensor => sensor.Id),
+            ];
+
+    private bool Has(Habits habit) => (_scenario.Habits & habit) != 0;
 
     private RandomStream StreamOf(Habits habit) => new(_scenario.Seed, "habit " + habit);
 
@@ -88,7 +121,7 @@ internal sealed class HabitDraw
             ReservoirMetres = Size(given.ReservoirMetres, Habits.MovingReservoirs, 0.3),
             CreepMetres = Size(given.CreepMetres, Habits.ZeroCreep, 0.06),
             MetresPerKelvin = Size(given.MetresPerKelvin, Habits.Temperature, 0.012),
-            AirMetres = Size(given.AirMetres, Habits.SealedTransducers, 0.09),
+            AirMetres = Size(given.AirMetres, Habits.SealedTransducers | Habits.Barometer, 0.09),
             NightSeason = Size(given.NightSeason, Habits.Seasons, 0.05),
             QuarterShiftHours = Size(given.QuarterShiftHours, Habits.QuarterHours, 0.75),
             Background = Size(given.Background, Habits.BackgroundLeakage, 1 / 8.0),

@@ -83,6 +83,9 @@ internal enum Habits
     /// <summary>The supply is off for hours each day.</summary>
     IntermittentSupply = 1 << 25,
 
+    /// <summary>Sealed transducers that the sensor list names as such, and a barometer added to it: see <see cref="Simulator.Sensors"/>.</summary>
+    Barometer = 1 << 26,
+
     /// <summary>An ordinary working district.</summary>
     Working =
         ValveHunting

@@ -20,7 +20,8 @@ internal sealed class Instrument(Sensor sensor, int element, Scenario scenario)
     private readonly double _metresPerKelvin =
         scenario.Variation.MetresPerKelvin * Draw(scenario, "warmth " + sensor.Id);
     private readonly double _heightMetres = scenario.WrongElevations.GetValueOrDefault(sensor.Id);
-    private readonly bool _isSealed = scenario.SealedLoggers.Contains(sensor.Id);
+    private readonly bool _isSealed =
+        sensor.Reference != PressureReference.Vented || scenario.SealedLoggers.Contains(sensor.Id);
     private readonly TimeSpan _step = scenario.SensorSteps.GetValueOrDefault(sensor.Id, scenario.Step);
     private readonly SimulatedFault[] _faults = [.. scenario.Faults.Where(fault => fault.Sensor == sensor.Id)];
     private double? _lastValue;
@@ -33,6 +34,8 @@ internal sealed class Instrument(Sensor sensor, int element, Scenario scenario)
         sensor.Kind switch
         {
             SensorKind.Flow => solver.Flows[element],
+            SensorKind.Customer => solver.Demands[element],
+            SensorKind.Barometer => AirPressure.StandardM,
             SensorKind.Pressure when solver.IsCutOff(element) => 0,
             _ => solver.Pressure(element) - _heightMetres,
         };
@@ -42,7 +45,7 @@ internal sealed class Instrument(Sensor sensor, int element, Scenario scenario)
     {
         bool isDue = (time - scenario.Start).Ticks % _step.Ticks == 0;
         double value = trueValue + Error(trueValue, weather);
-        if (sensor.Kind == SensorKind.Flow && _variation.PulseM3 > 0)
+        if (sensor.Kind.IsFlowRate() && _variation.PulseM3 > 0)
         {
             value = CountPulses(value, isDue);
         }
@@ -70,7 +73,8 @@ internal sealed class Instrument(Sensor sensor, int element, Scenario scenario)
         return sensor.Kind switch
         {
             SensorKind.Pressure => Zero(weather) + (_variation.NoiseMetres * noise),
-            SensorKind.Level => _variation.NoiseMetres / 2 * noise,
+            SensorKind.Level => (_isSealed ? weather.AirMetres : 0) + (_variation.NoiseMetres / 2 * noise),
+            SensorKind.Barometer => weather.AirMetres + (_variation.NoiseMetres / 10 * noise),
             _ => trueValue * _variation.MeterNoise * noise,
         };
     }

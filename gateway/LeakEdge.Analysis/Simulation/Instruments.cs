@@ -49,7 +49,8 @@ internal sealed class Instruments
         int element = sensor.Kind == SensorKind.Flow ? model.FindLink(sensor.Element) : model.FindNode(sensor.Element);
         (string needed, bool fits) = sensor.Kind switch
         {
-            SensorKind.Pressure => ("junction", element >= 0 && model.Nodes[element].IsJunction),
+            SensorKind.Barometer => ("", true),
+            SensorKind.Pressure or SensorKind.Customer => ("junction", element >= 0 && model.Nodes[element].IsJunction),
             SensorKind.Level => ("tank", element >= 0 && model.Nodes[element].Kind == NodeKind.Tank),
             _ => ("link", element >= 0),
         };

@@ -29,6 +29,7 @@ internal sealed class Simulator
     public Simulator(Network model, IReadOnlyList<Sensor> sensors, Scenario scenario)
     {
         ScenarioCheck.Run(scenario);
+        sensors = HabitDraw.Equip(scenario, sensors);
         scenario = HabitDraw.Expand(scenario, model, sensors);
         (_model, Sensors, Scenario) = (model, sensors, scenario);
         _trueNetwork = new TrueNetwork(model, scenario);
@@ -47,6 +48,7 @@ internal sealed class Simulator
         ];
     }
 
+    /// <summary>The given ones, then a barometer if the scenario adds one.</summary>
     public IReadOnlyList<Sensor> Sensors { get; }
 
     /// <summary>The whole truth: the given scenario, with its habits drawn as variations, faults and operations.</summary>

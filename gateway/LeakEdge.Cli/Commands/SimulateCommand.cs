@@ -84,7 +84,7 @@ internal static class SimulateCommand
             Scenario scenario = simulator.Scenario;
             SimulationFolder.Write(folder, modelText, simulator, terminal.Warn);
             terminal.Output.WriteLine(
-                $"{folder}: {scenario.Days} day(s) of {sensors.Count} sensor(s), with {scenario.Leaks.Count} leak(s), "
+                $"{folder}: {scenario.Days} day(s) of {simulator.Sensors.Count} sensor(s), with {scenario.Leaks.Count} leak(s), "
                     + $"{scenario.Faults.Count} sensor fault(s) and {scenario.Operations.Count} operation(s)"
             );
             if (scenario.TimeZone is { } zone)

@@ -75,7 +75,10 @@ public class HabitTests
         double[] readings = [.. simulator.Run().SelectMany(step => step.Readings)];
 
         Assert.NotEqual(Run(spring).SelectMany(step => step.Readings), readings);
-        Assert.Equal(Run(simulator.Scenario).SelectMany(step => step.Readings), readings);
+        Assert.Equal(
+            new Simulator(District, simulator.Sensors, simulator.Scenario).Run().SelectMany(step => step.Readings),
+            readings
+        );
     }
 
     [Theory]
@@ -100,6 +103,20 @@ public class HabitTests
     [Fact]
     public void Only_every_other_transducer_is_sealed() =>
         Assert.All(Change(Week with { Habits = Habits.SealedTransducers }, Outlet), metres => Assert.Equal(0, metres));
+
+    [Fact]
+    public void The_barometer_takes_the_weather_out_of_a_sealed_transducer()
+    {
+        HourlyReadings readings = new Simulator(District, Sensors, Week with { Habits = Habits.Barometer }).RunHourly();
+        double LargestError() =>
+            Enumerable
+                .Range(0, readings.HourCount)
+                .Max(hour => Math.Abs(readings[hour][Far] - Plain[hour].Readings[Far]));
+
+        Assert.True(LargestError() > 0.03);
+        AirPressure.Correct(readings);
+        Assert.True(LargestError() < 1e-9);
+    }
 
     [Fact]
     public void A_timer_drops_the_outlet_at_night_and_for_two_hours_more_at_weekends()
