@@ -1,9 +1,7 @@
 using System.CommandLine;
-using System.Globalization;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Analysis.Simulation;
 using LeakEdge.Hydraulics;
-using LeakEdge.Input;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -122,7 +120,7 @@ internal sealed class ScenarioOptions
         var period = new Scenario
         {
             Seed = parsed.GetValue(_seed) ?? Usual.Seed,
-            Start = parsed.GetValue(_start) is { } start ? ParseStart(start) : Usual.Start,
+            Start = parsed.GetValue(_start) is { } start ? CommandTime.ParseUtcDay(start, "--start") : Usual.Start,
             Days = parsed.GetValue(_days) ?? Usual.Days,
             Step = parsed.GetValue(_step) is { } minutes ? TimeSpan.FromMinutes(minutes) : Usual.Step,
             TimeZone = parsed.GetValue(_timeZone) is { } zone ? ReadingsFormat.FindTimeZone(zone) : null,
@@ -158,17 +156,6 @@ internal sealed class ScenarioOptions
         };
         return random.AddTo(given, network, sensors);
     }
-
-    private static DateTimeOffset ParseStart(string text) =>
-        DateTimeOffset.TryParseExact(
-            text,
-            "yyyy-MM-dd",
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal,
-            out DateTimeOffset start
-        )
-            ? start
-            : throw new InputException($"--start takes a date such as 2025-01-06, not {UserText.Quote(text)}");
 
     private Option<T> Add<T>(string name, string? valueName, string description)
     {

@@ -1,0 +1,38 @@
+using LeakEdge.Analysis.Losses;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Health;
+
+/// <summary>The losses of a site, from the hours that it has stored.</summary>
+internal static class SiteLosses
+{
+    public const int UsualWeeks = 26;
+    public const int MostWeeks = 520;
+
+    /// <summary>Of the weeks up to the newest stored hour.</summary>
+    /// <exception cref="InputException">The inflow is not measured, or the model does not converge.</exception>
+    public static LossReport Report(Site site, SitePack pack, LossSettings settings, int weeks = UsualWeeks)
+    {
+        var district = MeteredDistrict.Of(pack);
+        (DateTimeOffset? oldest, DateTimeOffset? newest) = site.Database.Read(sql =>
+            (sql.FirstHourFrom(DateTimeOffset.MinValue), sql.NewestHour())
+        );
+        DateTimeOffset until = newest?.AddHours(1) ?? HourTables.HourOf(site.Now);
+        int hours = (int)Math.Min(weeks * 7 * 24, (until - (oldest ?? until)).TotalHours);
+        var readings = new HourlyReadings(district.Sensors, until.AddHours(-hours), hours);
+        foreach ((int index, Sensor sensor) in district.Sensors.Index())
+        {
+            // One sensor at a time, so that loggers' records are stored in between.
+            foreach (SensorHour hour in site.Database.Read(sql => sql.HoursOf(sensor.Id, readings.Start, until)))
+            {
+                readings[(int)(hour.Hour - readings.Start).TotalHours][index] = hour.Measured;
+            }
+        }
+
+        return LossAccount.Of(district, readings, site.Settings.TimeZone, settings);
+    }
+}
