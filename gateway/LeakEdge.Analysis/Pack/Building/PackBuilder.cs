@@ -78,6 +78,7 @@ internal static class PackBuilder
         PointSurvey[] surveys = all[..points.Length];
         PointSurvey[] timedSurveys = all[points.Length..];
 
+        string[] pressureNotes = PressureCheck.Run(network, surveys, usual.DemandFactors.Max());
         var grouping = new PipeGrouping(network, all);
         List<int[]> groups = grouping.FindGroups(
             [.. placed.Sensors.Select(sensor => sensor.Kind), .. districts.Balances.Select(_ => SensorKind.Flow)],
@@ -111,6 +112,7 @@ internal static class PackBuilder
             Notes =
             [
                 .. PackNotes.Write(network, placed, districts, pumps, surveys, 2 * usualLeak),
+                .. pressureNotes,
                 .. isTooLarge ? [TimedNote] : Array.Empty<string>(),
             ],
             TimedPoints = timedSurveys.Length > 0 ? [.. timedSurveys.Select(survey => survey.Point)] : null,
