@@ -6,6 +6,8 @@ using LeakEdge.Service.Forwarding;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Hosting;
 using LeakEdge.Service.HubLink;
+using LeakEdge.Service.Publishing;
+using LeakEdge.Service.Restoring;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
@@ -28,6 +30,7 @@ internal sealed class Gateway : IDisposable
     private readonly MonitorRunner _runner;
     private readonly Inbox _inbox;
     private readonly Housekeeping _housekeeping;
+    private readonly UpstreamCheck? _upstreamCheck;
     private (DateTimeOffset Since, TimeSpan RetryAt)? _diskFailure;
     private long _lastAlertLogged;
     private bool _hasBegun;
@@ -51,6 +54,10 @@ internal sealed class Gateway : IDisposable
             {
                 Whereabouts = site.Whereabouts(() => Pack),
             };
+        IBrokerMemory? memory = site is { Surroundings.Uplink: null, Settings.Upstream: { } broker }
+            ? new MqttBrokerMemory(broker, site.Settings.Name)
+            : site.Surroundings.BrokerMemory;
+        _upstreamCheck = _uplink is null ? null : new UpstreamCheck(site, _uplink, memory);
     }
 
     public Site Site { get; }
@@ -131,6 +138,13 @@ internal sealed class Gateway : IDisposable
         }
     }
 
+    /// <summary>One pass of sending upstream. Returns whether there is more to send at once. One thread calls it.</summary>
+    public async Task<bool> ForwardAsync(CancellationToken cancellation)
+    {
+        bool maySend = _upstreamCheck is not null && await _upstreamCheck.PrepareAsync(cancellation);
+        return maySend && await Forwarder!.PumpAsync(cancellation);
+    }
+
     /// <summary>A planned stop. Without it, the next start reports a power cut.</summary>
     public void Stop()
     {
@@ -188,8 +202,22 @@ internal sealed class Gateway : IDisposable
         }
 
         DailyRepeat.RunIfDue(Site);
-        _housekeeping.Run(Status, Pack?.Id);
+        if (_housekeeping.Run(Status, Pack?.Id))
+        {
+            Site.Database.Write(FollowUpRestore);
+        }
+
         return false;
+    }
+
+    private void FollowUpRestore(Sql sql)
+    {
+        Restoration.Read(sql)?.FinishIfDone(sql, Site.Now);
+        if (Pack is { } pack)
+        {
+            DateTimeOffset present = MonitorStatus.Read(sql).LastHour?.AddHours(1) ?? DateTimeOffset.UnixEpoch;
+            new Adoption(sql, Site.Now).EndUnconfirmed(new EventLedger(sql, pack, present), present);
+        }
     }
 
     private void Begin()

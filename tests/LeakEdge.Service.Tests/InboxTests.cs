@@ -32,6 +32,48 @@ public sealed class InboxTests : IDisposable
         Assert.False(File.Exists(path));
     }
 
+    [Theory]
+    [InlineData(1, true)]
+    [InlineData(30, true)]
+    [InlineData(1, false)]
+    [InlineData(30, false)]
+    public void A_writer_that_pauses_in_mid_row_loses_nothing_and_leaves_no_cut_off_number(
+        int pauseMinutes,
+        bool keepsFileOpen
+    )
+    {
+        const string Rest = "1.5\n2025-04-07T02:00Z,42\n";
+        string path = Drop("scada.csv", "time,L01\n2025-04-07T00:00Z,40\n2025-04-07T01:00Z,4");
+        using var writer = new StreamWriter(
+            new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete)
+        );
+        Scan();
+        Scan();
+        Assert.Equal([40], Values());
+        _site.Pass(TimeSpan.FromMinutes(pauseMinutes));
+
+        writer.Write(keepsFileOpen ? Rest : "");
+        writer.Flush();
+        if (!keepsFileOpen)
+        {
+            File.AppendAllText(path, Rest);
+        }
+
+        Scan();
+        Scan();
+
+        Assert.Equal([40, 41.5, 42], Values());
+        Assert.Empty(Directory.GetFiles(_site.Folder.Inbox));
+        Assert.DoesNotContain(_site.Alerts, alert => alert.Kind == AlertKind.FileRefused);
+
+        double[] Values() =>
+            [
+                .. _site
+                    .Read(sql => sql.HoursOf("L01", District.Start, District.Start.AddDays(1)))
+                    .Select(hour => hour.Measured),
+            ];
+    }
+
     [Fact]
     public void A_bad_file_is_set_aside_with_its_cause_and_holds_up_no_other()
     {
@@ -64,7 +106,7 @@ public sealed class InboxTests : IDisposable
             }
         )
         {
-            Drop("scada.csv", "time,L01,L02,L03\n" + text);
+            Drop("scada.csv", $"time,L01,L02,L03\n{text}\n");
             Scan();
             Scan();
         }

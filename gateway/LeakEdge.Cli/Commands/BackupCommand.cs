@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakEdge.Service.Restoring;
 using LeakEdge.Service.Sites;
 
 namespace LeakEdge.Cli.Commands;

@@ -39,11 +39,9 @@ internal static class ConfigureCommand
         command.SetAction(parsed =>
         {
             using Site site = folder.Open(parsed);
-            var configured = site.Configure(
-                parsed.GetValue(logger),
-                SiteArgument.ParseSettings(parsed.GetValue(settings) ?? []),
-                parsed.GetValue(forget)
-            );
+            var changes = SiteArgument.ParseSettings(parsed.GetValue(settings) ?? []);
+            var configured = site.Configure(parsed.GetValue(logger), changes, parsed.GetValue(forget));
+            CallInterval.Warnings(site.Settings, changes).ToList().ForEach(terminal.Warn);
             TextColumns.Write(
                 terminal.Output,
                 [

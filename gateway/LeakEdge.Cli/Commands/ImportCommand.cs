@@ -49,7 +49,7 @@ internal static class ImportCommand
                 var order = new CatchUpOrder(parsed.GetValue(noWait));
                 await MonitorProgress.WhileAsync(terminal, site, () => site.OrderAsync(order, cancellation));
                 MonitorStatus monitor = site.Database.Read(MonitorStatus.Read);
-                terminal.Output.WriteLine($"Monitor: {StatusCommand.Describe(monitor, site)}.");
+                terminal.Output.WriteLine($"Monitor: {StatusCommand.DescribeMonitor(site)}.");
                 if (monitor.WaitingFor.Count > 0)
                 {
                     terminal.Output.WriteLine("Import their readings too, or repeat this with --no-wait.");

@@ -13,7 +13,11 @@ internal static class InitCommand
     public static Command Create(Terminal terminal)
     {
         var folderArgument = new SiteArgument();
-        var model = new Option<string?>("--model") { Description = "The EPANET model.", HelpName = "file" };
+        var model = new Option<string?>("--model")
+        {
+            Description = "The EPANET model. Without one, the inlet meter shows that there is a leak, but not where.",
+            HelpName = "file",
+        };
         var sensors = new Option<string?>("--sensors")
         {
             Description = "The sensor list: id,kind,element,unit.",
@@ -38,7 +42,7 @@ internal static class InitCommand
         var address = new Option<string?>("--address")
         {
             Description =
-                "The name or IP address by which loggers reach this gateway. Opens port 8883 with TLS; without it, only loopback is served.",
+                "The name or IP address by which loggers reach this gateway. Opens port 8883 with TLS, on every interface unless the address is loopback; without it, only loopback is served.",
             HelpName = "host",
         };
         var upstream = new Option<string?>("--upstream")
@@ -87,7 +91,12 @@ internal static class InitCommand
             {
                 (string file, null, null) => PackFile.Read(file),
                 (null, string modelFile, string sensorsFile) => Build(modelFile, sensorsFile, terminal),
-                _ => throw new InputException("give either --model and --sensors, or --pack"),
+                (null, null, string sensorsFile) => MeterOnlyPack.Build(
+                    SensorList.Read(sensorsFile, warn: terminal.Warn)
+                ),
+                _ => throw new InputException(
+                    "give --model and --sensors, or --pack, or --sensors alone for a site with one meter and no model"
+                ),
             };
             Site.Create(folder, pack, settings);
             pack.Plan.Notes.ToList().ForEach(terminal.Warn);

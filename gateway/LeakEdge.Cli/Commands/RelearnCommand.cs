@@ -34,9 +34,7 @@ internal static class RelearnCommand
                     new RelearnOrder(SiteArgument.ParseTime(parsed.GetRequiredValue(from), "--from", site)),
                     cancellation
                 );
-                terminal.Output.WriteLine(
-                    "Monitor: " + StatusCommand.Describe(site.Database.Read(MonitorStatus.Read), site)
-                );
+                terminal.Output.WriteLine("Monitor: " + StatusCommand.DescribeMonitor(site));
             }
         );
         return command;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using LeakEdge.Service.Sites;
+using LeakEdge.Service.Restoring;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -22,8 +22,14 @@ internal static class RestoreCommand
         };
         command.SetAction(parsed =>
         {
-            Backup.Restore(parsed.GetRequiredValue(file), folder.Folder(parsed));
+            string missing = Backup.Restore(
+                parsed.GetRequiredValue(file),
+                folder.Folder(parsed),
+                TimeProvider.System.GetUtcNow()
+            );
             terminal.Output.WriteLine($"The site is restored in {folder.Folder(parsed).Root}.");
+            terminal.Output.WriteLine(missing);
+            terminal.Output.WriteLine("Make sure that the earlier gateway is stopped before you run this one.");
         });
         return command;
     }

@@ -6,6 +6,7 @@ using LeakEdge.Service.Forwarding;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Watching;
+using LeakEdge.Web.Views;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -73,21 +74,45 @@ internal static class StatusCommand
         return command;
     }
 
-    public static string Describe(MonitorStatus monitor, Site site) =>
-        (
-            monitor.Problem is not null ? $"STOPPED: {monitor.Problem}"
-            : monitor.IsWatching ? "watching"
-            : $"learning, {100 * monitor.LearningProgress:0}% done"
-        )
-        + (
-            monitor.LastHour is { } hour
-                ? $"; has the readings up to {SiteArgument.Show(hour.AddHours(1), site)}"
-                : "; has had no readings yet"
-        )
-        + (monitor.WaitingFor.Count > 0 ? $"; waits for {Input.UserText.QuoteAll(monitor.WaitingFor)}" : "");
+    /// <summary>The monitor's state now, in the words of the API's.</summary>
+    public static string DescribeMonitor(Site site) => Describe(SiteStatus.Read(site), site);
 
     public static string Describe(ClockReading clock, Site site) =>
         $"{SiteArgument.Show(clock.Now, site)}, {(clock.Trust == ClockTrust.Trusted ? "trusted" : "NOT TRUSTED, and not given to loggers")}: {clock.Reason}";
+
+    private static string Describe(SiteStatus status, Site site)
+    {
+        MonitorStatus monitor = status.Monitor;
+        string learning = $"learning, {100 * monitor.LearningProgress:0}% done";
+        double ageDays = (status.Clock.Now - monitor.LastHour?.AddHours(1))?.TotalDays ?? 0;
+        string?[] parts =
+        [
+            status.State switch
+            {
+                MonitorPhase.Stopped => $"STOPPED: {monitor.Problem}",
+                MonitorPhase.Stale =>
+                    $"STALE: the last readings are {ageDays:0.#} days old; {(monitor.IsWatching ? "its baseline is learned" : learning)}",
+                MonitorPhase.Watching => "watching",
+                _ => learning,
+            },
+            monitor.LastHour is { } hour
+                ? $"has the readings up to {SiteArgument.Show(hour.AddHours(1), site)}"
+                : "has had no readings yet",
+            monitor.WaitingFor.Count > 0 ? $"waits for {Input.UserText.QuoteAll(monitor.WaitingFor)}" : null,
+            status.LateFrom is { } late
+                ? $"late readings from {SiteArgument.Show(late, site)} on are yet to be analysed"
+                : null,
+        ];
+        return string.Join("; ", parts.OfType<string>());
+    }
+
+    private static string WithoutLeaks(SiteStatus status) =>
+        status.Monitor.IsWatching switch
+        {
+            false => "not looked for yet",
+            true when status.State == MonitorPhase.Watching => "none open",
+            true => "none open, but one that began since the last hour analysed would not show",
+        };
 
     private static IEnumerable<string[]> Overview(SiteStatus status, Site site)
     {
@@ -100,13 +125,22 @@ internal static class StatusCommand
             string leak in status
                 .OpenLeaks()
                 .Select(leak => $"{leak.Id}: {leak.Summary}")
-                .DefaultIfEmpty(status.Monitor.IsWatching ? "none open" : "not looked for yet")
+                .DefaultIfEmpty(WithoutLeaks(status))
         )
         {
             yield return ["leaks", leak];
         }
 
-        yield return ["monitor", Describe(status.Monitor, site)];
+        yield return ["monitor", Describe(status, site)];
+        if (status.Crews is { Reported: > 0 } crews)
+        {
+            yield return
+            [
+                "crews",
+                $"{crews.Advised} advised, {crews.Found} found, {crews.FalseAlarms} false, {crews.SearchedInVain} searches in vain; {crews.SearchedM:0} m searched",
+            ];
+        }
+
         if (status.NightFlow is { } night)
         {
             yield return
@@ -142,6 +176,9 @@ internal static class StatusCommand
         string?[] states =
         [
             logger.IsSilent ? "silent" : null,
+            logger.GivesWrongKey ? "keeps giving a wrong key" : null,
+            .. logger.SensorsLeftOut.Select(sensor => $"sensor {sensor} is left out"),
+            logger.MissingRecords > 0 ? $"{logger.MissingRecords} records missing since the restore" : null,
             logger.InAlarm ? "in alarm" : null,
             logger.HasLowBattery ? "low battery" : null,
             logger.HasSettingsPending ? "settings pending" : null,

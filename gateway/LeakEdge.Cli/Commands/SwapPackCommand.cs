@@ -3,7 +3,6 @@ using LeakEdge.Analysis.Pack;
 using LeakEdge.Input;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Sites;
-using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -44,9 +43,7 @@ internal static class SwapPackCommand
                     );
                 }
 
-                terminal.Output.WriteLine(
-                    $"Pack {pack.Id} is in use. Monitor: {StatusCommand.Describe(site.Database.Read(MonitorStatus.Read), site)}."
-                );
+                terminal.Output.WriteLine($"Pack {pack.Id} is in use. Monitor: {StatusCommand.DescribeMonitor(site)}.");
             }
         );
         return command;

@@ -16,9 +16,16 @@ internal sealed class Inbox(Site site)
     /// <summary>A file is taken once it has not changed for this long.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
 
+    /// <summary>How long a last line with no line break waits for the rest of it. Some programs never write that break.</summary>
+    private static readonly TimeSpan LastLineWait = TimeSpan.FromMinutes(10);
+
     private static readonly string[] UnfinishedEndings = [".tmp", ".part", ".partial", ".filepart", ".crdownload", "~"];
 
     private readonly Queue<Sighting> _settled = [];
+
+    /// <summary>Files whose whole lines have been stored, and since when their last line has waited.</summary>
+    private readonly Dictionary<Sighting, long> _unfinished = [];
+
     private HashSet<Sighting> _seen = [];
     private long _scannedAt = site.Time.GetTimestamp();
 
@@ -46,11 +53,17 @@ internal sealed class Inbox(Site site)
                 );
             }
 
-            List<string> report = new Importer(site, pack.Sensors, site.Settings.Inbox, warning =>
-                site.Log.Warn($"inbox: {warning}")
-            ).Import([file.Path]);
+            if (!_unfinished.ContainsKey(file) && WholeLines.Before(File.ReadAllBytes(file.Path)) is { } lines)
+            {
+                _unfinished[file] = site.Time.GetTimestamp();
+                TryImport(pack, name, lines);
+                return true;
+            }
+
+            var (report, length) = ImportOrContinue(pack, file);
             site.Log.Note($"inbox: {UserText.Quote(name)}: {string.Join("; ", report)}");
-            PutAway(file.Path, "done");
+            var taken = new TakenFile(name, Path.GetFileName(PutAway(file.Path, "done")), length);
+            site.Database.Write(sql => TakenFiles.Add(sql, taken));
         }
         catch (Exception problem) when (problem is not (StorageException or OutOfMemoryException))
         {
@@ -60,9 +73,75 @@ internal sealed class Inbox(Site site)
         return true;
     }
 
+    private List<string> Import(SitePack pack, string path, Action<string> warn) =>
+        new Importer(site, pack.Sensors, site.Settings.Inbox, warn).Import([path]);
+
+    /// <summary>A writer that opens its file anew for each piece leaves the later pieces without a heading.</summary>
+    private (List<string> Report, long Length) ImportOrContinue(SitePack pack, Sighting file)
+    {
+        string path = file.Path;
+        try
+        {
+            return (Import(pack, path, warning => site.Log.Warn($"inbox: {warning}")), file.Length);
+        }
+        catch (InputException)
+        {
+            string name = Path.GetFileName(path);
+            TakenFile? earlier = site.Database.Read(TakenFiles.Read).FindLast(taken => taken.Name == name);
+            if (earlier is null || DoneFile(earlier) is not { Exists: true, Length: <= MaximumFileBytes } start)
+            {
+                throw;
+            }
+
+            byte[] joined = [.. File.ReadAllBytes(start.FullName), .. File.ReadAllBytes(path)];
+            if (TryImport(pack, name, joined) is not { } report)
+            {
+                throw;
+            }
+
+            File.WriteAllBytes(path, joined);
+            return (report, joined.Length);
+        }
+    }
+
+    /// <summary>Null if it cannot be read, which is said only of the file itself.</summary>
+    private List<string>? TryImport(SitePack pack, string name, byte[] content)
+    {
+        string folder = Directory.CreateDirectory(Path.Combine(site.Folder.Inbox, ".reading")).FullName;
+        try
+        {
+            File.WriteAllBytes(Path.Combine(folder, name), content);
+            return Import(pack, Path.Combine(folder, name), _ => { });
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+        finally
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+    }
+
+    private FileInfo DoneFile(TakenFile taken) => new(Path.Combine(site.Folder.Inbox, "done", taken.DoneName));
+
+    /// <summary>A writer that kept its file open goes on writing to it in done/.</summary>
+    private void BringBackGrownFiles()
+    {
+        foreach (TakenFile taken in site.Database.Read(TakenFiles.Read))
+        {
+            string target = Path.Combine(site.Folder.Inbox, taken.Name);
+            if (DoneFile(taken) is { Exists: true } done && done.Length > taken.Length && !File.Exists(target))
+            {
+                done.MoveTo(target);
+            }
+        }
+    }
+
     private void Scan()
     {
         _scannedAt = site.Time.GetTimestamp();
+        BringBackGrownFiles();
         var folder = new DirectoryInfo(site.Folder.Inbox);
         var options = new EnumerationOptions { AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
         HashSet<Sighting> now =
@@ -74,6 +153,9 @@ internal sealed class Inbox(Site site)
         ];
         foreach (
             Sighting file in now.Intersect(_seen)
+                .Where(file =>
+                    !_unfinished.TryGetValue(file, out long since) || site.Time.GetElapsedTime(since) >= LastLineWait
+                )
                 .OrderBy(file => file.Written)
                 .ThenBy(file => file.Path, StringComparer.Ordinal)
         )
@@ -82,6 +164,7 @@ internal sealed class Inbox(Site site)
         }
 
         _seen = now;
+        _unfinished.Keys.Except(now).ToList().ForEach(file => _unfinished.Remove(file));
 
         // An empty file has only just been opened, or is a pipe that would block the reader.
         static bool IsFinished(FileInfo file) =>

@@ -13,13 +13,20 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
 {
     private const int HurriedCallMinutes = 60;
 
+    private readonly WrongKeys _wrongKeys = new(site);
+
     /// <summary>Null if the logger is unknown or revoked, or the password is wrong.</summary>
     public Login? LogIn(string loggerId, string password)
     {
         byte[] hash = EnrolledLogger.Hash(password);
-        return site.Database.Read(sql => sql.Logger(loggerId))?.Accepts(hash) == true
-            ? new Login(loggerId, hash)
-            : null;
+        EnrolledLogger? logger = site.Database.Read(sql => sql.Logger(loggerId));
+        bool isAccepted = logger?.Accepts(hash) == true;
+        if (logger is { RevokedAt: null })
+        {
+            _wrongKeys.Note(logger.Id, isAccepted);
+        }
+
+        return isAccepted ? new Login(loggerId, hash) : null;
     }
 
     /// <summary>Commits the upload's records, and only then makes the reply that releases them.</summary>
@@ -33,7 +40,7 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
             throw new Storage.StorageException(failure.Message, failure.IsDamage, failure);
         }
 
-        var (logger, filed, clock, isDeferred) = site.Database.Write(sql =>
+        var (logger, filed, clock, isDeferred, wanted) = site.Database.Write(sql =>
         {
             EnrolledLogger logger =
                 sql.Logger(login.LoggerId) is { } found && found.Accepts(login.PasswordHash)
@@ -54,7 +61,7 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
             );
             Filed filed = isDeferred ? default : sql.FileRecords(logger, upload, clock, isLive: true);
             LoggerContact.Note(sql, logger, upload, filed.Stored, clock, listening.Total, isLive: true);
-            return (logger, filed, clock, isDeferred);
+            return (logger, filed, clock, isDeferred, sql.SequenceToAskFor(logger, upload));
         });
 
         if (upload.Alarm && !logger.Contact.InAlarm)
@@ -65,6 +72,7 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
 
         var reply = Reply.To(upload);
         reply.AcknowledgedSequence = filed.Stored == 0 ? 0 : upload.Records[filed.Stored - 1].Sequence;
+        reply.ResendFromSequence = wanted;
         reply.CallAgainMinutes = isDeferred || runner.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
         if (upload.Status is { } status)
         {

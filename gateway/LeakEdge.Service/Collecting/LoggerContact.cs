@@ -83,6 +83,11 @@ internal sealed record LoggerContact
 
         string id = logger.Id;
         sql.SetAlert(AlertKind.LoggerSilent, id, summary: null, clock.Now);
+        if (isLive)
+        {
+            sql.SetAlert(AlertKind.KeyRefused, id, summary: null, clock.Now);
+        }
+
         sql.SetAlert(
             AlertKind.LowBattery,
             id,

@@ -59,7 +59,13 @@ internal static class LoggerTable
         IReadOnlyList<LoggerChannel> channels,
         bool isLocal,
         DateTimeOffset now
-    ) =>
+    )
+    {
+        if (sql.Logger(id) is { Contact.At: not null } known && !known.Channels.SequenceEqual(channels))
+        {
+            Placements.NoteMove(sql, known, now);
+        }
+
         sql.Execute(
             """
             INSERT INTO loggers (id, password_hash, channels_json, is_local, settings, enrolled_at, heard_at_listened_s, contact_json) VALUES ($1, $2, $3, $4, '', $5, $6, '{}')
@@ -71,6 +77,14 @@ internal static class LoggerTable
             isLocal,
             now,
             (long)ListeningTime.Stored(sql).TotalSeconds
+        );
+    }
+
+    public static void SaveChannels(this Sql sql, EnrolledLogger logger, IReadOnlyList<LoggerChannel> channels) =>
+        sql.Execute(
+            "UPDATE loggers SET channels_json = $2 WHERE key = $1",
+            logger.Key,
+            JsonSerializer.Serialize(channels, EventJson.Options)
         );
 
     public static void SaveRevocation(this Sql sql, EnrolledLogger logger, DateTimeOffset now) =>

@@ -25,6 +25,7 @@ internal static class RecordTable
     public static Filed FileRecords(this Sql sql, EnrolledLogger logger, Upload upload, ClockReading clock, bool isLive)
     {
         long[] sensors = [.. logger.Channels.Select(channel => sql.SensorKey(channel.Sensor))];
+        var placements = new Placements(sql, logger);
         Filed filed = default;
         DateTimeOffset? newest = null;
         foreach (HourRecord record in upload.Records)
@@ -45,7 +46,7 @@ internal static class RecordTable
             bool isNew = Insert(sql, logger, upload.JournalId, record, hour, clock.Now);
             if (isNew && hour is not null)
             {
-                AddToHours(sql, logger, sensors, record, hour.Value);
+                sql.AddToHours(placements, record, hour.Value);
                 newest = newest > hour ? newest : hour;
             }
 
@@ -72,6 +73,30 @@ internal static class RecordTable
             ),
             logger.Key
         );
+
+    public static void AddToHours(this Sql sql, Placements placements, HourRecord record, DateTimeOffset hour)
+    {
+        foreach (var (sensor, values) in Readings(placements, record, hour))
+        {
+            Quantity quantity = values.Quantity;
+            sql.AddLoggedHour(
+                sql.SensorKey(sensor),
+                hour,
+                values.MeanSi(),
+                quantity.ToSi(values.Minimum),
+                quantity.ToSi(values.Maximum),
+                values.SampleCount
+            );
+        }
+    }
+
+    public static void RemoveFromHours(this Sql sql, Placements placements, HourRecord record, DateTimeOffset hour)
+    {
+        foreach (var (sensor, values) in Readings(placements, record, hour))
+        {
+            sql.RemoveLoggedHour(sql.SensorKey(sensor), hour, values.MeanSi(), values.SampleCount);
+        }
+    }
 
     private static HourRecord Decode(byte[] bytes, int sequence) =>
         HourRecord.Read(
@@ -103,30 +128,15 @@ internal static class RecordTable
             ) > 0;
     }
 
-    private static void AddToHours(
-        Sql sql,
-        EnrolledLogger logger,
-        long[] sensors,
+    /// <summary>The channels that have a value, each with the sensor that it fed in that hour.</summary>
+    private static IEnumerable<(string Sensor, ChannelHour Values)> Readings(
+        Placements placements,
         HourRecord record,
         DateTimeOffset hour
-    )
-    {
-        for (int index = 0; index < Math.Min(sensors.Length, record.Channels.Length); index++)
-        {
-            if (
-                record.Channels[index] is { SampleCount: > 0, Quantity: var quantity } channel
-                && quantity == logger.Channels[index].Quantity
-            )
-            {
-                sql.AddLoggedHour(
-                    sensors[index],
-                    hour,
-                    channel.MeanSi(),
-                    quantity.ToSi(channel.Minimum),
-                    quantity.ToSi(channel.Maximum),
-                    channel.SampleCount
-                );
-            }
-        }
-    }
+    ) =>
+        placements
+            .InHour(hour)
+            .Zip(record.Channels)
+            .Where(pair => pair.Second.SampleCount > 0 && pair.Second.Quantity == pair.First?.Quantity)
+            .Select(pair => (pair.First!.Sensor, pair.Second));
 }

@@ -31,6 +31,10 @@ internal static class AlertKind
     public const string MonitorStopped = "monitor-stopped";
     public const string FileRefused = "file-refused";
     public const string UncleanStop = "unclean-stop";
+    public const string Restored = "restored";
+    public const string RecordsMissing = "records-missing";
+    public const string NameShared = "name-shared";
+    public const string KeyRefused = "key-refused";
 }
 
 internal static class Alerts
@@ -73,6 +77,22 @@ internal static class Alerts
         DateTimeOffset now,
         DateTimeOffset? since = null
     ) => Save(sql, new Alert(kind, NewId(sql, kind, now), Revision: 1, summary, subject, since ?? now, now));
+
+    /// <summary>Ends an alert that an earlier gateway of this site left open, unless this one has it too.</summary>
+    public static void EndInheritedAlert(this Sql sql, Alert alert, DateTimeOffset now)
+    {
+        if (alert.EndedAt is null && sql.Integer("SELECT 1 FROM alerts WHERE id = $1", alert.Id) is null)
+        {
+            Save(
+                sql,
+                alert with
+                {
+                    Revision = alert.Revision + 1,
+                    EndedAt = now > alert.StartedAt ? now : alert.StartedAt,
+                }
+            );
+        }
+    }
 
     public static List<Alert> OpenAlerts(this Sql sql) =>
         sql.Query($"SELECT {Columns} FROM alerts WHERE ended_at IS NULL ORDER BY started_at DESC", Read);

@@ -30,6 +30,7 @@ internal static class DailySummary
             Monitor = new
             {
                 Watching = status.Monitor.IsWatching,
+                status.State,
                 Learned = Math.Round(status.Monitor.LearningProgress, 2),
                 status.Monitor.LastHour,
                 status.Monitor.Problem,
@@ -45,6 +46,7 @@ internal static class DailySummary
                     leak.WaterLostM3,
                 })
                 .Take(NamesListed),
+            status.Crews,
             Loggers = new
             {
                 Enrolled = loggers.Length,
@@ -62,7 +64,13 @@ internal static class DailySummary
                     .Select(count => new { Revision = count.Key, Loggers = count.Value })
                     .Take(NamesListed),
                 Troubled = loggers
-                    .Where(logger => logger.IsSilent || logger.HasLowBattery || logger.Faults.Count > 0)
+                    .Where(logger =>
+                        logger.IsSilent
+                        || logger.HasLowBattery
+                        || logger.Faults.Count > 0
+                        || logger.GivesWrongKey
+                        || logger.SensorsLeftOut.Count > 0
+                    )
                     .Select(logger => logger.Id)
                     .Take(NamesListed),
             },

@@ -23,12 +23,12 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
     private TimeSpan _nextRound;
     private TimeSpan _nextUpkeep;
 
-    /// <summary>Does whatever has fallen due.</summary>
-    public void Run(Func<SiteStatus> readStatus, string? packId)
+    /// <summary>Does whatever has fallen due. Returns whether it was time for a round.</summary>
+    public bool Run(Func<SiteStatus> readStatus, string? packId)
     {
         if (listening.SinceStart < _nextRound)
         {
-            return;
+            return false;
         }
 
         _nextRound = listening.SinceStart + Interval;
@@ -53,6 +53,8 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
 
             Snapshot(status);
         }
+
+        return true;
     }
 
     private void CheckLoggers(Sql sql, DateTimeOffset now)

@@ -1,3 +1,4 @@
+using LeakEdge.Analysis.Events;
 using LeakEdge.Protocol;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Storage;
@@ -29,13 +30,32 @@ internal sealed record LoggerHealth(
     IReadOnlyList<string> Faults
 )
 {
+    /// <summary>Those of its sensors that the monitor leaves out for wrong values.</summary>
+    public IReadOnlyList<string> SensorsLeftOut { get; init; } = [];
+
+    public bool GivesWrongKey { get; init; }
+
+    /// <summary>Records that were lost with an earlier gateway, and have not come again.</summary>
+    public int MissingRecords { get; init; }
+
     public static List<LoggerHealth> Read(Sql sql)
     {
-        var silent = sql.OpenAlerts()
-            .Where(alert => alert.Kind == AlertKind.LoggerSilent)
-            .Select(alert => alert.Subject)
+        var alerts = sql.OpenAlerts().Select(alert => (alert.Kind, alert.Subject)).ToHashSet();
+        var leftOut = sql.Events(openOnly: true)
+            .Select(stored => stored.Event)
+            .OfType<SensorFaultEvent>()
+            .Select(fault => fault.Sensor)
             .ToHashSet();
-        return sql.Loggers().ConvertAll(logger => Of(logger, logger.Contact, silent.Contains(logger.Id)));
+        var missing = sql.ReadRecordGaps().ToDictionary(gap => gap.Logger, gap => gap.Missing);
+        return sql.Loggers()
+            .ConvertAll(logger =>
+                Of(logger, logger.Contact, alerts.Contains((AlertKind.LoggerSilent, logger.Id))) with
+                {
+                    SensorsLeftOut = [.. logger.Channels.Select(channel => channel.Sensor).Where(leftOut.Contains)],
+                    GivesWrongKey = alerts.Contains((AlertKind.KeyRefused, logger.Id)),
+                    MissingRecords = missing.GetValueOrDefault(logger.Id),
+                }
+            );
     }
 
     private static LoggerHealth Of(EnrolledLogger logger, LoggerContact contact, bool isSilent) =>

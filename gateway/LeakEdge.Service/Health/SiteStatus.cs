@@ -1,9 +1,12 @@
 using LeakEdge.Analysis.Events;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Forwarding;
+using LeakEdge.Service.Publishing;
+using LeakEdge.Service.Settings;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
+using LeakEdge.Web.Views;
 
 namespace LeakEdge.Service.Health;
 
@@ -46,6 +49,14 @@ internal sealed record SiteStatus(
 
     /// <summary>Null at a site with no LoRaWAN network server.</summary>
     public LoRaWanStatus? Lorawan { get; init; }
+
+    /// <summary>Only while it is watching does the absence of leaks mean that there is none.</summary>
+    public MonitorPhase State { get; init; }
+
+    /// <summary>The first hour that has late readings which wait to be analysed.</summary>
+    public DateTimeOffset? LateFrom { get; init; }
+
+    public required CrewScore Crews { get; init; }
 
     public IEnumerable<LeakEvent> OpenLeaks() => OpenEvents.Select(stored => stored.Event).OfType<LeakEvent>();
 
@@ -106,8 +117,30 @@ internal sealed record SiteStatus(
                 alerts
             )
             {
+                State = PhaseOf(monitor, sql.NewestHour() is not null, clock.Now, site.Settings),
+                LateFrom = ReanalysisRequest.Read(sql)?.ChangedFrom ?? LateReadings.Read(sql, _ => true)?.FirstHour,
+                Crews = CrewScore.Read(sql),
                 Lorawan = LoRaWanStatus.Read(sql, site.Settings.LoRaWan, isRunning: live is not null),
             };
         });
+    }
+
+    /// <summary>Stale once no logger that still counts as alive, and no wait for one, could account for the delay.</summary>
+    private static MonitorPhase PhaseOf(
+        MonitorStatus monitor,
+        bool hasReadings,
+        DateTimeOffset now,
+        SiteSettings settings
+    )
+    {
+        bool isStale = now - monitor.LastHour?.AddHours(1) > settings.Health.SilentAfter + settings.Monitor.LateWait;
+        return monitor switch
+        {
+            { Problem: not null } => MonitorPhase.Stopped,
+            { LastHour: null } when !hasReadings => MonitorPhase.NoReadings,
+            _ when isStale => MonitorPhase.Stale,
+            { IsWatching: true } => MonitorPhase.Watching,
+            _ => MonitorPhase.Learning,
+        };
     }
 }

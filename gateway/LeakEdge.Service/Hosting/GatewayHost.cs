@@ -1,5 +1,4 @@
 using LeakEdge.Service.Collecting;
-using LeakEdge.Service.Forwarding;
 using Microsoft.Extensions.Hosting.Systemd;
 
 namespace LeakEdge.Service.Hosting;
@@ -34,9 +33,9 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryTh
             LoopAsync("broker", Pause, () => Done(broker.CheckAsync(ending.Token)), ending),
             LoopAsync("watchdog", Pause, () => Done(Report), ending),
         ];
-        if (gateway.Forwarder is { } forwarder)
+        if (gateway.Forwarder is not null)
         {
-            loops.Add(LoopAsync("uplink", Pause, () => PumpAsync(forwarder, ending.Token), ending));
+            loops.Add(LoopAsync("uplink", Pause, () => ForwardAsync(ending.Token), ending));
         }
 
         if (indicators is not null)
@@ -68,11 +67,11 @@ internal sealed class GatewayHost(Gateway gateway, LoggerBroker broker, MemoryTh
         return Task.FromResult(false);
     }
 
-    private static async Task<bool> PumpAsync(Forwarder forwarder, CancellationToken cancellation)
+    private async Task<bool> ForwardAsync(CancellationToken cancellation)
     {
         try
         {
-            return await forwarder.PumpAsync(cancellation);
+            return await gateway.ForwardAsync(cancellation);
         }
         catch (Storage.StorageException)
         {

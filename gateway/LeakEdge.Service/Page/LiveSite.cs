@@ -2,6 +2,7 @@ using System.Text.Json;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Service.Health;
+using LeakEdge.Service.Publishing;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
 using LeakEdge.Web.Serving;
@@ -43,13 +44,17 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
                 EventsVersion =
                     $"{monitor.LastHour?.ToUnixTimeSeconds()}-{sql.Integer("SELECT sum(1 + revision) FROM events")}-{sql.Integer("SELECT sum(acknowledged_at) FROM events")}-{sql.Integer("SELECT max(number) FROM orders WHERE is_done")}",
                 Monitor = new MonitorView(
-                    PhaseOf(monitor, first, status.Clock.Now),
+                    status.State,
                     monitor.LearningProgress,
                     first,
                     monitor.LastHour,
                     monitor.WaitingFor,
                     monitor.Problem
-                ),
+                )
+                {
+                    LateFrom = status.LateFrom,
+                },
+                Crews = ViewOf(status.Crews),
                 Sensors = pack is null
                     ? []
                     : [.. pack.Sensors.Select((_, sensor) => ReadingOf(sql, pack, sensor, monitor.LastHour))],
@@ -132,15 +137,22 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
             logger.Backlog,
             logger.DroppedRecords,
             logger.Faults
-        );
+        )
+        {
+            SensorsLeftOut = logger.SensorsLeftOut,
+            GivesWrongKey = logger.GivesWrongKey,
+            MissingRecords = logger.MissingRecords,
+        };
 
-    /// <summary>Stale once no logger that still counts as alive, and no wait for one, could account for the delay.</summary>
-    private MonitorPhase PhaseOf(MonitorStatus monitor, DateTimeOffset? firstHour, DateTimeOffset now) =>
-        monitor.Problem is not null ? MonitorPhase.Stopped
-        : firstHour is null && monitor.LastHour is null ? MonitorPhase.NoReadings
-        : now - monitor.LastHour?.AddHours(1)
-        > gateway.Site.Settings.Health.SilentAfter + gateway.Site.Settings.Monitor.LateWait
-            ? MonitorPhase.Stale
-        : monitor.IsWatching ? MonitorPhase.Watching
-        : MonitorPhase.Learning;
+    private static CrewScoreView ViewOf(CrewScore score) =>
+        new(
+            score.Advised,
+            score.Reported,
+            score.Found,
+            score.WithKnownPipe,
+            score.FoundInSearchArea,
+            score.FalseAlarms,
+            score.SearchedInVain,
+            score.SearchedM
+        );
 }

@@ -53,7 +53,9 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
             }
         }
 
-        IEnumerable<MonitorEvent> lost = inQuestion.Except(partners.Values).Where(published => !WasOver(published));
+        IEnumerable<MonitorEvent> lost = inQuestion
+            .Except(partners.Values)
+            .Where(published => !WasOver(published) && sql.Inherited(published.Id) is null);
         foreach (MonitorEvent published in lost)
         {
             news.AddRange(Withdraw(published, revision.Why));
@@ -71,7 +73,8 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
     {
         var published = (LeakEvent)sql.Event(eventId)!.Event;
         string? monitorId = sql.MonitorIdOf(eventId);
-        if (told.FirstOrDefault(known => known.Id == monitorId) is { } known)
+        bool isAhead = sql.Inherited(eventId)?.KnownUntil > present;
+        if (!isAhead && told.FirstOrDefault(known => known.Id == monitorId) is { } known)
         {
             return Store(known, published, rise: null);
         }
@@ -125,7 +128,19 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
             sql.SaveLink(link);
         }
 
-        return Save(current, published, rise < 0 ? null : rise);
+        if (sql.Inherited(current.Id) is not { } inherited)
+        {
+            return Save(current, published, rise < 0 ? null : rise);
+        }
+
+        // Or a leak that the control room knows to be repaired would open again while this gateway catches up.
+        if (inherited.KnownUntil > present && current.EndedAt is null)
+        {
+            return [];
+        }
+
+        sql.SettleInheritance(current.Id);
+        return Save(current, published, rise: null);
     }
 
     private List<MonitorEvent> Save(MonitorEvent current, MonitorEvent? published, int? rise)
@@ -133,7 +148,8 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
         int revision = published is null
             ? Math.Max(1, current.Revision)
             : published.Revision + (rise ?? (EventChange.IsNews(published, current) ? 1 : 0));
-        current = current with { Revision = revision };
+        int leap = revision == published?.Revision ? 0 : RevisionLeap.Take(sql, current);
+        current = current with { Revision = revision + leap };
         return sql.SaveEvent(current) ? [current] : [];
     }
 

@@ -38,7 +38,7 @@ internal static class SettingsTemplate
             [broker]
             # Where loggers call in. Any address but loopback needs TLS (mqtts://).
             {(address is null ? "# " : "")}listen = ["mqtt://127.0.0.1:1883"{(
-                address is null ? "" : $", \"mqtts://{(address.Contains(':') ? "[::]" : "0.0.0.0")}:8883\""
+                address is null ? "" : $", \"mqtts://{ListeningHost(address)}:8883\""
             )}]
             # The name or address that loggers dial. It must be in tls/gateway.crt: see `leakedge certificate`.
             {(address is null ? "# " : "")}address = {Quote(address ?? "192.168.4.1")}
@@ -109,6 +109,22 @@ internal static class SettingsTemplate
             # relay_pin = 27
 
             """;
+
+    /// <summary>
+    /// A loopback address stays on loopback. Any other may belong to a router, or to an interface that is not up when
+    /// the gateway starts, so every interface is served.
+    /// </summary>
+    private static string ListeningHost(string address)
+    {
+        string host = address.Trim().Trim('[', ']').ToLowerInvariant();
+        bool isVersion6 = host.Contains(':');
+        if (!new MqttAddress(host, 0, UsesTls: true).IsLoopback)
+        {
+            return isVersion6 ? "[::]" : "0.0.0.0";
+        }
+
+        return isVersion6 ? $"[{host}]" : host.Replace("localhost", "127.0.0.1", StringComparison.Ordinal);
+    }
 
     private static string Quote(string text) => JsonSerializer.Serialize(text, Quoting);
 }

@@ -1,4 +1,5 @@
 using System.Device.Gpio;
+using System.Device.Gpio.Drivers;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Forwarding;
 using Microsoft.Extensions.Logging;
@@ -18,10 +19,26 @@ internal sealed record Surroundings
     /// <summary>Takes the place of the broker that the settings name.</summary>
     public IUplink? Uplink { get; init; }
 
-    public Func<GpioController> OpenGpio { get; init; } = () => new GpioController();
+    /// <summary>Goes with <see cref="Uplink"/>.</summary>
+    public IBrokerMemory? BrokerMemory { get; init; }
+
+    public Func<GpioController> OpenGpio { get; init; } = OpenPins;
 
     public Func<string, long> FreeBytes { get; init; } = folder => new DriveInfo(folder).AvailableFreeSpace;
 
     /// <summary>False only for a site that is thrown away afterwards.</summary>
     public bool FlushesToDisk { get; init; } = true;
+
+    /// <summary>On a Pi 5 the library's own choice needs libgpiod 1, which newer systems lack. Its general driver takes either version.</summary>
+    private static GpioController OpenPins()
+    {
+        try
+        {
+            return new GpioController();
+        }
+        catch (Exception problem) when (OperatingSystem.IsLinux() && problem is not OutOfMemoryException)
+        {
+            return new GpioController(UnixDriver.Create());
+        }
+    }
 }

@@ -63,6 +63,21 @@ internal static class HourTables
             samples
         );
 
+    /// <summary>Undoes <see cref="AddLoggedHour"/>. What another record gave to the same hour stays.</summary>
+    public static void RemoveLoggedHour(this Sql sql, long sensor, DateTimeOffset hour, double mean, int samples) =>
+        sql.Execute(
+            """
+            UPDATE hours SET measured = iif(samples > $4, (measured * samples - $3 * $4) / (samples - $4), NULL),
+                minimum = iif(samples > $4, minimum, NULL), maximum = iif(samples > $4, maximum, NULL),
+                is_logged = samples > $4, samples = max(0, samples - $4)
+            WHERE hour = $1 AND sensor = $2 AND is_logged
+            """,
+            hour,
+            sensor,
+            mean,
+            samples
+        );
+
     /// <summary>A later file corrects an earlier one unless it has less of the hour, but never a logger. Returns whether anything changed.</summary>
     public static bool AddFiledHour(this Sql sql, long sensor, DateTimeOffset hour, double mean, int samples) =>
         sql.Execute(

@@ -83,6 +83,7 @@ internal static class CrewReporting
 
         return report with
         {
+            At = order.ReportedAt ?? report.At,
             SearchedM = order.SearchedM ?? report.SearchedM,
             Note = string.IsNullOrWhiteSpace(order.Note) ? null : order.Note.Trim(),
             By = string.IsNullOrWhiteSpace(order.By) ? null : order.By.Trim(),

@@ -101,7 +101,9 @@ internal sealed class DurableMonitor
         }
 
         LateReadings.NoteAnalysed(sql, Monitor.LastHour);
-        return Ledger(sql).Publish(Run.TakeEvents());
+        List<MonitorEvent> events = Run.TakeEvents();
+        List<MonitorEvent> news = Ledger(sql).Publish(events);
+        return [.. news, .. DismissLeaksKnownToBeFalse(sql, events)];
     }
 
     /// <summary>Takes the place of the present monitor, once past hours have been analysed again.</summary>
@@ -113,6 +115,26 @@ internal sealed class DurableMonitor
 
     public void Checkpoint(Sql sql) =>
         sql.WriteCheckpoint(new Checkpoint(Run.Save(), Settings.Monitor.Method, Settings.TimeZone.Id));
+
+    /// <summary>A verdict can be older than the monitor's event, as when a restored gateway notices the same leak again.</summary>
+    private List<MonitorEvent> DismissLeaksKnownToBeFalse(Sql sql, List<MonitorEvent> events)
+    {
+        bool IsFalse(LeakEvent leak) =>
+            sql.LinkOf(leak.Id) is { } link
+            && sql.CrewReports(link.EventId).Exists(each => each.Report.Outcome == CrewOutcome.False);
+        List<LeakEvent> leaks =
+        [
+            .. events.OfType<LeakEvent>().Where(leak => leak is { EndedAt: null, Verdict: null } && IsFalse(leak)),
+        ];
+        if (leaks.Count == 0)
+        {
+            return [];
+        }
+
+        leaks.ForEach(leak => Run.Apply(new MarkOrder(leak.Id, LeakVerdict.False)));
+        Checkpoint(sql);
+        return Ledger(sql).Publish(Run.TakeEvents());
+    }
 
     private static MonitorOptions OptionsOf(SiteSettings settings) =>
         new() { Method = settings.Monitor.Method, TimeZone = settings.TimeZone };

@@ -17,6 +17,15 @@ internal sealed record LateReadings(DateTimeOffset FirstHour, long Count)
 
     public static void Clear(Sql sql) => sql.Execute("DELETE FROM late_readings WHERE true");
 
+    /// <summary>Forgets them all if none is of a sensor that is analysed.</summary>
+    public static void ClearUnless(Sql sql, Func<string, bool> isAnalysed)
+    {
+        if (Read(sql, isAnalysed) is null)
+        {
+            Clear(sql);
+        }
+    }
+
     /// <summary>From now on, a reading of this hour or an earlier one is late.</summary>
     public static void NoteAnalysed(Sql sql, DateTimeOffset? lastHour) =>
         sql.Execute("UPDATE analysed SET last_hour = $1 WHERE last_hour IS NOT $1", lastHour);

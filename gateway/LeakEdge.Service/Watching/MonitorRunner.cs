@@ -154,6 +154,11 @@ internal sealed class MonitorRunner(Site site)
         LateReadings? late = site.Database.Read(sql =>
             LateReadings.Read(sql, sensor => pack.IndexOfSensor(sensor) >= 0)
         );
+        if (late is null && site.Database.Read(sql => LateReadings.Read(sql, _ => true)) is not null)
+        {
+            site.Database.Write(sql => LateReadings.ClearUnless(sql, sensor => pack.IndexOfSensor(sensor) >= 0));
+        }
+
         if (!isDue(late) || late is null)
         {
             return false;

@@ -30,6 +30,9 @@ internal abstract record CrewOrder(string EventId) : Order
     public string? Note { get; init; }
 
     public string? By { get; init; }
+
+    /// <summary>Null for the time at which the order is carried out.</summary>
+    public DateTimeOffset? ReportedAt { get; init; }
 }
 
 /// <summary>Takes the place of any earlier verdict.</summary>

@@ -56,6 +56,8 @@ internal sealed record StatusView
 
     public GatewayView? Gateway { get; init; }
 
+    public CrewScoreView? Crews { get; init; }
+
     [Description("Those that are enrolled and not revoked.")]
     public IReadOnlyList<LoggerView> Loggers { get; init; } = [];
 
@@ -76,6 +78,22 @@ internal sealed record MonitorView(
     [property: Description("The start of the last hour analysed.")] DateTimeOffset? LastHour,
     [property: Description("The sensors that hold up the next hour.")] IReadOnlyList<string> WaitingFor,
     [property: Description("Why it is stopped.")] string? Problem
+)
+{
+    [Description("The first hour that has late readings which wait to be analysed.")]
+    public DateTimeOffset? LateFrom { get; init; }
+}
+
+[Description("How the site's advice has fared over its whole life.")]
+internal sealed record CrewScoreView(
+    [property: Description("Leaks for which a crew was advised.")] int Advised,
+    [property: Description("Leaks with a verdict or a search.")] int Reported,
+    int Found,
+    [property: Description("Found leaks whose pipe was reported.")] int WithKnownPipe,
+    [property: Description("Of those, the ones in the search area as it was first advised.")] int FoundInSearchArea,
+    int FalseAlarms,
+    [property: Description("Searches that found nothing.")] int SearchedInVain,
+    double SearchedM
 );
 
 internal sealed record SensorReading(
@@ -125,7 +143,16 @@ internal sealed record LoggerView(
     [property: Description("Records that it still held after its last upload.")] int Backlog,
     [property: Description("Records that it overwrote before they were sent.")] int DroppedRecords,
     IReadOnlyList<string> Faults
-);
+)
+{
+    [Description("Those of its sensors that the monitor leaves out for wrong values.")]
+    public IReadOnlyList<string> SensorsLeftOut { get; init; } = [];
+
+    public bool GivesWrongKey { get; init; }
+
+    [Description("Records that were lost with an earlier gateway, and have not come again.")]
+    public int MissingRecords { get; init; }
+}
 
 internal sealed record AlertView(
     string Id,

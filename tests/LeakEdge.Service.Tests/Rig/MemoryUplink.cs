@@ -4,7 +4,7 @@ using LeakEdge.Service.Forwarding;
 namespace LeakEdge.Service.Tests.Rig;
 
 /// <summary>A link and the broker behind it, with the faults that a real one has.</summary>
-internal sealed class MemoryUplink : IUplink
+internal sealed class MemoryUplink : IUplink, IBrokerMemory
 {
     public bool IsUp { get; set; } = true;
 
@@ -47,6 +47,29 @@ internal sealed class MemoryUplink : IUplink
 
         IsConnected = IsUp && !LosesAcknowledgement(topic);
         return IsConnected ? Task.FromResult<string>(null) : throw new IOException("the link broke");
+    }
+
+    /// <summary>False for a broker whose rules let a gateway write only.</summary>
+    public bool ShowsRetained { get; set; } = true;
+
+    public Task<List<(string Topic, string Payload)>> ExchangeAsync(
+        IReadOnlyList<string> filters,
+        string claim,
+        CancellationToken cancellation
+    )
+    {
+        List<(string Topic, string Payload)> retained =
+        [
+            .. Received
+                .GroupBy(
+                    message => message.Topic.Split('/', 3)[2],
+                    (topic, copies) => (Topic: topic, copies.Last().Payload)
+                )
+                .Where(message =>
+                    filters.Any(filter => message.Topic.StartsWith(filter.TrimEnd('+'), StringComparison.Ordinal))
+                ),
+        ];
+        return IsUp ? Task.FromResult(ShowsRetained ? retained : null) : throw new IOException("no route");
     }
 
     public Task DisconnectAsync(CancellationToken cancellation)

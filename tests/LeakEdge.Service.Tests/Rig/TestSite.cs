@@ -5,6 +5,7 @@ using LeakEdge.Protocol;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Health;
+using LeakEdge.Service.Restoring;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
@@ -48,6 +49,7 @@ internal sealed class TestSite : IDisposable, ILogger
                 Time = Clock,
                 SystemClock = Clock,
                 Uplink = Uplink,
+                BrokerMemory = Uplink,
                 Log = this,
                 FlushesToDisk = false,
                 FreeBytes = _ => FreeBytes,
@@ -84,6 +86,15 @@ internal sealed class TestSite : IDisposable, ILogger
         Gateway = null;
     }
 
+    /// <summary>The card dies, and a new one gets the backup.</summary>
+    public void RestoreFrom(string backup)
+    {
+        CutPower();
+        Directory.Delete(Folder.Root, recursive: true);
+        Backup.Restore(backup, Folder, Clock.TrueTime);
+        Start();
+    }
+
     public void Restart()
     {
         CutPower();
@@ -106,7 +117,7 @@ internal sealed class TestSite : IDisposable, ILogger
 
     public async Task ForwardAsync()
     {
-        while (await Gateway.Forwarder.PumpAsync(CancellationToken.None)) { }
+        while (await Gateway.ForwardAsync(CancellationToken.None)) { }
     }
 
     public PlainLogger Enrol(string id, params Sensor[] sensors)

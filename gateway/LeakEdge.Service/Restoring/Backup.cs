@@ -1,14 +1,17 @@
+using System.Globalization;
 using System.IO.Compression;
 using LeakEdge.Input;
+using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 
-namespace LeakEdge.Service.Sites;
+namespace LeakEdge.Service.Restoring;
 
 /// <summary>A zip of everything that a replacement gateway needs, keys included, so that no logger need be visited.</summary>
 internal static class Backup
 {
     private const string Version = "leakedge-backup 1";
     private const string VersionEntry = "backup-version";
+    private const string TimeEntry = "backup-time";
     private const long MaximumBytes = 64L << 30;
 
     private static readonly string[] Needed = ["gateway.db", "site.pack", "settings.toml"];
@@ -25,6 +28,11 @@ internal static class Backup
                 using (var version = new StreamWriter(zip.CreateEntry(VersionEntry).Open()))
                 {
                     version.Write(Version);
+                }
+
+                using (var time = new StreamWriter(zip.CreateEntry(TimeEntry).Open()))
+                {
+                    time.Write(CsvText.Time(site.Now));
                 }
 
                 zip.CreateEntryFromFile(copy, "gateway.db", CompressionLevel.Fastest);
@@ -46,7 +54,8 @@ internal static class Backup
     }
 
     /// <summary>Only into a folder that holds no site. If the backup is bad, it holds none afterwards.</summary>
-    public static void Restore(string path, SiteFolder folder)
+    /// <returns>What is missing, in words.</returns>
+    public static string Restore(string path, SiteFolder folder, DateTimeOffset now)
     {
         folder.RefuseIfSite();
         if (Directory.Exists(Database.RecoveryFolderOf(folder.Database)))
@@ -85,6 +94,9 @@ internal static class Backup
             {
                 throw new InvalidDataException("its database fails the integrity check");
             }
+
+            using var database = Database.Open(folder.Database);
+            return database.Write(sql => Restoration.Begin(sql, TimeOf(zip), now));
         }
         catch (Exception problem) when (problem is InvalidDataException or IOException or InputException)
         {
@@ -97,6 +109,17 @@ internal static class Backup
                 ? new InputException(path, $"the backup is damaged ({problem.Message.TrimEnd('.')})")
                 : problem;
         }
+    }
+
+    /// <summary>The first release noted no time, so its zip's own stands in, which is by the maker's local clock.</summary>
+    private static DateTimeOffset TimeOf(ZipArchive zip)
+    {
+        using var reader = new StreamReader(
+            zip.GetEntry(TimeEntry) is { Length: < 100 } entry ? entry.Open() : Stream.Null
+        );
+        return DateTimeOffset.TryParse(reader.ReadToEnd(), CultureInfo.InvariantCulture, out DateTimeOffset time)
+            ? time
+            : zip.GetEntry(VersionEntry)!.LastWriteTime;
     }
 
     private static void Check(ZipArchive zip, string path)

@@ -1,0 +1,37 @@
+using LeakEdge.Protocol;
+using LeakEdge.Service.Settings;
+using static System.FormattableString;
+
+namespace LeakEdge.Service.Collecting;
+
+internal static class CallInterval
+{
+    /// <summary>Where loggers' settings would have them call more rarely than the site allows for.</summary>
+    public static IEnumerable<string> Warnings(SiteSettings site, IEnumerable<(string Name, string Value)> settings)
+    {
+        var logger = new LoggerSettings();
+        bool isSet =
+            settings.Count(setting =>
+                setting.Name.Equals("call.minutes", StringComparison.OrdinalIgnoreCase)
+                && logger.Set(setting.Name, setting.Value) is null
+            ) > 0;
+        TimeSpan interval = TimeSpan.FromMinutes(isSet ? logger.CallMinutes : 0);
+        double enoughHours = Math.Ceiling(interval.TotalHours) + 1;
+        if (isSet && interval >= site.Monitor.LateWait)
+        {
+            yield return Invariant(
+                $"call.minutes={logger.CallMinutes} outruns monitor.wait_hours = {site.Monitor.LateWait.TotalHours}: "
+            )
+                + Invariant(
+                    $"hours will be analysed without these loggers, and again when they call. Set wait_hours = {enoughHours} in settings.toml"
+                );
+        }
+
+        if (interval >= site.Health.SilentAfter)
+        {
+            yield return Invariant(
+                $"call.minutes={logger.CallMinutes} outruns health.silent_after_hours = {site.Health.SilentAfter.TotalHours}: "
+            ) + Invariant($"these loggers will be reported silent between calls. Set it to {enoughHours + 1} or more");
+        }
+    }
+}

@@ -1,0 +1,93 @@
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using LeakEdge.Protocol;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
+
+namespace LeakEdge.Service.Collecting;
+
+internal static class Moving
+{
+    /// <summary>
+    /// From a time on, a logger's channels feed other sensors. It keeps its key. Records that are stored already are
+    /// filed again, and those that it still holds go to the sensors of their own hours. Returns how many were filed again.
+    /// </summary>
+    public static int Move(this Site site, string loggerId, IReadOnlyList<Sensor> sensors, DateTimeOffset at) =>
+        site.Database.Write(sql =>
+        {
+            EnrolledLogger logger = sql.Logger(loggerId) is { RevokedAt: null } found
+                ? found
+                : throw new InputException(
+                    $"there is no logger {UserText.Quote(loggerId)} in service; `leakedge status` lists them"
+                );
+            Check(sql, logger, sensors, at, site.Now);
+            List<StoredRecord> records = sql.RecordsOf(logger).FindAll(stored => stored.Hour >= HourTables.HourOf(at));
+            var before = new Placements(sql, logger);
+            records.ForEach(stored => sql.RemoveFromHours(before, stored.Record, stored.Hour!.Value));
+
+            Placements.NoteMove(sql, logger, at);
+            sql.SaveChannels(
+                logger,
+                [.. logger.Channels.Zip(sensors, (channel, sensor) => channel with { Sensor = sensor.Id })]
+            );
+            var after = new Placements(sql, sql.Logger(loggerId)!);
+            records.ForEach(stored => sql.AddToHours(after, stored.Record, stored.Hour!.Value));
+            foreach (Sensor sensor in records.Count == 0 ? [] : sensors)
+            {
+                sql.NoteReported(sql.SensorKey(sensor.Id), records[^1].Hour!.Value.AddHours(1), site.Clock.Read());
+            }
+
+            return records.Count;
+        });
+
+    private static void Check(
+        Sql sql,
+        EnrolledLogger logger,
+        IReadOnlyList<Sensor> sensors,
+        DateTimeOffset at,
+        DateTimeOffset now
+    )
+    {
+        if (logger.PasswordHash.Length == 0 || logger.Id == Settings.LocalLoggerSettings.LoggerId)
+        {
+            throw new InputException(
+                $"the sensors of logger {logger.Id} are named in settings.toml; change them there"
+            );
+        }
+
+        if (at > now.AddMinutes(5))
+        {
+            throw new InputException("give a move once it has happened; --at may be any earlier time");
+        }
+
+        if (sensors.Count != logger.Channels.Count || sensors.Distinct().Count() != sensors.Count)
+        {
+            throw new InputException(
+                $"logger {logger.Id} has {logger.Channels.Count} channels; give a different --sensor for each, in their order"
+            );
+        }
+
+        foreach (var (channel, sensor) in logger.Channels.Zip(sensors))
+        {
+            if ((channel.Quantity == Quantity.Flow) != sensor.Kind.IsFlowRate())
+            {
+                throw new InputException(
+                    $"sensor {sensor.Id} does not measure what {channel.Sensor} did; for another kind of sensor, enrol with --replace"
+                );
+            }
+
+            EnrolledLogger? other = sql.Loggers()
+                .Find(other =>
+                    other.RevokedAt is null
+                    && other.Key != logger.Key
+                    && other.Channels.Any(taken => taken.Sensor == sensor.Id)
+                );
+            if (other is not null)
+            {
+                throw new InputException(
+                    $"sensor {sensor.Id} is read by logger {other.Id}; move or revoke that one first"
+                );
+            }
+        }
+    }
+}
