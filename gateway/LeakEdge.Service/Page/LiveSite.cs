@@ -1,5 +1,4 @@
 using System.Text.Json;
-using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Publishing;
@@ -14,6 +13,8 @@ namespace LeakEdge.Service.Page;
 internal sealed class LiveSite(Gateway gateway) : ILiveSite
 {
     public SitePack? Pack => gateway.Pack;
+
+    public ISiteJobs Jobs { get; } = new SiteJobs(gateway);
 
     public DateTimeOffset Now => gateway.Site.Now;
 
@@ -40,9 +41,9 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
                 Now = status.Clock.Now,
                 NetworkId = pack?.Id,
 
-                // An event's figures change with each hour, and everything else about it with its revision.
+                // An event's figures change with each hour and with late readings, and everything else about it with its revision.
                 EventsVersion =
-                    $"{monitor.LastHour?.ToUnixTimeSeconds()}-{sql.Integer("SELECT sum(1 + revision) FROM events")}-{sql.Integer("SELECT sum(acknowledged_at) FROM events")}-{sql.Integer("SELECT max(number) FROM orders WHERE is_done")}",
+                    $"{monitor.LastHour?.ToUnixTimeSeconds()}-{sql.Integer("SELECT sum(1 + revision) FROM events")}-{sql.Integer("SELECT sum(acknowledged_at) FROM events")}-{sql.Integer("SELECT max(number) FROM orders WHERE is_done")}-{status.LateFrom?.ToUnixTimeSeconds()}-{sql.Integer("SELECT crc FROM checkpoint")}",
                 Monitor = new MonitorView(
                     status.State,
                     monitor.LearningProgress,
@@ -99,10 +100,6 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
                 .ConvertAll(night => new NightView(night.Hour, night.FlowLps, night.ExpectedLps))
         );
     }
-
-    public void Acknowledge(string id) => Database.Write(sql => sql.Acknowledge(id, Now));
-
-    public void Mark(string id, LeakVerdict verdict) => gateway.Give(new MarkOrder(id, verdict));
 
     private static EventEntry EntryOf(StoredEvent stored) => new(stored.Event, stored.AcknowledgedAt);
 

@@ -30,7 +30,7 @@ internal static class CrewReporting
         string[] pipes = order.Pipe is null ? [] : Checked([order.Pipe], pack);
         IReadOnlyList<string> area = leak.Latest.SearchArea;
         int rank = area.ToList().IndexOf(order.Pipe ?? "");
-        double searchedM = LengthM(rank < 0 ? area.Concat(pipes) : area.Take(rank + 1), pack);
+        double searchedM = pack.HasModel ? LengthM(rank < 0 ? area.Concat(pipes) : area.Take(rank + 1), pack) : 0;
         return Signed(
             new CrewReport(CrewOutcome.Found, now)
             {
@@ -47,6 +47,11 @@ internal static class CrewReporting
         if (leak.EndedAt is not null || leak.Verdict is not null)
         {
             throw new InputException($"{leak.Id} has ended or has a verdict, so there is no search to move on");
+        }
+
+        if (!pack.HasModel)
+        {
+            throw new InputException("this site has no model, so there are no pipes to move the search on to");
         }
 
         string[] pipes = Checked(order.Pipes.Count > 0 ? order.Pipes : leak.Latest.SearchArea, pack);

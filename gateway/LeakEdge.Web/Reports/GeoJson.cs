@@ -26,6 +26,12 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
     public void Write(Stream stream, IEnumerable<MonitorEvent> events, bool hasHistory = true)
     {
         LeakEvent[] leaks = [.. events.OfType<LeakEvent>().Where(leak => leak.Status != LeakStatus.Dismissed)];
+        IEnumerable<object> features = Links()
+            .Concat(leaks.SelectMany(SearchArea))
+            .Concat(Sources())
+            .Concat(Hydrants())
+            .Concat(Sensors())
+            .Concat(leaks.SelectMany(leak => Start(leak, hasHistory)));
         JsonSerializer.Serialize(
             stream,
             new
@@ -34,11 +40,7 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
                 CoordinateSystem = drawing.System is not null ? "wgs84"
                 : drawing.Origin == LayoutOrigin.Generated ? "generated"
                 : "model",
-                Features = Links()
-                    .Concat(leaks.SelectMany(SearchArea))
-                    .Concat(Sources())
-                    .Concat(Sensors())
-                    .Concat(leaks.SelectMany(leak => Start(leak, hasHistory))),
+                Features = pack.HasModel ? features : [],
             },
             EventJson.Options
         );
@@ -65,21 +67,29 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
             Point(drawing.Nodes[node], new { Layer = Network.Nodes[node].Kind, Name = Network.Nodes[node].Id })
         );
 
+    private IEnumerable<object> Hydrants() =>
+        Network
+            .Nodes.Index()
+            .Where(node => Analysis.Planning.LoggerSites.IsHydrant(node.Item))
+            .Select(node => Point(drawing.Nodes[node.Index], new { Layer = "hydrant", Name = node.Item.Id }));
+
     private IEnumerable<object> Sensors() =>
-        pack.Sensors.Select(sensor =>
-            Point(
-                sensor.Kind == SensorKind.Flow
-                    ? drawing.MiddleOf(Network.FindLink(sensor.Element))
-                    : drawing.Nodes[Network.FindNode(sensor.Element)],
-                new
-                {
-                    Layer = "sensor",
-                    Name = sensor.Id,
-                    sensor.Kind,
-                    sensor.Element,
-                }
-            )
-        );
+        pack
+            .Sensors.Where(sensor => sensor.Element.Length > 0)
+            .Select(sensor =>
+                Point(
+                    sensor.Kind == SensorKind.Flow
+                        ? drawing.MiddleOf(Network.FindLink(sensor.Element))
+                        : drawing.Nodes[Network.FindNode(sensor.Element)],
+                    new
+                    {
+                        Layer = "sensor",
+                        Name = sensor.Id,
+                        sensor.Kind,
+                        sensor.Element,
+                    }
+                )
+            );
 
     private IEnumerable<object> SearchArea(LeakEvent leak) =>
         from pipe in leak.Latest.SearchArea.Index()

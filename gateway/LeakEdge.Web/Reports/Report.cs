@@ -40,6 +40,16 @@ internal sealed record Report(
             WritePacked(writer, "series/" + sensor.Id, Series(index));
         }
 
+        if (views.Pack.HasModel)
+        {
+            WritePlanning(writer, views, warn);
+        }
+
+        writer.Write(tail);
+    }
+
+    private void WritePlanning(TextWriter writer, PackViews views, Action<string> warn)
+    {
         try
         {
             WritePacked(writer, "coverage", views.Coverage);
@@ -52,8 +62,6 @@ internal sealed record Report(
         {
             warn($"the report lacks the coverage or the advice on one more logger: {problem.Message}");
         }
-
-        writer.Write(tail);
     }
 
     /// <summary>The serializer escapes every &lt;, so no name can end the element.</summary>

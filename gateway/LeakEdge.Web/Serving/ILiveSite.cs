@@ -1,4 +1,3 @@
-using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Web.Views;
 
@@ -18,6 +17,8 @@ internal interface ILiveSite
     /// <summary>Why the gateway cannot do its work, in a few words that anyone may read; null if it can.</summary>
     string? Failure { get; }
 
+    ISiteJobs Jobs { get; }
+
     StatusView Status();
 
     /// <summary>Open ones first, then the newest.</summary>
@@ -29,8 +30,4 @@ internal interface ILiveSite
     IReadOnlyList<HourValues> Hours(string sensor, DateTimeOffset from, DateTimeOffset until);
 
     InflowView Inflow(DateTimeOffset from, DateTimeOffset until);
-
-    void Acknowledge(string id);
-
-    void Mark(string id, LeakVerdict verdict);
 }

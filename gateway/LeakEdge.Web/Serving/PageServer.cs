@@ -96,7 +96,7 @@ internal sealed class PageServer : IAsyncDisposable
         builder.Services.ConfigureHttpJsonOptions(json => UseEventConventions(json.SerializerOptions));
         builder.Services.AddRoutingCore().AddOpenApi(describe);
 
-        // Safe under TLS, since no body holds a secret.
+        // Safe under TLS, since the routes whose answers hold a secret turn it off.
         builder.Services.AddResponseCompression(compression => compression.EnableForHttps = true);
 
         WebApplication application = builder.Build();

@@ -2,6 +2,7 @@ using System.Net;
 using LeakEdge.Input;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Metadata;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace LeakEdge.Web.Serving;
@@ -97,12 +98,15 @@ internal sealed class RequestGuard(ILogin login, Action<string> warn, string ser
             }
         }
 
-        // No form can send this type, and no other site's script can without a leave that is never given.
-        if (HttpMethods.IsPost(request.Method) && !request.HasJsonContentType())
+        // No form can send these types, and no other site's script can without a leave that is never given.
+        bool isUpload =
+            request.ContentType == JobRoutes.UploadType
+            && context.GetEndpoint()?.Metadata.GetMetadata<IAcceptsMetadata>()?.ContentTypes is [JobRoutes.UploadType];
+        if (HttpMethods.IsPost(request.Method) && !request.HasJsonContentType() && !isUpload)
         {
             throw new RefusalException(
                 StatusCodes.Status415UnsupportedMediaType,
-                "A change must be sent with Content-Type: application/json."
+                "A change must be sent with Content-Type: application/json, and a file with application/octet-stream."
             );
         }
     }

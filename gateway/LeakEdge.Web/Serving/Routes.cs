@@ -8,24 +8,19 @@ using LeakEdge.Web.Views;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Routing;
 
 namespace LeakEdge.Web.Serving;
 
 internal sealed record SignInRequest(string Password);
 
-internal sealed record VerdictRequest(
-    [property: Description(
-        "A found leak is followed until its repair shows. A false one is closed, and learned as normal."
-    )]
-        LeakVerdict Verdict
-);
-
-/// <summary>Every route. They are documented in docs/api.md, and none is ever renamed or removed.</summary>
+/// <summary>The routes, with those of <see cref="JobRoutes"/>. They are documented in docs/api.md, and none is ever renamed or removed.</summary>
 internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
 {
     private const int UsualEvents = 200;
     private const int MostEvents = 2000;
+    private const int MostSearchBytes = 64 * 1024;
     private const int MostDays = 3660;
     private const string FromMeans = "The first hour wanted, in ISO 8601. By default, 3660 days before the end.";
     private const string ToMeans = "Hours start before this. By default, the end of the present hour.";
@@ -55,6 +50,11 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
         api.MapPost("/events/{id}/acknowledge", Acknowledge)
             .Named("acknowledgeEvent", "Says that someone has seen it, which releases the alarm relay");
         api.MapPost("/events/{id}/verdict", Mark).Named("markLeak", "Marks a leak as found or false");
+        api.MapPost("/events/{id}/searched", ReportSearch)
+            .WithMetadata(new RequestSizeLimitAttribute(MostSearchBytes))
+            .Named("reportSearch", "Says that pipes were searched in vain, which moves the search on");
+        api.MapPost("/events/{id}/take-back", TakeBack).Named("takeBack", "Undoes the last verdict or search");
+        new JobRoutes(site.Jobs, login).AddTo(api);
         api.MapGet("/events/{id}/next-logger", (string id) => Views().NextLogger(Leak(id)))
             .Named("getNextLogger", "Where one more logger would shorten a leak's search most");
         api.MapGet("/coverage", () => Views().Coverage).Named("getCoverage", "What the sensors can see in each pipe");
@@ -99,7 +99,7 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
 
     private EventEntry Acknowledge(string id)
     {
-        site.Acknowledge(Event(id).Event.Id);
+        site.Jobs.Acknowledge(Event(id).Event.Id);
         return Event(id);
     }
 
@@ -110,7 +110,19 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
             throw new RefusalException(StatusCodes.Status400BadRequest, "The verdict must be found or false.");
         }
 
-        site.Mark(Leak(id).Id, request.Verdict);
+        site.Jobs.Mark(Leak(id).Id, request);
+        return Event(id);
+    }
+
+    private EventEntry ReportSearch(string id, SearchRequest request)
+    {
+        site.Jobs.ReportSearch(Leak(id).Id, request);
+        return Event(id);
+    }
+
+    private EventEntry TakeBack(string id)
+    {
+        site.Jobs.TakeBack(Leak(id).Id);
         return Event(id);
     }
 

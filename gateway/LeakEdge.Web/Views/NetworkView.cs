@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Planning;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Hydraulics;
 using LeakEdge.Web.Geography;
@@ -25,6 +26,9 @@ internal sealed record NetworkView(
 {
     private const int LongestStreetName = 60;
 
+    [Description("False for a site with meters alone. Its nodes and links then stand for nothing on the ground.")]
+    public bool HasModel { get; init; } = true;
+
     public static NetworkView Of(SitePack pack, Drawing drawing)
     {
         Network network = pack.Network;
@@ -36,7 +40,11 @@ internal sealed record NetworkView(
             drawing.MetresPerUnit,
             [
                 .. network.Nodes.Select(
-                    (node, index) => new NodeView(node.Id, node.Kind, drawing.Nodes[index].X, drawing.Nodes[index].Y)
+                    (node, index) =>
+                        new NodeView(node.Id, node.Kind, drawing.Nodes[index].X, drawing.Nodes[index].Y)
+                        {
+                            IsHydrant = LoggerSites.IsHydrant(node),
+                        }
                 ),
             ],
             [
@@ -55,11 +63,18 @@ internal sealed record NetworkView(
                                 ? [Math.Round(middle.X, 6), Math.Round(middle.Y, 6)]
                                 : null
                         )
+                        {
+                            HasValve = HasValve(link),
+                            IsShut = link.InitialStatus == LinkStatus.Closed && HasValve(link),
+                        }
                 ),
             ],
             [.. pack.Sensors.Select(sensor => new SensorView(sensor.Id, sensor.Kind, sensor.Element))],
             pack.Plan.Notes
-        );
+        )
+        {
+            HasModel = pack.HasModel,
+        };
     }
 
     public static string KindOf(Link link) =>
@@ -67,11 +82,26 @@ internal sealed record NetworkView(
         : link.IsValve ? "valve"
         : "pump";
 
+    /// <summary>Models often draw a boundary valve as a closed pipe, and an isolating one as a tag on its pipe.</summary>
+    public static bool HasValve(Link link) =>
+        link.IsValve
+        || (
+            link.IsPipe
+            && (
+                link.InitialStatus == LinkStatus.Closed
+                || link.Tag?.Contains("valve", StringComparison.OrdinalIgnoreCase) == true
+            )
+        );
+
     public static string? StreetOf(Link link) =>
         link.Comment is { Length: > 0 and <= LongestStreetName } comment && comment.Any(char.IsLetter) ? comment : null;
 }
 
-internal sealed record NodeView(string Id, NodeKind Kind, double X, double Y);
+internal sealed record NodeView(string Id, NodeKind Kind, double X, double Y)
+{
+    [Description("The model tags it as a hydrant.")]
+    public bool IsHydrant { get; init; }
+}
 
 internal sealed record LinkView(
     string Id,
@@ -84,10 +114,17 @@ internal sealed record LinkView(
     [property: Description("Its course as [x, y] pairs, both ends included.")] IReadOnlyList<double[]> Points,
     [property: Description("[longitude, latitude] of its middle, if the model's coordinate system is set.")]
         double[]? Wgs84
-);
+)
+{
+    [Description("It is a valve, a closed pipe, or a pipe that the model tags as having a valve.")]
+    public bool HasValve { get; init; }
+
+    [Description("The model has it closed at the start.")]
+    public bool IsShut { get; init; }
+}
 
 internal sealed record SensorView(
     string Id,
     SensorKind Kind,
-    [property: Description("A link for a flow, else a node.")] string Element
+    [property: Description("A link for a flow, empty for a barometer, and else a node.")] string Element
 );

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Protocol;
 using LeakEdge.Service.Clock;
@@ -19,11 +20,16 @@ internal sealed class TestSite : IDisposable, ILogger
     private readonly ScratchFolder _scratch = new();
     private readonly Func<Surroundings, Surroundings> _adjust;
 
-    public TestSite(string settings = "", Func<Surroundings, Surroundings> adjust = null, string name = "north")
+    public TestSite(
+        string settings = "",
+        Func<Surroundings, Surroundings> adjust = null,
+        string name = "north",
+        SitePack pack = null
+    )
     {
         _adjust = adjust ?? (surroundings => surroundings);
         Folder = new SiteFolder(_scratch.PathOf(name));
-        Site.Create(Folder, District.Pack, $"site.name = \"{name}\"\n{settings}");
+        Site.Create(Folder, pack ?? District.Pack, $"site.name = \"{name}\"\n{settings}");
         Start();
     }
 

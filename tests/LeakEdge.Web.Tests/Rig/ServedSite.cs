@@ -41,9 +41,13 @@ internal sealed class ServedSite : IAsyncDisposable
             .Where(stored => stored.Event is LeakEvent { LocatedAt: not null })
             .MaxBy(stored => ((LeakEvent)stored.Event).FlowLps);
 
-    public static async Task<ServedSite> StartAsync(string settings = "", string scheme = "http")
+    public static async Task<ServedSite> StartAsync(
+        string settings = "",
+        string scheme = "http",
+        Analysis.Pack.SitePack pack = null
+    )
     {
-        var site = new TestSite($"page.listen = \"{scheme}://127.0.0.1:0\"\n{settings}", name: "Marlbeck");
+        var site = new TestSite($"page.listen = \"{scheme}://127.0.0.1:0\"\n{settings}", name: "Marlbeck", pack: pack);
         site.Work();
         return new ServedSite(site, await GatewayPage.StartAsync(site.Gateway, CancellationToken.None));
     }

@@ -23,7 +23,10 @@ internal sealed class Tab : IAsyncDisposable
                 message.Text
             );
         page.Request += (_, request) =>
-            Note(!request.Url.StartsWith(address, StringComparison.Ordinal), "request to " + request.Url);
+            Note(
+                !request.Url.Replace("blob:", "").StartsWith(address, StringComparison.Ordinal),
+                "request to " + request.Url
+            );
 
         void Note(bool isFault, string text)
         {

@@ -20,11 +20,34 @@ interface Status {
     last_hour: Time | null;
     waiting_for: string[];
     problem: string | null;
+    late_from: Time | null;
   };
+  crews: CrewScore | null;
   sensors: SensorReading[];
   gateway: GatewayHealth | null;
   loggers: LoggerState[];
   alerts: { id: string; kind: string; subject: string; summary: string; started_at: Time; ended_at: Time | null }[];
+}
+
+interface CrewScore {
+  advised: number;
+  reported: number;
+  found: number;
+  with_known_pipe: number;
+  found_in_search_area: number;
+  false_alarms: number;
+  searched_in_vain: number;
+  searched_m: number;
+}
+
+interface CrewReport {
+  outcome: "found" | "false" | "nothing-found";
+  at: Time;
+  pipes: string[];
+  flow_lps: number | null;
+  searched_m: number;
+  note: string | null;
+  by: string | null;
 }
 
 interface SensorReading {
@@ -58,15 +81,19 @@ interface LoggerState {
   backlog: number;
   dropped_records: number;
   faults: string[];
+  sensors_left_out: string[];
+  gives_wrong_key: boolean;
+  missing_records: number;
 }
 
 interface NetworkJson {
   id: string;
   model: string;
+  has_model: boolean;
   layout: "model" | "completed" | "generated";
   x_scale: number;
   metres_per_unit: number | null;
-  nodes: { id: string; kind: "junction" | "reservoir" | "tank"; x: number; y: number }[];
+  nodes: { id: string; kind: "junction" | "reservoir" | "tank"; x: number; y: number; is_hydrant: boolean }[];
   links: LinkJson[];
   sensors: SensorJson[];
   notes: string[];
@@ -82,11 +109,13 @@ interface LinkJson {
   street: string | null;
   points: Point[];
   wgs84: Point | null;
+  has_valve: boolean;
+  is_shut: boolean;
 }
 
 interface SensorJson {
   id: string;
-  kind: "pressure" | "flow" | "level";
+  kind: "pressure" | "flow" | "level" | "barometer" | "customer";
   element: string;
 }
 
@@ -124,6 +153,9 @@ interface Leak extends EventBase {
     runner_up_probability: number;
   };
   verdict: "found" | "false" | null;
+  nearby_probability?: number | null;
+  waiting?: string | null;
+  crew_reports?: CrewReport[];
 }
 
 interface SensorEvent extends EventBase {

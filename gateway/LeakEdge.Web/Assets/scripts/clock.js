@@ -39,6 +39,16 @@ export class SiteClock {
     return guess + wall - this.wall(guess).getTime();
   }
 
+  /** As the value of a datetime-local input. @param {Time | number} time */
+  toField(time) {
+    return this.wall(time).toISOString().slice(0, 16);
+  }
+
+  /** @param {string} value Of a datetime-local input. @returns {Time} */
+  fromField(value) {
+    return new Date(this.instantOf(Date.parse(`${value}Z`))).toISOString();
+  }
+
   /** "4 Mar 2025" @param {Time | number} time */
   date(time) {
     const wall = this.wall(time);

@@ -23,6 +23,9 @@ const ICON_PATHS = {
   right: "M9.5 6l6 6-6 6",
   gauge: "M4.5 18a9 9 0 1 1 15 0zM12 14l3.5-5",
   valve: "M3 9v10l18-10v10zM12 14V6M8.5 6h7",
+  jobs: "M4 8h16v11H4zM9 8V5h6v3M4 13h16",
+  search: "M10.5 4a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13zM15.5 15.5 20 20",
+  undo: "M8 5 4 9l4 4M4 9h10a5 5 0 0 1 0 10h-3",
   download: "M12 4v11M7.5 11l4.5 4.5 4.5-4.5M5 20h14",
 };
 

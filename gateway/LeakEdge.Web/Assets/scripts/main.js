@@ -11,10 +11,12 @@ import { EventsView } from "./views/events-view.js";
 import { failureCard, signInForm } from "./views/gate.js";
 import { HealthView } from "./views/health-view.js";
 import { jobSheet } from "./views/job-sheet.js";
+import { JobsView } from "./views/jobs-view.js";
 import { MapView } from "./views/map-view.js";
 
 const POLL_MS = 5000;
-const TABS = /** @type {const} */ ([["map", "Map"], ["charts", "Charts"], ["events", "Events"], ["health", "Health"]]);
+const TABS = /** @type {const} */ ([["map", "Map"], ["charts", "Charts"], ["events", "Events"], ["health", "Health"], ["jobs", "Jobs"]])
+  .filter(([tab]) => tab !== "jobs" || !isReport);
 
 /** Keeps the site up to date, and shows the view that the address names. */
 class App {
@@ -28,7 +30,8 @@ class App {
     const redraw = () => this.render();
     this.views = {
       map: new MapView(redraw, () => this.refresh()),
-      charts: new ChartsView(redraw),
+      charts: new ChartsView(redraw, () => this.refresh()),
+      jobs: new JobsView(() => this.refresh()),
       events: new EventsView(redraw),
       health: new HealthView(() => request("DELETE", "session").catch(() => null).then(() => this.refresh())),
     };
@@ -62,13 +65,16 @@ class App {
       const status = await read("status");
       const known = this.site;
       const events = status.events_version === known?.status.events_version ? known.entries : (await read("events")).events;
-      const plan = status.network_id === null ? null : status.network_id === known?.plan?.json.id ? known.plan : new Plan(await read("network"));
+      const plan = status.network_id === null ? null : status.network_id === known?.network?.json.id ? known.network : new Plan(await read("network"));
       this.site = new Site(status, events, plan, status.time_zone === known?.status.time_zone ? known.clock : new SiteClock(status.time_zone));
       Object.assign(this, { failure: null, needsSignIn: false });
     } catch (failure) {
       this.failure = causeOf(failure);
       this.needsSignIn = failure instanceof Refusal && failure.status === 401;
       this.site = this.needsSignIn ? null : this.site;
+      if (this.needsSignIn) {
+        this.views.jobs.forgetKeys();
+      }
     }
   }
 
@@ -108,7 +114,7 @@ class App {
 /** @param {Site} site @param {string} current */
 function renderBar(site, current) {
   const { source, monitor: { first_hour: first, last_hour: last }, now } = site.status;
-  const counts = source === "gateway" ? { map: site.openLeaks.length, charts: 0, events: 0, health: site.troubleCount } : null;
+  const counts = source === "gateway" ? { map: site.openLeaks.length, charts: 0, events: 0, jobs: 0, health: site.troubleCount } : null;
   const age = Date.parse(now) - Date.parse(last ?? now) - HOUR;
   show(byId("brand"), element("a", { class: "logo", href: linkTo("map"), "aria-label": "LeakEdge" }, icon("drop"), element("span", {}, "LeakEdge")), element("strong", {}, site.status.site));
   show(byId("tabs"), TABS.map(([tab, text]) => element("a", { href: linkTo(tab), "data-key": tab, "aria-current": tab === current && "page" },

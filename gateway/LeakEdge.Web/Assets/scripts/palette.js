@@ -1,5 +1,6 @@
 // @ts-check
 // Colours for canvases. Each ramp changes steadily in lightness, and the map draws likelier pipes wider, so hue carries nothing alone.
+// A hue means the same in both themes: yellow is the least likely pipe, and the worst coverage.
 
 export const LIGHT = {
   ground: "#edf0ec",
@@ -9,6 +10,7 @@ export const LIGHT = {
   muted: "#566573",
   grid: "#e6eaee",
   pipe: "#8fa3b3",
+  hydrant: "#4d7a6a",
   area: "#fde9ad",
   accent: "#0b63b5",
   band: "#5b7d9e38",
@@ -30,14 +32,15 @@ const DARK = {
   muted: "#9fadba",
   grid: "#27333f",
   pipe: "#4b5b6a",
+  hydrant: "#7fae9c",
   area: "#433a22",
   accent: "#6db3f7",
   band: "#8fb2d62e",
   expected: "#8d9ba9",
   leak: "#ff8a92",
   caution: "#f0b849",
-  chance: ["#8a4fb0", "#c44a87", "#f07048", "#fbb23c", "#fdf3a6"],
-  coverage: ["#f4ea6a", "#93d46a", "#35b0a4", "#3580b8", "#5656ad"],
+  chance: ["#94701a", "#d06c1e", "#fa6a55", "#ff8fc0", "#ecc9ff"],
+  coverage: ["#4a68c4", "#358cc0", "#35b0a4", "#93d46a", "#f4e46a"],
 };
 
 export const darkScheme = matchMedia("(prefers-color-scheme: dark)");

@@ -10,7 +10,11 @@ export class Site {
   constructor(status, entries, plan, clock) {
     this.status = status;
     this.entries = entries;
-    this.plan = plan;
+    this.network = plan;
+
+    /** Null too at a site with no model, which has nothing to draw. */
+    this.plan = plan?.json.has_model ? plan : null;
+    this.hasModel = plan?.json.has_model ?? true;
     this.clock = clock;
     this.events = entries.map((entry) => entry.event);
     this.leaks = /** @type {Leak[]} */ (this.events.filter((event) => event.kind === "leak"));
@@ -48,7 +52,7 @@ export class Site {
   /** @param {string} sensor @returns {Condition} */
   sensorCondition(sensor) {
     const logger = this.loggerOf(sensor);
-    const condition = logger && loggerCondition(logger);
+    const condition = logger && loggerCondition({ ...logger, sensors_left_out: [] });
     return this.hasOpen("sensor-fault", sensor) ? { tone: "caution", label: "Left out" }
       : this.hasOpen("sensor-silent", sensor) ? { tone: "quiet", label: "Silent" }
       : condition && condition.tone !== "good" ? condition
@@ -76,9 +80,11 @@ function urgency(leak) {
 
 /** @param {LoggerState} logger @returns {Condition} */
 export function loggerCondition(logger) {
-  return logger.is_silent ? { tone: "quiet", label: "Silent" }
+  return logger.gives_wrong_key ? { tone: "caution", label: "Wrong key" }
+    : logger.is_silent ? { tone: "quiet", label: "Silent" }
     : !logger.last_contact ? { tone: "quiet", label: "Not yet heard" }
     : logger.faults.length > 0 ? { tone: "caution", label: "Fault" }
+    : logger.sensors_left_out.length > 0 ? { tone: "caution", label: "Sensor left out" }
     : logger.has_low_battery ? { tone: "caution", label: "Low battery" }
     : logger.in_alarm ? { tone: "leak", label: "Alarm" }
     : { tone: "good", label: "Reporting" };
@@ -98,7 +104,7 @@ export function isPlaced(leak) {
   return leak.located_at !== null;
 }
 
-/** @param {"map" | "charts" | "events" | "health"} view @param {Record<string, string>} [query] */
+/** @param {"map" | "charts" | "events" | "health" | "jobs"} view @param {Record<string, string>} [query] */
 export function linkTo(view, query) {
   return query ? `#${view}?${new URLSearchParams(query)}` : `#${view}`;
 }

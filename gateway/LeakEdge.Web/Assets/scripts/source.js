@@ -3,6 +3,9 @@
 
 const REQUEST_PATIENCE_MS = 60_000;
 
+/** A change may have weeks analysed again, and a file may come over a slow link. */
+const JOB_PATIENCE_MS = 15 * 60_000;
+
 /** The gateway answered, and said no. */
 export class Refusal extends Error {
   /** @param {number} status @param {string} message */
@@ -37,18 +40,30 @@ export async function read(path, sensor) {
   return new Response(packed.stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
-/** @param {string} method @param {string} path @param {object} [body] */
+/** @param {string} method @param {string} path @param {object} [body] A file is sent as it is, and anything else as JSON. */
 export async function request(method, path, body) {
-  const response = await fetch(`api/v1/${path}`, {
-    method,
-    signal: AbortSignal.timeout(REQUEST_PATIENCE_MS),
-    ...(method === "GET" ? {} : { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body ?? {}) }),
-  });
+  const response = await exchange(method, path, body);
+  return response.status === 204 ? null : response.json();
+}
+
+/** Saves an answer as a file. @param {string} method @param {string} path @param {string} name */
+export async function download(method, path, name) {
+  const address = URL.createObjectURL(await (await exchange(method, path, undefined, JOB_PATIENCE_MS)).blob());
+  Object.assign(document.createElement("a"), { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), REQUEST_PATIENCE_MS);
+}
+
+/** @param {string} method @param {string} path @param {object} [body] */
+async function exchange(method, path, body, patienceMs = method === "GET" ? REQUEST_PATIENCE_MS : JOB_PATIENCE_MS) {
+  const content = body instanceof Blob
+    ? { headers: { "Content-Type": "application/octet-stream" }, body }
+    : { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body ?? {}) };
+  const response = await fetch(`api/v1/${path}`, { method, signal: AbortSignal.timeout(patienceMs), ...(method === "GET" ? {} : content) });
   if (!response.ok) {
     const problem = await response.json().catch(() => null);
     throw new Refusal(response.status, problem?.detail ?? `The gateway answered with status ${response.status}.`);
   }
-  return response.status === 204 ? null : response.json();
+  return response;
 }
 
 /** @param {unknown} failure */

@@ -8,7 +8,7 @@ import { timeTicks, valueTicks } from "./ticks.js";
 
 /** @typedef {{ from: number, to: number }} Period */
 /** @typedef {Period & { text: string, colour: string }} Marker */
-/** @typedef {{ period: Period, cursor: number | null, markers: Marker[], clock: SiteClock }} Frame */
+/** @typedef {{ period: Period, cursor: number | null, markers: Marker[], selection: Period | null, clock: SiteClock }} Frame */
 
 const MARGIN = { left: 48, right: 8, top: 20, bottom: 24 };
 
@@ -19,6 +19,8 @@ export class TimeChart {
    * @param {(share: number) => void} on.pan By a share of the period.
    * @param {(factor: number, share: number) => void} on.zoom About a share of the period.
    * @param {(share: number | null) => void} on.point
+   * @param {() => boolean} on.isSelecting While it is so, a drag marks a period and moves nothing.
+   * @param {(first: number, second: number, isDone: boolean) => void} on.select Between two shares of the period.
    */
   constructor(on) {
     this.title = element("h2");
@@ -28,9 +30,20 @@ export class TimeChart {
     const width = () => this.canvas.clientWidth - MARGIN.left - MARGIN.right;
     /** @param {number} x */
     const shareAt = (x) => Math.max(0, Math.min(1, (x - MARGIN.left) / width()));
+    /** @type {number | null} */
+    let anchor = null;
+    this.canvas.addEventListener("pointerdown", (event) => (anchor = on.isSelecting() && event.button === 0 ? shareAt(event.offsetX) : null));
+    this.canvas.addEventListener("pointermove", (event) => anchor !== null && on.select(anchor, shareAt(event.offsetX), false));
+    this.canvas.addEventListener("pointercancel", () => (anchor = null));
+    this.canvas.addEventListener("pointerup", (event) => {
+      if (anchor !== null) {
+        on.select(anchor, shareAt(event.offsetX), true);
+      }
+      anchor = null;
+    });
     listenForGestures(this.canvas, {
       sharesScrolling: true,
-      pan: (dx) => on.pan(-dx / width()),
+      pan: (dx) => anchor === null && on.pan(-dx / width()),
       zoom: (factor, x) => on.zoom(factor, shareAt(x)),
       tap: (x) => on.point(shareAt(x)),
       hover: (point) => on.point(point && shareAt(point[0])),
@@ -68,6 +81,10 @@ export class TimeChart {
     context.rect(MARGIN.left, 0, right - MARGIN.left, bottom);
     context.clip();
     drawMarkers(plot, frame.markers.filter((marker) => marker.to >= from && marker.from <= to));
+    if (frame.selection) {
+      context.fillStyle = `${palette.accent}33`;
+      context.fillRect(plot.x(frame.selection.from), MARGIN.top, plot.x(frame.selection.to) - plot.x(frame.selection.from), bottom);
+    }
     drawTrace(plot, samples, step);
 
     const read = samples.filter((sample) => !Number.isNaN(sample.measured) && sample.time >= from && sample.time <= to);

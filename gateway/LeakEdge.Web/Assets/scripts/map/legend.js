@@ -2,12 +2,12 @@
 import { element, prepareCanvas, styled } from "../dom.js";
 import { distance, roundStep } from "../format.js";
 import { Camera } from "./camera.js";
-import { drawPin, drawSensor } from "./marks.js";
+import { drawHydrant, drawPin, drawSensor, drawValve } from "./marks.js";
 
 const LONGEST_SCALE_BAR_PX = 110;
 
 /** Explains what this scene holds, and nothing else. @param {import("./scene.js").Scene} scene */
-export function legendOf({ layer, palette, area, conditions, otherLeaks }) {
+export function legendOf({ plan, layer, palette, area, conditions, otherLeaks }) {
   /** @param {string} text @param {(context: CanvasRenderingContext2D) => void} draw */
   const entry = (text, draw) => {
     const canvas = element("canvas", { "aria-hidden": "true", "data-ground": palette.ground });
@@ -26,6 +26,9 @@ export function legendOf({ layer, palette, area, conditions, otherLeaks }) {
       (layer?.classes ?? []).filter((pipeClass) => pipeClass.isDashed)
         .map((pipeClass) => element("li", {}, styled(element("i", { class: "dashed" }), { color: pipeClass.colour }), pipeClass.label)),
       names.filter(([tone]) => tones.has(tone)).map(([tone, text]) => entry(text, (context) => drawSensor(context, palette, [9, 9], "pressure", tone))),
+      plan.hydrants.length > 0 && entry("Hydrant", (context) => drawHydrant(context, palette, [9, 9])),
+      [false, true].filter((isShut) => plan.valves.some((valve) => valve.is_shut === isShut))
+        .map((isShut) => entry(isShut ? "Shut valve" : "Valve", (context) => drawValve(context, palette, [9, 9], isShut))),
       otherLeaks.some((other) => !other.leak.ended_at) && entry(area.length > 0 ? "Other leak" : "Leak", (context) => drawPin(context, palette, [9, 17], 5.2, palette.leak)),
       otherLeaks.some((other) => other.leak.ended_at) && entry("Stopped leak", (context) => drawPin(context, palette, [9, 17], 5.2, palette.muted))),
     layer?.note && element("small", {}, layer.note),

@@ -7,7 +7,7 @@ import { paintMap } from "./painter.js";
 import { distanceToLine, overlap } from "./plan.js";
 import { frameScene } from "./scene.js";
 
-/** @typedef {{ kind: "pipe" | "sensor" | "leak", id: string }} Picked */
+/** @typedef {{ kind: "pipe" | "sensor" | "leak" | "hydrant", id: string }} Picked */
 
 const REACH_PX = 16;
 
@@ -112,6 +112,7 @@ export class NetworkMap {
     const marks = [
       ...scene.otherLeaks.map(({ at, leak }) => option("leak", leak.id, [at, [at[0], at[1] - reach]])),
       ...scene.plan.sensors.map(({ at, id }) => option("sensor", id, [at, at])),
+      ...scene.plan.hydrants.map(({ at, id }) => option("hydrant", id, [at, at])).filter((mark) => mark.gap <= 0.4 * reach),
     ].filter((mark) => mark.gap <= 0.8 * reach);
     const near = marks.length > 0 ? marks
       : scene.plan.allLinks.filter((link) => overlap(link.box, around)).map((link) => option("pipe", link.id, link.line)).filter((link) => link.gap <= reach);

@@ -12,9 +12,9 @@ import { font } from "../palette.js";
 export function drawSensor(context, palette, [x, y], kind, tone) {
   const radius = tone === "good" ? 5.5 : 7.5;
   context.beginPath();
-  if (kind === "pressure") {
+  if (kind === "pressure" || kind === "barometer") {
     context.arc(x, y, radius, 0, 2 * Math.PI);
-  } else if (kind === "flow") {
+  } else if (kind === "flow" || kind === "customer") {
     context.rect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
   } else {
     polygon(context, x, y, [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]], radius);
@@ -26,18 +26,33 @@ export function drawSensor(context, palette, [x, y], kind, tone) {
   }
 }
 
-/** @param {CanvasRenderingContext2D} context @param {Colours} palette @param {Point} point @param {string} kind A reservoir, tank, pump or valve. */
+/** @param {CanvasRenderingContext2D} context @param {Colours} palette @param {Point} point @param {string} kind A reservoir, tank or pump. */
 export function drawAsset(context, palette, [x, y], kind) {
   /** @type {Record<string, Point[]>} */
   const outlines = {
     reservoir: [[-1.4, -0.8], [1.4, -0.8], [0.8, 0.8], [-0.8, 0.8]],
     tank: [[-1, -0.7], [0, -1.3], [1, -0.7], [1, 1], [-1, 1]],
     pump: [[-0.7, -0.9], [0.9, 0], [-0.7, 0.9]],
-    valve: [[-0.9, -0.6], [0.9, 0.6], [0.9, -0.6], [-0.9, 0.6]],
   };
   context.beginPath();
   polygon(context, x, y, outlines[kind], kind === "reservoir" || kind === "tank" ? 8 : 6);
   fillAndOutline(context, palette.muted, palette.ground, 1);
+}
+
+/** A bow tie: hollow while open, and filled when shut. @param {CanvasRenderingContext2D} context @param {Colours} palette @param {Point} point @param {boolean} isShut */
+export function drawValve(context, palette, [x, y], isShut) {
+  context.beginPath();
+  polygon(context, x, y, [[-1, -0.7], [1, 0.7], [1, -0.7], [-1, 0.7]], 7);
+  fillAndOutline(context, isShut ? palette.ink : palette.surface, palette.ink, 1.3);
+}
+
+/** A plate with an H, as on the street. @param {CanvasRenderingContext2D} context @param {Colours} palette @param {Point} point */
+export function drawHydrant(context, palette, [x, y]) {
+  context.beginPath();
+  context.roundRect(x - 5, y - 5, 10, 10, 2);
+  fillAndOutline(context, palette.hydrant, palette.ground, 1);
+  context.fillStyle = palette.surface;
+  [[-2.5, -3, 1.4, 6], [1.1, -3, 1.4, 6], [-2, -0.6, 4, 1.2]].forEach(([left, top, width, height]) => context.fillRect(x + left, y + top, width, height));
 }
 
 /** A pin whose tip is the point. @param {CanvasRenderingContext2D} context @param {Colours} palette @param {Point} point @param {number} radius @param {string} colour */

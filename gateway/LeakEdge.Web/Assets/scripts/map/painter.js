@@ -2,12 +2,15 @@
 import { font } from "../palette.js";
 import { Camera } from "./camera.js";
 import { Labeller } from "./labels.js";
-import { drawAsset, drawPin, drawSensor, drawToken } from "./marks.js";
+import { drawAsset, drawHydrant, drawPin, drawSensor, drawToken, drawValve } from "./marks.js";
 import { overlap } from "./plan.js";
 
 /** Browsers fill one path of thousands of strokes far more slowly than many short ones. */
 const LINKS_PER_PATH = 24;
 const MOST_LINKS_WITH_VERGES = 1200;
+
+/** Some models have a valve and a hydrant in every street; those are drawn only close up. */
+const MOST_FITTINGS_OF_A_KIND = 120;
 
 /**
  * @param {CanvasRenderingContext2D} context @param {Camera} camera @param {import("./scene.js").Scene} scene
@@ -53,11 +56,11 @@ function paintMarks(context, camera, scene, links, labeller) {
   const [start] = onScreen(scene.start ? [scene.start] : []);
   const [nextLogger] = onScreen(scene.nextLogger ? [{ at: scene.nextLogger }] : []);
 
-  // Some models have a valve in every street; those are drawn only close up.
-  const fittings = links.filter((link) => link.kind !== "pipe");
-  for (const link of fittings.length <= 40 ? fittings : []) {
-    drawAsset(context, palette, camera.toScreen(link.middle), link.kind);
-  }
+  /** @template Fitting @param {Fitting[]} fittings */
+  const ifFew = (fittings) => (fittings.length <= MOST_FITTINGS_OF_A_KIND ? fittings : []);
+  ifFew(onScreen(plan.hydrants)).forEach((hydrant) => drawHydrant(context, palette, hydrant.at));
+  ifFew(links.filter((link) => link.kind === "pump")).forEach((pump) => drawAsset(context, palette, camera.toScreen(pump.middle), "pump"));
+  ifFew(links.filter((link) => link.has_valve)).forEach((valve) => drawValve(context, palette, camera.toScreen(valve.middle), valve.is_shut));
   sources.forEach((source) => drawAsset(context, palette, source.at, source.kind));
   [...sensors, ...sources, ...(nextLogger ? [nextLogger] : [])].forEach((mark) => labeller.reserve(mark.at, 7));
   others.forEach(({ at: [x, y] }) => labeller.reserve([x, y - 14], 9));

@@ -19,6 +19,8 @@ export class Plan {
     }));
     this.allLinks = [...this.links.values()];
     this.sources = [...this.nodes.values()].filter((node) => node.kind !== "junction");
+    this.hydrants = json.nodes.filter((node) => node.is_hydrant).map((node) => ({ id: node.id, at: place(node.x, node.y) }));
+    this.valves = this.allLinks.filter((link) => link.has_valve);
     this.box = boxOf([...this.sources.map((node) => node.at), ...this.allLinks.flatMap((link) => link.line)]);
     this.sensors = json.sensors.flatMap((sensor) => {
       const at = sensor.kind === "flow" ? this.links.get(sensor.element)?.middle : this.nodes.get(sensor.element)?.at;

@@ -4,9 +4,10 @@ import { dailyTrace, hourlyTrace, nightTrace, residualTrace } from "../charts/sa
 import { DAY, HOUR, SiteClock } from "../clock.js";
 import { badge, element, iconButton, oncePerFrame, show } from "../dom.js";
 import { flow } from "../format.js";
+import { askInDialog, periodFields } from "../forms.js";
 import { screenPalette } from "../palette.js";
 import { Site, linkTo } from "../site.js";
-import { Wanted, read } from "../source.js";
+import { Wanted, read, request } from "../source.js";
 import { eventName } from "./events-view.js";
 
 const PRESETS = /** @type {const} */ ([["2 days", 2], ["Week", 7], ["Month", 31], ["Year", 366], ["All", Infinity]]);
@@ -18,8 +19,14 @@ const DAILY_FROM = 62 * DAY;
 /** @typedef {{ hourly: import("../charts/samples.js").Trace, daily: import("../charts/samples.js").Trace }} Traces */
 
 export class ChartsView {
-  /** @param {() => void} redraw */
-  constructor(redraw) {
+  /** @param {() => void} redraw @param {() => Promise<void>} refresh */
+  constructor(redraw, refresh) {
+    this.refresh = refresh;
+    /** @type {Wanted<{ exclusions: { from: Time, to: Time }[] }>} */
+    this.exclusions = new Wanted(redraw);
+    this.isSelecting = false;
+    /** @type {import("../charts/chart.js").Period | null} */
+    this.selection = null;
     /** @type {Wanted<{ values: Traces, residuals: Traces }>} */
     this.series = new Wanted(redraw);
     /** @type {Wanted<{ values: Traces, nights: import("../charts/samples.js").Trace }>} */
@@ -41,6 +48,8 @@ export class ChartsView {
     this.charts = Array.from({ length: 4 }, () => new TimeChart({
       pan: (share) => this.pan(share),
       zoom: (factor, share) => this.zoom(factor, share),
+      isSelecting: () => this.isSelecting,
+      select: (first, second, isDone) => this.select(first, second, isDone),
       point: (share) => {
         const { from, to } = this.period;
         this.cursor = share === null ? null : from + share * (to - from);
@@ -51,12 +60,14 @@ export class ChartsView {
     this.caption = element("p", { class: "muted period" });
     this.choice = element("select", { "aria-label": "Sensor", change: () => this.choose(this.choice.value) });
     this.condition = element("span");
+    this.excluding = element("div", { class: "toolbar excluding" });
     this.root = element("div", { class: "page" },
       element("div", { class: "page-head charts-head" },
         element("h1", {}, "Charts"), this.caption, this.presets,
         element("div", { class: "button-row" },
           iconButton("left", "Earlier", () => this.pan(-0.5)), iconButton("right", "Later", () => this.pan(0.5)),
           iconButton("minus", "Zoom out", () => this.zoom(0.5, 0.5)), iconButton("plus", "Zoom in", () => this.zoom(2, 0.5)))),
+      this.excluding,
       element("div", { class: "card" },
         element("div", { class: "chart-bar" },
           element("div", { class: "toolbar" }, this.choice,
@@ -98,14 +109,20 @@ export class ChartsView {
     this.event = event?.id ?? null;
 
     const telling = (event?.kind === "leak" ? event : site.openLeaks[0])?.reasons.sensors[0]?.sensor;
-    this.sensor = [query.get("sensor"), event && telling, this.sensor, telling].find((id) => sensors.some((known) => known.id === id)) ?? sensors[0]?.id ?? "";
-    const kinds = new Map(site.plan?.json.sensors.map((sensor) => [sensor.id, ` · ${sensor.kind} at ${sensor.element}`]));
+
+    // The first sensor is often an inlet meter, of which nothing is expected, or one that has stopped.
+    const fullest = sensors.find((known) => known.measured !== null && known.expected !== null) ?? sensors.find((known) => known.measured !== null) ?? sensors[0];
+    this.sensor = [query.get("sensor"), event && telling, this.sensor, telling].find((id) => sensors.some((known) => known.id === id)) ?? fullest?.id ?? "";
+    const kinds = new Map(site.network?.json.sensors.map(({ id, kind, element: at }) => [id, at && site.hasModel ? ` · ${kind} at ${at}` : ` · ${kind}`]));
     show(this.choice, sensors.map(({ id }) => element("option", { value: id }, id, kinds.get(id))));
     this.choice.value = this.sensor;
     const { tone, label } = site.sensorCondition(this.sensor);
     show(this.condition, tone !== "good" && badge(tone, label));
 
-    const version = `${pack} ${monitor.last_hour}`;
+    const version = `${pack} ${monitor.last_hour} ${site.status.events_version}`;
+    if (source === "gateway") {
+      this.exclusions.get("exclusions", version, () => read("exclusions"));
+    }
     if (this.sensor) {
       this.series.get(this.sensor, version, async () => {
         const hourly = hourlyTrace(await read("series", this.sensor));
@@ -151,6 +168,26 @@ export class ChartsView {
     this.setPeriod(span, from + share * (to - from) + (1 - share) * span);
   }
 
+  /** @param {number} first @param {number} second Shares of the period on show. @param {boolean} isDone */
+  select(first, second, isDone) {
+    const { from, to } = this.period;
+    const [start, end] = [Math.min(first, second), Math.max(first, second)].map((share) => Math.round((from + share * (to - from)) / HOUR) * HOUR);
+    this.selection = end > start ? { from: start, to: end } : null;
+    if (isDone && this.selection && this.site) {
+      const period = periodFields(this.site.clock, start, end);
+      askInDialog("Exclude this period?", "Its readings are kept, but are neither learned from nor searched for leaks.", period.fields, "Exclude",
+        () => request("POST", "exclusions", period.read()).then(this.refresh))
+        .addEventListener("close", () => this.setSelecting(false));
+    }
+    this.repaint();
+  }
+
+  /** @param {boolean} isSelecting */
+  setSelecting(isSelecting) {
+    Object.assign(this, { isSelecting, selection: null });
+    this.repaint();
+  }
+
   paint() {
     const { site, series, inflow } = this;
     if (!site || !this.root.isConnected) {
@@ -162,13 +199,21 @@ export class ChartsView {
     show(this.presets, PRESETS.map(([text, days]) =>
       element("button", { type: "button", "data-key": text, "aria-pressed": String(this.span === days * DAY), click: () => this.setPeriod(days * DAY, this.period.to) }, text)));
 
-    const frame = { period, cursor: this.cursor, clock: site.clock, markers: markersOf(site, null) };
-    const ofSensor = { ...frame, markers: markersOf(site, this.sensor) };
+    show(this.excluding, site.status.source === "gateway" && [
+      element("button", { type: "button", class: "button", "data-key": "exclude", click: () => this.setSelecting(!this.isSelecting) }, this.isSelecting ? "Cancel" : "Exclude a period"),
+      this.isSelecting && element("p", { role: "status" }, "Drag across a chart to mark the period."),
+    ]);
+
+    const excluded = (this.exclusions.value?.exclusions ?? [])
+      .map(({ from, to }) => ({ from: Date.parse(from), to: Date.parse(to), text: "Excluded", colour: screenPalette().muted }));
+    const frame = { period, cursor: this.cursor, selection: this.selection, clock: site.clock, markers: [...markersOf(site, null), ...excluded] };
+    const ofSensor = { ...frame, markers: [...markersOf(site, this.sensor), ...excluded] };
     /** @param {Wanted<unknown>} wanted @param {string} otherwise */
     const why = (wanted, otherwise) => wanted.problem ?? (wanted.isLoading && !wanted.value ? "Loading…" : otherwise);
-    const kind = site.plan?.json.sensors.find((sensor) => sensor.id === this.sensor)?.kind;
+    const kind = site.network?.json.sensors.find((sensor) => sensor.id === this.sensor)?.kind;
     const noInflow = why(inflow, "No metered inflow in this period.");
-    this.charts[0].draw({ pressure: "Pressure", flow: "Flow", level: "Level" }[kind ?? "pressure"], series.value?.values[pace] ?? null, ofSensor, why(series, "No readings in this period."));
+    this.charts[0].draw({ pressure: "Pressure", flow: "Flow", level: "Level", barometer: "Air pressure", customer: "Customer’s flow" }[kind ?? "pressure"], series.value?.values[pace] ?? null, ofSensor, why(series, "No readings in this period."));
+    this.charts[1].root.hidden = series.value?.residuals.hourly.samples.every((sample) => Number.isNaN(sample.measured)) ?? false;
     this.charts[1].draw("Measured less expected", series.value?.residuals[pace] ?? null, ofSensor, why(series, "No expected values in this period."));
     this.charts[2].draw("Inflow", inflow.value?.values[pace] ?? null, frame, noInflow);
     this.charts[3].draw("Minimum night flow", inflow.value?.nights ?? null, frame, noInflow);

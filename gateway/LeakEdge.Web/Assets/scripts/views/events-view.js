@@ -1,6 +1,6 @@
 // @ts-check
-import { badge, element, icon, show } from "../dom.js";
-import { duration, number } from "../format.js";
+import { badge, element, fact, icon, show } from "../dom.js";
+import { counted, distance, duration, number } from "../format.js";
 import { Site, leakCondition, linkTo } from "../site.js";
 
 const EVENT_FILTERS = [["", "All"], ["leak", "Leaks"], ["sensor", "Sensors"], ["operation", "Operations"]];
@@ -24,6 +24,7 @@ export class EventsView {
         element("h1", {}, "Events"),
         element("div", { class: "segmented", role: "group", "aria-label": "Kind of event" }, EVENT_FILTERS.map(([filter, text]) =>
           element("button", { type: "button", "data-key": text, "aria-pressed": String(filter === this.filter), click: () => this.choose(filter) }, text)))),
+      site.status.crews !== null && site.status.crews.reported > 0 && crewScore(site.status.crews),
       group("Open", events.filter((event) => !event.ended_at)),
       group("Ended", events.filter((event) => event.ended_at && !isPassingDoubt(event))),
       group("Suspected, then withdrawn with no crew advised", events.filter(isPassingDoubt)),
@@ -42,6 +43,15 @@ export class EventsView {
 /** @param {SiteEvent} event */
 export function eventName(event) {
   return { leak: "Leak", "sensor-fault": "Sensor fault", "sensor-silent": "Silent sensor", operation: "Operation" }[event.kind] ?? "Event";
+}
+
+/** @param {CrewScore} score */
+function crewScore(score) {
+  return element("section", {}, element("h2", {}, "How the advice has fared"), element("dl", { class: "card facts score" },
+    fact("Crews advised", number(score.advised), `${number(score.reported)} reported back`),
+    fact("Leaks found", number(score.found), score.with_known_pipe > 0 && `${number(score.found_in_search_area)} of ${number(score.with_known_pipe)} in the first search area`),
+    fact("False alarms", number(score.false_alarms), `and ${counted(score.searched_in_vain, "fruitless round")}`),
+    fact("Main searched", distance(score.searched_m), score.found > 0 && `${distance(score.searched_m / score.found)} for each find`)));
 }
 
 /** @param {SiteEvent} event */

@@ -8,15 +8,17 @@ import { Site, isPlaced, leakCondition } from "../site.js";
 /** @param {Site} site @param {Leak} leak */
 export function leakWords(site, leak) {
   const { latest } = leak;
-  const place = isPlaced(leak) ? site.placeOf(latest.pipe) : `Somewhere in ${latest.zone}`;
+  const found = leak.crew_reports?.find((report) => report.outcome === "found")?.pipes[0];
+  const place = found ? site.placeOf(found) : !site.hasModel ? "Somewhere in the district" : isPlaced(leak) ? site.placeOf(latest.pipe) : `Somewhere in ${latest.zone}`;
   const size = `About ${flow(latest.flow_lps)}`;
-  const search = `${size}${leak.growing ? " and growing" : ""}. Start at pipe ${latest.pipe} and search ${distance(latest.search_length_m)} of main.`;
+  const directions = site.hasModel ? `Start at pipe ${latest.pipe} and search ${distance(latest.search_length_m)} of main.` : "Without a model, the meters cannot say where.";
+  const search = `${size}${leak.growing ? " and growing" : ""}. ${directions}`;
   const [kicker, detail] = site.status.source === "locate" ? ["Best explanation", search]
     : leak.status === "dismissed" ? [leakCondition(leak).label, leak.summary]
     : leak.ended_at ? ["Leak has stopped", `${size}, until ${site.when(leak.ended_at)}.`]
     : leak.verdict === "found" ? ["Found, awaiting repair", `${size}. It closes by itself once the readings show the repair.`]
-    : leak.status === "located" ? ["Leak: send a crew", search]
-    : ["Possible leak: no crew yet", `${size}. The place narrows as more hours come in.`];
+    : leak.status === "located" ? [leak.crew_reports?.length ? "Leak: search here next" : "Leak: send a crew", search]
+    : ["Possible leak: no crew yet", `${size}. ${leak.waiting ? sentence(leak.waiting) : site.hasModel ? "The place narrows as more hours come in." : directions}`];
   return { kicker, place, detail };
 }
 
@@ -46,7 +48,7 @@ export function siteHeadline(site) {
     case "stale":
       return headline("caution", "warning", "Not watching", "No recent readings", `The last are from ${until}. A leak that began since then would not show.`);
     case "no-readings":
-      return headline("info", "clock", "Not watching yet", "Waiting for readings", "Enrol a logger with “leakedge enrol”, or put a file of readings in the site’s inbox folder.");
+      return headline("info", "clock", "Not watching yet", "Waiting for readings", "Enrol a logger, or upload a file of readings, under Jobs.");
     case "learning":
       return headline("info", "clock", "Not watching yet", "Learning what is normal",
         source === "replay" ? "The readings ended before the two weeks that it takes." : "It takes two weeks of readings. Leaks are reported from then on.",

@@ -22,7 +22,7 @@ export class HealthView {
       status.source !== "locate" && element("div", { class: "tiles" }, monitorTile(site), status.gateway && gatewayTiles(status.gateway, site)),
       alertList(site, "Alerts", status.alerts.filter((alert) => !alert.ended_at)),
       status.source === "gateway" && element("section", {}, element("h2", {}, "Loggers"),
-        status.loggers.length > 0 ? loggerTable(site) : element("p", { class: "card empty" }, "No logger is enrolled. “leakedge enrol” prints the lines to type at a logger’s console.")),
+        status.loggers.length > 0 ? loggerTable(site) : element("p", { class: "card empty" }, "No logger is enrolled. Enrol one under Jobs, or with “leakedge enrol”.")),
       status.sensors.length > 0 && element("section", {}, element("h2", {}, "Sensors, in the last hour analysed"), sensorTable(site)),
       alertList(site, "Alerts that ended in the last week", status.alerts.filter((alert) => alert.ended_at)),
       plan && plan.json.notes.length > 0 && element("section", {}, element("h2", {}, "Notes on the model"),
@@ -58,7 +58,8 @@ function monitorTile(site) {
   }[state];
   const awaited = waitingFor.length > 3 ? counted(waitingFor.length, "sensor") : waitingFor.join(", ");
   return tile("Monitor", tone, value, state === "learning" && progressBar(progress), problem && sentence(problem),
-    lastHour && `Analysed up to ${site.when(Date.parse(lastHour) + HOUR)}.`, awaited ? `Waiting for ${awaited}.` : null);
+    lastHour && `Analysed up to ${site.when(Date.parse(lastHour) + HOUR)}.`, awaited ? `Waiting for ${awaited}.` : null,
+    site.status.monitor.late_from && `Late readings from ${site.when(site.status.monitor.late_from)} on are yet to be analysed.`);
 }
 
 /** @param {GatewayHealth} gateway @param {Site} site */
@@ -86,7 +87,12 @@ function loggerTable(site) {
       logger.battery_v !== null && `${number(logger.battery_v, 2)}\u00a0V`,
       logger.clock_error_s !== null && `${logger.clock_error_s < 0 ? "−" : logger.clock_error_s > 0 ? "+" : ""}${duration(1000 * logger.clock_error_s)}`,
       logger.last_contact && number(logger.backlog),
-      [...logger.faults, ...(logger.dropped_records > 0 ? [`${counted(logger.dropped_records, "record")} lost`] : [])].join("; "),
+      [
+        ...logger.faults,
+        ...logger.sensors_left_out.map((sensor) => `${sensor} is left out`),
+        logger.dropped_records > 0 && `${counted(logger.dropped_records, "record")} lost`,
+        logger.missing_records > 0 && `${counted(logger.missing_records, "record")} missing since the restore`,
+      ].filter(Boolean).join("; "),
     ]));
 }
 

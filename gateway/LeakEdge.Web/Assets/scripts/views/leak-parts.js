@@ -13,7 +13,7 @@ export function leakFacts(site, leak) {
     fact("Flow", flow(latest.flow_lps), `${number(latest.flow_lps * 86.4)}\u00a0m³ a day`),
     hasHistory && fact("Water lost", `${number(leak.water_lost_m3)}\u00a0m³`, `in ${lasted}`),
     hasHistory && fact("Started", site.when(leak.started_at), `noticed ${site.when(leak.detected_at)}`),
-    fact("Search area", distance(latest.search_length_m), `${counted(latest.search_area.length, "pipe")} in ${latest.zone}`));
+    site.hasModel && fact("Search area", distance(latest.search_length_m), `${counted(latest.search_area.length, "pipe")} in ${latest.zone}`));
 }
 
 /**
@@ -53,8 +53,20 @@ export function leakReasons(site, leak) {
       rise !== null && `The inflow is ${flow(Math.abs(rise))} ${rise < 0 ? "below" : "above"} its usual profile. `,
       runnerUp && `The next best explanation, at ${chance(runnerUpChance)}, is ${runnerUp}. `,
       leak.located_at && leak.pipe && leak.pipe !== leak.latest.pipe
-        && `The first advice, on ${site.when(leak.located_at)}, was pipe ${leak.pipe}; later readings have moved it.`),
+        && `The first advice, on ${site.when(leak.located_at)}, was pipe ${leak.pipe}; ${leak.crew_reports?.some((report) => report.outcome === "nothing-found") ? "the search has moved on" : "later readings have moved it"}.`),
   ];
+}
+
+/** What crews have reported, oldest first. @param {Site} site @param {Leak} leak */
+export function crewReportList(site, leak) {
+  /** @param {CrewReport} report */
+  const words = ({ outcome, pipes, flow_lps: flowLps, searched_m: searchedM }) => ({
+    found: `Found${pipes.length > 0 ? ` in pipe ${pipes[0]}` : ""}${flowLps === null ? "" : `, ${flow(flowLps)}`}`,
+    false: "Marked as a false alarm",
+    "nothing-found": `Nothing found in ${distance(searchedM)} of main (${counted(pipes.length, "pipe")})`,
+  })[outcome];
+  return element("ul", { class: "reports" }, (leak.crew_reports ?? []).map((report) => element("li", { class: "name" },
+    element("strong", {}, words(report)), element("small", {}, [site.when(report.at), report.by, report.note].filter(Boolean).join(" · ")))));
 }
 
 /** @param {NextLogger} advice */

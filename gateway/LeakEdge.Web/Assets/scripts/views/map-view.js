@@ -9,9 +9,10 @@ import { Site, isPlaced, leakCondition, linkTo } from "../site.js";
 import { Wanted, read } from "../source.js";
 import { leakHeadline, leakWords, siteHeadline } from "./headline.js";
 import { LeakActions } from "./leak-actions.js";
-import { leakFacts, leakReasons, nextLoggerWords, searchRows, startPosition } from "./leak-parts.js";
+import { crewReportList, leakFacts, leakReasons, nextLoggerWords, searchRows, startPosition } from "./leak-parts.js";
 
-const PIPES_AT_FIRST = 8;
+/** On a phone they stand above the map, which should still begin on the first screen. */
+const PIPES_AT_FIRST = matchMedia("(width < 860px)").matches ? 4 : 8;
 const MORE_PIPES = 100;
 const MAP_LAYERS = /** @type {const} */ ([["leak", "Leak"], ["smallest_leak_lps", "Coverage"], ["search_length_m", "Precision"]]);
 
@@ -58,6 +59,7 @@ export class MapView {
     show(this.headline, leak ? leakHeadline(site, leak) : siteHeadline(site));
     show(this.details, leak ? this.describe(site, leak, advice) : overview(site));
     this.map.root.hidden = !plan;
+    this.root.classList.toggle("mapless", !plan);
     if (!plan) {
       return;
     }
@@ -88,13 +90,13 @@ export class MapView {
     const { source, monitor } = site.status;
     const others = site.openLeaks.filter((other) => other !== leak);
     return [
-      source === "gateway" && monitor.state !== "watching" && element("a", { class: "callout caution", href: linkTo("health") }, icon("warning"), "The monitor is not watching, so these figures may be out of date."),
-      (source === "replay" || leak.ended_at) && element("a", { class: "back", href: linkTo("map") }, icon("left"), source === "replay" ? "All leaks" : "Back to the present"),
+      source === "gateway" && monitor.state !== "watching" && element("a", { class: "callout caution urgent", href: linkTo("health") }, icon("warning"), "The monitor is not watching, so these figures may be out of date."),
+      (source === "replay" || leak.ended_at) && element("a", { class: "back urgent", href: linkTo("map") }, icon("left"), source === "replay" ? "All leaks" : "Back to the present"),
       site.status.notes.map((note) => element("p", { class: "callout quiet small" }, note)),
       this.actions.render(site, leak),
       source !== "replay" && others.length > 0 && part(source === "locate" ? "At the same time" : "Also open", leakList(site, others)),
       leakFacts(site, leak),
-      part(isPlaced(leak) ? "Pipes to search, likeliest first" : "Likeliest pipes so far",
+      site.hasModel && urgent(part(isPlaced(leak) ? "Pipes to search, likeliest first" : "Likeliest pipes so far",
         element("ol", { class: "pipes" }, rows.slice(0, this.pipesShown).map((row) => element("li", {},
           element("button", { type: "button", "data-key": `pipe ${row.id}`, "aria-pressed": String(this.picked?.kind === "pipe" && this.picked.id === row.id), click: () => this.pickPipe(row.id) },
             element("span", { class: "token" }, String(row.place)),
@@ -102,10 +104,12 @@ export class MapView {
             element("span", { class: "numeric muted" }, row.length),
             element("strong", { class: "numeric" }, row.chance))))),
         rows.length > this.pipesShown && element("button", { type: "button", class: "link", "data-key": "more", click: () => this.change({ pipesShown: this.pipesShown + MORE_PIPES }) },
-          `Show ${counted(Math.min(MORE_PIPES, rows.length - this.pipesShown), "more pipe")}`),
-        isPlaced(leak) && (position || source !== "locate") && element("p", { class: "muted" },
-          source !== "locate" && `The start is the pipe likeliest to have the leak within a short walk (${chance(leak.latest.nearby_probability)}). `,
-          position && ["Start at ", element("a", { href: `geo:${position}` }, position.replace(",", ", ")), "."])),
+          `Show ${counted(Math.min(MORE_PIPES, rows.length - this.pipesShown), "more pipe")}`))),
+      site.hasModel && isPlaced(leak) && (position || source !== "locate") && element("p", { class: "muted small" },
+        source !== "locate" && `The start is the pipe likeliest to have the leak within a short walk (${chance(leak.latest.nearby_probability)}). `,
+        typeof leak.nearby_probability === "number" && `When the crew was advised, the chance that it lay within 300\u00a0m of pipe ${leak.pipe} was put at ${chance(leak.nearby_probability)}. `,
+        position && ["Start at ", element("a", { href: `geo:${position}` }, position.replace(",", ", ")), "."]),
+      Boolean(leak.crew_reports?.length) && part("Crews’ reports", crewReportList(site, leak)),
       advice && part("One more logger", element("p", {}, nextLoggerWords(advice))),
       part("Why", leakReasons(site, leak)),
       element("p", { class: "muted small" }, source !== "locate" && `${leak.id} · `, element("a", { href: linkTo("charts", { event: leak.id }) }, "See it in the charts")),
@@ -128,11 +132,14 @@ export class MapView {
       const seen = coverage?.pipes.find((known) => known.pipe === id);
       return [
         element("strong", {}, link.street ?? `${{ pipe: "Pipe", pump: "Pump", valve: "Valve" }[link.kind]} ${id}`), close,
-        element("p", {}, [link.street && id, link.kind === "pipe" && `${distance(link.length_m)} of ${number(link.diameter_mm)}\u00a0mm`, `${link.from} to ${link.to}`].filter(Boolean).join(" · ")),
+        element("p", {}, [link.street && id, link.kind === "pipe" && `${distance(link.length_m)} of ${number(link.diameter_mm)}\u00a0mm`, `${link.from} to ${link.to}`, link.is_shut && "shut"].filter(Boolean).join(" · ")),
         candidate && element("p", {}, `${chance(candidate.probability)} chance, at ${flow(candidate.flow_lps)}`),
         seen && element("p", {}, seen.smallest_leak_lps === null ? "No logger sees a leak here."
           : `Leaks show from ${flow(seen.smallest_leak_lps)}${seen.search_length_m === null ? "" : `, within ${distance(seen.search_length_m)} of main`}.`),
       ];
+    }
+    if (this.picked?.kind === "hydrant") {
+      return [element("strong", {}, `Hydrant ${id}`), close];
     }
     const reading = this.picked?.kind === "sensor" && site.status.sensors.find((known) => known.id === id);
     const { tone, label } = site.sensorCondition(id);
@@ -167,6 +174,12 @@ function leakList(site, leaks) {
         element("strong", {}, leakWords(site, leak).place),
         element("small", {}, flow(leak.latest.flow_lps), site.status.source !== "locate" && ` · from ${site.when(leak.started_at)}`)),
       badge(leakCondition(leak).tone, leakCondition(leak).label), icon("right")))));
+}
+
+/** On a phone, it stands above the map. @param {HTMLElement} section */
+function urgent(section) {
+  section.classList.add("urgent");
+  return section;
 }
 
 /** @param {string} title @param {...(import("../dom.js").Child | import("../dom.js").Child[])} children */
