@@ -202,7 +202,7 @@ internal sealed class Gateway : IDisposable
         }
 
         DailyRepeat.RunIfDue(Site);
-        if (_housekeeping.Run(Status, Pack?.Id))
+        if (_housekeeping.Run(Status, Pack))
         {
             Site.Database.Write(FollowUpRestore);
         }

@@ -11,7 +11,7 @@ namespace LeakEdge.Web;
 internal static partial class PageDocument
 {
     private static readonly string Style = string.Concat(
-        ((string[])["base", "shell", "map", "views", "sheet"]).Select(name => Asset($"styles/{name}.css"))
+        ((string[])["base", "shell", "map", "views", "losses", "sheet"]).Select(name => Asset($"styles/{name}.css"))
     );
     private static readonly string Script = Bundle("scripts/main.js", []);
 

@@ -124,7 +124,7 @@ internal static class StatusCommand
         foreach (
             string leak in status
                 .OpenLeaks()
-                .Select(leak => $"{leak.Id}: {leak.Summary}")
+                .Select(leak => $"{leak.Id}: {leak.Summary}{Price(leak, site)}")
                 .DefaultIfEmpty(WithoutLeaks(status))
         )
         {
@@ -170,6 +170,11 @@ internal static class StatusCommand
         ];
         yield return ["clock", Describe(status.Clock, site)];
     }
+
+    private static string Price(LeakEvent leak, Site site) =>
+        site.Settings.Losses.CostPerDay(leak.Latest.FlowLps) is { } cost
+            ? $" It costs {site.Settings.Losses.Money(cost)} a day."
+            : "";
 
     private static string[] Row(LoggerHealth logger, Site site)
     {

@@ -15,7 +15,7 @@ internal static class DailySummary
             .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
             .InformationalVersion.Split('+')[0];
 
-    public static string Write(SiteStatus status, DateOnly date, string? packId)
+    public static string Write(SiteStatus status, DateOnly date, string? packId, WeekOfLosses? losses = null)
     {
         LoggerHealth[] loggers = [.. status.Loggers.Where(logger => logger.RevokedAt is null)];
         var summary = new
@@ -36,6 +36,7 @@ internal static class DailySummary
                 status.Monitor.Problem,
             },
             status.NightFlow,
+            Losses = losses,
             OpenLeaks = status
                 .OpenLeaks()
                 .Select(leak => new

@@ -1,3 +1,4 @@
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Forwarding;
@@ -24,7 +25,7 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
     private TimeSpan _nextUpkeep;
 
     /// <summary>Does whatever has fallen due. Returns whether it was time for a round.</summary>
-    public bool Run(Func<SiteStatus> readStatus, string? packId)
+    public bool Run(Func<SiteStatus> readStatus, SitePack? pack)
     {
         if (listening.SinceStart < _nextRound)
         {
@@ -40,7 +41,7 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
             CheckLoggers(sql, status.Clock.Now);
             CheckGateway(sql, status);
         });
-        Summarise(readStatus, status, packId);
+        Summarise(readStatus, status, pack);
         if (listening.SinceStart >= _nextUpkeep)
         {
             _nextUpkeep = listening.SinceStart + UpkeepInterval;
@@ -96,7 +97,7 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
     }
 
     /// <summary>Once each local day: as soon as the monitor has had the night, and in the evening at the latest.</summary>
-    private void Summarise(Func<SiteStatus> readStatus, SiteStatus status, string? packId)
+    private void Summarise(Func<SiteStatus> readStatus, SiteStatus status, SitePack? pack)
     {
         LocalDateTime Local(DateTimeOffset time) =>
             Instant.FromDateTimeOffset(time).InZone(site.Settings.TimeZone).LocalDateTime;
@@ -110,7 +111,12 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
             && site.Database.Read(sql => sql.State<DateOnly>(SummaryState)) != today
         )
         {
-            string summary = DailySummary.Write(readStatus(), today, packId);
+            string summary = DailySummary.Write(
+                readStatus(),
+                today,
+                pack?.Id,
+                WeekOfLosses.Of(site, pack, site.Settings.Losses, today)
+            );
             site.Database.Write(sql =>
             {
                 sql.Enqueue(Urgency.Routine, "health", summary, subject: $"health/{today.DayNumber}");

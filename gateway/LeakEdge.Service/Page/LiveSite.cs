@@ -1,4 +1,5 @@
 using System.Text.Json;
+using LeakEdge.Analysis.Losses;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Publishing;
@@ -40,6 +41,8 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
                 TimeZone = gateway.Site.Settings.TimeZone.Id,
                 Now = status.Clock.Now,
                 NetworkId = pack?.Id,
+                CostPerM3 = gateway.Site.Settings.Losses.CostPerM3,
+                Currency = gateway.Site.Settings.Losses.Currency,
 
                 // An event's figures change with each hour and with late readings, and everything else about it with its revision.
                 EventsVersion =
@@ -100,6 +103,8 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
                 .ConvertAll(night => new NightView(night.Hour, night.FlowLps, night.ExpectedLps))
         );
     }
+
+    public LossReport Losses(SitePack pack) => SiteLosses.Report(gateway.Site, pack, gateway.Site.Settings.Losses);
 
     private static EventEntry EntryOf(StoredEvent stored) => new(stored.Event, stored.AcknowledgedAt);
 

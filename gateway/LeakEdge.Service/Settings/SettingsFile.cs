@@ -51,6 +51,7 @@ internal static class SettingsFile
             LedPin = keys.WholeNumber("gpio.led_pin", 0, 53),
             RelayPin = keys.WholeNumber("gpio.relay_pin", 0, 53),
         };
+        settings = settings with { Losses = LossSection.Read(keys, settings.Health) };
         keys.RefuseUnknownKeys();
         if (!IsValidName(settings.Name))
         {

@@ -95,6 +95,8 @@ internal static class SettingsTemplate
             # night_from_hour = 2
             # night_until_hour = 5
 
+            {LossSection.Template}
+
             [storage]
             # Readings and records older than this are deleted. Events are kept.
             # retention_days = 400

@@ -1,4 +1,5 @@
 using System.Net;
+using LeakEdge.Analysis.Losses;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Service.Page;
 using NodaTime;
@@ -22,6 +23,8 @@ internal sealed record SiteSettings
     public ReadingsFormat Inbox { get; init; } = new();
 
     public HealthSettings Health { get; init; } = new();
+
+    public LossSettings Losses { get; init; } = new();
 
     public PageSettings Page { get; init; } = new();
 

@@ -1,4 +1,5 @@
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Losses;
 using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
@@ -89,7 +90,10 @@ internal sealed class Recording
             events,
             SeriesOf,
             new InflowView(SeriesView.Of(_inflow, SeriesView.LitresPerSecond, _readings.Start), [.. Nights()])
-        );
+        )
+        {
+            Losses = () => LossAccount.Of(MeteredDistrict.Of(_pack), _readings, _zone, new LossSettings()),
+        };
     }
 
     private SeriesView SeriesOf(int sensor) =>

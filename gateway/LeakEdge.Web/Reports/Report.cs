@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Net;
 using System.Text.Json;
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Losses;
 using LeakEdge.Input;
 using LeakEdge.Web.Views;
 
@@ -16,6 +17,8 @@ internal sealed record Report(
     InflowView Inflow
 )
 {
+    public Func<LossReport>? Losses { get; init; }
+
     /// <param name="warn">Told of a part that is left out.</param>
     public void WriteHtml(Stream stream, PackViews views, Action<string> warn)
     {
@@ -45,6 +48,7 @@ internal sealed record Report(
             WritePlanning(writer, views, warn);
         }
 
+        WriteLosses(writer);
         writer.Write(tail);
     }
 
@@ -61,6 +65,25 @@ internal sealed record Report(
         catch (InputException problem)
         {
             warn($"the report lacks the coverage or the advice on one more logger: {problem.Message}");
+        }
+    }
+
+    private void WriteLosses(TextWriter writer)
+    {
+        try
+        {
+            if (Losses is not null)
+            {
+                WritePacked(writer, "losses", Losses());
+            }
+        }
+        catch (InputException problem)
+        {
+            WritePlain(
+                writer,
+                "losses",
+                new LossReport([], [], [], null, [], [$"There is no report: {problem.Message}."])
+            );
         }
     }
 

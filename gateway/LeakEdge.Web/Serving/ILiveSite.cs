@@ -1,3 +1,4 @@
+using LeakEdge.Analysis.Losses;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Web.Views;
 
@@ -30,4 +31,6 @@ internal interface ILiveSite
     IReadOnlyList<HourValues> Hours(string sensor, DateTimeOffset from, DateTimeOffset until);
 
     InflowView Inflow(DateTimeOffset from, DateTimeOffset until);
+
+    LossReport Losses(SitePack pack);
 }

@@ -62,6 +62,8 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
             .Named("getNetwork", "Nodes, links and sensors with their coordinates");
         api.MapGet("/series", Series).Named("getSeries", "One sensor's hours");
         api.MapGet("/inflow", Inflow).Named("getInflow", "The inflow by hour, and each night's minimum");
+        api.MapGet("/losses", () => site.Losses(Views().Pack))
+            .Named("getLosses", "The real losses of the last 26 weeks, from the night flow");
         api.MapGet("/map.geojson", Map)
             .Produces<object>(contentType: "application/geo+json")
             .Named("getGeoJson", "The network and the leaks, for a GIS");

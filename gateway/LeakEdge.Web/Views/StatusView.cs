@@ -49,6 +49,11 @@ internal sealed record StatusView
 
     public bool HasLogin { get; init; }
 
+    [Description("What lost water costs, if the settings say.")]
+    public double? CostPerM3 { get; init; }
+
+    public string Currency { get; init; } = "";
+
     public required MonitorView Monitor { get; init; }
 
     [Description("Each sensor in the last hour analysed.")]

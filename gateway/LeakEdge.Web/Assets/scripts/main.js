@@ -2,6 +2,7 @@
 import { HOUR, SiteClock } from "./clock.js";
 import { byId, element, icon, show } from "./dom.js";
 import { counted, duration } from "./format.js";
+import { LossesView, isLossesFile, showLossesFile } from "./losses/losses-view.js";
 import { Plan } from "./map/plan.js";
 import { darkScheme } from "./palette.js";
 import { Site, linkTo } from "./site.js";
@@ -15,7 +16,7 @@ import { JobsView } from "./views/jobs-view.js";
 import { MapView } from "./views/map-view.js";
 
 const POLL_MS = 5000;
-const TABS = /** @type {const} */ ([["map", "Map"], ["charts", "Charts"], ["events", "Events"], ["health", "Health"], ["jobs", "Jobs"]])
+const TABS = /** @type {const} */ ([["map", "Map"], ["charts", "Charts"], ["losses", "Losses"], ["events", "Events"], ["health", "Health"], ["jobs", "Jobs"]])
   .filter(([tab]) => tab !== "jobs" || !isReport);
 
 /** Keeps the site up to date, and shows the view that the address names. */
@@ -31,6 +32,7 @@ class App {
     this.views = {
       map: new MapView(redraw, () => this.refresh()),
       charts: new ChartsView(redraw, () => this.refresh()),
+      losses: new LossesView(redraw),
       jobs: new JobsView(() => this.refresh()),
       events: new EventsView(redraw),
       health: new HealthView(() => request("DELETE", "session").catch(() => null).then(() => this.refresh())),
@@ -114,7 +116,7 @@ class App {
 /** @param {Site} site @param {string} current */
 function renderBar(site, current) {
   const { source, monitor: { first_hour: first, last_hour: last }, now } = site.status;
-  const counts = source === "gateway" ? { map: site.openLeaks.length, charts: 0, events: 0, jobs: 0, health: site.troubleCount } : null;
+  const counts = source === "gateway" ? { map: site.openLeaks.length, charts: 0, events: 0, losses: 0, jobs: 0, health: site.troubleCount } : null;
   const age = Date.parse(now) - Date.parse(last ?? now) - HOUR;
   show(byId("brand"), element("a", { class: "logo", href: linkTo("map"), "aria-label": "LeakEdge" }, icon("drop"), element("span", {}, "LeakEdge")), element("strong", {}, site.status.site));
   show(byId("tabs"), TABS.map(([tab, text]) => element("a", { href: linkTo(tab), "data-key": tab, "aria-current": tab === current && "page" },
@@ -124,4 +126,8 @@ function renderBar(site, current) {
     : `Readings ${age < HOUR ? "up to date" : `${duration(age)} old`}`);
 }
 
-new App().poll();
+if (isLossesFile) {
+  showLossesFile();
+} else {
+  new App().poll();
+}

@@ -104,7 +104,7 @@ export function isPlaced(leak) {
   return leak.located_at !== null;
 }
 
-/** @param {"map" | "charts" | "events" | "health" | "jobs"} view @param {Record<string, string>} [query] */
+/** @param {"map" | "charts" | "losses" | "events" | "health" | "jobs"} view @param {Record<string, string>} [query] */
 export function linkTo(view, query) {
   return query ? `#${view}?${new URLSearchParams(query)}` : `#${view}`;
 }

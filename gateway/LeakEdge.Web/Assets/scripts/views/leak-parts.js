@@ -2,6 +2,7 @@
 // The parts of a leak's description that the screen and the job sheet share.
 import { element, fact, styled } from "../dom.js";
 import { chance, counted, distance, duration, flow, number, signed } from "../format.js";
+import { priceOfFlow } from "../losses/losses-view.js";
 import { Site, linkTo } from "../site.js";
 
 /** @param {Site} site @param {Leak} leak */
@@ -10,7 +11,7 @@ export function leakFacts(site, leak) {
   const hasHistory = site.status.source !== "locate";
   const lasted = duration(Date.parse(leak.ended_at ?? site.status.now) - Date.parse(leak.started_at));
   return element("dl", { class: "facts" },
-    fact("Flow", flow(latest.flow_lps), `${number(latest.flow_lps * 86.4)}\u00a0m³ a day`),
+    fact("Flow", flow(latest.flow_lps), [`${number(latest.flow_lps * 86.4)}\u00a0m³ a day`, !leak.ended_at && priceOfFlow(site, latest.flow_lps)].filter(Boolean).join(", ")),
     hasHistory && fact("Water lost", `${number(leak.water_lost_m3)}\u00a0m³`, `in ${lasted}`),
     hasHistory && fact("Started", site.when(leak.started_at), `noticed ${site.when(leak.detected_at)}`),
     site.hasModel && fact("Search area", distance(latest.search_length_m), `${counted(latest.search_area.length, "pipe")} in ${latest.zone}`));
