@@ -88,7 +88,9 @@ public sealed class SiteCommandTests(SiteCommandTests.Inputs inputs)
             File.ReadAllText(Path.Combine(Folder, "tls/gateway.key")),
             File.ReadAllText(Path.Combine(copy, "tls/gateway.key"))
         );
-        Assert.Contains("enrolled already", await RefusedAsync("enrol", copy, "L01"));
+        JsonElement restored = Json(await OkAsync("status", copy, "--json"));
+        Assert.Equal("L01", restored.GetProperty("loggers")[0].GetProperty("id").GetString());
+        Assert.Contains("is missing here", await OkAsync("status", copy));
         Assert.Contains("a site here already", await RefusedAsync("restore", copy, backup));
 
         byte[] bytes = File.ReadAllBytes(backup);

@@ -152,7 +152,7 @@ public class JobBrowserTests(Chromium chromium) : IClassFixture<Chromium>
         );
         await report.GoToAsync("Charts");
         await Expect(report.Page.Locator(".chart canvas[aria-label*='Arrow keys']:visible")).ToHaveCountAsync(4);
-        await Expect(report.Page.Locator("#tabs a")).ToHaveCountAsync(4);
+        await Expect(report.Page.Locator("#tabs")).Not.ToContainTextAsync("Jobs");
         await report.CheckAsync("report-charts");
 
         await using ServedSite served = await ServedSite.StartAsync(pack: MeterOnlyPack.Build([District.Sensors[0]]));
