@@ -24,7 +24,7 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
         );
 
         SensorList sensors = SensorList.Read(site["more.csv"]);
-        Assert.Equal(["Inlet", "L01", "L06", "P1", "P2"], sensors.Select(sensor => sensor.Id));
+        Assert.Equal(["Inlet", "L01", "L06", "logger-1", "logger-2"], sensors.Select(sensor => sensor.Id));
         Assert.Equal(sensors[^1].Element, json.GetProperty("loggers")[1].GetProperty("junction").GetString());
         Assert.True(
             json.GetProperty("loggers")[1].GetProperty("search_length_m").GetDouble()
@@ -44,7 +44,7 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
             site.Folder.Write("allowed.txt", "J100\n")
         );
 
-        Assert.Matches(@"P1 +J100 ", output);
+        Assert.Matches(@"logger-1 +J100 ", output);
         Assert.Contains("assuming a meter on each inlet", error);
     }
 
@@ -116,6 +116,38 @@ public sealed class PlanningCommandTests(PlanningCommandTests.Site site) : IClas
 
         Assert.Equal((0, ""), (exitCode, error.ToString()));
         Assert.StartsWith("leak-", output.ToString());
+    }
+
+    [Fact]
+    public async Task A_sites_folder_stands_for_its_pack_its_open_leak_and_its_readings()
+    {
+        string folder = site["north"];
+        await CommandLine.RunAsync("init", folder, "--pack", site["site.pack"]);
+        Assert.Contains("no open leak", (await CommandLine.RunAsync("next-logger", folder)).Error);
+        await CommandLine.RunAsync("import", folder, site["run/readings.csv"]);
+        string events = site.Folder.Write("events.json", (await JsonOf("events", folder)).GetRawText());
+        const string Row = "Portable,pressure,J221,m\n";
+        await Site.Simulate(
+            site.Folder.Write("beside.csv", File.ReadAllText(site["few.csv"]) + Row),
+            site["beside"],
+            days: 23,
+            leakDay: 21
+        );
+        string[] lines = File.ReadAllLines(site["beside/readings.csv"]);
+        string readings = site.Folder.Write("last-days.csv", string.Join('\n', [lines[0], .. lines[^(2 * 96)..]]));
+        string portable = site.Folder.Write("beside-only.csv", "id,kind,element,unit\n" + Row);
+        async Task<string> TextOf(params string[] arguments) => (await JsonOf(arguments)).GetRawText();
+
+        Assert.Equal(await TextOf("coverage", site["site.pack"]), await TextOf("coverage", folder));
+        Assert.Equal(await TextOf("next-logger", site["site.pack"], events), await TextOf("next-logger", folder));
+        Assert.Equal(
+            await TextOf("narrow", site["site.pack"], events, readings, "--portable", portable),
+            await TextOf("narrow", folder, readings, "--portable", portable)
+        );
+        Assert.Contains(
+            "or give a site's folder",
+            (await CommandLine.RunAsync("next-logger", site["site.pack"])).Error
+        );
     }
 
     [Theory]

@@ -31,6 +31,8 @@ internal sealed record EvaluationPlan
     public (double Least, double Most)? Flows { get; init; }
 
     public Variation Variation { get; init; } = new();
+
+    public Habits Habits { get; init; }
 }
 
 /// <summary>Tries each method on the same simulated leaks. Every case has its own errors in the model, demand and noise.</summary>
@@ -49,6 +51,11 @@ internal static class Evaluator
             throw new InputException(
                 $"an evaluation takes 1 to {EvaluationPlan.MostCases} cases, 0 to {EvaluationPlan.MostReferenceDays} days of reference and 1 to {EvaluationPlan.MostHours} hours of leak"
             );
+        }
+
+        if (!pack.HasModel)
+        {
+            throw new InputException("this site has no model, so no leak can be simulated in it");
         }
 
         string[] methods = [.. plan.Methods.Select(LocateMethods.Check).Distinct()];
@@ -108,6 +115,9 @@ internal static class Evaluator
             Seed = seed,
             Days = plan.ReferenceDays + ((plan.Hours + Hours.Day - 1) / Hours.Day),
             Variation = plan.Variation,
+
+            // The pack's sensors are given, so no barometer can be added.
+            Habits = plan.Habits & ~Habits.Barometer,
         };
         var burst = new RandomEvents
         {
@@ -121,7 +131,9 @@ internal static class Evaluator
         {
             Start = scenario.Start.AddDays(plan.ReferenceDays),
         };
-        HourlyReadings all = new Simulator(pack.Network, pack.Sensors, scenario with { Leaks = [leak] }).RunHourly();
+        var simulator = new Simulator(pack.Network, pack.Sensors, scenario with { Leaks = [leak] });
+        HourlyReadings all = simulator.RunHourly();
+        AirPressure.Correct(all);
         int quietHours = plan.ReferenceDays * Hours.Day;
         return (
             leak,
@@ -129,7 +141,7 @@ internal static class Evaluator
                 pack,
                 Slice(all, quietHours, plan.Hours),
                 quietHours > 0 ? Slice(all, 0, quietHours) : null,
-                DateTimeZone.Utc
+                simulator.Scenario.TimeZone ?? DateTimeZone.Utc
             )
         );
     }

@@ -2,12 +2,11 @@
 //
 //     y = s(leak) + J·ξ + offset + scatter        K = cov(y) = J·Jᵀ + offsets + scatter
 //
-// ξ, the model's errors, and the offsets are the same in every state; the scatter is not. The fitted gauges F have already
+// ξ, the model's errors, and the offsets are the same in every state, and so is part of the scatter. The fitted gauges F have already
 // spoken on the leak, but they also show part of J·ξ, so the added loggers A are judged given them:
 //
 //     ỹ = y_A − K_AF·K_FF⁻¹·y_F        K̃ = K_AA − K_AF·K_FF⁻¹·K_FA        u = K̃^(−½)·ỹ
 
-using System.Numerics.Tensors;
 using LeakEdge.Analysis.Calibration;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Hydraulics;
@@ -16,9 +15,7 @@ namespace LeakEdge.Analysis.Planning;
 
 internal sealed class AddedLoggers
 {
-    /// <summary>A leak's flow, its place along the pipe and its change with pressure are known only so well.</summary>
-    private const double EffectError = 0.1;
-
+    private readonly InstrumentNoise _noise;
     private readonly Row[][] _added;
     private readonly double[] _fittedFactor;
     private readonly Row[] _fitted;
@@ -37,7 +34,8 @@ internal sealed class AddedLoggers
     {
         Network network = states[0].Point.Network;
         var errors = new ModelErrors(network);
-        var scatter = new Scatter(network, conditions, meanDemandM3s);
+        var scatter = new Scatter(network, conditions);
+        _noise = new InstrumentNoise(conditions, meanDemandM3s);
         Gauge[] gauges = [.. fitted, .. added];
         _probabilities = suspects.Probabilities;
         Row[][] byState =
@@ -92,7 +90,7 @@ internal sealed class AddedLoggers
             {
                 Dense.AddScaled(
                     factor.Row(row, rows.Length),
-                    EffectError * EffectError * _probabilities[leak] * effects[leak][row],
+                    Dense.Square(Conditions.SignatureError) * _probabilities[leak] * effects[leak][row],
                     effects[leak]
                 );
             }
@@ -141,34 +139,20 @@ internal sealed class AddedLoggers
             .. gauges.Select(
                 (gauge, index) =>
                 {
-                    (double[] byPart, double[] byDemand) = errors.Differentiate(gauge, solver, sensitivities);
-                    double reading = gauge.Read(solver);
-                    return new Row(
-                        gauge,
-                        state,
-                        share,
-                        byPart,
-                        scatter.Shared(byDemand),
-                        scatter.OwnVariance(gauge, reading),
-                        gauge.IsPressure ? ModelErrors.OffsetM : ModelErrors.MeterGain * reading,
-                        effects[index]
-                    );
+                    double[] byPart = errors.Differentiate(gauge, solver, sensitivities).Item1;
+                    ScatterRow row = scatter.RowOf(gauge, state, share, solver, sensitivities);
+                    double offset = gauge.IsPressure ? ModelErrors.OffsetM : ModelErrors.MeterGain * row.Reading;
+                    return new Row(row, byPart, offset, effects[index]);
                 }
             ),
         ];
     }
 
-    private static double Covariance(Row one, Row other) =>
+    private double Covariance(Row one, Row other) =>
         Dense.Dot(one.ByPart, other.ByPart)
-        + (one.Gauge == other.Gauge ? one.Offset * other.Offset : 0)
-        + (
-            one.State == other.State
-                ? (
-                    TensorPrimitives.Dot<float>(one.Scatter, other.Scatter)
-                    + (one.Gauge == other.Gauge ? one.OwnVariance : 0)
-                ) / one.Share
-                : 0
-        );
+        + (one.Scatter.Gauge == other.Scatter.Gauge ? one.Offset * other.Offset : 0)
+        + one.Scatter.HydraulicCovariance(other.Scatter)
+        + _noise.Covariance(one.Scatter, other.Scatter);
 
     private double[] WhitenFitted(double[] values)
     {
@@ -177,14 +161,5 @@ internal sealed class AddedLoggers
     }
 
     /// <param name="Effects">By suspect.</param>
-    private sealed record Row(
-        Gauge Gauge,
-        int State,
-        double Share,
-        double[] ByPart,
-        float[] Scatter,
-        double OwnVariance,
-        double Offset,
-        float[] Effects
-    );
+    private sealed record Row(ScatterRow Scatter, double[] ByPart, double Offset, float[] Effects);
 }

@@ -2,10 +2,27 @@ using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Planning;
 
-/// <summary>How good the loggers are, how long they watch, and the leak that they are to place.</summary>
+/// <summary>
+/// All that planning assumes: how a working district wanders, how good its loggers are, how long they watch, and the leak
+/// that they are to place.
+/// </summary>
 internal sealed record Conditions
 {
     public const int MostHours = 720;
+
+    /// <summary>What a leak's signature is wrong by, as a share of its length.</summary>
+    public const double SignatureError = 0.15;
+
+    /// <summary>Each junction's demand, as a share of itself.</summary>
+    public static readonly Wander CustomerDemand = new(0.2, 0.35);
+
+    /// <summary>Each of the <see cref="Regions"/>.</summary>
+    public static readonly Wander RegionDemand = new(0.03, 8);
+
+    public static readonly Wander TotalDemand = new(0.04, 72);
+
+    /// <summary>In metres of water.</summary>
+    public static readonly Wander AirPressure = new(0.09, 48);
 
     /// <summary>The standard deviation of one hour's mean pressure.</summary>
     public double NoiseM { get; init; } = 0.01;
@@ -14,7 +31,16 @@ internal sealed record Conditions
     public double ResolutionM { get; init; } = 0.01;
 
     /// <summary>How far a logger's zero wanders in a few days. Averaging does not remove it.</summary>
-    public double DriftM { get; init; } = 0.002;
+    public double DriftM { get; init; } = 0.015;
+
+    /// <summary>Whether every transducer feels the air pressure, or none; null to go by the sensor list, with new loggers vented.</summary>
+    public bool? AreSealed { get; init; }
+
+    /// <summary>How far each PRV's outlet wanders in a few days.</summary>
+    public double ValveWanderM { get; init; } = 0.12;
+
+    /// <summary>The same for each reservoir's level, apart from its daily swing.</summary>
+    public double ReservoirWanderM { get; init; } = 0.3;
 
     /// <summary>The standard deviation of one hour's mean flow, as a share of that flow.</summary>
     public double MeterNoise { get; init; } = 0.003;
@@ -25,12 +51,33 @@ internal sealed record Conditions
     /// <summary>Null for the site's usual leak, a twentieth of its mean demand.</summary>
     public double? LeakM3s { get; init; }
 
+    public Wander ZeroWander => new(DriftM, 72);
+
+    public Wander ValveWander => new(ValveWanderM, 72);
+
+    /// <summary>A valve that wanders also hunts.</summary>
+    public Wander ValveHunting => new(2 * ValveWanderM / 3, 0.25);
+
+    public Wander ReservoirWander => new(ReservoirWanderM, 48);
+
+    /// <summary>Vented ones whose errors are a quarter as large, as when the range fits the pressure and the grade is better.</summary>
+    public Conditions WithBetterTransducers() =>
+        this with
+        {
+            DriftM = DriftM / 4,
+            NoiseM = NoiseM / 4,
+            ResolutionM = ResolutionM / 4,
+            AreSealed = false,
+        };
+
     /// <exception cref="InputException">A figure is out of its range.</exception>
     public void Check()
     {
         Require(NoiseM, 0, 10, "the noise in metres");
         Require(ResolutionM, 0, 10, "the resolution in metres");
         Require(DriftM, 0, 10, "the drift in metres");
+        Require(ValveWanderM, 0, 10, "the valves' wander in metres");
+        Require(ReservoirWanderM, 0, 10, "the reservoirs' wander in metres");
         Require(100 * MeterNoise, 0, 100, "the meter noise in percent");
         Require(Hours, 12, MostHours, "the number of hours");
         Require(1000 * LeakM3s ?? 1, 0.001, 10_000, "the leak's flow in L/s");

@@ -15,7 +15,7 @@ namespace LeakEdge.Analysis.Planning;
 
 internal static class Confusion
 {
-    private const float SignatureError = 0.15f;
+    private const float SignatureError = (float)Conditions.SignatureError;
     private const float NeverConfused = 48;
 
     /// <summary>The length that the spans of <see cref="LengthM"/> must have, with zeros at the end.</summary>

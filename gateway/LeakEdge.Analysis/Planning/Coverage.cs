@@ -1,7 +1,7 @@
-// What a site's sensors can see. With s a leak's signature from the pack and C the scatter of the readings, both in the
-// typical state p that takes the share w of the time,
+// What a site's sensors can see. With s a leak's signature from the pack in each typical state, and C the scatter of the
+// readings in all those states together,
 //
-//     G_ij = Σ w · s_iᵀ C⁻¹ s_j        smallest leak = z* / √G_ii
+//     G_ij = s_iᵀ C⁻¹ s_j        smallest leak = z* / √G_ii
 //
 // The signature depends on the leak's size, so the smallest leak is found twice.
 
@@ -38,29 +38,22 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
         conditions ??= new Conditions();
         conditions.Check();
         var day = TypicalDay.Of(pack);
-        var scatter = new Scatter(pack.Network, conditions, day.MeanDemandM3s);
-        (int Point, double Weight, double[] Factor)[] states =
-        [
-            .. day.States.Select(state =>
-                (NearestPoint(pack.Plan, state), Math.Sqrt(state.Share), CholeskyOfScatter(day, state, scatter))
-            ),
-        ];
+        int[] points = [.. day.States.Select(state => NearestPoint(pack.Plan, state))];
+        double[] factor = CholeskyOfScatter(day, conditions);
 
         float[] Whitened(int group, double flowM3s)
         {
             double[] signature = new double[pack.Signatures.ChannelCount];
-            return
-            [
-                .. states.SelectMany(state =>
-                {
-                    pack.Signatures.Read(state.Point, group, flowM3s, signature);
-                    double[] values = Array.ConvertAll(day.Gauges, gauge =>
-                        flowM3s * state.Weight * signature[gauge.Channel]
-                    );
-                    Dense.SolveLower(state.Factor, values);
-                    return Array.ConvertAll(values, value => (float)value);
-                }),
-            ];
+            List<double> effects = [];
+            foreach (int point in points)
+            {
+                pack.Signatures.Read(point, group, flowM3s, signature);
+                effects.AddRange(day.Gauges.Select(gauge => flowM3s * signature[gauge.Channel]));
+            }
+
+            double[] values = [.. effects];
+            Dense.SolveLower(factor, values);
+            return Array.ConvertAll(values, value => (float)value);
         }
 
         double leakM3s = conditions.LeakM3s ?? pack.UsualLeakM3s;
@@ -121,28 +114,26 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
             .Where(point => plan.Points[point].PumpState == state.PumpState)
             .MinBy(point => Math.Abs(plan.Points[point].DemandFactor - state.DemandFactor));
 
-    private static double[] CholeskyOfScatter(TypicalDay day, TypicalState state, Scatter scatter)
+    private static double[] CholeskyOfScatter(TypicalDay day, Conditions conditions)
     {
-        var solver = new HydraulicSolver(day.Network);
-        solver.Restore(state.Point);
-        var sensitivities = new Sensitivities(solver);
-        double[][] shared =
-        [
-            .. day.Gauges.Select(gauge =>
-                Array.ConvertAll(scatter.Shared(gauge.ByDemand(solver, sensitivities)), value => (double)value)
-            ),
-        ];
+        var scatter = new Scatter(day.Network, conditions);
+        var noise = new InstrumentNoise(conditions, day.MeanDemandM3s);
+        List<ScatterRow> rows = [];
+        foreach ((int index, TypicalState state) in day.States.Index())
+        {
+            var solver = new HydraulicSolver(day.Network);
+            solver.Restore(state.Point);
+            var sensitivities = new Sensitivities(solver);
+            rows.AddRange(day.Gauges.Select(gauge => scatter.RowOf(gauge, index, state.Share, solver, sensitivities)));
+        }
+
         double[] covariance =
         [
-            .. shared.SelectMany(
-                (row, gauge) =>
-                    shared.Select(other =>
-                        Dense.Dot(row, other)
-                        + (row == other ? scatter.OwnVariance(day.Gauges[gauge], day.Gauges[gauge].Read(solver)) : 0)
-                    )
+            .. rows.SelectMany(row =>
+                rows.Select(other => row.HydraulicCovariance(other) + noise.Covariance(row, other))
             ),
         ];
-        Dense.Cholesky(covariance, shared.Length);
+        Dense.Cholesky(covariance, rows.Count);
         return covariance;
     }
 }

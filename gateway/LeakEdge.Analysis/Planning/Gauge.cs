@@ -25,15 +25,22 @@ internal sealed class Gauge
     /// <summary>Zero unless this is a storage balance.</summary>
     public double TankAreaM2 { get; }
 
+    /// <summary>Its transducer is not vented, and no barometer takes the weather out.</summary>
+    public bool FeelsAir { get; private init; }
+
     public static Gauge AtJunction(int node) => new(-1, [(SensorKind.Pressure, node, 1)]);
 
-    /// <summary>Every channel but the levels, which are inputs of the model and not results.</summary>
+    /// <summary>Every channel that is a result of the model: the pressures, flows and balances.</summary>
     public static Gauge[] Of(PlacedSensors placed, IReadOnlyList<StorageBalance> balances) =>
         [
             .. placed
                 .Sensors.Index()
-                .Where(sensor => sensor.Item.Kind != SensorKind.Level)
-                .Select(sensor => new Gauge(sensor.Index, [(sensor.Item.Kind, placed.Elements[sensor.Index], 1)])),
+                .Where(sensor => sensor.Item.Kind is SensorKind.Pressure or SensorKind.Flow)
+                .Select(sensor => new Gauge(sensor.Index, [(sensor.Item.Kind, placed.Elements[sensor.Index], 1)])
+                {
+                    FeelsAir =
+                        sensor.Item.Reference != PressureReference.Vented && !placed.OfKind(SensorKind.Barometer).Any(),
+                }),
             .. balances.Select(
                 (balance, index) =>
                     new Gauge(

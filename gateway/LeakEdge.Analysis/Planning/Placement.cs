@@ -15,7 +15,13 @@ internal sealed record PlacedLogger(Sensor Sensor, string? Street, double Search
 /// </summary>
 /// <param name="SearchLengthBeforeM">With the existing sensors alone.</param>
 /// <param name="Loggers">The most useful first.</param>
-internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IReadOnlyList<PlacedLogger> Loggers)
+/// <param name="Next">What more would gain, once these are fitted.</param>
+internal sealed record Placement(
+    double LeakM3s,
+    double SearchLengthBeforeM,
+    IReadOnlyList<PlacedLogger> Loggers,
+    Improvements Next
+)
 {
     public const int MostLoggers = 100;
 
@@ -50,13 +56,7 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
         }
 
         var day = TypicalDay.Of(network, existing);
-        bool[] isWet = day.WetJunctions();
-        HashSet<int> sites =
-        [
-            .. (allowed ?? LoggerSites.Usual(network))
-                .Where(node => isWet[node])
-                .Except(day.Gauges.Where(gauge => gauge.IsPressure).Select(gauge => gauge.Node)),
-        ];
+        HashSet<int> sites = day.FreeSites(allowed ?? LoggerSites.Usual(network));
         if (sites.Count < count)
         {
             throw new InputException(
@@ -67,7 +67,7 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
         double leakM3s = conditions.LeakM3s ?? (SitePack.UsualLeakShare * day.MeanDemandM3s);
         var survey = new SiteSurvey(day, sites, conditions, leakM3s);
         int[] fitted = [.. Enumerable.Range(0, day.Gauges.Length)],
-            free = [.. Enumerable.Range(fitted.Length, survey.Gauges.Length - fitted.Length)];
+            free = survey.Sites;
         int moves = count > 1 ? Math.Min(MostRounds * count, MostMovesTried) : 0,
             steps = 0;
         void Stepped() => progress?.Invoke((double)++steps / (count + moves));
@@ -80,7 +80,7 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
         {
             int oldest = chosen[0];
             chosen.RemoveAt(0);
-            chosen.Add(Best(new TrialLayout(survey, [.. fitted, .. chosen]), free.Except(chosen)).Gauge);
+            chosen.Add(new TrialLayout(survey, [.. fitted, .. chosen]).Best(free.Except(chosen)).Gauge);
             unmoved = chosen[^1] == oldest ? unmoved + 1 : 1;
             Stepped();
         }
@@ -88,8 +88,9 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
         var layout = new TrialLayout(survey, fitted);
         double beforeM = layout.SearchLengthM();
         IEnumerable<string> ids = Enumerable
-            .Range(1, existing.Count + count)
-            .Select(number => $"P{number}")
+            .Range(1, int.MaxValue)
+            .Select(number => $"logger-{number}")
+            .Where(id => network.FindLink(id) < 0 && network.FindNode(id) < 0)
             .Except(existing.Select(sensor => sensor.Id), StringComparer.OrdinalIgnoreCase);
         return new Placement(
             leakM3s,
@@ -100,12 +101,17 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
                     {
                         int node = survey.Gauges[step.Gauge].Node;
                         return new PlacedLogger(
-                            new Sensor(id, SensorKind.Pressure, network.Nodes[node].Id, "m"),
+                            new Sensor(id, SensorKind.Pressure, network.Nodes[node].Id, "m")
+                            {
+                                Reference =
+                                    conditions.AreSealed == true ? PressureReference.Sealed : PressureReference.Vented,
+                            },
                             LoggerSites.StreetAt(network, node),
                             step.SearchLengthM
                         );
                     }),
-            ]
+            ],
+            Improvements.Of(day, survey, [.. fitted, .. chosen], conditions)
         );
     }
 
@@ -119,20 +125,11 @@ internal sealed record Placement(double LeakM3s, double SearchLengthBeforeM, IRe
         var steps = new List<(int Gauge, double SearchLengthM)>();
         while (steps.Count < count)
         {
-            steps.Add(Best(layout, free.Except(steps.Select(step => step.Gauge))));
+            steps.Add(layout.Best(free.Except(steps.Select(step => step.Gauge))));
             layout.Add(steps[^1].Gauge);
             stepped?.Invoke();
         }
 
         return steps;
-    }
-
-    private static (int Gauge, double SearchLengthM) Best(TrialLayout layout, IEnumerable<int> free)
-    {
-        (double lengthM, int gauge) = free.ToArray()
-            .AsParallel()
-            .Select(gauge => (layout.SearchLengthM(gauge), gauge))
-            .Min();
-        return (gauge, lengthM);
     }
 }

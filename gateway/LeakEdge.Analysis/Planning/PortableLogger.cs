@@ -59,12 +59,10 @@ internal static class PortableLogger
         Network network = pack.Network;
         var day = TypicalDay.Of(pack);
         NearestSites nearest = suspects.Distances;
-        bool[] isFree = day.WetJunctions();
-        Array.ForEach(Array.FindAll(day.Gauges, gauge => gauge.IsPressure), gauge => isFree[gauge.Node] = false);
         int[] tried =
         [
-            .. (sites ?? LoggerSites.Usual(network))
-                .Where(node => isFree[node] && double.IsFinite(nearest.MetresFrom(node)))
+            .. day.FreeSites(sites ?? LoggerSites.Usual(network))
+                .Where(node => double.IsFinite(nearest.MetresFrom(node)))
                 .OrderBy(nearest.MetresFrom)
                 .ThenBy(nearest.SiteOf)
                 .Take(MostSitesTried),

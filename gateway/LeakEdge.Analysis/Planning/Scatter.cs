@@ -1,63 +1,88 @@
-// What hides a leak: the covariance of the gauges' means over H hours, less their baselines. A logger's fixed offset
-// is in the baseline too, and does not count. With b a gauge's response to a doubling of each junction's demand,
+// What hides a leak: the covariance of the gauges' means over H hours, less their baselines. A logger's fixed offset is
+// in the baseline too, and does not count. Each row is one gauge in one typical state, which takes the share w of the time:
 //
-//     C = N·Nᵀ + diag(own variance)        N = [ σ_customer·b,  σ_region·(b summed by region),  σ_total·Σb ]
+//     C = S·Sᵀ + (F·Fᵀ within one state) / w + the instruments' own errors
 //
-// A demand that wanders with time constant τ keeps the share 2τ / (H + 2τ) of its variance in a mean over H hours.
+// S holds what wanders over days, and so is the same in every state: all demand, and each source's head. F holds what is
+// over in hours: each customer, each region, a valve's hunting, and what the slow things do within one day.
+//
+// Something that wanders with time constant τ keeps the share 2τ / (H + 2τ) of its variance in a mean over H hours.
+// Within a day, three bands of hours differ from their common mean as if by a fast part with the share 64 h² / (τ·H).
 
+using System.Numerics.Tensors;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Hydraulics;
 
 namespace LeakEdge.Analysis.Planning;
 
-internal sealed class Scatter(Network network, Conditions conditions, double meanDemandM3s)
+/// <summary>One gauge in one typical state.</summary>
+/// <param name="Share">Of the time.</param>
+/// <param name="Slow">Its row of S.</param>
+/// <param name="Fast">Its row of F.</param>
+internal sealed record ScatterRow(Gauge Gauge, int State, double Share, double Reading, double[] Slow, float[] Fast)
 {
-    /// <summary>The baseline is itself a mean, of about two weeks.</summary>
-    private const double BaselineHours = 336;
+    /// <summary>Through the water alone, without the instruments' errors.</summary>
+    public double HydraulicCovariance(ScatterRow other) =>
+        Dense.Dot(Slow, other.Slow)
+        + (State == other.State ? TensorPrimitives.Dot<float>(Fast, other.Fast) / Share : 0);
+}
 
-    private const double LeastPressureM = 2e-4;
-    private const double LeastFlowShare = 2e-4;
-
+internal sealed class Scatter(Network network, Conditions conditions)
+{
     private readonly Regions _regions = new(network);
-    private readonly double _customer = Wander(0.2, 0.35, conditions.Hours);
-    private readonly double _region = Wander(0.03, 8, conditions.Hours);
-    private readonly double _total = Wander(0.04, 72, conditions.Hours);
+    private readonly int[] _reservoirs =
+    [
+        .. network.Sources.Where(node => network.Nodes[node].Kind == NodeKind.Reservoir),
+    ];
+    private readonly int[] _valves =
+    [
+        .. Enumerable
+            .Range(0, network.Links.Length)
+            .Where(link => network.Links[link].Kind == LinkKind.PressureReducingValve),
+    ];
 
-    /// <summary>A gauge's row of N.</summary>
-    /// <param name="byDemand">See <see cref="Gauge.ByDemand"/>.</param>
-    public float[] Shared(double[] byDemand)
+    /// <param name="solver">Solved in the state.</param>
+    public ScatterRow RowOf(Gauge gauge, int state, double share, HydraulicSolver solver, Sensitivities sensitivities)
     {
-        double[] byRegion = new double[Regions.Count];
-        _regions.Gather(byDemand, _region, byRegion);
-        return
-        [
-            .. Array.ConvertAll(byDemand, value => (float)(_customer * value)),
-            .. Array.ConvertAll(byRegion, value => (float)value),
-            (float)(_total * byDemand.Sum()),
-        ];
-    }
-
-    public double OwnVariance(Gauge gauge, double reading)
-    {
-        double averaged = (1 / conditions.Hours) + (1 / BaselineHours);
-        if (gauge.IsPressure)
+        double[] byValve = new double[_valves.Length];
+        double[] byReservoir = new double[_reservoirs.Length];
+        double[] byDemand = gauge.ByDemand(solver, sensitivities, weight =>
         {
-            return (averaged * (Dense.Square(conditions.NoiseM) + (Dense.Square(conditions.ResolutionM) / 12)))
-                + Dense.Square(conditions.DriftM)
-                + Dense.Square(LeastPressureM);
-        }
+            Dense.AddScaled(byValve, weight, Array.ConvertAll(_valves, sensitivities.ToSetting));
+            Dense.AddScaled(byReservoir, weight, Array.ConvertAll(_reservoirs, sensitivities.ToFixedHead));
+        });
+        double[] byRegion = new double[Regions.Count];
+        _regions.Gather(byDemand, 1, byRegion);
+        double[] byTotal = [byDemand.Sum()];
 
-        // A level's errors cancel from one hour to the next, but not across the hours spent in other states.
-        double level = gauge.TankAreaM2 * conditions.NoiseM / 3600;
-        return (averaged * (Dense.Square(conditions.MeterNoise * reading) + (0.25 * Dense.Square(level))))
-            + Dense.Square(LeastFlowShare * meanDemandM3s);
+        (double[] Responses, Wander Wander)[] slow =
+        [
+            (byTotal, Conditions.TotalDemand),
+            (byValve, conditions.ValveWander),
+            (byReservoir, conditions.ReservoirWander),
+        ];
+        (double[] Responses, Wander Wander)[] fast =
+        [
+            (byDemand, Conditions.CustomerDemand),
+            (byRegion, Conditions.RegionDemand),
+            (byValve, conditions.ValveHunting),
+        ];
+        double hours = conditions.Hours;
+        double[] slowRow = [.. slow.SelectMany(cause => Scaled(cause.Responses, cause.Wander.OverHours(hours)))];
+        double[] fastRow =
+        [
+            .. fast.SelectMany(cause => Scaled(cause.Responses, cause.Wander.OverHours(hours))),
+            .. slow.SelectMany(cause => Scaled(cause.Responses, cause.Wander.WithinDays(hours))),
+        ];
+        return new ScatterRow(
+            gauge,
+            state,
+            share,
+            gauge.Read(solver),
+            slowRow,
+            Array.ConvertAll(fastRow, value => (float)value)
+        );
     }
 
-    private static double Wander(double share, double timeConstantHours, double hours) =>
-        share
-        * Math.Sqrt(
-            2
-                * timeConstantHours
-                * ((1 / (hours + (2 * timeConstantHours))) + (1 / (BaselineHours + (2 * timeConstantHours))))
-        );
+    private static double[] Scaled(double[] values, double factor) => Array.ConvertAll(values, value => factor * value);
 }

@@ -1,22 +1,12 @@
 using System.Collections.Concurrent;
-using System.Numerics.Tensors;
 using LeakEdge.Hydraulics;
 using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Planning;
 
 /// <param name="Effects">Gauge by leak.</param>
-/// <param name="Shared">By gauge, its row of <see cref="Scatter.Shared"/>.</param>
-internal sealed record SurveyedState(double Share, float[][] Effects, float[][] Shared, double[] OwnVariances)
-{
-    private readonly ConcurrentDictionary<int, double[]> _covariances = [];
-
-    /// <summary>With each other gauge.</summary>
-    public double[] CovariancesWith(int gauge) =>
-        _covariances.GetOrAdd(gauge, one =>
-            Array.ConvertAll(Shared, other => (double)TensorPrimitives.Dot<float>(Shared[one], other))
-        );
-}
+/// <param name="Rows">By gauge.</param>
+internal sealed record SurveyedState(float[][] Effects, ScatterRow[] Rows);
 
 /// <summary>
 /// All the hydraulics that placing loggers needs: what a sample of leaks, and the customers' scatter, do to every gauge that is or
@@ -26,10 +16,13 @@ internal sealed class SiteSurvey
 {
     private const int MostLeaks = 512;
     private const int MostSites = 1000;
+    private const int MostInlets = 50;
     private const int LeastSites = 2 * Placement.MostLoggers;
 
     /// <summary>Sites × nodes × states, at four bytes each.</summary>
     private const int MostValues = 60_000_000;
+
+    private readonly ConcurrentDictionary<int, double[][]> _covariances = [];
 
     /// <param name="sites">The junctions that are free for a logger.</param>
     public SiteSurvey(TypicalDay day, IReadOnlySet<int> sites, Conditions conditions, double leakM3s)
@@ -41,13 +34,13 @@ internal sealed class SiteSurvey
             ordered.Length,
             Math.Clamp(MostValues / (network.Nodes.Length * day.States.Count), LeastSites, MostSites)
         );
-        Gauges =
-        [
-            .. day.Gauges,
-            .. Enumerable
-                .Range(0, count)
-                .Select(site => Gauge.AtJunction(ordered[(long)site * ordered.Length / count])),
-        ];
+        int[] inlets = [.. day.FreeSites(Improvements.InletsOf(network)).Order().Take(MostInlets)];
+        IEnumerable<int> sampled = Enumerable
+            .Range(0, count)
+            .Select(site => ordered[(long)site * ordered.Length / count]);
+        Gauges = [.. day.Gauges, .. sampled.Concat(inlets).Select(Gauge.AtJunction)];
+        Sites = [.. Enumerable.Range(day.Gauges.Length, count)];
+        Inlets = [.. Enumerable.Range(day.Gauges.Length + count, inlets.Length)];
 
         bool[] isWet = day.WetJunctions();
         int[] pipes =
@@ -82,12 +75,28 @@ internal sealed class SiteSurvey
         ];
 
         (int, double)[] leaks = [.. stretches.Select(stretch => (stretch[stretch.Length / 2], leakM3s))];
-        var scatter = new Scatter(network, conditions, day.MeanDemandM3s);
-        States = [.. day.States.AsParallel().AsOrdered().Select(state => Survey(state, leaks, scatter))];
+        var scatter = new Scatter(network, conditions);
+        Noise = new InstrumentNoise(conditions, day.MeanDemandM3s);
+        States =
+        [
+            .. day.States.AsParallel().AsOrdered().Select((state, index) => Survey(state, index, leaks, scatter)),
+        ];
+        OwnCovariances = [.. Gauges.Select((_, gauge) => Covariances(gauge, gauge))];
     }
 
-    /// <summary>Those that the site has, then the free sites.</summary>
+    /// <summary>Those that the site has, then <see cref="Sites"/>, then <see cref="Inlets"/>.</summary>
     public Gauge[] Gauges { get; }
+
+    /// <summary>The gauges at free sites.</summary>
+    public int[] Sites { get; }
+
+    /// <summary>The gauges at the inlets that have no logger, whether or not a logger is allowed there.</summary>
+    public int[] Inlets { get; }
+
+    public InstrumentNoise Noise { get; }
+
+    /// <summary>For each gauge, the hydraulic covariance of its rows with each other: state by state.</summary>
+    public double[][] OwnCovariances { get; }
 
     public SurveyedState[] States { get; }
 
@@ -96,6 +105,10 @@ internal sealed class SiteSurvey
 
     /// <summary>By leak, padded as <see cref="Confusion"/> needs; so are the effects.</summary>
     public float[] LengthsM { get; }
+
+    /// <summary>For each gauge, the hydraulic covariance of its rows with those of this one: its state by this one's.</summary>
+    public double[][] CovariancesWith(int gauge) =>
+        _covariances.GetOrAdd(gauge, added => [.. Gauges.Select((_, other) => Covariances(other, added))]);
 
     /// <summary>Depth first from the sources, so that neighbours in each list are mostly neighbours in the street.</summary>
     private static (List<int> Nodes, List<int> Links) Walk(Network network)
@@ -125,20 +138,25 @@ internal sealed class SiteSurvey
         return (nodes, links);
     }
 
-    private SurveyedState Survey(TypicalState state, (int, double)[] leaks, Scatter scatter)
+    private double[] Covariances(int one, int other) =>
+        [
+            .. States.SelectMany(state =>
+                States.Select(second => state.Rows[one].HydraulicCovariance(second.Rows[other]))
+            ),
+        ];
+
+    private SurveyedState Survey(TypicalState state, int index, (int, double)[] leaks, Scatter scatter)
     {
         var solver = new HydraulicSolver(state.Point.Network);
         solver.Restore(state.Point);
         var sensitivities = new Sensitivities(solver);
         return new SurveyedState(
-            state.Share,
             [
                 .. LeakEffect
                     .Table(state.Point, Gauges, leaks)
                     .Select(row => (float[])[.. row, .. new float[LengthsM.Length - row.Length]]),
             ],
-            [.. Gauges.Select(gauge => scatter.Shared(gauge.ByDemand(solver, sensitivities)))],
-            [.. Gauges.Select(gauge => scatter.OwnVariance(gauge, gauge.Read(solver)))]
+            [.. Gauges.Select(gauge => scatter.RowOf(gauge, index, state.Share, solver, sensitivities))]
         );
     }
 }

@@ -1,42 +1,35 @@
-// A set of gauges, with what every other gauge would add to it. In each typical state, one step of a Cholesky
-// factorisation takes the new gauge k out of each gauge c that is left, with C the scatter and e the leaks' effects:
+// A set of gauges, with what every other gauge would add to it. A gauge has a row for each typical state. One block step of
+// a Cholesky factorisation takes the new gauge k out of each gauge c that is left, with C the scatter, e the leaks' effects,
+// and V a gauge's own block of C given the gauges so far, whose factor is R:
 //
-//     u = e_k / √v_k        l_c = (C_ck − Σ earlier l_c·l_k) / √v_k        e_c ← e_c − l_c·u        v_c ← v_c − l_c²
+//     u = R_k⁻¹·e_k        l_c = (C_ck − Σ earlier l_c·l_kᵀ)·R_k⁻ᵀ        e_c ← e_c − l_c·u        V_c ← V_c − l_c·l_cᵀ
 //
-// and the inner products of the whitened signatures grow by G ← G + Σ w·u·uᵀ. Trying a site therefore needs no solve
-// and no inverse: only its own e and v.
+// The inner products of the whitened signatures grow by G ← G + uᵀ·u. Trying a site therefore needs no solve and no large
+// inverse: only its own e and V.
 
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using LeakEdge.Analysis.Numerics;
 
 namespace LeakEdge.Analysis.Planning;
 
 internal sealed class TrialLayout
 {
     private readonly SiteSurvey _survey;
+    private readonly InstrumentNoise _noise;
     private readonly int _width;
-    private readonly float[][][] _effects;
-    private readonly double[][] _variances;
-    private readonly List<double>[][] _factors;
+    private readonly int _stateCount;
+    private readonly Remainder[] _gauges;
     private readonly float[][] _overlaps;
     private int _count;
 
     /// <param name="gauges">Indices into the survey's gauges.</param>
-    public TrialLayout(SiteSurvey survey, IEnumerable<int> gauges)
+    /// <param name="noise">Other instruments than the survey's.</param>
+    public TrialLayout(SiteSurvey survey, IEnumerable<int> gauges, InstrumentNoise? noise = null)
     {
-        (_survey, _width) = (survey, survey.LengthsM.Length);
-        _effects = [.. survey.States.Select(state => state.Effects.Select(row => row.ToArray()).ToArray())];
-        _variances =
-        [
-            .. survey.States.Select(state =>
-                state
-                    .OwnVariances.Select(
-                        (own, gauge) => own + TensorPrimitives.SumOfSquares<float>(state.Shared[gauge])
-                    )
-                    .ToArray()
-            ),
-        ];
-        _factors = [.. survey.States.Select(state => state.Effects.Select(_ => new List<double>()).ToArray())];
+        (_survey, _noise) = (survey, noise ?? survey.Noise);
+        (_width, _stateCount) = (survey.LengthsM.Length, survey.States.Length);
+        _gauges = [.. Enumerable.Range(0, survey.Gauges.Length).Select(Whole)];
         _overlaps = [.. survey.Priors.Select(_ => new float[_width])];
         foreach (int gauge in gauges)
         {
@@ -46,34 +39,38 @@ internal sealed class TrialLayout
 
     public void Add(int added)
     {
-        float[][] news = NewsOf(added);
+        (float[][] news, double[] factor) = NewsOf(added);
         for (int leak = 0; leak < _overlaps.Length; leak++)
         {
             AddOverlaps(news, leak, _overlaps[leak], _overlaps[leak]);
         }
 
-        foreach ((int index, SurveyedState state) in _survey.States.Index())
+        double[][] earlier = Array.ConvertAll(_gauges[added].Factors, factors => factors.ToArray());
+        double[][] covariances = _survey.CovariancesWith(added);
+        for (int gauge = 0; gauge < _gauges.Length; gauge++)
         {
-            double sigma = Math.Sqrt(Variance(index, added));
-            double[] earlier = [.. _factors[index][added]],
-                covariances = state.CovariancesWith(added);
-            float[] effect = [.. _effects[index][added]];
-            for (int gauge = 0; gauge < covariances.Length; gauge++)
+            Remainder left = _gauges[gauge];
+            double[][] loads = new double[_stateCount][];
+            for (int state = 0; state < _stateCount; state++)
             {
-                double factor =
-                    (
-                        covariances[gauge]
-                        - TensorPrimitives.Dot(earlier, CollectionsMarshal.AsSpan(_factors[index][gauge]))
-                    ) / sigma;
-                _factors[index][gauge].Add(factor);
-                _variances[index][gauge] -= factor * factor;
-                TensorPrimitives.MultiplyAdd(
-                    effect,
-                    (float)(-factor / sigma),
-                    _effects[index][gauge],
-                    _effects[index][gauge]
-                );
+                loads[state] = new double[_stateCount];
+                for (int other = 0; other < _stateCount; other++)
+                {
+                    double hydraulic = covariances[gauge][(state * _stateCount) + other];
+                    double instruments = _noise.Covariance(
+                        _survey.States[state].Rows[gauge],
+                        _survey.States[other].Rows[added]
+                    );
+                    loads[state][other] =
+                        hydraulic
+                        + instruments
+                        - TensorPrimitives.Dot(earlier[other], CollectionsMarshal.AsSpan(left.Factors[state]));
+                }
+
+                Dense.SolveLower(factor, loads[state]);
             }
+
+            TakeOut(left, loads, news);
         }
 
         _count++;
@@ -82,7 +79,7 @@ internal sealed class TrialLayout
     /// <summary>The mean length of main to search, with one more gauge or as it is. Safe on several threads at once.</summary>
     public double SearchLengthM(int? added = null)
     {
-        float[][] news = added is int gauge ? NewsOf(gauge) : [new float[_width]];
+        float[][] news = added is int gauge ? NewsOf(gauge).News : [new float[_width]];
         Span<float> inverseOwns = stackalloc float[_width],
             overlaps = stackalloc float[_width];
         for (int leak = 0; leak < _overlaps.Length; leak++)
@@ -97,21 +94,23 @@ internal sealed class TrialLayout
         }
 
         double sum = 0;
+        int gaugeCount = _count + (added is null ? 0 : 1);
         for (int leak = 0; leak < _overlaps.Length; leak++)
         {
             AddOverlaps(news, leak, _overlaps[leak], overlaps);
             sum +=
                 _survey.Priors[leak]
-                * Confusion.LengthM(
-                    overlaps[leak],
-                    overlaps,
-                    inverseOwns,
-                    _survey.LengthsM,
-                    _count + (added is null ? 0 : 1)
-                );
+                * Confusion.LengthM(overlaps[leak], overlaps, inverseOwns, _survey.LengthsM, gaugeCount);
         }
 
         return sum;
+    }
+
+    /// <summary>Of some gauges, the one that leaves the shortest search.</summary>
+    public (int Gauge, double SearchLengthM) Best(IEnumerable<int> free)
+    {
+        (double lengthM, int gauge) = free.ToArray().AsParallel().Select(gauge => (SearchLengthM(gauge), gauge)).Min();
+        return (gauge, lengthM);
     }
 
     private static void AddOverlaps(float[][] news, int leak, ReadOnlySpan<float> before, Span<float> after)
@@ -122,24 +121,64 @@ internal sealed class TrialLayout
         }
     }
 
-    /// <summary>Rounding must not take a gauge below its own noise.</summary>
-    private double Variance(int state, int gauge) =>
-        Math.Max(_variances[state][gauge], _survey.States[state].OwnVariances[gauge]);
+    private Remainder Whole(int gauge)
+    {
+        ScatterRow[] rows = [.. _survey.States.Select(state => state.Rows[gauge])];
+        return new Remainder(
+            [.. _survey.States.Select(state => state.Effects[gauge].ToArray())],
+            [
+                .. _survey
+                    .OwnCovariances[gauge]
+                    .Select(
+                        (hydraulic, at) => hydraulic + _noise.Covariance(rows[at / _stateCount], rows[at % _stateCount])
+                    ),
+            ],
+            [.. rows.Select(_ => new List<double>())]
+        );
+    }
 
-    /// <summary>√w·u, by state.</summary>
-    private float[][] NewsOf(int gauge) =>
-        [
-            .. _survey.States.Select(
-                (state, index) =>
-                {
-                    float[] row = new float[_width];
-                    TensorPrimitives.Multiply(
-                        _effects[index][gauge],
-                        (float)Math.Sqrt(state.Share / Variance(index, gauge)),
-                        row
-                    );
-                    return row;
-                }
-            ),
-        ];
+    private void TakeOut(Remainder left, double[][] loads, float[][] news)
+    {
+        for (int state = 0; state < _stateCount; state++)
+        {
+            left.Factors[state].AddRange(loads[state]);
+            for (int other = 0; other < _stateCount; other++)
+            {
+                left.Covariance[(state * _stateCount) + other] -= Dense.Dot(loads[state], loads[other]);
+                TensorPrimitives.MultiplyAdd(
+                    news[other],
+                    (float)-loads[state][other],
+                    left.Effects[state],
+                    left.Effects[state]
+                );
+            }
+        }
+    }
+
+    /// <summary>u and R.</summary>
+    private (float[][] News, double[] Factor) NewsOf(int gauge)
+    {
+        double[] factor = [.. _gauges[gauge].Covariance];
+        Dense.Cholesky(factor, _stateCount);
+        float[][] news = Array.ConvertAll(_gauges[gauge].Effects, effects => effects.ToArray());
+        for (int state = 0; state < _stateCount; state++)
+        {
+            for (int other = 0; other < state; other++)
+            {
+                TensorPrimitives.MultiplyAdd(
+                    news[other],
+                    (float)-factor[(state * _stateCount) + other],
+                    news[state],
+                    news[state]
+                );
+            }
+
+            TensorPrimitives.Divide(news[state], (float)factor[(state * _stateCount) + state], news[state]);
+        }
+
+        return (news, factor);
+    }
+
+    /// <summary>What is left of one gauge, given those that have been added: its e, V and l, by state.</summary>
+    private sealed record Remainder(float[][] Effects, double[] Covariance, List<double>[] Factors);
 }

@@ -1,6 +1,7 @@
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Hydraulics;
+using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Planning;
 
@@ -77,13 +78,15 @@ internal sealed class TypicalDay
     public Gauge[] Gauges { get; }
 
     public static TypicalDay Of(SitePack pack) =>
-        new(
-            pack.Network,
-            new UsualOperation(pack.Network),
-            pack.Plan.Pumps,
-            [.. pack.Plan.Points.Select(point => point.PumpState).Distinct()],
-            _ => Gauge.Of(new PlacedSensors(pack.Network, pack.Sensors), pack.Plan.Balances)
-        );
+        !pack.HasModel
+            ? throw new InputException("this site has no model, and planning needs one")
+            : new(
+                pack.Network,
+                new UsualOperation(pack.Network),
+                pack.Plan.Pumps,
+                [.. pack.Plan.Points.Select(point => point.PumpState).Distinct()],
+                _ => Gauge.Of(new PlacedSensors(pack.Network, pack.Sensors), pack.Plan.Balances)
+            );
 
     /// <summary>For a site that has no pack yet.</summary>
     public static TypicalDay Of(Network network, IReadOnlyList<Sensor> sensors)
@@ -104,6 +107,18 @@ internal sealed class TypicalDay
             ];
             return Gauge.Of(placed, new Districts(network, placed, usual, everFlows).Balances);
         });
+    }
+
+    /// <summary>Those of some junctions that are under pressure and have no logger yet.</summary>
+    public HashSet<int> FreeSites(IEnumerable<int> junctions)
+    {
+        bool[] isWet = WetJunctions();
+        return
+        [
+            .. junctions
+                .Where(node => isWet[node])
+                .Except(Gauges.Where(gauge => gauge.IsPressure).Select(gauge => gauge.Node)),
+        ];
     }
 
     /// <summary>The junctions that have water under pressure in every state.</summary>

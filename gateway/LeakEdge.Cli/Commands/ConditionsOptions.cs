@@ -3,7 +3,7 @@ using LeakEdge.Analysis.Planning;
 
 namespace LeakEdge.Cli.Commands;
 
-/// <summary>The options that say how good the loggers are and how long they watch.</summary>
+/// <summary>The options that say how steady the sources are, how good the loggers are and how long they watch.</summary>
 internal sealed class ConditionsOptions
 {
     private static readonly Conditions Usual = new();
@@ -25,6 +25,23 @@ internal sealed class ConditionsOptions
         "metres",
         "How far a logger's zero wanders in a few days. A fixed offset does not matter.",
         Usual.DriftM
+    );
+    private readonly Option<bool> _sealed = new("--sealed")
+    {
+        Description =
+            "Every transducer is sealed, with no barometer. Default: as the sensor list says, and new loggers are vented.",
+    };
+    private readonly Option<double> _valveWander = Number(
+        "--valve-wander",
+        "metres",
+        "How far each PRV's outlet wanders in a few days.",
+        Usual.ValveWanderM
+    );
+    private readonly Option<double> _reservoirWander = Number(
+        "--reservoir-wander",
+        "metres",
+        "How far each reservoir's level wanders in a few days.",
+        Usual.ReservoirWanderM
     );
     private readonly Option<double> _meterNoise = Number(
         "--meter-noise",
@@ -53,6 +70,9 @@ internal sealed class ConditionsOptions
             _noise,
             _resolution,
             _drift,
+            _sealed,
+            _valveWander,
+            _reservoirWander,
             _meterNoise,
         ];
         foreach (Option option in options.OfType<Option>())
@@ -67,6 +87,9 @@ internal sealed class ConditionsOptions
             NoiseM = parsed.GetValue(_noise),
             ResolutionM = parsed.GetValue(_resolution),
             DriftM = parsed.GetValue(_drift),
+            AreSealed = parsed.GetValue(_sealed) ? true : null,
+            ValveWanderM = parsed.GetValue(_valveWander),
+            ReservoirWanderM = parsed.GetValue(_reservoirWander),
             MeterNoise = parsed.GetValue(_meterNoise) / 100,
             Hours = parsed.GetResult(_hours) is null ? Usual.Hours : parsed.GetValue(_hours),
             LeakM3s = parsed.GetValue(_flow) / 1000,

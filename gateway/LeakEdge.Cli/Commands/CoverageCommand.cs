@@ -4,6 +4,7 @@ using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Planning;
 using LeakEdge.Input;
+using LeakEdge.Service.Sites;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -15,7 +16,7 @@ internal static class CoverageCommand
 
     public static Command Create(Terminal terminal)
     {
-        var packFile = new Argument<string>("pack") { Description = "The site's pack." };
+        var packFile = new PackArgument();
         var csvFile = new Option<string?>("--out")
         {
             Description = "A CSV file to write, with a row for each pipe.",
@@ -37,9 +38,11 @@ internal static class CoverageCommand
         var conditionsOptions = new ConditionsOptions(command, takesFlow: true);
         command.SetAction(parsed =>
         {
-            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
+            using Site? site = packFile.OpenSite(parsed);
+            SitePack pack = packFile.Read(parsed, site);
             Conditions conditions = conditionsOptions.Read(parsed);
             Coverage coverage = Coverage.Of(pack, conditions);
+            var next = Improvements.Of(pack, conditions);
             if (parsed.GetValue(csvFile) is { } path)
             {
                 WriteCsv(path, pack, coverage);
@@ -47,11 +50,12 @@ internal static class CoverageCommand
 
             if (parsed.GetValue(json))
             {
-                WriteJson(terminal.Output, coverage, conditions);
+                WriteJson(terminal.Output, coverage, conditions, next);
             }
             else
             {
                 WriteText(terminal.Output, pack, coverage, conditions);
+                ImprovementsText.Write(terminal.Output, next, conditions);
             }
         });
         return command;
@@ -73,7 +77,7 @@ internal static class CoverageCommand
         }
     }
 
-    private static void WriteJson(TextWriter output, Coverage coverage, Conditions conditions) =>
+    private static void WriteJson(TextWriter output, Coverage coverage, Conditions conditions, Improvements next) =>
         output.WriteLine(
             JsonSerializer.Serialize(
                 new
@@ -82,6 +86,7 @@ internal static class CoverageCommand
                     conditions.Hours,
                     LengthM = Math.Round(coverage.LengthM),
                     MeanSearchLengthM = Math.Round(coverage.MeanSearchLengthM),
+                    Improvements = ImprovementsText.Json(next),
                     Pipes = coverage.Pipes.Select(pipe => new
                     {
                         pipe.Pipe,

@@ -62,7 +62,7 @@ internal static class EvaluateCommand
             "evaluate",
             """
             Scores the locating methods side by side, on leaks simulated in your own network with errors in its model and noise in its loggers.
-            Example: leakedge evaluate site.pack --cases 50 --leak-range 1,3
+            Example: leakedge evaluate site.pack --working --cases 50 --leak-range 1,3
             """
         )
         {
@@ -76,6 +76,7 @@ internal static class EvaluateCommand
             errors,
             json,
         };
+        var habits = new HabitOptions(command);
         command.SetAction(parsed =>
         {
             var plan = new EvaluationPlan
@@ -87,6 +88,7 @@ internal static class EvaluateCommand
                 Seed = parsed.GetValue(seed),
                 Hours = parsed.GetValue(hours),
                 ReferenceDays = parsed.GetValue(days),
+                Habits = habits.Read(parsed),
                 Flows = range.Read(parsed),
                 Variation = parsed.GetValue(errors) is >= 0 and <= MostErrorScale and double scale
                     ? new Variation().Scaled(scale)

@@ -4,6 +4,9 @@ using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Planning;
 using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -11,11 +14,12 @@ internal static class NarrowCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var packFile = new Argument<string>("pack") { Description = "The site's pack." };
+        var packFile = new PackArgument();
         var files = new Argument<string[]>("files")
         {
-            Description = "Readings of the portable loggers and of the site's own sensors, while the leak ran.",
-            Arity = ArgumentArity.OneOrMore,
+            Description =
+                "Readings of the portable loggers and of the site's own sensors, while the leak ran. A site's folder has its own already.",
+            Arity = ArgumentArity.ZeroOrMore,
         };
         var portableFile = new Option<string>("--portable")
         {
@@ -29,6 +33,7 @@ internal static class NarrowCommand
             """
             Shortens an open leak's search area with the readings of portable loggers, which need no leak-free past.
             Example: leakedge narrow site.pack leak.json site.csv hydrant.csv --portable portable.csv
+            Example: leakedge narrow north hydrant.csv --portable portable.csv
             """
         )
         {
@@ -42,23 +47,29 @@ internal static class NarrowCommand
         var readingsOptions = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
-            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
-            (string? id, LeakLocation before) = leakOptions.Read(parsed, pack, terminal);
-            ReadingsFormat format = readingsOptions.Format(parsed);
+            using Site? site = packFile.OpenSite(parsed);
+            SitePack pack = packFile.Read(parsed, site);
+            (string? id, LeakLocation before) = leakOptions.Read(parsed, pack, site, terminal, takesOtherFiles: true);
+            ReadingsFormat format = readingsOptions.Format(parsed, site?.Settings.TimeZone);
             SensorList portable = SensorList.Read(parsed.GetRequiredValue(portableFile), format, terminal.Warn);
             Narrowing.Check(pack, portable);
-            HourlyReadings readings = readingsOptions.Read(
-                parsed,
-                parsed.GetRequiredValue(files),
-                [.. pack.Sensors, .. portable],
-                terminal
-            );
+            string[] paths = [.. parsed.GetValue(files) ?? []];
+            paths = leakOptions.OtherFile(parsed, site) is { } first ? [first, .. paths] : paths;
+            if (paths.Length == 0)
+            {
+                throw new InputException("give the files of readings, after the leak");
+            }
+
+            HourlyReadings readings = site is null
+                ? ReadingsReader.Read(paths, [.. pack.Sensors, .. portable], format, terminal.Warn)
+                : WithSiteSensors(site, pack, ReadingsReader.Read(paths, portable, format, terminal.Warn));
+            AirPressure.Correct(readings);
             (LeakLocation after, int hours) = Narrowing.Run(
                 pack,
                 before,
                 portable,
                 readings,
-                format.TimeZone,
+                site?.Settings.TimeZone ?? format.TimeZone,
                 conditionsOptions.Read(parsed)
             );
             if (before.Candidates.Sum(pipe => pipe.Probability) is < PipeMap.SearchAreaProbability and double listed)
@@ -96,5 +107,18 @@ internal static class NarrowCommand
             EventText.WriteCandidates(terminal.Output, pack, after, 10, "  ");
         });
         return command;
+    }
+
+    /// <summary>The site's stored hours, and then the portable loggers' over the same period.</summary>
+    private static HourlyReadings WithSiteSensors(Site site, SitePack pack, HourlyReadings portable)
+    {
+        var all = new HourlyReadings([.. pack.Sensors, .. portable.Sensors], portable.Start, portable.HourCount);
+        site.Database.FillWithStoredHours(all);
+        for (int hour = 0; hour < all.HourCount; hour++)
+        {
+            portable[hour].CopyTo(all[hour][pack.Sensors.Count..]);
+        }
+
+        return all;
     }
 }

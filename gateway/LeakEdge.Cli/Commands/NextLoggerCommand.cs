@@ -3,6 +3,7 @@ using System.Text.Json;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Planning;
+using LeakEdge.Service.Sites;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -12,13 +13,14 @@ internal static class NextLoggerCommand
 
     public static Command Create(Terminal terminal)
     {
-        var packFile = new Argument<string>("pack") { Description = "The site's pack." };
+        var packFile = new PackArgument();
         var json = new Option<bool>("--json") { Description = "Print JSON." };
         var command = new Command(
             "next-logger",
             """
             For an open leak, names the hydrants or junctions where one portable logger would best split the search area.
             Example: leakedge replay site.pack readings.csv --json | leakedge next-logger site.pack -
+            Example: leakedge next-logger north
             """
         )
         {
@@ -30,8 +32,9 @@ internal static class NextLoggerCommand
         var conditionsOptions = new ConditionsOptions(command, takesFlow: false);
         command.SetAction(parsed =>
         {
-            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
-            (string? id, LeakLocation location) = leakOptions.Read(parsed, pack, terminal);
+            using Site? site = packFile.OpenSite(parsed);
+            SitePack pack = packFile.Read(parsed, site);
+            (string? id, LeakLocation location) = leakOptions.Read(parsed, pack, site, terminal);
             Conditions conditions = conditionsOptions.Read(parsed);
             IReadOnlyList<LoggerAdvice> sites = PortableLogger.Advise(
                 pack,
@@ -73,7 +76,7 @@ internal static class NextLoggerCommand
             TextTable.Write(
                 output,
                 ["Junction", ">Left to search, m", "Street"],
-                sites.Select(site => (string[])[site.Junction, $"{site.SearchLengthM:0}", site.Street ?? ""])
+                sites.Select(advice => (string[])[advice.Junction, $"{advice.SearchLengthM:0}", advice.Street ?? ""])
             );
         });
         return command;

@@ -3,10 +3,12 @@ using System.Text.Json;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Input;
+using LeakEdge.Service.Sites;
+using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Cli.Commands;
 
-/// <summary>Takes one leak from the JSON of <c>locate</c>, <c>replay</c> or <c>events</c>, or from a single event.</summary>
+/// <summary>Takes one leak from the JSON of <c>locate</c>, <c>replay</c> or <c>events</c>, from a single event, or from a site.</summary>
 internal sealed class OpenLeakOptions
 {
     private const int MostBytes = 256 << 20;
@@ -17,13 +19,15 @@ internal sealed class OpenLeakOptions
         RespectRequiredConstructorParameters = true,
     };
 
-    private readonly Argument<string> _file = new("leak")
+    private readonly Argument<string?> _file = new("leak")
     {
-        Description = "The --json output of locate, replay or events; - for standard input.",
+        Description =
+            "The --json output of locate, replay or events; - for standard input. With a site's folder it may be left out.",
+        Arity = ArgumentArity.ZeroOrOne,
     };
     private readonly Option<string?> _event = new("--event")
     {
-        Description = "The leak's id, where the file has several. Default: the newest that is open.",
+        Description = "The leak's id, where the file or the site has several. Default: the newest that is open.",
         HelpName = "id",
     };
 
@@ -33,17 +37,76 @@ internal sealed class OpenLeakOptions
         command.Options.Add(_event);
     }
 
+    /// <summary>What stands in the leak's place after a site's folder, if it is no JSON: the first of the command's other files.</summary>
+    public string? OtherFile(ParseResult parsed, Site? site) =>
+        site is not null
+        && parsed.GetValue(_file) is { } path and not "-"
+        && !path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            ? path
+            : null;
+
+    /// <param name="site">Asked if no JSON is given.</param>
+    /// <param name="takesOtherFiles">See <see cref="OtherFile"/>.</param>
     /// <returns>The event's id, if it has one, and where the leak probably is.</returns>
-    public (string? Id, LeakLocation Location) Read(ParseResult parsed, SitePack pack, Terminal terminal)
+    public (string? Id, LeakLocation Location) Read(
+        ParseResult parsed,
+        SitePack pack,
+        Site? site,
+        Terminal terminal,
+        bool takesOtherFiles = false
+    )
     {
-        string path = parsed.GetRequiredValue(_file),
-            name = path == "-" ? "standard input" : path;
+        if (parsed.GetValue(_file) is { } path && !(takesOtherFiles && OtherFile(parsed, site) is not null))
+        {
+            return FromFile(path, parsed.GetValue(_event), pack, terminal);
+        }
+
+        return site is null
+            ? throw new InputException(
+                "after a pack, give the --json output of locate, replay or events; or give a site's folder"
+            )
+            : FromSite(site, parsed.GetValue(_event), pack);
+    }
+
+    private static (string? Id, LeakLocation Location) FromSite(Site site, string? wanted, SitePack pack)
+    {
+        MonitorEvent? told = site.Database.Read(sql =>
+            wanted is null
+                ? sql.Events(openOnly: true)
+                    .Select(stored => stored.Event)
+                    .OfType<LeakEvent>()
+                    .MaxBy(leak => leak.DetectedAt)
+                : sql.Event(wanted)?.Event
+        );
+        if (told is not LeakEvent leak)
+        {
+            throw new InputException(
+                site.Folder.Root,
+                wanted is null
+                    ? "it has no open leak; name an ended one with --event"
+                    : $"it has no leak {UserText.Quote(wanted)}"
+            );
+        }
+
+        return leak.Latest.Candidates.Any(pipe => pack.Pipes.GroupOf(pipe.Pipe) >= 0)
+            ? (leak.Id, leak.Latest)
+            : throw new InputException(site.Folder.Root, $"{leak.Id} has no candidate pipes in the site's model");
+    }
+
+    private static (string? Id, LeakLocation Location) FromFile(
+        string path,
+        string? wanted,
+        SitePack pack,
+        Terminal terminal
+    )
+    {
+        string name = path == "-" ? "standard input" : path;
         try
         {
             using JsonDocument document = JsonDocument.Parse(
                 path == "-" ? ReadAll(terminal.Input, name) : TextFile.ReadAll(path, MostBytes)
             );
-            (string? id, JsonElement leak) = Choose(document.RootElement, parsed.GetValue(_event), name);
+            (string? id, JsonElement leak) = Choose(document.RootElement, wanted, name);
             Found found = leak.Deserialize<Found>(Strict) ?? throw new JsonException();
             if (
                 found.Candidates is not [{ } first, ..]

@@ -91,6 +91,7 @@ internal static class PlaceCommand
             else
             {
                 WriteText(terminal.Output, placement, existing.Count, allowed.Length);
+                ImprovementsText.Write(terminal.Output, placement.Next, conditionsOptions.Read(parsed));
             }
         });
         return command;
@@ -119,6 +120,7 @@ internal static class PlaceCommand
                         logger.Street,
                         SearchLengthM = Math.Round(logger.SearchLengthM),
                     }),
+                    Improvements = ImprovementsText.Json(placement.Next),
                 },
                 EventJson.Indented
             )

@@ -24,15 +24,7 @@ internal static class SiteLosses
         DateTimeOffset until = newest?.AddHours(1) ?? HourTables.HourOf(site.Now);
         int hours = (int)Math.Min(weeks * 7 * 24, (until - (oldest ?? until)).TotalHours);
         var readings = new HourlyReadings(district.Sensors, until.AddHours(-hours), hours);
-        foreach ((int index, Sensor sensor) in district.Sensors.Index())
-        {
-            // One sensor at a time, so that loggers' records are stored in between.
-            foreach (SensorHour hour in site.Database.Read(sql => sql.HoursOf(sensor.Id, readings.Start, until)))
-            {
-                readings[(int)(hour.Hour - readings.Start).TotalHours][index] = hour.Measured;
-            }
-        }
-
+        site.Database.FillWithStoredHours(readings);
         return LossAccount.Of(district, readings, site.Settings.TimeZone, settings);
     }
 }

@@ -32,11 +32,11 @@ public class PlacementTests
     public void A_new_logger_complements_the_existing_one_and_takes_a_free_id()
     {
         PlacedLogger added = Placement
-            .Choose(ForkNetwork, [Meter, Logger("A4") with { Id = "p1" }], 1, null, ClearLeak)
+            .Choose(ForkNetwork, [Meter, Logger("A4") with { Id = "Logger-1" }], 1, null, ClearLeak)
             .Loggers.Single();
 
         Assert.StartsWith("B", added.Sensor.Element);
-        Assert.Equal("P2", added.Sensor.Id);
+        Assert.Equal("logger-2", added.Sensor.Id);
     }
 
     [Fact]
@@ -108,7 +108,7 @@ public class PlacementTests
             0.001
         );
 
-        Assert.Equal(1000, survey.Gauges.Length);
+        Assert.Equal(1000, survey.Sites.Length);
         Assert.InRange(survey.Priors.Length, 500, 512);
         Assert.Equal(1, survey.Priors.Sum(), 1e-9);
         Assert.Equal(network.Links.Sum(link => link.Length), survey.LengthsM.Sum(), 0.1);
