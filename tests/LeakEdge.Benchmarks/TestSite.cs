@@ -2,6 +2,7 @@ using LeakEdge.Analysis.Calibration;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Locating;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Planning;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Analysis.Simulation;
 using LeakEdge.Hydraulics;
@@ -41,6 +42,23 @@ internal sealed class TestSite
         arguments.FirstOrDefault(argument => argument.StartsWith(name + "=", StringComparison.Ordinal)) is { } given
             ? double.Parse(given[(name.Length + 1)..], System.Globalization.CultureInfo.InvariantCulture)
             : usual;
+
+    /// <summary>A working district that keeps UTC and has the vented transducers that planning assumes; with working=0, a steady one.</summary>
+    public static Habits HabitsOf(string[] arguments) =>
+        Number(arguments, "working", 1) == 0
+            ? Habits.None
+            : Habits.Working & ~(Habits.SummerTime | Habits.SealedTransducers);
+
+    /// <summary>What planning should assume of the district that <see cref="HabitsOf"/> gives.</summary>
+    public static Conditions ConditionsOf(string[] arguments) =>
+        HabitsOf(arguments) == Habits.None
+            ? new()
+            {
+                DriftM = 0.002,
+                ValveWanderM = 0,
+                ReservoirWanderM = 0,
+            }
+            : new();
 
     public static TestSite From(string[] arguments) =>
         new(arguments.FirstOrDefault(argument => !argument.Contains('=')));

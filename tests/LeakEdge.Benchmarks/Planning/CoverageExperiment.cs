@@ -14,19 +14,20 @@ internal sealed class CoverageExperiment : IBenchmark
     private const int QuietDays = 21,
         PipesInEachNetwork = 6;
 
+    /// <summary>A run this short would crowd a year's share of these into its last days.</summary>
+    private const Habits RareEvents = Habits.ValveResets | Habits.Surges | Habits.MeterSilences;
+
     public string Name => "coverage";
 
     public string Usage =>
-        "[FOLDER] [networks=4] [resolution=0.01]: what coverage predicts, against what the monitor reports 48 hours into a simulated leak";
+        "[FOLDER] [networks=4] [resolution=0.01] [working=1]: what coverage predicts, against what the monitor reports 48 hours into a simulated leak";
 
     public void Run(string[] arguments)
     {
         var site = TestSite.From(arguments);
         double resolutionM = TestSite.Number(arguments, "resolution", 0.01);
         SitePack pack = site.Pack(site.Sensors);
-
-        // Simulated loggers do not drift.
-        var conditions = new Conditions { ResolutionM = resolutionM, DriftM = 0 };
+        Conditions conditions = TestSite.ConditionsOf(arguments) with { ResolutionM = resolutionM };
         var coverage = Coverage.Of(pack, conditions);
         var atLarge = Coverage.Of(
             pack,
@@ -44,6 +45,7 @@ internal sealed class CoverageExperiment : IBenchmark
                 new Scenario
                 {
                     Seed = seed,
+                    Habits = TestSite.HabitsOf(arguments) & ~RareEvents,
                     Variation = new() { ResolutionMetres = resolutionM },
                 },
                 QuietDays,

@@ -10,7 +10,7 @@ internal sealed class PlacementExperiment : IBenchmark
     public string Name => "placement";
 
     public string Usage =>
-        "[FOLDER] [loggers=6] [networks=4]: chosen, evenly spread and random layouts, on 25 simulated leaks in each network";
+        "[FOLDER] [loggers=6] [networks=4] [working=1]: chosen, evenly spread and random layouts, on 25 simulated leaks in each network";
 
     public void Run(string[] arguments)
     {
@@ -18,9 +18,15 @@ internal sealed class PlacementExperiment : IBenchmark
         int count = (int)TestSite.Number(arguments, "loggers", 6),
             networks = (int)TestSite.Number(arguments, "networks", 4);
         TimeSpan before = Environment.CpuUsage.TotalTime;
-        var placement = Placement.Choose(site.Network, site.Meters, count, LoggerSites.AllJunctions(site.Network));
+        var placement = Placement.Choose(
+            site.Network,
+            site.Meters,
+            count,
+            LoggerSites.AllJunctions(site.Network),
+            TestSite.ConditionsOf(arguments)
+        );
         Console.WriteLine(
-            $"  {count} loggers placed in {(Environment.CpuUsage.TotalTime - before).TotalSeconds:0.0} s of CPU"
+            $"  {count} loggers placed in {(Environment.CpuUsage.TotalTime - before).TotalSeconds:0.0} s of CPU, promising a mean search of {placement.Loggers[^1].SearchLengthM:0} m"
         );
 
         var random = new Random(1);
@@ -47,7 +53,9 @@ internal sealed class PlacementExperiment : IBenchmark
         Sensor[] all = [.. site.Meters, .. layouts.SelectMany(layout => layout.Nodes).Distinct().Select(site.LoggerAt)];
         var runs = Enumerable
             .Range(1, networks)
-            .Select(seed => site.LeakSeries(new Scenario { Seed = seed }, 14, 25, 2))
+            .Select(seed =>
+                site.LeakSeries(new Scenario { Seed = seed, Habits = TestSite.HabitsOf(arguments) }, 14, 25, 2)
+            )
             .Select(scenario => (Scenario: scenario, Readings: new Simulator(site.Network, all, scenario).RunHourly()))
             .ToList();
         foreach (var kind in layouts.GroupBy(layout => layout.Name, layout => layout.Nodes))

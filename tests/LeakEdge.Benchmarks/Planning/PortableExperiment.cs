@@ -13,7 +13,7 @@ internal sealed class PortableExperiment : IBenchmark
     public string Name => "portable";
 
     public string Usage =>
-        "[FOLDER] [loggers=4] [networks=3]: 20 leaks in each network, located after a day; then a portable logger for two days, where advised or at random";
+        "[FOLDER] [loggers=4] [networks=3] [working=1]: 20 leaks in each network, located after a day; then a portable logger for two days, where advised or at random";
 
     public void Run(string[] arguments)
     {
@@ -25,12 +25,18 @@ internal sealed class PortableExperiment : IBenchmark
                 .Where(sensor => sensor.Kind == SensorKind.Pressure),
         ]);
         int[] sites = LoggerSites.Usual(site.Network);
+        Conditions conditions = TestSite.ConditionsOf(arguments);
         var random = new Random(1);
         var answers = new List<(string Name, SimulatedLeak Leak, LeakLocation Location)>();
         var predicted = new List<double>();
         for (int seed = 1; seed <= TestSite.Number(arguments, "networks", 3); seed++)
         {
-            Scenario scenario = site.LeakSeries(new Scenario { Seed = seed }, 14, 20, 3);
+            Scenario scenario = site.LeakSeries(
+                new Scenario { Seed = seed, Habits = TestSite.HabitsOf(arguments) & ~Habits.MeterSilences },
+                14,
+                20,
+                3
+            );
             HourlyReadings all = new Simulator(
                 site.Network,
                 [.. pack.Sensors, .. sites.Select(site.LoggerAt)],
@@ -51,13 +57,14 @@ internal sealed class PortableExperiment : IBenchmark
                             before,
                             [portable],
                             TestSite.Columns(all.Between(leak.Start.AddDays(1), leak.End), [.. pack.Sensors, portable]),
-                            DateTimeZone.Utc
+                            DateTimeZone.Utc,
+                            conditions
                         )
                         .Location;
                 }
 
                 if (
-                    PortableLogger.Score(pack, before, sites) is [var best, ..] scored
+                    PortableLogger.Score(pack, before, sites, conditions) is [var best, ..] scored
                     && best.SearchLengthM <= PortableLogger.WorthwhileShare * before.SearchLengthM
                 )
                 {
