@@ -21,9 +21,26 @@ internal sealed record CalibrationResult(
     double DemandScale,
     double[] ResistanceFactors,
     double[] DemandFactors
-);
+)
+{
+    /// <summary>See <see cref="ModelFit.Leaks"/>. The likely ones were fitted as leaks, and are not in the corrected demand.</summary>
+    public IReadOnlyList<OldLeak> OldLeaks { get; init; } = [];
 
-/// <summary>Corrects a pack's model from leak-free readings, and tests the corrected text on days that the fit did not see.</summary>
+    /// <summary>How many of the found leaks ran in the fitted hours.</summary>
+    public int FoundLeakCount { get; init; }
+}
+
+internal sealed record CalibrationOptions
+{
+    public FitEffort Effort { get; init; } = FitEffort.Thorough;
+
+    public IReadOnlyList<KnownLeak> FoundLeaks { get; init; } = [];
+
+    /// <summary>The model that the correction has to beat, if that is not the pack's own.</summary>
+    public Network? ModelInUse { get; init; }
+}
+
+/// <summary>Corrects a pack's model from readings with no new leak, and tests the corrected text on days that the fit did not see.</summary>
 internal static class Calibrator
 {
     /// <summary>Of a longer history, the newest eight weeks' worth is used.</summary>
@@ -32,71 +49,43 @@ internal static class Calibrator
     private const int LeastFittedHours = 48,
         LeastHeldOutHours = 16;
     private const int HeldOutEveryDays = 4;
-    private const int MostStates = 12,
-        LeastStates = 3,
-        LeastStateHours = 6;
-
-    /// <summary>States × gauges. The work grows with its cube.</summary>
-    private const int UsualRows = 400;
+    private const int MostOldLeaks = 3;
 
     /// <exception cref="InputException">The readings are too few, the inflow is not metered, or the model cannot follow it.</exception>
     public static CalibrationResult Run(
         SitePack pack,
         HourlyReadings readings,
         DateTimeZone timeZone,
-        Action<double>? progress = null
+        Action<double>? progress = null,
+        CalibrationOptions? options = null
     )
     {
-        SteadyHour[] hours = [.. SteadyHours.Find(pack.Plan, readings, timeZone).TakeLast(MostHours)];
-        ILookup<bool, SteadyHour> isHeldOut = hours
-            .OrderBy(hour => hour.PumpState)
-            .ToLookup(hour => (hour.Index - hours[0].Index) / Hours.Day % HeldOutEveryDays == 2);
-        (SteadyHour[] fitted, SteadyHour[] heldOut) = ([.. isHeldOut[false]], [.. isHeldOut[true]]);
-        if (fitted.Length < LeastFittedHours || heldOut.Length < LeastHeldOutHours)
+        options ??= new CalibrationOptions();
+        SteadyHour[] hours =
+        [
+            .. WithFoundLeaks(SteadyHours.Find(pack.Plan, readings, timeZone), readings, options.FoundLeaks)
+                .TakeLast(MostHours),
+        ];
+        bool IsHeldOut(SteadyHour hour) => (hour.Index - hours[0].Index) / Hours.Day % HeldOutEveryDays == 2;
+        if (hours.Count(hour => !IsHeldOut(hour)) < LeastFittedHours || hours.Count(IsHeldOut) < LeastHeldOutHours)
         {
             throw new InputException(
                 $"only {hours.Length} hours have the inflow, the levels and steady pumps; calibration needs at least {HeldOutEveryDays} whole days of them, and does best with four weeks"
             );
         }
 
+        progress?.Invoke(0);
         var model = new DrivenModel(pack.Plan, pack.Network);
-        bool[] isTrusted = Trust(model, fitted);
-        List<SteadyHour[]> groups = SteadyHours.Group(
-            fitted,
-            Math.Clamp(UsualRows / model.Gauges.Length, LeastStates, MostStates),
-            LeastStateHours
-        );
-        Nuisance[] nuisances = Nuisance.Of(model);
+        var sources = new SourceHeads(model, [.. hours.OrderBy(hour => hour.PumpState)]);
+        SteadyHour[] fitted = [.. sources.Hours.Where(hour => !IsHeldOut(hour))],
+            heldOut = [.. sources.Hours.Where(IsHeldOut)];
+        var fit = new ModelFit(pack, model, fitted, sources, options.Effort, MostOldLeaks, progress);
 
-        // Each pass measures the hours' scatter about a better model than the last.
-        (FaultSearch Search, Posterior Fit) Pass(Correction from, Beliefs beliefs, double done)
-        {
-            progress?.Invoke(done);
-            model.Use(from);
-            List<MeanState> states = MeanState.Of(model, groups, isTrusted);
-            var search = new FaultSearch(model, states, nuisances);
-            return states.Any(state => state.Targets.Count(double.IsFinite) > 1) && search.Fit(from, beliefs) is { } fit
-                ? (search, fit)
-                : throw new InputException(
-                    "there is nothing to fit: the readings hold only the inflow, or the model cannot be solved for it. Check the units in the sensor list"
-                );
-        }
-
-        (FaultSearch faults, Posterior best) = Pass(Correction.None(model.Errors), new Beliefs([]), 0);
-        (faults, best) = Pass(best.Linear.At, best.Beliefs, 0.2);
-        best = faults.Run(best);
-        if (faults.Switched.Count + best.Beliefs.Faulty.Count > 0)
-        {
-            best = Pass(best.Step(longestStep: 1), best.Beliefs, 0.7).Fit;
-        }
-
-        progress?.Invoke(0.85);
-        Correction correction = best.Step(longestStep: 1);
-        (double[] resistances, double[] demands) = (
-            model.Errors.ResistanceFactors(correction.Parts),
-            model.Errors.DemandFactors(correction.Parts)
-        );
-        double scale = DemandScale(model, correction, hours);
+        progress?.Invoke(0.9);
+        Correction correction = fit.Best.Step(longestStep: 1);
+        double[] resistances = model.Errors.ResistanceFactors(correction.Parts),
+            demands = model.Errors.DemandFactors(correction.Parts);
+        double scale = DemandScale(model, correction, sources.Hours);
         var editor = new ModelEditor(pack.ModelText, pack.Network);
         int[] pipes = [.. Enumerable.Range(0, resistances.Length).Where(link => pack.Network.Links[link].IsPipe)];
         Array.ForEach(pipes, pipe => editor.ScaleResistance(pipe, resistances[pipe]));
@@ -110,60 +99,41 @@ internal static class Calibrator
         ];
 
         string text = editor.Text;
-        model.Use(Correction.None(model.Errors));
-        var misfit = Misfit.Compare(
-            model,
-            new DrivenModel(pack.Plan, Network.Parse(text, pack.Plan.ModelName)),
-            fitted,
-            heldOut,
-            isTrusted
-        );
-        Finding[] findings =
-        [
-            .. faults.Switched.Select(link => Findings.OfSwitched(pack, link, misfit.IsBetter)),
-            .. best
-                .Beliefs.Faulty.Order()
-                .Select(nuisance =>
-                    Findings.OfNuisance(
-                        model,
-                        nuisances[nuisance],
-                        best.Estimate(nuisance),
-                        misfit.IsBetter && shifted.Contains(nuisances[nuisance].Element)
-                    )
-                ),
-            .. model
-                .Gauges.Where((_, gauge) => !isTrusted[gauge])
-                .Select(gauge => Findings.OfStuck(pack.Sensors[gauge.Channel])),
-        ];
+        DrivenModel before = options.ModelInUse is null ? model : new DrivenModel(pack.Plan, options.ModelInUse),
+            after = new(pack.Plan, Network.Parse(text, pack.Plan.ModelName));
+        before.Use(Correction.None(before.Errors) with { LeaksM3s = correction.LeaksM3s });
+        after.Use(Correction.None(after.Errors) with { LeaksM3s = correction.LeaksM3s });
+        var misfit = Misfit.Compare(before, after, fitted, heldOut, fit.IsTrusted, sources);
         return new CalibrationResult(
             misfit.IsBetter ? text : pack.ModelText,
             misfit,
-            findings,
+            fit.Findings(control => misfit.IsBetter && (control is null || shifted.Contains(control.Value))),
             fitted.Length,
             heldOut.Length,
             scale,
             Array.ConvertAll(pipes, pipe => resistances[pipe]),
             [.. demands.Where((_, node) => pack.Network.Nodes[node].BaseDemand > 0)]
-        );
+        )
+        {
+            OldLeaks = fit.Leaks,
+            FoundLeakCount = fitted.Select(hour => hour.FoundLeak).OfType<KnownLeak>().Distinct().Count(),
+        };
     }
 
-    /// <summary>A logger that stands still for most of the time, while the model's pressure there moves, would ask for pipes with no friction.</summary>
-    private static bool[] Trust(DrivenModel model, SteadyHour[] hours)
-    {
-        const double ClearSwingM = 0.2;
-        SteadyHour[] sample = [.. hours.Where((_, index) => index % 5 == 0)];
-        double[][] modelled = [.. sample.Select(hour => model.Solve(model.DriveOf(hour))).OfType<double[]>()];
-        return
-        [
-            .. model.Gauges.Select(
-                (gauge, index) =>
-                    !gauge.IsPressure
-                    || hours.Select(hour => hour.Channels[gauge.Channel]).Where(double.IsFinite).InterquartileRange()
-                        is not < 1e-4
-                    || modelled.Select(values => values[index]).InterquartileRange() is not > ClearSwingM
-            ),
-        ];
-    }
+    /// <summary>Hours in which two found leaks ran are left out.</summary>
+    private static IEnumerable<SteadyHour> WithFoundLeaks(
+        List<SteadyHour> hours,
+        HourlyReadings readings,
+        IReadOnlyList<KnownLeak> leaks
+    ) =>
+        from hour in hours
+        let time = readings.TimeOf(hour.Index)
+        let running = leaks.Where(leak => leak.RunsAt(time)).ToList()
+        where running.Count < 2
+        select hour with
+        {
+            FoundLeak = running.FirstOrDefault(),
+        };
 
     /// <summary>Each hour of the day counts alike, however many of its hours were usable.</summary>
     private static double DemandScale(DrivenModel model, Correction correction, SteadyHour[] hours)

@@ -12,6 +12,10 @@ internal sealed record Correction(
     ImmutableDictionary<int, double> HeadShiftsM
 )
 {
+    /// <summary>By pipe, the flow of an old leak at the usual pressure there.</summary>
+    public ImmutableSortedDictionary<int, double> LeaksM3s { get; init; } =
+        ImmutableSortedDictionary<int, double>.Empty;
+
     public static Correction None(ModelErrors errors) =>
         new(new double[errors.Count], [], ImmutableDictionary<int, double>.Empty);
 }

@@ -11,11 +11,14 @@ internal sealed class DrivenModel
 {
     private const int MostScalings = 5;
     private const double LeastScale = 0.01;
+    private const double LeastPressureM = 5;
 
     private readonly SitePlan _plan;
     private readonly UsualOperation _usual;
     private readonly double[] _meteredShares;
     private readonly int[] _levelOfSource;
+    private readonly (int Channel, int Node)[] _customers;
+    private readonly double[] _usualPressuresM;
     private Correction _correction;
     private double[] _demandFactors;
     private int _pumpState = -1;
@@ -32,7 +35,9 @@ internal sealed class DrivenModel
             new ModelErrors(network),
             new HydraulicSolver(network)
         );
-        Gauge[] own = Gauge.Of(placed, plan.Balances);
+        Gauge[] own = Array.FindAll(Gauge.Of(placed, plan.Balances), gauge =>
+            plan.KindOf(gauge.Channel) is SensorKind.Pressure or SensorKind.Flow
+        );
         Gauges = [.. own, .. (furtherLoggers ?? []).Select(Gauge.AtJunction)];
         ChannelOfGauge =
         [
@@ -50,6 +55,19 @@ internal sealed class DrivenModel
         (_correction, _demandFactors) = (Correction.None(Errors), [.. network.Nodes.Select(_ => 1.0)]);
 
         _usual.Solve(Solver, plan.Pumps, plan.Points[0].PumpState, 1);
+        _usualPressuresM = [.. Solver.Pressures.ToArray().Select(pressure => Math.Max(LeastPressureM, pressure))];
+        _customers =
+        [
+            .. plan
+                .Sensors.Index()
+                .Where(sensor => sensor.Item.Kind == SensorKind.Customer)
+                .Select(sensor => (sensor.Index, network.FindNode(sensor.Item.Element))),
+        ];
+        HeadControls =
+        [
+            .. Week.Valves,
+            .. network.Sources.Where(node => network.Nodes[node].Tank is null).Select(node => ~node),
+        ];
         var sensitivities = new Sensitivities(Solver);
         _meteredShares = new double[network.Nodes.Length];
         foreach ((Gauge gauge, double inflowWeight) in Gauges.Zip(InflowWeights).Where(gauge => gauge.Second != 0))
@@ -74,8 +92,14 @@ internal sealed class DrivenModel
 
     public int[] ChannelOfGauge { get; }
 
+    /// <summary>The pressure valves, then the reservoirs, numbered as in <see cref="Correction.HeadShiftsM"/>.</summary>
+    public int[] HeadControls { get; }
+
     /// <summary>By gauge.</summary>
     public double[] InflowWeights { get; }
+
+    /// <summary>By node, its share of the length of all mains.</summary>
+    public double[] SharesOfMains => field ??= ShareMains();
 
     /// <summary>What the last solve multiplied the demands by, to meet the inflow.</summary>
     public double Scale { get; private set; }
@@ -86,21 +110,56 @@ internal sealed class DrivenModel
     public double MeteredShare(int pipe) =>
         (_meteredShares[Network.Links[pipe].From] + _meteredShares[Network.Links[pipe].To]) / 2;
 
-    public Drive DriveOf(SteadyHour hour) =>
-        new(
+    /// <summary>The junctions that share a leak in this pipe.</summary>
+    public int[] EndsOf(int pipe) =>
+        Array.FindAll([Network.Links[pipe].From, Network.Links[pipe].To], node => Network.Nodes[node].IsJunction);
+
+    /// <summary>A leak's flow at a junction in the last solve, over its flow at the usual pressure.</summary>
+    public double LeakFactor(int node) =>
+        Network.Nodes[node].IsJunction && !Solver.IsCutOff(node)
+            ? Math.Sqrt(Math.Max(0, Solver.Pressure(node)) / _usualPressuresM[node])
+            : 0;
+
+    /// <summary>By node, how the last solve's demands would change if they were shared as the mean demands are.</summary>
+    public double[] DepartureFromMeanDemands()
+    {
+        double[] now = [.. Solver.Demands.ToArray().Select(demand => Math.Max(0, demand))];
+        double[] mean = [.. _usual.MeanDemands.Zip(_demandFactors, (demand, factor) => factor * Math.Max(0, demand))];
+        double level = now.Sum() / mean.Sum();
+        return [.. mean.Zip(now, (usual, present) => (level * usual) - present)];
+    }
+
+    public Drive DriveOf(SteadyHour hour)
+    {
+        double ShiftOf(int control) => hour.HeadShiftsM?[Array.IndexOf(HeadControls, control)] ?? 0;
+        double HeadOf(int node, int source) =>
+            _levelOfSource[source] >= 0 ? Network.Nodes[node].Elevation + hour.Channels[_levelOfSource[source]]
+            : Network.Nodes[node].Tank is null ? Week.Heads[hour.HourOfWeek][source] + ShiftOf(~node)
+            : double.NaN;
+        double[] settings =
+        [
+            .. Week.Settings[hour.HourOfWeek].Zip(Week.Valves, (setting, valve) => setting + ShiftOf(valve)),
+        ];
+        int[] leaking = hour.FoundLeak is null ? [] : EndsOf(hour.FoundLeak.Pipe);
+        return new Drive(
             hour.PumpState,
             hour.InflowM3s,
             Week.Demands[hour.HourOfWeek],
+            [.. Network.Sources.Select(HeadOf)],
+            settings
+        )
+        {
+            Timers = Week.Timers[hour.HourOfWeek],
+            Outflows =
             [
-                .. Network.Sources.Select(
-                    (node, source) =>
-                        _levelOfSource[source] < 0
-                            ? Week.Heads[hour.HourOfWeek][source]
-                            : Network.Nodes[node].Elevation + hour.Channels[_levelOfSource[source]]
-                ),
+                .. _customers
+                    .Select(customer => (customer.Node, Flow: hour.Channels[customer.Channel]))
+                    .Where(draw => draw.Flow > 0),
+                .. leaking.Select(node => (node, hour.FoundLeak!.FlowM3s / leaking.Length)),
             ],
-            Week.Settings[hour.HourOfWeek]
-        );
+            FoundLeakPipe = hour.FoundLeak?.Pipe ?? -1,
+        };
+    }
 
     public void Use(Correction correction)
     {
@@ -110,6 +169,18 @@ internal sealed class DrivenModel
             foreach ((int link, double factor) in Errors.ResistanceFactors(correction.Parts).Index())
             {
                 Solver.SetResistanceFactor(link, factor);
+            }
+        }
+
+        if (correction.LeaksM3s != _correction.LeaksM3s)
+        {
+            Solver.LeakCoefficients.Clear();
+            foreach ((int pipe, double flow) in correction.LeaksM3s)
+            {
+                int[] ends = EndsOf(pipe);
+                Array.ForEach(ends, node =>
+                    Solver.LeakCoefficients[node] += flow / ends.Length / Math.Sqrt(_usualPressuresM[node])
+                );
             }
         }
 
@@ -127,6 +198,15 @@ internal sealed class DrivenModel
             metered += _meteredShares[node] * _demandFactors[node] * Math.Max(0, drive.Demands[node]);
             supplied += _meteredShares[node] * Math.Min(0, drive.Demands[node]);
         }
+
+        Solver.ExtraOutflows.Clear();
+        foreach ((int node, double flow) in drive.Outflows)
+        {
+            Solver.ExtraOutflows[node] += flow;
+            supplied += _meteredShares[node] * flow;
+        }
+
+        supplied += _correction.LeaksM3s.Sum(leak => MeteredShare(leak.Key) * leak.Value);
 
         // Emitters and demand that follows pressure make the first guess miss.
         double shortfall = drive.InflowM3s - supplied;
@@ -164,6 +244,19 @@ internal sealed class DrivenModel
         return [.. ChannelOfGauge.Select((channel, gauge) => hour.Channels[channel] - values?[gauge] ?? double.NaN)];
     }
 
+    private double[] ShareMains()
+    {
+        double[] shares = new double[Network.Nodes.Length];
+        double totalM = Math.Max(1, Network.Links.Sum(link => link.Length));
+        foreach (Link link in Network.Links)
+        {
+            shares[link.From] += link.Length / totalM / 2;
+            shares[link.To] += link.Length / totalM / 2;
+        }
+
+        return shares;
+    }
+
     private void Operate(Drive drive)
     {
         if (drive.PumpState != _pumpState)
@@ -180,6 +273,23 @@ internal sealed class DrivenModel
                     link,
                     Network.Links[link].InitialStatus == LinkStatus.Closed ? LinkStatus.Open : LinkStatus.Closed
                 );
+            }
+        }
+
+        // A pump's meter knows better than its timer.
+        foreach (
+            LinkAction timer in drive.Timers.Where(timer =>
+                _plan.Pumps.All(pump => pump.Pump != Network.Links[timer.Link].Id)
+            )
+        )
+        {
+            if (timer.Status == LinkStatus.Active)
+            {
+                Solver.SetSetting(timer.Link, timer.Setting);
+            }
+            else
+            {
+                Solver.SetStatus(timer.Link, timer.Status);
             }
         }
 

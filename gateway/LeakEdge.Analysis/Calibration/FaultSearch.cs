@@ -11,24 +11,34 @@ using LeakEdge.Hydraulics;
 
 namespace LeakEdge.Analysis.Calibration;
 
-/// <param name="Rivals">Links whose switching fits nearly as well.</param>
-internal sealed record SwitchedLink(int Link, int[] Rivals);
-
-internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> states, Nuisance[] nuisances)
+/// <param name="rivals">Is told, for each link that is switched, those whose switching fits nearly as well.</param>
+internal sealed class FaultSearch(
+    DrivenModel model,
+    IReadOnlyList<MeanState> states,
+    Nuisance[] nuisances,
+    FitEffort effort,
+    Dictionary<int, int[]> rivals
+)
 {
     private const int MostSteps = 8;
     private const double LongestStep = 4;
     private const double SettledCost = 0.5;
     private const int MostFaults = 40;
     private const int MostSwitched = 4;
-    private const int LinksSolved = 50;
-    private const int LinksFitted = 6;
     private const double RivalCost = 6;
 
-    private readonly List<SwitchedLink> _switched = [];
+    private readonly int[] _links = SwitchableLinks(model);
+    private readonly int[] _suspects =
+    [
+        .. Enumerable.Range(0, nuisances.Length).Where(nuisance => nuisances[nuisance].FaultSigma > 0),
+    ];
     private (Correction? At, Linearisation? Linear, (int Link, double[] Data)[] Tried) _sifted;
 
-    public IReadOnlyList<SwitchedLink> Switched => _switched;
+    /// <summary>The cost, and the price of every fault that the fit names.</summary>
+    public double Score(Posterior fit) =>
+        fit.Cost
+        + (fit.Beliefs.Faulty.Count * Price(_suspects.Length))
+        + (fit.Linear.At.Switched.Count * Price(_links.Length));
 
     /// <summary>Gauss-Newton from a correction. Null if the model cannot be solved there.</summary>
     public Posterior? Fit(Correction start, Beliefs beliefs)
@@ -58,8 +68,7 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
 
     public Posterior Run(Posterior fit)
     {
-        int[] links = SwitchableLinks(),
-            suspects = [.. Enumerable.Range(0, nuisances.Length).Where(nuisance => nuisances[nuisance].FaultSigma > 0)];
+        (int[] links, int[] suspects) = (_links, _suspects);
         for (int fault = 0; fault < MostFaults; fault++)
         {
             (double gain, int suspect) = suspects
@@ -70,7 +79,8 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
             Posterior? doubting = gain > 0 ? Doubt(fit, suspect) : null;
             double toBeat =
                 Math.Min(fit.Cost, doubting?.Cost + Price(suspects.Length) ?? fit.Cost) - Price(links.Length);
-            Posterior? next = (_switched.Count < MostSwitched ? TrySwitching(fit, links, toBeat) : null) ?? doubting;
+            Posterior? next = (fit.Linear.At.Switched.Count < MostSwitched ? TrySwitching(fit, links, toBeat) : null)
+                ?? doubting;
             if (next is null)
             {
                 break;
@@ -143,7 +153,7 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
                 .Tried.Select(tried => (tried.Link, Cost: judges.Min(judge => judge.CostOf(tried.Data))))
                 .Where(tried => tried.Cost < hopeful)
                 .OrderBy(tried => tried.Cost)
-                .Take(LinksFitted)
+                .Take(effort.LinksFitted)
             let refit = Fit(plain with { Switched = plain.Switched.Add(tried.Link) }, new Beliefs(fit.Beliefs.Faulty))
             where refit is not null
             orderby refit.Cost
@@ -154,17 +164,10 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
             return null;
         }
 
-        _switched.Add(
-            new SwitchedLink(
-                best.Link,
-                [
-                    .. fitted
-                        .Skip(1)
-                        .Where(rival => rival.Fit.Cost < best.Fit.Cost + RivalCost)
-                        .Select(rival => rival.Link),
-                ]
-            )
-        );
+        rivals[best.Link] =
+        [
+            .. fitted.Skip(1).Where(rival => rival.Fit.Cost < best.Fit.Cost + RivalCost).Select(rival => rival.Link),
+        ];
         return best.Fit;
     }
 
@@ -184,8 +187,10 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
         [
             .. from link in likely
                 .Where(link => LeavesAllSupplied(plain.Linear.At, link))
-                .Take(LinksSolved)
-                .Concat(byTangent[false].Where(link => LeavesAllSupplied(plain.Linear.At, link)).Take(LinksSolved))
+                .Take(effort.LinksSolved)
+                .Concat(
+                    byTangent[false].Where(link => LeavesAllSupplied(plain.Linear.At, link)).Take(effort.LinksSolved)
+                )
             let data = plain.Linear.DataWithSwitched(model, link)
             where data is not null
             select (link, data),
@@ -217,7 +222,7 @@ internal sealed class FaultSearch(DrivenModel model, IReadOnlyList<MeanState> st
     }
 
     /// <summary>The model itself says when the others are shut.</summary>
-    private int[] SwitchableLinks() =>
+    private static int[] SwitchableLinks(DrivenModel model) =>
         [
             .. model
                 .Network.Links.Index()

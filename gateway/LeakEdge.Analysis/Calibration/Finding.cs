@@ -19,6 +19,9 @@ internal enum FindingKind
 
     /// <summary>A logger that does not follow the day, and was left out.</summary>
     Stuck,
+
+    /// <summary>A logger read metres from its usual level for a day or more, and those hours were left out.</summary>
+    Jump,
 }
 
 /// <summary>Something that a person should go and look at.</summary>

@@ -5,7 +5,9 @@
 // J and the nuisances' columns a come from one adjoint solve for each gauge and state. The demands are always scaled to
 // meet the measured inflow w·x, so every column v is replaced by v − d·(w·v)/(w·d), with d the response to that scale.
 
+using System.Numerics.Tensors;
 using LeakEdge.Analysis.Numerics;
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Hydraulics;
 
 namespace LeakEdge.Analysis.Calibration;
@@ -14,14 +16,31 @@ internal sealed class Linearisation
 {
     private readonly IReadOnlyList<MeanState> _states;
     private readonly (int State, int Gauge)[] _rows;
+    private readonly Nuisance[] _nuisances;
     private readonly double[] _explained;
+    private readonly double[][] _byLeak;
+    private readonly double[][] _byRegion;
 
-    private Linearisation(IReadOnlyList<MeanState> states, List<Row> rows, Nuisance[] nuisances, Correction at)
+    private Linearisation(
+        DrivenModel model,
+        IReadOnlyList<MeanState> states,
+        List<Row> rows,
+        Nuisance[] nuisances,
+        Correction at
+    )
     {
         (_states, _rows, At) = (states, [.. rows.Select(row => (row.State, row.Gauge))], at);
         (ByPart, ByThrottling) = ([.. rows.Select(row => row.ByPart)], [.. rows.Select(row => row.ByThrottling)]);
         Columns = [.. nuisances.Select((_, nuisance) => rows.Select(row => row.ByNuisance[nuisance]).ToArray())];
+        (_nuisances, _byLeak) = (nuisances, [.. rows.Select(row => row.ByLeak)]);
+        _byRegion = Array.ConvertAll(ByPart, model.Errors.ByRegion);
+        LeakColumns = at.LeaksM3s.ToDictionary(leak => leak.Key, leak => LeakColumn(model, leak.Key));
         _explained = Array.ConvertAll(ByPart, row => Dense.Dot(row, at.Parts));
+        foreach ((int pipe, double flow) in at.LeaksM3s)
+        {
+            Dense.AddScaled(_explained, flow, LeakColumns[pipe]);
+        }
+
         foreach (
             (Nuisance nuisance, double[] column) in nuisances
                 .Zip(Columns)
@@ -31,15 +50,7 @@ internal sealed class Linearisation
             Dense.AddScaled(_explained, at.HeadShiftsM.GetValueOrDefault(nuisance.Element), column);
         }
 
-        Data = [.. rows.Select((row, index) => states[row.State].Targets[row.Gauge] - row.Value + _explained[index])];
-        Gram = new double[Size * Size];
-        for (int row = 0; row < Size; row++)
-        {
-            for (int column = 0; column <= row; column++)
-            {
-                Gram[(row * Size) + column] = Dense.Dot(ByPart[row], ByPart[column]);
-            }
-        }
+        Data = DataGiven([.. rows.Select(row => row.Value)]);
     }
 
     public Correction At { get; }
@@ -53,7 +64,20 @@ internal sealed class Linearisation
     public double[][] ByPart { get; }
 
     /// <summary>The lower triangle of J·Jᵀ.</summary>
-    public double[] Gram { get; }
+    public double[] Gram => field ??= LowerTriangle((row, column) => Dense.Dot(ByPart[row], ByPart[column]));
+
+    /// <summary>The lower triangle of the covariance that comes from <see cref="DailyShapes"/>.</summary>
+    public double[] ShapeGram =>
+        field ??= LowerTriangle(
+            (row, column) =>
+                Dense.Dot(_byRegion[row], _byRegion[column])
+                * Dense.Dot(_states[_rows[row].State].DailyShape, _states[_rows[column].State].DailyShape)
+        );
+
+    /// <summary>By the pipe of each old leak, then row.</summary>
+    public Dictionary<int, double[]> LeakColumns { get; }
+
+    public double MeanInflowM3s => _states.Average(state => state.Drive.InflowM3s);
 
     /// <summary>By nuisance, then row.</summary>
     public double[][] Columns { get; }
@@ -79,78 +103,169 @@ internal sealed class Linearisation
             }
 
             rows.AddRange(
-                Differentiate(model, nuisances, index, values).Where(row => double.IsFinite(state.Targets[row.Gauge]))
+                Differentiate(model, nuisances, index, state.Drive, values)
+                    .Where(row => double.IsFinite(state.Targets[row.Gauge]))
             );
         }
 
         return rows.TrueForAll(row => double.IsFinite(row.Value))
-            ? new Linearisation(states, rows, nuisances, correction)
+            ? new Linearisation(model, states, rows, nuisances, correction)
             : null;
     }
 
+    public Linearisation? Retake(DrivenModel model, Correction correction) =>
+        Take(model, _states, _nuisances, correction);
+
     /// <summary>y as it would be with one more link switched, by the nonlinear model; null as for <see cref="Take"/>.</summary>
-    public double[]? DataWithSwitched(DrivenModel model, int link)
+    public double[]? DataWithSwitched(DrivenModel model, int link) =>
+        ValuesAt(model, [At with { Switched = At.Switched.Add(link) }])[0] is { } values ? DataGiven(values) : null;
+
+    /// <summary>f under each correction, by row; null as for <see cref="Take"/>.</summary>
+    public double[]?[] ValuesAt(DrivenModel model, IReadOnlyList<Correction> corrections)
     {
-        model.Use(At with { Switched = At.Switched.Add(link) });
-        double[]?[] values = [.. _states.Select(state => model.Solve(state.Drive))];
-        double[] data =
-        [
-            .. _rows.Select(
-                (row, index) =>
-                    _states[row.State].Targets[row.Gauge]
-                    - (values[row.State]?[row.Gauge] ?? double.NaN)
-                    + _explained[index]
-            ),
-        ];
-        return data.All(double.IsFinite) ? data : null;
+        double[][] values = [.. corrections.Select(_ => new double[Size])];
+
+        // State by state, each solve starts close to its answer.
+        foreach (IGrouping<int, int> state in Enumerable.Range(0, Size).GroupBy(row => _rows[row].State))
+        {
+            for (int index = 0; index < corrections.Count; index++)
+            {
+                model.Use(corrections[index]);
+                double[]? gauges = model.Solve(_states[state.Key].Drive);
+                foreach (int row in state)
+                {
+                    values[index][row] = gauges?[_rows[row].Gauge] ?? double.NaN;
+                }
+            }
+        }
+
+        return Array.ConvertAll(values, rows => rows.All(double.IsFinite) ? rows : null);
     }
 
-    public double Noise(int row, int column) =>
-        _rows[row].State != _rows[column].State
-            ? 0
-            : _states[_rows[row].State].Covariance[
-                (_rows[row].Gauge * _states[0].Targets.Length) + _rows[column].Gauge
-            ];
+    /// <summary>y for other values of f.</summary>
+    /// <param name="withoutLeak">The pipe of a leak that those values lack.</param>
+    public double[] DataGiven(double[] values, int withoutLeak = -1)
+    {
+        double[] data =
+        [
+            .. _rows.Select((row, index) => _states[row.State].Targets[row.Gauge] - values[index] + _explained[index]),
+        ];
+        if (withoutLeak >= 0)
+        {
+            Dense.AddScaled(data, -At.LeaksM3s[withoutLeak], LeakColumns[withoutLeak]);
+        }
 
-    private static Row[] Differentiate(DrivenModel model, Nuisance[] nuisances, int state, double[] values)
+        return data;
+    }
+
+    /// <summary>By row, the slope by a leak's flow at the usual pressure.</summary>
+    public double[] LeakColumn(DrivenModel model, int pipe)
+    {
+        int[] ends = model.EndsOf(pipe);
+        return Array.ConvertAll(_byLeak, row => ends.Length == 0 ? 0 : (row[ends[0]] + row[ends[^1]]) / 2);
+    }
+
+    /// <summary>By channel, one of <see cref="LeakColumns"/> averaged over the states.</summary>
+    public double[] MeanLeakEffects(DrivenModel model, int pipe)
+    {
+        double[] effects = new double[model.Plan.ChannelCount()];
+        foreach (IGrouping<int, int> gauge in Enumerable.Range(0, Size).GroupBy(row => _rows[row].Gauge))
+        {
+            effects[model.ChannelOfGauge[gauge.Key]] = gauge.Average(row => LeakColumns[pipe][row]);
+        }
+
+        return effects;
+    }
+
+    public int FirstRowOfState(int row)
+    {
+        int first = row;
+        while (first > 0 && _rows[first - 1].State == _rows[row].State)
+        {
+            first--;
+        }
+
+        return first;
+    }
+
+    /// <summary>Between two rows of one state.</summary>
+    public double Noise(int row, int column) =>
+        _states[_rows[row].State].Covariance[(_rows[row].Gauge * _states[0].Targets.Length) + _rows[column].Gauge];
+
+    private double[] LowerTriangle(Func<int, int, double> cell)
+    {
+        double[] matrix = new double[Size * Size];
+        for (int row = 0; row < Size; row++)
+        {
+            for (int column = 0; column <= row; column++)
+            {
+                matrix[(row * Size) + column] = cell(row, column);
+            }
+        }
+
+        return matrix;
+    }
+
+    private static Row[] Differentiate(DrivenModel model, Nuisance[] nuisances, int state, Drive drive, double[] values)
     {
         HydraulicSolver solver = model.Solver;
         var sensitivities = new Sensitivities(solver);
-        Row[] rows =
-        [
-            .. model.Gauges.Select(
-                (gauge, index) =>
+        double[] leakFactors = [.. model.Network.Nodes.Select((_, node) => model.LeakFactor(node))];
+        double[] departure = model.DepartureFromMeanDemands();
+        Row RowOf(int gauge)
+        {
+            double[] byNuisance = Array.ConvertAll(nuisances, nuisance => OwnSlope(model, nuisance, gauge, values));
+            double[] byThrottling = new double[model.Network.Links.Length],
+                byLeak = new double[leakFactors.Length];
+            void AddTerm(double weight)
+            {
+                Dense.AddScaled(
+                    byNuisance,
+                    weight,
+                    Array.ConvertAll(nuisances, nuisance => nuisance.Slope(solver, sensitivities))
+                );
+                Dense.AddScaled(byLeak, weight, sensitivities.ToOutflow);
+                ReadOnlySpan<double> flows = solver.Flows;
+                for (int link = 0; link < byThrottling.Length; link++)
                 {
-                    double[] byNuisance = Array.ConvertAll(nuisances, nuisance =>
-                            OwnSlope(model, nuisance, index, values)
-                        ),
-                        byThrottling = new double[model.Network.Links.Length];
-                    (double[] byPart, double[] byDemand) = model.Errors.Differentiate(
-                        gauge,
-                        solver,
-                        sensitivities,
-                        weight =>
-                        {
-                            Dense.AddScaled(
-                                byNuisance,
-                                weight,
-                                Array.ConvertAll(nuisances, nuisance => nuisance.Slope(solver, sensitivities))
-                            );
-                            ReadOnlySpan<double> flows = solver.Flows;
-                            for (int link = 0; link < byThrottling.Length; link++)
-                            {
-                                byThrottling[link] +=
-                                    weight * sensitivities.ToHeadLoss(link) * flows[link] * Math.Abs(flows[link]);
-                            }
-                        }
-                    );
-                    return new Row(state, index, values[index], byDemand.Sum(), byPart, byNuisance, byThrottling);
+                    byThrottling[link] += weight * sensitivities.ToHeadLoss(link) * flows[link] * Math.Abs(flows[link]);
                 }
-            ),
-        ];
+            }
 
+            (double[] byPart, double[] byDemand) = model.Errors.Differentiate(
+                model.Gauges[gauge],
+                solver,
+                sensitivities,
+                AddTerm
+            );
+            double byPatterns = Dense.Dot(byLeak, departure);
+            TensorPrimitives.Multiply(byLeak, leakFactors, byLeak);
+            for (int nuisance = 0; nuisance < nuisances.Length; nuisance++)
+            {
+                byNuisance[nuisance] +=
+                    nuisances[nuisance].Kind == NuisanceKind.Patterns
+                        ? byPatterns
+                        : LeakageSlope(model, nuisances[nuisance], drive, byLeak);
+            }
+
+            return new Row(
+                state,
+                gauge,
+                values[gauge],
+                TensorPrimitives.Sum<double>(byDemand),
+                byPart,
+                byNuisance,
+                byThrottling,
+                byLeak
+            );
+        }
+
+        Row[] rows = [.. Enumerable.Range(0, values.Length).Select(RowOf)];
         double metered = rows.Sum(row => model.InflowWeights[row.Gauge] * row.ByScale);
-        foreach (Func<Row, double[]> slopesOf in (Func<Row, double[]>[])[row => row.ByPart, row => row.ByNuisance])
+        foreach (
+            Func<Row, double[]> slopesOf in (Func<Row, double[]>[])
+                [row => row.ByPart, row => row.ByNuisance, row => row.ByLeak]
+        )
         {
             double[] inflow = new double[slopesOf(rows[0]).Length];
             Array.ForEach(rows, row => Dense.AddScaled(inflow, model.InflowWeights[row.Gauge], slopesOf(row)));
@@ -159,6 +274,16 @@ internal sealed class Linearisation
 
         return rows;
     }
+
+    private static double LeakageSlope(DrivenModel model, Nuisance nuisance, Drive drive, double[] byLeak) =>
+        nuisance.Kind switch
+        {
+            NuisanceKind.Background => Dense.Dot(byLeak, model.SharesOfMains),
+            NuisanceKind.FoundLeak when nuisance.Element == drive.FoundLeakPipe => model
+                .EndsOf(nuisance.Element)
+                .Average(node => byLeak[node]),
+            _ => 0,
+        };
 
     /// <summary>A meter's error is also in each balance that draws on it.</summary>
     private static double OwnSlope(DrivenModel model, Nuisance nuisance, int gauge, double[] values) =>
@@ -179,6 +304,7 @@ internal sealed class Linearisation
         double ByScale,
         double[] ByPart,
         double[] ByNuisance,
-        double[] ByThrottling
+        double[] ByThrottling,
+        double[] ByLeak
     );
 }

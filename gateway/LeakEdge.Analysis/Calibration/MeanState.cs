@@ -3,9 +3,9 @@
 //     target = model(mean drive) + mean over the hours of (measured − model(hour's drive))
 //
 // which is what the gauges would read at the mean drive, with the model's curvature taken out. The target's noise is the
-// hours' own covariance S, leaning on that of all groups, since a group has few hours for its many gauges:
+// hours' own covariance S, leaning on that of like groups, since a group has few hours for its many gauges:
 //
-//     C = (n·S_group + ν·S_all) / (ν + n) · κ / n + floor
+//     C = (n·S_group + ν·S_like) / (ν + n) · κ / n + floor
 
 using LeakEdge.Analysis.Numerics;
 using MathNet.Numerics.Statistics;
@@ -14,19 +14,27 @@ namespace LeakEdge.Analysis.Calibration;
 
 /// <param name="Targets">By gauge; NaN for one with too few readings.</param>
 /// <param name="Covariance">Gauge by gauge.</param>
-internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covariance)
+/// <param name="DailyShape">See <see cref="DailyShapes"/>.</param>
+internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covariance, double[] DailyShape)
 {
     /// <summary>κ: so many neighbouring hours are worth one.</summary>
-    private const double HoursThatAgree = 3;
+    private const double HoursThatAgree = 2;
 
     /// <summary>ν.</summary>
     private const double PooledHours = 60;
+
+    /// <summary>The share by which the diagonal is raised, since the covariance is itself an estimate.</summary>
+    private const double Shrinkage = 0.02;
+
+    /// <summary>Scatter grows with the inflow, so a group leans most on those whose inflow is within this share of its own.</summary>
+    private const double LikeInflowShare = 0.2;
+    private const double LeastWeight = 0.02;
 
     private const int LeastReadings = 3;
     private const double OutlierSigmas = 6;
 
     /// <summary>What no averaging removes: a logger's daily swing with temperature, and what the model leaves out.</summary>
-    private const double FloorM = 0.003,
+    private const double FloorM = 0.002,
         FloorShareOfDemand = 0.001;
 
     /// <summary>The model must be using the correction that is the best so far. Groups that it cannot solve are left out.</summary>
@@ -45,22 +53,35 @@ internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covaria
         var summaries = groups
             .Select(group => Summarise([.. group.Select(hour => model.Residuals(hour))], floors))
             .ToList();
-        double[] pooled = new double[size * size];
-        summaries.ForEach(summary =>
-            Dense.AddScaled(pooled, 1.0 / groups.Sum(group => group.Length), summary.Products)
-        );
+        double[] inflows = [.. groups.Select(group => group.Average(hour => hour.InflowM3s))];
+        double[] PooledAt(double inflowM3s)
+        {
+            double[] weights = Array.ConvertAll(inflows, other =>
+                LeastWeight + Math.Exp(-Dense.Square(Math.Log(other / inflowM3s) / LikeInflowShare) / 2)
+            );
+            double hours = weights.Zip(groups, (weight, group) => weight * group.Length).Sum();
+            double[] pooled = new double[size * size];
+            foreach ((double weight, double[] products) in weights.Zip(summaries.Select(summary => summary.Products)))
+            {
+                Dense.AddScaled(pooled, weight / hours, products);
+            }
 
+            return pooled;
+        }
+
+        double meanInflow = groups.SelectMany(group => group).Select(hour => hour.InflowM3s).Mean();
         var states = new List<MeanState>();
         foreach ((SteadyHour[] group, (double[] means, int[] counts, double[] products)) in groups.Zip(summaries))
         {
             var drive = Drive.Mean(Array.ConvertAll(group, model.DriveOf));
-            double[] covariance = new double[size * size];
+            double[] covariance = new double[size * size],
+                pooled = PooledAt(drive.InflowM3s);
             for (int cell = 0; cell < covariance.Length; cell++)
             {
                 (int row, int column) = Math.DivRem(cell, size);
                 double hourly = (products[cell] + (PooledHours * pooled[cell])) / (PooledHours + group.Length);
                 covariance[cell] = hourly * HoursThatAgree * group.Length / Math.Max(1, counts[row] * counts[column]);
-                covariance[cell] += row == column ? (0.05 * covariance[cell]) + Dense.Square(floors[row]) : 0;
+                covariance[cell] += row == column ? (Shrinkage * covariance[cell]) + Dense.Square(floors[row]) : 0;
             }
 
             if (model.Solve(drive) is { } values)
@@ -76,7 +97,8 @@ internal sealed record MeanState(Drive Drive, double[] Targets, double[] Covaria
                                         : double.NaN
                             ),
                         ],
-                        covariance
+                        covariance,
+                        DailyShapes.Of(group, meanInflow)
                     )
                 );
             }

@@ -3,17 +3,19 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakEdge.Analysis.Calibration;
 
-/// <summary>One sensor's root-mean-square residual over the held-out hours, in m or m³/s, less a logger's own offset.</summary>
+/// <summary>One sensor's root-mean-square residual over the held-out hours, in m or m³/s, less a logger's own offset and what moving sources explain.</summary>
 /// <param name="Offset">What a pressure logger reads above the corrected model; zero for a meter.</param>
 internal sealed record SensorMisfit(string Sensor, bool IsPressure, double Before, double After, double Offset);
 
 /// <summary>Two models, compared on hours that neither has seen.</summary>
 /// <param name="IsBetter">Whether the second fits them better, by more than chance and by enough to matter.</param>
-internal sealed record Misfit(IReadOnlyList<SensorMisfit> Sensors, bool IsBetter)
+/// <param name="Gain">The share by which the squared misfit falls, with every sensor counting alike.</param>
+internal sealed record Misfit(IReadOnlyList<SensorMisfit> Sensors, bool IsBetter, double Gain)
 {
     /// <summary>Hours this far apart have nearly independent errors.</summary>
     private const int BlockHours = 6;
 
+    private const int LeastOffsetHours = 48;
     private const double SureSigmas = 2.5;
     private const double LeastGain = 0.02;
 
@@ -34,12 +36,13 @@ internal sealed record Misfit(IReadOnlyList<SensorMisfit> Sensors, bool IsBetter
         DrivenModel after,
         SteadyHour[] fitted,
         SteadyHour[] heldOut,
-        bool[] isTrusted
+        bool[] isTrusted,
+        SourceHeads sources
     )
     {
         ((double[][] old, _), (double[][] corrected, double[] offsets)) = (
-            Residuals(before, fitted, heldOut),
-            Residuals(after, fitted, heldOut)
+            Residuals(before, fitted, heldOut, sources),
+            Residuals(after, fitted, heldOut, sources)
         );
         var sensors = new List<SensorMisfit>();
         var gains = new List<(int Block, double Before, double Gain)>();
@@ -91,28 +94,36 @@ internal sealed record Misfit(IReadOnlyList<SensorMisfit> Sensors, bool IsBetter
         return new Misfit(
             sensors,
             blocks.Mean() > SureSigmas * blocks.StandardDeviation() / Math.Sqrt(blocks.Length)
-                && gains.Average(gain => gain.Gain) > 2 * LeastGain * Math.Max(0.25, gains.Average(gain => gain.Before))
+                && gains.Average(gain => gain.Gain)
+                    > 2 * LeastGain * Math.Max(0.25, gains.Average(gain => gain.Before)),
+            gains.Sum(gain => gain.Gain) / gains.Sum(gain => gain.Before)
         );
     }
 
     private static (double[][] HeldOut, double[] Offsets) Residuals(
         DrivenModel model,
         SteadyHour[] fitted,
-        SteadyHour[] heldOut
+        SteadyHour[] heldOut,
+        SourceHeads sources
     )
     {
-        double[][] usual = Array.ConvertAll(fitted, hour => model.Residuals(hour));
+        // A stride that shares no factor with 24 visits every hour of the day.
+        int stride = fitted.Length > 5 * LeastOffsetHours ? 5 : 1;
+        double[][] usual = [.. fitted.Where((_, index) => index % stride == 0).Select(hour => model.Residuals(hour))];
         double[] offsets =
         [
             .. model.Gauges.Select(
                 (gauge, index) => gauge.IsPressure ? usual.Select(hour => hour[index]).Where(double.IsFinite).Mean() : 0
             ),
         ];
-        return (
-            Array.ConvertAll(heldOut, hour =>
-                model.Residuals(hour).Zip(offsets, (residual, offset) => residual - offset).ToArray()
-            ),
-            offsets
-        );
+        double[] Left(SteadyHour hour)
+        {
+            double[] residuals = model.Residuals(hour);
+            Dense.AddScaled(residuals, -1, offsets);
+            sources.Discount(hour, residuals);
+            return residuals;
+        }
+
+        return (Array.ConvertAll(heldOut, Left), offsets);
     }
 }

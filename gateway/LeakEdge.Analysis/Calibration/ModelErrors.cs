@@ -89,6 +89,10 @@ internal sealed class ModelErrors
         return (row, byDemand);
     }
 
+    /// <summary>From a row of derivatives by every part, those by each region's whole demand.</summary>
+    public double[] ByRegion(double[] byPart) =>
+        Array.ConvertAll(byPart[_firstRegion..(_firstRegion + Regions.Count)], slope => slope / OfRegion);
+
     /// <summary>By link.</summary>
     public double[] ResistanceFactors(double[] parts)
     {

@@ -45,9 +45,11 @@ internal sealed class ModelWeek
             }
         }
 
-        if (Valves.Any(OperatedLinks(network).Contains))
+        Timers = [.. Demands.Select(_ => Array.Empty<LinkAction>())];
+        int[] timed = TimedLinks(network);
+        if (timed.Length > 0 || Valves.Any(OperatedLinks(network).Contains))
         {
-            FollowValves(solver);
+            FollowControls(solver, timed);
         }
     }
 
@@ -62,6 +64,9 @@ internal sealed class ModelWeek
     /// <summary>By hour and valve.</summary>
     public double[][] Settings { get; }
 
+    /// <summary>By hour, the state of each link that only the clock operates. Empty if the model cannot be run for a week.</summary>
+    public LinkAction[][] Timers { get; }
+
     /// <summary>The links on which a control or a rule acts.</summary>
     public static HashSet<int> OperatedLinks(Network network) =>
         [
@@ -71,11 +76,32 @@ internal sealed class ModelWeek
                 .Select(action => action.Link),
         ];
 
+    private static int[] TimedLinks(Network network)
+    {
+        static bool IsTimed(Premise premise) => premise.Variable is RuleVariable.ClockTime or RuleVariable.ElapsedTime;
+        IEnumerable<int> byControls = network
+            .Controls.Where(control => control.Node >= 0)
+            .Select(control => control.Action.Link);
+        IEnumerable<int> byRules = network
+            .Rules.Where(rule => !rule.Conditions.All(group => group.All(IsTimed)))
+            .SelectMany(rule => rule.Then.Concat(rule.Else))
+            .Select(action => action.Link);
+        return [.. OperatedLinks(network).Except(byControls).Except(byRules).Order()];
+    }
+
+    private static LinkAction StateOf(HydraulicSolver solver, int link)
+    {
+        (Link timed, double setting) = (solver.Network.Links[link], solver.Settings[link]);
+        return !timed.IsPipe && double.IsFinite(setting)
+            ? new LinkAction(link, LinkStatus.Active, setting)
+            : new LinkAction(link, solver.Statuses[link] == LinkStatus.Closed ? LinkStatus.Closed : LinkStatus.Open);
+    }
+
     private static int HourAt(Network network, long seconds) =>
         (int)((seconds + network.Times.StartClockSeconds) / 3600 % Hours.Week);
 
     /// <summary>Each hour takes the settings that hold in its middle. Monday is run twice, since a night setting begins on the evening before.</summary>
-    private void FollowValves(HydraulicSolver solver)
+    private void FollowControls(HydraulicSolver solver, int[] timed)
     {
         var run = new ExtendedPeriod(solver);
         for (
@@ -87,8 +113,14 @@ internal sealed class ModelWeek
             if (run.Seconds == middle)
             {
                 Settings[HourAt(solver.Network, middle)] = Array.ConvertAll(Valves, valve => solver.Settings[valve]);
+                Timers[HourAt(solver.Network, middle)] = Array.ConvertAll(timed, link => StateOf(solver, link));
                 middle += 3600;
             }
+        }
+
+        if (Timers.Any(hour => hour.Length < timed.Length))
+        {
+            Array.Fill(Timers, []);
         }
     }
 }

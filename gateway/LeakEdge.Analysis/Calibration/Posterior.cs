@@ -1,13 +1,14 @@
 // One step of regularised Gauss-Newton, solved among the readings, which are far fewer than the unknowns:
 //
-//     K = s²·J·Jᵀ + Σ σ_k²·a_k·a_kᵀ + ν²·C        ξ = s²·Jᵀ·K⁻¹y        n_k = σ_k²·a_kᵀ·K⁻¹y
+//     K = s²·J·Jᵀ + Σ σ_k²·a_k·a_kᵀ + ρ²·D + ν²·C        ξ = s²·Jᵀ·K⁻¹y        n_k = σ_k²·a_kᵀ·K⁻¹y
 //
 // The cost, −2·log of the readings' probability, compares one account of them with another, however many unknowns each has:
 //
 //     cost = yᵀK⁻¹y + log det K
 //
-// s and ν say how much worse than usual the model and the readings are. They too are chosen by the cost, so that a model
-// which is poor everywhere is not mistaken for one with a shut valve.
+// The a_k are the nuisances and any old leaks, and D comes from DailyShapes. s, ρ and ν say how much worse than usual
+// the model, its daily shapes and the readings are. They too are chosen by the cost, so that a model which is poor
+// everywhere is not mistaken for one with a shut valve or a leak.
 
 using System.Collections.Immutable;
 using LeakEdge.Analysis.Numerics;
@@ -17,44 +18,85 @@ namespace LeakEdge.Analysis.Calibration;
 /// <param name="Faulty">The nuisances that are taken to be out of their usual range.</param>
 /// <param name="ModelDoublings">log₂ s.</param>
 /// <param name="NoiseDoublings">log₂ ν.</param>
-internal sealed record Beliefs(ImmutableHashSet<int> Faulty, int ModelDoublings = 0, int NoiseDoublings = 0);
+/// <param name="ShapeDoublings">log₂ ρ.</param>
+/// <param name="HeadDoublings">How often <see cref="Nuisance.SteadyHeadM"/> is doubled, for all sources.</param>
+/// <param name="DoubtsPatterns">Whether <see cref="NuisanceKind.Patterns"/> may be wholly wrong.</param>
+internal sealed record Beliefs(
+    ImmutableHashSet<int> Faulty,
+    int ModelDoublings = 0,
+    int NoiseDoublings = 0,
+    int ShapeDoublings = 0,
+    int HeadDoublings = 0,
+    bool DoubtsPatterns = false
+);
 
 internal sealed class Posterior
 {
     private const int MostModelDoublings = 2,
-        MostNoiseDoublings = 5;
+        MostNoiseDoublings = 5,
+        MostShapeDoublings = 2,
+        MostHeadDoublings = 4;
     private const double CostOfDoubling = 3;
+
+    /// <summary>The spread of an old leak's flow: so wide that the readings decide.</summary>
+    private const double LeakShareOfInflow = 0.25;
 
     private readonly Nuisance[] _nuisances;
     private readonly double[] _factor;
     private readonly double[] _whitened;
     private readonly double _fixedCost;
 
-    public Posterior(Linearisation linear, Nuisance[] nuisances, Beliefs beliefs)
+    /// <param name="withoutLeak">The pipe of a leak whose flow is not to be an unknown.</param>
+    public Posterior(Linearisation linear, Nuisance[] nuisances, Beliefs beliefs, int withoutLeak = -1)
     {
         (Linear, _nuisances, Beliefs) = (linear, nuisances, beliefs);
         int size = linear.Size;
         _factor = new double[size * size];
         Dense.AddScaled(_factor, ModelVariance, linear.Gram);
+        Dense.AddScaled(_factor, Math.Pow(4, beliefs.ShapeDoublings), linear.ShapeGram);
+        (double Variance, double[] Column)[] unknowns =
+        [
+            .. linear.Columns.Select((column, nuisance) => (Variance(nuisance), column)),
+            .. linear.LeakColumns.Where(leak => leak.Key != withoutLeak).Select(leak => (LeakVariance, leak.Value)),
+        ];
         double noiseVariance = Math.Pow(4, beliefs.NoiseDoublings);
         for (int row = 0; row < size; row++)
         {
             Span<double> line = _factor.AsSpan(row * size, row + 1);
-            for (int column = 0; column <= row; column++)
+            int first = linear.FirstRowOfState(row);
+            for (int column = first; column <= row; column++)
             {
                 line[column] += noiseVariance * linear.Noise(row, column);
             }
 
-            foreach ((int nuisance, double[] column) in linear.Columns.Index().Where(column => column.Item[row] != 0))
+            for (int unknown = 0; unknown < unknowns.Length; unknown++)
             {
-                Dense.AddScaled(line, Variance(nuisance) * column[row], column.AsSpan(0, row + 1));
+                (double variance, double[] column) = unknowns[unknown];
+                if (column[row] != 0)
+                {
+                    Dense.AddScaled(line, variance * column[row], column.AsSpan(0, row + 1));
+                }
+
+                if (unknown < nuisances.Length && nuisances[unknown].StateSigmaGiven(beliefs) is > 0 and double sigma)
+                {
+                    Dense.AddScaled(line[first..], sigma * sigma * column[row], column.AsSpan(first..(row + 1)));
+                }
             }
         }
 
         Dense.Cholesky(_factor, size);
         _fixedCost =
             Enumerable.Range(0, size).Sum(row => 2 * Math.Log(_factor[(row * size) + row]))
-            + (CostOfDoubling * (beliefs.ModelDoublings + beliefs.NoiseDoublings));
+            + (
+                CostOfDoubling
+                * (
+                    beliefs.ModelDoublings
+                    + beliefs.NoiseDoublings
+                    + Math.Abs(beliefs.ShapeDoublings)
+                    + Math.Sign(beliefs.HeadDoublings)
+                    + (beliefs.DoubtsPatterns ? 1 : 0)
+                )
+            );
         _whitened = Whiten(linear.Data);
         Cost = _fixedCost + Dense.Dot(_whitened, _whitened);
     }
@@ -65,44 +107,36 @@ internal sealed class Posterior
 
     public double Cost { get; }
 
+    /// <summary>s²·ν²: 1 for a model and readings as good as usual.</summary>
+    public double Poorness => ModelVariance * Math.Pow(4, Beliefs.NoiseDoublings);
+
     private double ModelVariance => Math.Pow(4, Beliefs.ModelDoublings);
 
-    /// <summary>Climbs from the given beliefs to the s and ν that cost least.</summary>
+    private double LeakVariance => Dense.Square(LeakShareOfInflow * Linear.MeanInflowM3s);
+
+    /// <summary>Climbs from the given beliefs to the s, ν and ρ that cost least, one at a time.</summary>
     public static Posterior Best(Linearisation linear, Nuisance[] nuisances, Beliefs beliefs)
     {
         var best = new Posterior(linear, nuisances, beliefs);
-        HashSet<(int, int)> tried = [(beliefs.ModelDoublings, beliefs.NoiseDoublings)];
+        HashSet<Beliefs> tried = [beliefs];
         for (Posterior? from = null; from != best; )
         {
             from = best;
-            foreach ((int modelStep, int noiseStep) in (ReadOnlySpan<(int, int)>)[(1, 0), (-1, 0), (0, 1), (0, -1)])
+            foreach (Beliefs near in Neighbours(from.Beliefs).Where(tried.Add))
             {
-                (int model, int noise) = (
-                    from.Beliefs.ModelDoublings + modelStep,
-                    from.Beliefs.NoiseDoublings + noiseStep
-                );
-                if (
-                    model is >= 0 and <= MostModelDoublings
-                    && noise is >= 0 and <= MostNoiseDoublings
-                    && tried.Add((model, noise))
-                    && new Posterior(linear, nuisances, beliefs with { ModelDoublings = model, NoiseDoublings = noise })
-                        is var next
-                    && next.Cost < best.Cost
-                )
-                {
-                    best = next;
-                }
+                var next = new Posterior(linear, nuisances, near);
+                best = next.Cost < best.Cost ? next : best;
             }
         }
 
         return best;
     }
 
-    public double CostOf(double[] data)
-    {
-        double[] whitened = Whiten(data);
-        return _fixedCost + Dense.Dot(whitened, whitened);
-    }
+    public Posterior WithoutLeak(int pipe) => new(Linear, _nuisances, Beliefs, pipe);
+
+    public double CostOf(double[] data) => CostOfWhitened(Whiten(data));
+
+    public double CostOfWhitened(double[] whitened) => _fixedCost + Dense.Dot(whitened, whitened);
 
     /// <summary>How well one more column would fit what is left.</summary>
     public Projection Fit(double[] column)
@@ -137,17 +171,49 @@ internal sealed class Posterior
         return Linear.At with
         {
             Parts = parts,
+            LeaksM3s = Linear.LeakColumns.ToImmutableSortedDictionary(
+                leak => leak.Key,
+                leak => Math.Max(0, LeakVariance * Fit(leak.Value).Score)
+            ),
             HeadShiftsM = Beliefs
                 .Faulty.Where(nuisance => _nuisances[nuisance].Kind == NuisanceKind.Head)
                 .ToImmutableDictionary(nuisance => _nuisances[nuisance].Element, Estimate),
         };
     }
 
+    private static IEnumerable<Beliefs> Neighbours(Beliefs start)
+    {
+        yield return start with
+        {
+            DoubtsPatterns = !start.DoubtsPatterns,
+        };
+        foreach (int step in (int[])[1, -1])
+        {
+            yield return start with
+            {
+                ModelDoublings = Math.Clamp(start.ModelDoublings + step, 0, MostModelDoublings),
+            };
+            yield return start with
+            {
+                NoiseDoublings = Math.Clamp(start.NoiseDoublings + step, 0, MostNoiseDoublings),
+            };
+            yield return start with
+            {
+                ShapeDoublings = Math.Clamp(start.ShapeDoublings + step, -MostShapeDoublings, MostShapeDoublings),
+            };
+            yield return start with
+            {
+                HeadDoublings = Math.Clamp(start.HeadDoublings + (2 * step), 0, MostHeadDoublings),
+            };
+        }
+    }
+
     private double Variance(int nuisance) =>
         Dense.Square(_nuisances[nuisance].UsualSigma)
+        + (Beliefs.DoubtsPatterns && _nuisances[nuisance].Kind == NuisanceKind.Patterns ? 1 : 0)
         + (Beliefs.Faulty.Contains(nuisance) ? Dense.Square(_nuisances[nuisance].FaultSigma) : 0);
 
-    private double[] Whiten(double[] values)
+    public double[] Whiten(double[] values)
     {
         double[] whitened = [.. values];
         Dense.SolveLower(_factor, whitened);

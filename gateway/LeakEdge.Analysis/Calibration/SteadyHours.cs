@@ -9,7 +9,27 @@ namespace LeakEdge.Analysis.Calibration;
 
 /// <param name="Index">In the readings.</param>
 /// <param name="Channels">The pack's channels, then any further loggers of the readings.</param>
-internal sealed record SteadyHour(int Index, int HourOfWeek, int PumpState, double InflowM3s, double[] Channels);
+internal sealed record SteadyHour(int Index, int HourOfWeek, int PumpState, double InflowM3s, double[] Channels)
+{
+    /// <summary>A source that is this far from the model's head is on another setting, and not just hunting.</summary>
+    private const double OtherSettingM = 1;
+
+    /// <summary>For each of <see cref="DrivenModel.HeadControls"/>, how far it stood above the model; null if all are steady.</summary>
+    public double[]? HeadShiftsM { get; init; }
+
+    public KnownLeak? FoundLeak { get; init; }
+
+    /// <summary>Hours may be averaged only if they agree in this.</summary>
+    public (int PumpState, bool IsOnOtherSetting, int FoundLeakPipe) Regime =>
+        (PumpState, HeadShiftsM?.Any(shift => Math.Abs(shift) > OtherSettingM) ?? false, FoundLeak?.Pipe ?? -1);
+}
+
+/// <summary>A leak that a crew has found. While it ran it was a flow test at a known place.</summary>
+/// <param name="Pipe">The link's index.</param>
+internal sealed record KnownLeak(int Pipe, double FlowM3s, DateTimeOffset From, DateTimeOffset To)
+{
+    public bool RunsAt(DateTimeOffset time) => From <= time && time < To;
+}
 
 /// <summary>Picks the hours that one steady state can stand for: inflow and levels are known, and no pump starts or stops.</summary>
 internal static class SteadyHours
@@ -22,6 +42,11 @@ internal static class SteadyHours
     /// <exception cref="InputException">The site's inflow is not metered.</exception>
     public static List<SteadyHour> Find(SitePlan plan, HourlyReadings readings, DateTimeZone timeZone)
     {
+        if (plan.LacksModel)
+        {
+            throw new InputException("the pack has no model; build it from the district's EPANET file");
+        }
+
         if (plan.InflowWeights.All(weight => weight == 0))
         {
             throw new InputException(
@@ -42,12 +67,13 @@ internal static class SteadyHours
                     && 2 * Column(sensor).Count(double.IsFinite) > readings.HourCount
                 ),
         ];
-        var clock = new LocalClock(timeZone);
+        double weatherM = 0;
         var hours = new List<SteadyHour>();
         for (int hour = 0; hour < readings.HourCount; hour++)
         {
-            int hourOfWeek = clock.HourOfWeek(Hours.NumberOf(readings.TimeOf(hour)));
+            int hourOfWeek = HourOfWeek(readings.TimeOf(hour), timeZone);
             double[] channels = [.. CentredChannels(plan, readings, hour, hourOfWeek), .. readings[hour][sensors..]];
+            weatherM = AirPressure.Correct(plan.Sensors, channels.AsSpan(0, sensors), weatherM);
             double inflow = Channels.WeightedSum(plan.InflowWeights, channels);
             int state = pumps.Select((states, bit) => states[hour] << bit).Sum();
             if (
@@ -64,11 +90,11 @@ internal static class SteadyHours
         return hours;
     }
 
-    /// <summary>Hours of one pump state and like inflow, in about so many groups.</summary>
+    /// <summary>Hours of one regime and like inflow, in about so many groups.</summary>
     public static List<SteadyHour[]> Group(IReadOnlyList<SteadyHour> hours, int groupCount, int leastHours) =>
         [
             .. hours
-                .GroupBy(hour => hour.PumpState)
+                .GroupBy(hour => hour.Regime)
                 .OrderBy(state => state.Key)
                 .Where(state => state.Count() >= leastHours)
                 .SelectMany(state =>
@@ -86,6 +112,12 @@ internal static class SteadyHours
                         .Select(group => group.ToArray());
                 }),
         ];
+
+    private static int HourOfWeek(DateTimeOffset time, DateTimeZone timeZone)
+    {
+        ZonedDateTime local = Instant.FromDateTimeOffset(time).InZone(timeZone);
+        return ((local.DayOfWeek - IsoDayOfWeek.Monday) * Hours.Day) + local.Hour;
+    }
 
     /// <summary>A balance lags by half an hour, so it is averaged with the next one. That blurs three hours together, which the model's pattern undoes.</summary>
     private static double[] CentredChannels(SitePlan plan, HourlyReadings readings, int hour, int hourOfWeek)

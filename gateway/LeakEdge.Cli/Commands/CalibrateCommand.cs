@@ -1,13 +1,9 @@
 using System.CommandLine;
-using System.Text.Json;
 using LeakEdge.Analysis.Calibration;
-using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
-using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Reviewing;
 using LeakEdge.Input;
-using MathNet.Numerics.Statistics;
 using NodaTime;
-using NodaTime.Text;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -15,11 +11,15 @@ internal static class CalibrateCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var packFile = new Argument<string>("pack") { Description = "The site's pack." };
+        var packFile = new Argument<string>("pack")
+        {
+            Description = "The site's pack; or a site's folder, whose own readings and found leaks are then used.",
+        };
         var files = new Argument<string[]>("files")
         {
-            Description = "Readings from a time with no new leak: four days at least, four weeks at best.",
-            Arity = ArgumentArity.OneOrMore,
+            Description =
+                "With a pack, its readings: four days at least, four weeks at best. Hours with a new leak are left out.",
+            Arity = ArgumentArity.ZeroOrMore,
         };
         var outFile = new Option<string?>("--out")
         {
@@ -41,7 +41,7 @@ internal static class CalibrateCommand
         var command = new Command(
             "calibrate",
             """
-            Corrects the model's roughness and demand from leak-free readings, and points out wrong elevations and shut valves.
+            Corrects the model's roughness and demand from readings, and points out wrong elevations, shut valves and old leaks.
             The correction is kept only if it fits days that were held out better than the model does.
             Example: leakedge calibrate site.pack 2025.csv --to 2025-02-02 --out better.pack --model-out better.inp
             """
@@ -58,18 +58,45 @@ internal static class CalibrateCommand
         var readingsOptions = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
-            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
-            DateTimeZone zone = readingsOptions.Format(parsed).TimeZone;
-            (DateTimeOffset? start, DateTimeOffset? end) = (
-                Midnight(parsed.GetValue(from), 0, from, zone),
-                Midnight(parsed.GetValue(to), 1, to, zone)
+            string source = parsed.GetRequiredValue(packFile);
+            string[] paths = parsed.GetValue(files) ?? [];
+            bool isSite = Directory.Exists(source);
+            if (isSite == paths.Length > 0)
+            {
+                throw new InputException(
+                    isSite
+                        ? "a site has its own readings; give files only with a pack"
+                        : "give files of readings after the pack, or a site's folder in its place"
+                );
+            }
+
+            (DateTimeOffset?, DateTimeOffset?) Period(DateTimeZone zone) =>
+                (
+                    parsed.GetValue(from) is { } first ? CommandTime.ParseDay(first, from.Name, zone) : null,
+                    parsed.GetValue(to) is { } last ? CommandTime.ParseDay(last, to.Name, zone, daysLater: 1) : null
+                );
+            CalibrationInput input = isSite
+                ? CalibrationInput.OfSite(source, Period)
+                : CalibrationInput.OfFiles(
+                    source,
+                    pack => readingsOptions.Read(parsed, paths, pack, terminal),
+                    readingsOptions.Format(parsed).TimeZone,
+                    Period,
+                    terminal
+                );
+            SitePack pack = input.Pack;
+            var chosen = CalibrationReadings.Choose(
+                pack,
+                input.Readings,
+                input.TimeZone,
+                input.Events,
+                input.FoundLeaks
             );
-            HourlyReadings readings = readingsOptions
-                .Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal)
-                .Between(start, end);
+            WarnOfLeaks(terminal, chosen, input.TimeZone);
             CalibrationResult result = ProgressBar.While(terminal, "Calibrating", progress =>
-                Calibrator.Run(pack, readings, zone, progress)
+                Calibrator.Run(pack, chosen.Readings, input.TimeZone, progress, new() { FoundLeaks = input.FoundLeaks })
             );
+            var report = new CalibrationReport(pack, result, chosen.LeftOut);
             if (parsed.GetValue(outFile) is { } packPath)
             {
                 PackFile.Write(result.Misfit.IsBetter ? Rebuild(pack, result.ModelText, terminal) : pack, packPath);
@@ -82,13 +109,12 @@ internal static class CalibrateCommand
 
             if (parsed.GetValue(json))
             {
-                WriteJson(terminal.Output, result);
+                report.WriteJson(terminal.Output);
             }
             else
             {
-                WriteText(
+                report.WriteText(
                     terminal.Output,
-                    result,
                     [.. new[] { parsed.GetValue(outFile), parsed.GetValue(modelFile) }.OfType<string>()]
                 );
             }
@@ -96,11 +122,30 @@ internal static class CalibrateCommand
         return command;
     }
 
-    private static DateTimeOffset? Midnight(string? date, int daysLater, Option option, DateTimeZone zone) =>
-        date is null ? null
-        : LocalDatePattern.Iso.Parse(date.Trim()) is { Success: true, Value: { Year: > 1900 and < 9000 } day }
-            ? zone.AtStartOfDay(day.PlusDays(daysLater)).ToDateTimeOffset()
-        : throw new InputException($"{option.Name} takes a date such as 2025-03-04, not {UserText.Quote(date)}");
+    private static void WarnOfLeaks(Terminal terminal, CalibrationReadings chosen, DateTimeZone zone)
+    {
+        const int MostNamed = 8;
+        string Day(DateTimeOffset time) => $"{Instant.FromDateTimeOffset(time).InZone(zone).Date:yyyy-MM-dd}";
+        if (chosen.LeftOut is { Count: > 0 } leaks)
+        {
+            string named = string.Join(
+                ", ",
+                leaks.TakeLast(MostNamed).Select(leak => $"{leak.FlowLps:0.0} L/s from {Day(leak.StartedAt)}")
+            );
+            terminal.Warn(
+                leaks.Count == 1
+                    ? $"the readings hold a leak ({named}), whose hours were left out"
+                    : $"the readings hold {leaks.Count} leaks ({(leaks.Count > MostNamed ? "the last are " : "")}{named}), whose hours were left out"
+            );
+        }
+
+        if (chosen.NightStep is var (at, change))
+        {
+            terminal.Warn(
+                $"the night's inflow {(change > 0 ? "rose" : "fell")} by {Math.Abs(1000 * change):0.0} L/s on {Day(at)}. If a leak began or ended then, choose days on one side of it with --from or --to"
+            );
+        }
+    }
 
     private static SitePack Rebuild(SitePack pack, string modelText, Terminal terminal)
     {
@@ -114,106 +159,5 @@ internal static class CalibrateCommand
         return ProgressBar.While(terminal, "Leak signatures", progress =>
             PackBuilder.Build(modelText, pack.Plan.ModelName, pack.Sensors, progress)
         );
-    }
-
-    private static double? Shown(double value, bool isPressure) =>
-        double.IsFinite(value) ? Math.Round(isPressure ? value : 1000 * value, 4) : null;
-
-    private static void WriteJson(TextWriter output, CalibrationResult result) =>
-        output.WriteLine(
-            JsonSerializer.Serialize(
-                new
-                {
-                    Kept = result.Misfit.IsBetter,
-                    result.FittedHours,
-                    result.HeldOutHours,
-                    PressureMisfitM = new
-                    {
-                        Before = Shown(result.Misfit.Overall(true).Before, true),
-                        After = Shown(result.Misfit.Overall(true).After, true),
-                    },
-                    FlowMisfitLps = new
-                    {
-                        Before = Shown(result.Misfit.Overall(false).Before, false),
-                        After = Shown(result.Misfit.Overall(false).After, false),
-                    },
-                    DemandScale = Math.Round(result.DemandScale, 3),
-                    Sensors = result.Misfit.Sensors.Select(sensor => new
-                    {
-                        sensor.Sensor,
-                        Unit = sensor.IsPressure ? "m" : "L/s",
-                        Before = Shown(sensor.Before, sensor.IsPressure),
-                        After = Shown(sensor.After, sensor.IsPressure),
-                        Offset = Shown(sensor.Offset, sensor.IsPressure),
-                    }),
-                    result.Findings,
-                },
-                EventJson.Indented
-            )
-        );
-
-    private static void WriteText(TextWriter output, CalibrationResult result, string[] written)
-    {
-        string[] Row(string name, bool isPressure, double before, double after, string offset) =>
-            [
-                name,
-                $"{Shown(before, isPressure):0.000}",
-                $"{Shown(after, isPressure):0.000}",
-                isPressure ? "m" : "L/s",
-                offset,
-            ];
-        string Range(double[] factors) => $"{factors.Quantile(0.05):0.00} to {factors.Quantile(0.95):0.00}";
-
-        output.WriteLine(
-            $"Fitted on {result.FittedHours} hours. The misfit on {result.HeldOutHours} other hours (root mean square, less each logger's offset):"
-        );
-        output.WriteLine();
-        TextTable.Write(
-            output,
-            ["Sensor", ">Before", ">After", "", ">Offset"],
-            [
-                .. result.Misfit.Sensors.Select(sensor =>
-                    Row(
-                        sensor.Sensor,
-                        sensor.IsPressure,
-                        sensor.Before,
-                        sensor.After,
-                        sensor.IsPressure ? $"{sensor.Offset:+0.00;-0.00}" : ""
-                    )
-                ),
-                .. result
-                    .Misfit.Sensors.Select(sensor => sensor.IsPressure)
-                    .Distinct()
-                    .Select(isPressure =>
-                        Row(
-                            isPressure ? "all loggers" : "all meters",
-                            isPressure,
-                            result.Misfit.Overall(isPressure).Before,
-                            result.Misfit.Overall(isPressure).After,
-                            ""
-                        )
-                    ),
-            ]
-        );
-        output.WriteLine();
-        output.WriteLine(
-            result.Misfit.IsBetter
-                ? $"The correction is kept. Nine in ten pipes have {Range(result.ResistanceFactors)} times the model's friction. Demand is {result.DemandScale:0.00} times the model's, and at nine in ten junctions {Range(result.DemandFactors)} times that."
-                : "The correction does not measurably help, so the model stays as it was."
-        );
-        output.WriteLine(
-            result.Findings.Count == 0
-                ? "Nothing points to a wrong elevation, a shut valve, a wrong setting or a wrong meter."
-                : "To check on site:"
-        );
-        foreach (Finding finding in result.Findings)
-        {
-            output.WriteLine($"  {finding.Summary}{(finding.IsInModel ? " The corrected model has this." : "")}");
-        }
-
-        if (written.Length > 0)
-        {
-            output.WriteLine($"Wrote {string.Join(" and ", written)}{(result.Misfit.IsBetter ? "" : ", unchanged")}.");
-        }
     }
 }

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
-using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Locating;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Input;
@@ -15,7 +13,7 @@ internal static class LocateCommand
         var packFile = new Argument<string>("pack") { Description = "The site's pack." };
         var files = new Argument<string[]>("files")
         {
-            Description = "Readings taken while the leak ran.",
+            Description = "Readings taken while the leak ran. Without --reference, a few days to a few weeks.",
             Arity = ArgumentArity.OneOrMore,
         };
         var reference = new Option<string[]>("--reference")
@@ -40,6 +38,7 @@ internal static class LocateCommand
             "locate",
             """
             Says which pipes best explain a stretch of readings in which a leak is known to have run.
+            Without --reference, it holds the readings against the model, and says how likely it is that an old leak is in them.
             Example: leakedge locate site.pack tuesday.csv --reference last-month.csv
             """
         )
@@ -78,7 +77,7 @@ internal static class LocateCommand
             );
             var request = new LocateRequest(
                 pack,
-                readings.Read(parsed, parsed.GetRequiredValue(files), pack.Sensors, terminal),
+                readings.Read(parsed, parsed.GetRequiredValue(files), pack, terminal),
                 parsed.GetValue(reference) is { Length: > 0 } references
                     ? readings.Read(parsed, references, pack.Sensors, terminal)
                     : null,
@@ -88,68 +87,21 @@ internal static class LocateCommand
             {
                 Options = options,
             };
-            LocateAnswer answer = LocateMethods.Run(parsed.GetRequiredValue(method), request);
-            LeakLocation location = pack.Pipes.Locate(answer.Ranking);
-            reports?.Write(LocateReport.Of(reports.Site, request, answer, location));
+            string name = parsed.GetRequiredValue(method);
+            LocateOutcome outcome =
+                name == "auto" && request.Reference is null
+                    ? ProgressBar.While(terminal, "Surveying", progress => LocateOutcome.Survey(request, progress))
+                    : LocateOutcome.Of(name, request);
+            reports?.Write(LocateReport.Of(reports.Site, request, outcome.Answer, outcome.Location));
             if (parsed.GetValue(json))
             {
-                WriteJson(terminal.Output, pack, parsed.GetRequiredValue(method), answer, location);
+                outcome.WriteJson(terminal.Output, name);
             }
             else
             {
-                WriteText(terminal.Output, pack, answer, location);
+                outcome.WriteText(terminal.Output);
             }
         });
         return command;
-    }
-
-    private static void WriteJson(
-        TextWriter output,
-        SitePack pack,
-        string method,
-        LocateAnswer answer,
-        LeakLocation location
-    ) =>
-        output.WriteLine(
-            JsonSerializer.Serialize(
-                new
-                {
-                    Method = method,
-                    location.Candidates,
-                    location.SearchArea,
-                    location.SearchLengthM,
-                    location.Zone,
-                    Leaks = answer.Leaks.Select(leak => new
-                    {
-                        Pipe = pack.Pipes.Id(leak.Link),
-                        FlowLps = Math.Round(1000 * leak.FlowM3s, 3),
-                    }),
-                    answer.Notes,
-                    Details = DetailText.ForJson(answer.Tables),
-                },
-                EventJson.Indented
-            )
-        );
-
-    private static void WriteText(TextWriter output, SitePack pack, LocateAnswer answer, LeakLocation location)
-    {
-        foreach (RankedPipe leak in answer.Leaks)
-        {
-            output.WriteLine(
-                $"Leak of about {1000 * leak.FlowM3s:0.0#} L/s at {pack.Pipes.Describe(pack.Pipes.Id(leak.Link))}"
-            );
-        }
-
-        output.WriteLine(
-            $"{(answer.Leaks.Count > 1 && !answer.RanksAllLeaks ? "If there is only one, search" : "Search")} {location.SearchLengthM:0} m of main ({location.SearchArea.Count} pipes) in {location.Zone}."
-        );
-        output.WriteLine();
-        EventText.WriteCandidates(output, pack, location, 10, "  ");
-        DetailText.Write(output, answer.Tables);
-        foreach (string note in answer.Notes)
-        {
-            output.WriteLine();
-            output.WriteLine(note);
-        }
     }
 }

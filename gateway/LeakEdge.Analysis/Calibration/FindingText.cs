@@ -5,13 +5,13 @@ using LeakEdge.Hydraulics;
 namespace LeakEdge.Analysis.Calibration;
 
 /// <summary>Puts what a calibration found into words.</summary>
-internal static class Findings
+internal static class FindingText
 {
-    public static Finding OfSwitched(SitePack pack, SwitchedLink found, bool isInModel)
+    public static Finding OfSwitched(SitePack pack, int switched, int[] rivalLinks, bool isInModel)
     {
-        Link link = pack.Network.Links[found.Link];
+        Link link = pack.Network.Links[switched];
         bool isShut = link.InitialStatus != LinkStatus.Closed;
-        string[] rivals = Array.ConvertAll(found.Rivals, pack.Pipes.Id);
+        string[] rivals = Array.ConvertAll(rivalLinks, pack.Pipes.Id);
         return new Finding(
             isShut ? FindingKind.Shut : FindingKind.Open,
             link.Id,
@@ -66,6 +66,16 @@ internal static class Findings
                     + $"{sensor.Element}: {model.Network.Nodes[model.Gauges[nuisance.Element].Node].Elevation - amount:0.0} m would fit."
             );
     }
+
+    public static Finding OfJump(Sensor sensor, int hours) =>
+        new(
+            FindingKind.Jump,
+            sensor.Id,
+            null,
+            [],
+            false,
+            $"Logger {sensor.Id} read metres away from its usual level for {hours} hours, which were left out."
+        );
 
     public static Finding OfStuck(Sensor sensor) =>
         new(

@@ -1,0 +1,16 @@
+namespace LeakEdge.Analysis.Calibration;
+
+/// <summary>How much work a fit may do. Work is counted and not timed, so that every machine gives the same answer.</summary>
+/// <param name="Rows">States × gauges. The work grows with its cube.</param>
+/// <param name="LinksSolved">The links that are tried shut on the full model.</param>
+/// <param name="LinksFitted">The best of those, which get a whole new fit.</param>
+/// <param name="LeakNodeSolves">Candidates × states × nodes, for trying leaks on the full model.</param>
+/// <param name="Passes">How often the hours' scatter is measured, each time about a better model.</param>
+internal sealed record FitEffort(int Rows, int LinksSolved, int LinksFitted, int LeakNodeSolves, int Passes)
+{
+    /// <summary>For a person who waits for the answer.</summary>
+    public static FitEffort Thorough { get; } = new(400, 50, 6, 1_500_000, 2);
+
+    /// <summary>For a gateway, and for each quarter of a replay.</summary>
+    public static FitEffort Light { get; } = new(200, 24, 2, 300_000, 1);
+}

@@ -1,0 +1,27 @@
+// Ordinary least squares by the normal equations, for a handful of terms:  (XᵀX)·b = Xᵀy
+
+using LeakEdge.Analysis.Numerics;
+
+namespace LeakEdge.Analysis.Calibration;
+
+internal static class LeastSquares
+{
+    /// <summary>Rows with no value are left out. A term that the others already determine gets zero.</summary>
+    public static double[] Fit(IReadOnlyList<double[]> terms, IReadOnlyList<double> values)
+    {
+        int size = terms[0].Length;
+        (double[] normal, double[] coefficients) = (new double[size * size], new double[size]);
+        foreach ((double[] row, double value) in terms.Zip(values).Where(pair => double.IsFinite(pair.Second)))
+        {
+            Dense.AddScaled(coefficients, value, row);
+            for (int term = 0; term < size; term++)
+            {
+                Dense.AddScaled(normal.Row(term, size), row[term], row);
+            }
+        }
+
+        Dense.Cholesky(normal, size);
+        Dense.Solve(normal, coefficients);
+        return coefficients;
+    }
+}

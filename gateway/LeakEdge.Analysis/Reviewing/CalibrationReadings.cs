@@ -1,0 +1,42 @@
+using LeakEdge.Analysis.Calibration;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Surveying;
+using NodaTime;
+
+namespace LeakEdge.Analysis.Reviewing;
+
+/// <summary>Readings that a person chose for calibration, without the leaks in them that nobody has found.</summary>
+/// <param name="LeftOut">The leaks whose hours are blank.</param>
+/// <param name="NightStep">A lasting change of the night's inflow in what is left, as from a leak that began while the monitor learned.</param>
+internal sealed record CalibrationReadings(
+    HourlyReadings Readings,
+    IReadOnlyList<LeakEvent> LeftOut,
+    (DateTimeOffset At, double ChangeM3s)? NightStep
+)
+{
+    /// <param name="events">The monitor's, without the found leaks.</param>
+    /// <param name="found">Their hours stay, as measurements.</param>
+    public static CalibrationReadings Choose(
+        SitePack pack,
+        HourlyReadings readings,
+        DateTimeZone timeZone,
+        IEnumerable<MonitorEvent> events,
+        IReadOnlyList<KnownLeak> found
+    )
+    {
+        HourlyReadings quiet = readings.Between(null, null);
+        List<LeakEvent> leftOut = QuietHours.Keep(quiet, events);
+        bool IsTight(SteadyHour hour) => !found.Any(leak => leak.RunsAt(quiet.TimeOf(hour.Index)));
+        SteadyHour[] hours =
+        [
+            .. SteadyHours.Find(pack.Plan, quiet, timeZone).TakeLast(Calibrator.MostHours).Where(IsTight),
+        ];
+        return new CalibrationReadings(
+            quiet,
+            leftOut,
+            NightInflow.FindStep(hours) is var (index, change) ? (quiet.TimeOf(index), change) : null
+        );
+    }
+}

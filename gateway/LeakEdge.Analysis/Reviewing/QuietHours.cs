@@ -1,0 +1,52 @@
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Readings;
+
+namespace LeakEdge.Analysis.Reviewing;
+
+/// <summary>Leaves out of some readings what the monitor's events say is not the district's lasting state.</summary>
+internal static class QuietHours
+{
+    /// <summary>The monitor dates a start and an end only to about a day.</summary>
+    private static readonly TimeSpan Margin = TimeSpan.FromDays(1);
+
+    /// <summary>Blanks the hours of each leak, and each faulty sensor. A leak that ran through all the readings is part of the lasting state.</summary>
+    /// <returns>The leaks whose hours were blanked.</returns>
+    public static List<LeakEvent> Keep(HourlyReadings readings, IEnumerable<MonitorEvent> events)
+    {
+        DateTimeOffset end = readings.TimeOf(readings.HourCount);
+        List<LeakEvent> leaks = [];
+        foreach (MonitorEvent told in events.Where(told => told.StartedAt < end && !(told.EndedAt <= readings.Start)))
+        {
+            (DateTimeOffset from, DateTimeOffset to) = (told.StartedAt - Margin, told.EndedAt + Margin ?? end);
+            if (told is LeakEvent { Status: not LeakStatus.Dismissed } leak && (from > readings.Start || to < end))
+            {
+                Blank(readings, from, to);
+                leaks.Add(leak);
+            }
+            else if (told is SensorFaultEvent fault)
+            {
+                Blank(readings, from, to, fault.Sensor);
+            }
+        }
+
+        return leaks;
+    }
+
+    /// <param name="sensor">Null for all.</param>
+    public static void Blank(HourlyReadings readings, DateTimeOffset from, DateTimeOffset to, string? sensor = null)
+    {
+        int HourAt(DateTimeOffset time) =>
+            (int)Math.Clamp(Math.Ceiling((time - readings.Start).TotalHours), 0, readings.HourCount);
+        int[] columns =
+        [
+            .. readings.Sensors.Index().Where(one => sensor is null || one.Item.Id == sensor).Select(one => one.Index),
+        ];
+        for (int hour = HourAt(from); hour < HourAt(to); hour++)
+        {
+            foreach (int column in columns)
+            {
+                readings[hour][column] = double.NaN;
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using System.Runtime.CompilerServices;
+using LeakEdge.Analysis.Calibration;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
+using NodaTime;
+
+namespace LeakEdge.Analysis.Reviewing;
+
+/// <param name="From">The first hour that was used.</param>
+/// <param name="MendedPack">Null unless the corrected model is to be taken into use.</param>
+internal sealed record ReviewResult(DateTimeOffset From, CalibrationResult Calibration, SitePack? MendedPack);
+
+/// <summary>One calibration of the engineer's model on quiet weeks. It takes seconds and shares nothing that changes, so any thread may run it.</summary>
+/// <param name="inUse">The pack that the corrected model has to beat.</param>
+/// <param name="leastGain">See <see cref="Misfit.Gain"/>. Infinite if the model is not to be mended.</param>
+internal sealed class Review(
+    SitePack pack,
+    SitePack inUse,
+    HourlyReadings quiet,
+    DateTimeZone timeZone,
+    double leastGain
+)
+{
+    /// <summary>A gateway loads its monitor again for each late reading, and must not build the same pack each time.</summary>
+    private static readonly ConditionalWeakTable<SitePack, SitePack> LastMended = [];
+
+    private readonly Lazy<ReviewResult?> _result = new(() => Work(pack, inUse, quiet, timeZone, leastGain));
+
+    public bool HasRun => _result.IsValueCreated;
+
+    /// <summary>Does the work the first time. Null if the readings or the model do not allow a fit.</summary>
+    public ReviewResult? Run() => _result.Value;
+
+    /// <summary>The engineer's pack with another model.</summary>
+    public static SitePack Rebuild(SitePack pack, string modelText)
+    {
+        if (!LastMended.TryGetValue(pack, out SitePack? mended) || mended.ModelText != modelText)
+        {
+            mended = PackBuilder.Build(modelText, pack.Plan.ModelName, pack.Sensors);
+            LastMended.AddOrUpdate(pack, mended);
+        }
+
+        return mended;
+    }
+
+    private static ReviewResult? Work(
+        SitePack pack,
+        SitePack inUse,
+        HourlyReadings quiet,
+        DateTimeZone timeZone,
+        double leastGain
+    )
+    {
+        try
+        {
+            var options = new CalibrationOptions
+            {
+                Effort = FitEffort.Light,
+                ModelInUse = inUse == pack ? null : inUse.Network,
+            };
+            CalibrationResult result = Calibrator.Run(pack, quiet, timeZone, null, options);
+            bool isKept = result.Misfit.IsBetter && result.Misfit.Gain >= leastGain;
+            int first = Enumerable.Range(0, quiet.HourCount).First(hour => quiet[hour].ContainsAnyExcept(double.NaN));
+            return new ReviewResult(quiet.TimeOf(first), result, isKept ? Rebuild(pack, result.ModelText) : null);
+        }
+        catch (InputException)
+        {
+            // The monitor goes on with the model that it has.
+            return null;
+        }
+    }
+}

@@ -1,0 +1,290 @@
+using LeakEdge.Analysis.Calibration;
+using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Surveying;
+
+namespace LeakEdge.Analysis.Reviewing;
+
+internal sealed record ReviewOptions
+{
+    /// <summary>Whether a corrected model is taken into use, and a probably shut valve reported.</summary>
+    public bool MendsModel { get; init; } = true;
+
+    public bool SurveysOldLeaks { get; init; } = true;
+}
+
+/// <summary>
+/// The monitor, with a review of its model when learning ends and each quarter: see docs/calibration.md. A review uses
+/// only hours that the monitor has had, and takes effect with the next one, so the same hours always give the same events.
+/// Not thread-safe.
+/// </summary>
+internal sealed class SiteMonitor
+{
+    private const int QuarterHours = 13 * Hours.Week;
+    private const int LeastQuietHours = Hours.Week;
+    private const int MostQuietHours = 3 * Hours.Week;
+    private const int RepairHours = 3 * Hours.Week;
+
+    /// <summary>The fall of the held-out squared misfit that is worth a new pack; and within a year of the last, when it needs more.</summary>
+    private const double LeastGain = 0.1,
+        LeastGainAgain = 0.4;
+
+    private readonly SitePack _pack;
+    private readonly MonitorOptions _options;
+    private readonly ReviewOptions _reviews;
+    private readonly ReviewState _state;
+    private readonly ReviewEvents _events;
+
+    /// <summary>Null where there is nothing to review.</summary>
+    private readonly RecentHours? _recent;
+
+    public SiteMonitor(SitePack pack, MonitorOptions? options = null, ReviewOptions? reviews = null)
+        : this(pack, options, reviews, null) { }
+
+    private SiteMonitor(SitePack pack, MonitorOptions? options, ReviewOptions? reviews, SavedSite? saved)
+    {
+        (_pack, _options, _reviews) = (pack, options ?? new(), reviews ?? new());
+        string[] sensors = [.. pack.Sensors.Select(sensor => $"{sensor.Id}\t{sensor.Element}")];
+        _state = saved?.State ?? new ReviewState { PackId = pack.Id, Sensors = sensors };
+        _events = new ReviewEvents(pack, _state);
+        bool hasSameSensors = _state.Sensors.SequenceEqual(sensors);
+        string? mended = _reviews.MendsModel && _state.PackId == pack.Id ? saved?.MendedModel : null;
+        if (_state.PackId != pack.Id || !hasSameSensors)
+        {
+            // The engineer's new pack replaces a mended one, and is reviewed at once.
+            (_state.PackId, _state.Sensors, _state.NextReviewHour, _state.MendedHour) = (pack.Id, sensors, 0, null);
+            _state.Effects.Clear();
+        }
+
+        bool canReview =
+            pack.HasModel
+            && pack.Sensors.Any(sensor => sensor.Kind == SensorKind.Pressure)
+            && pack.Plan.InflowWeights.Any(weight => weight != 0);
+        if (canReview && (_reviews.MendsModel || _reviews.SurveysOldLeaks))
+        {
+            _recent = new RecentHours(pack.Sensors, hasSameSensors ? saved?.Readings : null);
+        }
+
+        PackInUse = mended is null ? pack : Review.Rebuild(pack, mended);
+        Monitor = saved is null
+            ? new LeakMonitor(pack, _options)
+            : LeakMonitor.Load(saved.Monitor, PackInUse, _options);
+        PendingReview = DueReview();
+    }
+
+    /// <summary>It is replaced when the model is mended, so do not keep it. Step it and give it orders through this class.</summary>
+    public LeakMonitor Monitor { get; private set; }
+
+    /// <summary>The engineer's pack, or one with the mended model.</summary>
+    public SitePack PackInUse { get; private set; }
+
+    public DateTimeOffset? MendedAt => PackInUse != _pack && _state.MendedHour is int hour ? Hours.TimeOf(hour) : null;
+
+    /// <summary>Seconds of work that the next step needs. A caller that must not block runs it first, at its leisure; else that step does.</summary>
+    public Review? PendingReview { get; private set; }
+
+    public IReadOnlyList<MonitorEvent> Events =>
+        _state.Events.Count == 0 ? Monitor.Events : [.. Monitor.Events, .. _state.Events];
+
+    private int? LastHour => Monitor.LastHour is { } last ? Hours.NumberOf(last) : null;
+
+    private DateTimeOffset Now => Hours.TimeOf(LastHour + 1 ?? 0);
+
+    /// <summary>Continues exactly as the saved one would have. It also takes the state of a bare <see cref="LeakMonitor"/>.</summary>
+    /// <param name="pack">The engineer's own.</param>
+    public static SiteMonitor Load(
+        byte[] saved,
+        SitePack pack,
+        MonitorOptions? options = null,
+        ReviewOptions? reviews = null
+    ) => new(pack, options, reviews, SavedSite.Read(saved));
+
+    public byte[] Save() =>
+        _recent is null && _state.Events.Count == 0
+            ? Monitor.Save()
+            : new SavedSite(
+                Monitor.Save(),
+                _state,
+                _recent?.ToBytes(),
+                PackInUse == _pack ? null : PackInUse.ModelText
+            ).Write();
+
+    /// <inheritdoc cref="LeakMonitor.Step"/>
+    public IReadOnlyList<MonitorEvent> Step(DateTimeOffset hourStart, ReadOnlySpan<double> values)
+    {
+        if (_recent is null)
+        {
+            return Monitor.Step(hourStart, values);
+        }
+
+        List<MonitorEvent> news = PendingReview is null ? [] : Apply(PendingReview.Run());
+        (int hour, int? before) = (Hours.NumberOf(hourStart), LastHour);
+        news.AddRange(Monitor.Step(hourStart, values));
+        _recent.Add(hour, before, values);
+        if (hour % Hours.Day == 0 && _reviews.SurveysOldLeaks)
+        {
+            news.AddRange(LookForRepairs());
+        }
+
+        PendingReview = DueReview();
+        return news;
+    }
+
+    /// <summary>Feeds stored readings in time order, as the gateway would have.</summary>
+    /// <param name="afterHour">Called with each hour's index, once it has been taken.</param>
+    /// <returns>Every event in its last state, in the order of detection.</returns>
+    public IReadOnlyList<MonitorEvent> Replay(HourlyReadings readings, Action<int>? afterHour = null)
+    {
+        // The monitor lets go of old events, so they are gathered as they come.
+        var events = new OrderedDictionary<string, MonitorEvent>();
+        void Gather(IEnumerable<MonitorEvent> some)
+        {
+            foreach (MonitorEvent told in some)
+            {
+                events[told.Id] = told;
+            }
+        }
+
+        for (int hour = 0; hour < readings.HourCount; hour++)
+        {
+            Gather(Step(readings.TimeOf(hour), readings[hour]));
+            afterHour?.Invoke(hour);
+        }
+
+        Gather(Events);
+        return [.. events.Values.OrderBy(told => told.DetectedAt)];
+    }
+
+    public IReadOnlyList<MonitorEvent> Mark(string eventId, LeakVerdict verdict) =>
+        _events.Mark(eventId, verdict, Now) is { } oldLeak ? [oldLeak] : AfterOrder(Monitor.Mark(eventId, verdict));
+
+    public IReadOnlyList<MonitorEvent> DeclareChange(DateTimeOffset at, string note)
+    {
+        IReadOnlyList<MonitorEvent> news = Monitor.DeclareChange(at, note);
+        _state.Changes.Add(Hours.NumberOf(at) + 1);
+        return AfterOrder(news);
+    }
+
+    public IReadOnlyList<MonitorEvent> Exclude(DateTimeOffset from, DateTimeOffset to)
+    {
+        IReadOnlyList<MonitorEvent> news = Monitor.Exclude(from, to);
+        _state.Exclusions.Add(new Period(from, to));
+        return AfterOrder(news);
+    }
+
+    public IReadOnlyList<MonitorEvent> Relearn(DateTimeOffset from)
+    {
+        IReadOnlyList<MonitorEvent> news = Monitor.Relearn(from);
+        _state.Changes.Add(Math.Min(Hours.NumberOf(from), LastHour + 1 ?? int.MaxValue));
+        _state.NextReviewHour = 0;
+        return AfterOrder(news);
+    }
+
+    /// <summary>An order may change which hours are quiet.</summary>
+    private IReadOnlyList<MonitorEvent> AfterOrder(IReadOnlyList<MonitorEvent> news)
+    {
+        DateTimeOffset forgotten = Now.AddHours(-RecentHours.Capacity);
+        _state.Changes.RemoveAll(hour => Hours.TimeOf(hour) < forgotten);
+        _state.Exclusions.RemoveAll(period => period.To < forgotten);
+        PendingReview = DueReview();
+        return news;
+    }
+
+    private Review? DueReview()
+    {
+        if (_recent is null || !Monitor.IsWatching || LastHour is not int hour || hour < _state.NextReviewHour)
+        {
+            return null;
+        }
+
+        HourlyReadings quiet = Quiet(RecentHours.Capacity);
+        int[] read =
+        [
+            .. Enumerable.Range(0, quiet.HourCount).Where(index => quiet[index].ContainsAnyExcept(double.NaN)),
+        ];
+        if (read.Length < LeastQuietHours)
+        {
+            _state.NextReviewHour = hour + Hours.Day;
+            return null;
+        }
+
+        double leastGain =
+            !_reviews.MendsModel ? double.PositiveInfinity
+            : PackInUse != _pack && hour < _state.MendedHour + (4 * QuarterHours) ? LeastGainAgain
+            : LeastGain;
+        HourlyReadings newest = quiet.Between(quiet.TimeOf(read[Math.Max(0, read.Length - MostQuietHours)]), null);
+        return new Review(_pack, PackInUse, newest, _options.TimeZone, leastGain);
+    }
+
+    /// <summary>The last hours, without those of leaks, faults, exclusions, and the network as it was before a change or a repair.</summary>
+    private HourlyReadings Quiet(int hourCount)
+    {
+        HourlyReadings readings = _recent!.Last(hourCount, LastHour!.Value);
+        QuietHours.Keep(readings, Monitor.Events);
+        _state.Exclusions.ForEach(period => QuietHours.Blank(readings, period.From, period.To));
+        foreach (DateTimeOffset change in _state.Changes.Select(Hours.TimeOf).Where(change => change <= Now))
+        {
+            QuietHours.Blank(readings, readings.Start, change);
+        }
+
+        return readings;
+    }
+
+    private List<MonitorEvent> Apply(ReviewResult? result)
+    {
+        int hour = LastHour!.Value;
+        _state.NextReviewHour = hour + (result is null ? 2 * Hours.Week : QuarterHours);
+        if (result is null)
+        {
+            return [];
+        }
+
+        if (result.MendedPack is { } mended)
+        {
+            (Monitor, PackInUse, _state.MendedHour) = (
+                LeakMonitor.Load(Monitor.Save(), mended, _options),
+                mended,
+                hour + 1
+            );
+        }
+
+        LeakEvent[] watched = [.. Monitor.Events.OfType<LeakEvent>().Where(leak => leak.EndedAt is null)];
+        return
+        [
+            .. _reviews.MendsModel ? _events.NoteValves(result, Now) : [],
+            .. _reviews.SurveysOldLeaks ? _events.NoteLeaks(result, watched, Now) : [],
+        ];
+    }
+
+    /// <summary>One fall of the inflow ends one leak: the one that it fits best.</summary>
+    private List<MonitorEvent> LookForRepairs()
+    {
+        List<OldLeakEvent> open = _events.OpenLeaks.FindAll(leak => _state.Effects.ContainsKey(leak.Id));
+        if (open.Count == 0)
+        {
+            return [];
+        }
+
+        HourlyReadings readings = Quiet(RepairHours);
+        List<SteadyHour> hours = SteadyHours.Find(_pack.Plan, readings, _options.TimeZone);
+        int firstAfter = RepairHours - (RepairTest.DaysAfter * Hours.Day);
+        (OldLeakEvent? repaired, double? savedM3s) = open.Select(leak =>
+                (
+                    Leak: leak,
+                    Saved: RepairTest.SavedM3s(hours, firstAfter, leak.FlowLps / 1000, _state.Effects[leak.Id])
+                )
+            )
+            .Where(test => test.Saved is not null)
+            .OrderBy(test => Math.Abs(Math.Log(1000 * test.Saved!.Value / test.Leak.FlowLps)))
+            .FirstOrDefault();
+        if (savedM3s is null)
+        {
+            return [];
+        }
+
+        _state.Changes.Add(Hours.NumberOf(Now));
+        return [_events.NoteRepair(repaired, savedM3s.Value, readings.TimeOf(firstAfter))];
+    }
+}

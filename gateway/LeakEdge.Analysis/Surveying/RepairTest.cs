@@ -1,0 +1,121 @@
+// Whether an old leak has stopped, from the last few days against those before. It needs no hydraulics. Each day gives
+// two measures of the leak's flow, up to a constant:
+//
+//     by inflow      the mean inflow of the night
+//     by pressures   sᵀW·r / sᵀW·s, with r each channel's residual about a parabola in the inflow for each pump state,
+//                    W the inverse of r's covariance, and s the leak's effects at the same inflow
+//
+// Each measure's change is that of its median, with an error from its scatter on the days before. They are averaged by
+// the inverse of their variances. A repair is a fall of at least half the leak's flow that both agree with.
+
+using LeakEdge.Analysis.Calibration;
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace LeakEdge.Analysis.Surveying;
+
+internal static class RepairTest
+{
+    public const int DaysAfter = 4;
+
+    private const int LeastDaysBefore = 6;
+    private const double SureSigmas = 4;
+    private const double AgreeingSigmas = 3;
+
+    /// <summary>How much of the covariance's diagonal is added to it, so that its inverse is steady.</summary>
+    private const double Shrinkage = 0.1;
+
+    /// <summary>Neither measure is trusted beyond this share of the leak's flow.</summary>
+    private const double LeastError = 0.1;
+
+    /// <summary>The flow that has stopped, or null if the leak still runs or the days are too few.</summary>
+    /// <param name="firstAfter">The index of the first hour that may follow the repair. The day before it is left out.</param>
+    /// <param name="effects">See <see cref="OldLeak.Effects"/>.</param>
+    public static double? SavedM3s(IReadOnlyList<SteadyHour> hours, int firstAfter, double flowM3s, double[] effects)
+    {
+        SteadyHour[] before = [.. hours.Where(hour => hour.Index < firstAfter - Hours.Day)],
+            after = [.. hours.Where(hour => hour.Index >= firstAfter)];
+        if (before.Length < LeastDaysBefore * Hours.Day / 2 || after.Length < DaysAfter * Hours.Day / 2)
+        {
+            return null;
+        }
+
+        (double Change, double Sigma) Measure(Func<SteadyHour, double> value)
+        {
+            double[] ByDay(SteadyHour[] some) =>
+                [
+                    .. some.GroupBy(hour => (hour.Index - some[0].Index) / Hours.Day)
+                        .Select(day => day.Select(value).Where(double.IsFinite).Mean())
+                        .Where(double.IsFinite),
+                ];
+            (double[] earlier, double[] later) = (ByDay(before), ByDay(after));
+
+            // Days are not independent, so the later days together count as two.
+            double sigma = Math.Max(earlier.StandardDeviation() / Math.Sqrt(2), LeastError * flowM3s);
+            return earlier.Length < LeastDaysBefore || later.Length < DaysAfter - 1
+                ? (double.NaN, double.NaN)
+                : (later.Median() - earlier.Median(), sigma);
+        }
+
+        (double Change, double Sigma)[] measures =
+        [
+            Measure(hour => NightInflow.IsNight(hour) ? hour.InflowM3s : double.NaN),
+            Measure(FlowByPressures(before, effects)),
+        ];
+        measures = Array.FindAll(measures, measure => double.IsFinite(measure.Change + measure.Sigma));
+        double information = measures.Sum(measure => 1 / Dense.Square(measure.Sigma));
+        double saved = -measures.Sum(measure => measure.Change / Dense.Square(measure.Sigma)) / information;
+        bool allAgree = measures.All(measure =>
+            -measure.Change > Math.Max(0, (flowM3s / 2) - (AgreeingSigmas * measure.Sigma))
+        );
+        return allAgree && saved > Math.Max(flowM3s / 2, SureSigmas / Math.Sqrt(information)) ? saved : null;
+    }
+
+    private static Func<SteadyHour, double> FlowByPressures(SteadyHour[] before, double[] effects)
+    {
+        bool IsUsed(int channel) =>
+            Math.Abs(effects[channel]) > 1e-6
+            && before.Count(hour => double.IsFinite(hour.Channels[channel])) > 0.8 * before.Length;
+        int[] channels = [.. Enumerable.Range(0, effects.Length).Where(IsUsed)];
+        int[] pumpStates = [.. before.Select(hour => hour.PumpState).Distinct()];
+        double meanInflow = before.Average(hour => hour.InflowM3s);
+        double[] Terms(SteadyHour hour) =>
+            [
+                .. pumpStates.Select(state => state == hour.PumpState ? 1.0 : 0),
+                hour.InflowM3s / meanInflow,
+                Dense.Square(hour.InflowM3s / meanInflow),
+            ];
+        double[][] terms = Array.ConvertAll(before, Terms);
+        double[][] parabolas = Array.ConvertAll(channels, channel =>
+            LeastSquares.Fit(terms, Array.ConvertAll(before, hour => hour.Channels[channel]))
+        );
+        double[] Residuals(SteadyHour hour)
+        {
+            double[] own = Terms(hour);
+            return
+            [
+                .. channels.Zip(parabolas, (channel, parabola) => hour.Channels[channel] - Dense.Dot(parabola, own)),
+            ];
+        }
+
+        int size = channels.Length;
+        double[] covariance = new double[size * size];
+        foreach (double[] residuals in before.Select(Residuals).Where(hour => hour.All(double.IsFinite)))
+        {
+            for (int row = 0; row < size; row++)
+            {
+                Dense.AddScaled(covariance.Row(row, size), residuals[row], residuals);
+                covariance[(row * size) + row] += Shrinkage * Dense.Square(residuals[row]);
+            }
+        }
+
+        double[] pattern = Array.ConvertAll(channels, channel => effects[channel]),
+            weights = [.. pattern];
+        Dense.Cholesky(covariance, size);
+        Dense.Solve(covariance, weights);
+        double information = Dense.Dot(weights, pattern);
+        return hour =>
+            pumpStates.Contains(hour.PumpState) ? Dense.Dot(weights, Residuals(hour)) / information : double.NaN;
+    }
+}
