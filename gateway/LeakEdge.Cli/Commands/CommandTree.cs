@@ -4,7 +4,7 @@ namespace LeakEdge.Cli.Commands;
 
 internal static class CommandTree
 {
-    /// <summary>In the order of the help: the office first, then the pit, then the kiosk.</summary>
+    /// <summary>In the order of the help: the office first, then the pit, then the kiosk, then the control room.</summary>
     public static RootCommand Create(Terminal terminal) =>
         new("Finds leaks in a water network from a few loggers, and says which pipes to search.")
         {
@@ -42,5 +42,6 @@ internal static class CommandTree
             SwapPackCommand.Create(terminal),
             ClockCommand.Create(terminal),
             CertificateCommand.Create(terminal),
+            HubCommand.Create(terminal),
         };
 }

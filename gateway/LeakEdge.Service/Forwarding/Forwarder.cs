@@ -40,6 +40,7 @@ internal sealed class Forwarder(
     /// <summary>Messages that the broker will not take, and when to offer each again. They must not hold up the rest.</summary>
     private readonly Dictionary<long, (int Tries, TimeSpan RetryAt)> _troubled = [];
 
+    private readonly RecentMessages _recent = new();
     private readonly long _startedAt = time.GetTimestamp();
     private int _failures;
     private TimeSpan _retryAt;
@@ -76,7 +77,7 @@ internal sealed class Forwarder(
                 _statusSent = status;
             }
 
-            return await SendAsync(cancellation);
+            return await SendAsync(cancellation) || await ResendAsync(cancellation);
         }
         catch (IOException failure) when (failure is not StorageException)
         {
@@ -161,6 +162,7 @@ internal sealed class Forwarder(
 
                 _troubled.Remove(message.Number);
                 _delivered.Add(message.Number);
+                _recent.Acknowledged(message.Topic, payload, Elapsed);
                 _failures = 0;
             }
 
@@ -170,6 +172,18 @@ internal sealed class Forwarder(
         {
             ForgetDelivered();
         }
+    }
+
+    private async Task<bool> ResendAsync(CancellationToken cancellation)
+    {
+        if (_recent.Next is not { } wrapped || Elapsed - _connectedAt < RecentMessages.Pause)
+        {
+            return false;
+        }
+
+        await uplink.PublishAsync(Outbox.FullTopic(site, RecentMessages.Topic), wrapped, cancellation);
+        _recent.Resent();
+        return true;
     }
 
     private OutboxMessage? Next()
@@ -213,6 +227,8 @@ internal sealed class Forwarder(
 
     private void BackOff(string cause)
     {
+        _recent.ConnectionLost(Elapsed);
+
         // A connection that is dropped again at once, as when two gateways share a name, goes on backing off.
         bool wasSteady = Status.State == UplinkState.Up && Elapsed - _connectedAt > 2 * LongestBackoff;
         _failures = wasSteady ? 1 : _failures + 1;

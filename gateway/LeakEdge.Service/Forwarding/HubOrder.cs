@@ -16,8 +16,16 @@ internal sealed record HubOrder(string Id, string Order, string Event, string By
     /// <summary>To assign: the crew's name. Null takes the leak off its crew.</summary>
     public string? Crew { get; init; }
 
-    /// <summary>To mark.</summary>
+    public static IReadOnlyList<string> Verdicts { get; } = ["found", "false", "nothing-found", "take-back"];
+
+    /// <summary>To mark: one of <see cref="Verdicts"/>.</summary>
     public string? Verdict { get; init; }
+
+    /// <summary>Of a leak that was found.</summary>
+    public string? Pipe { get; init; }
+
+    /// <summary>Of a leak that was found.</summary>
+    public double? FlowLps { get; init; }
 
     public string? Note { get; init; }
 

@@ -27,6 +27,7 @@ internal sealed class Whereabouts(
     public const int MostLines = 120;
     public const int MostStreets = 10;
 
+    private const int MostNearbyMains = 80;
     private const int MostPointsInLine = 12;
 
     private (SitePack Pack, Drawing Drawing)? _drawn;
@@ -92,6 +93,24 @@ internal sealed class Whereabouts(
         return lines;
     }
 
+    /// <summary>Straight from end to end: they only show a reader where the search area lies.</summary>
+    private static IEnumerable<double[]?[]> MainsNear(Network network, Drawing drawing, int start, int[] searchArea)
+    {
+        MapPoint middle = drawing.MiddleOf(start);
+        double DistanceTo(int node) =>
+            double.Hypot(drawing.XScale * (drawing.Nodes[node].X - middle.X), drawing.Nodes[node].Y - middle.Y);
+
+        return Enumerable
+            .Range(0, network.Links.Length)
+            .Except(searchArea.Take(MostLines))
+            .Select(index => network.Links[index])
+            .OrderBy(link => Math.Min(DistanceTo(link.From), DistanceTo(link.To)))
+            .Take(MostNearbyMains)
+            .Select(link =>
+                new[] { Position(drawing, drawing.Nodes[link.From]), Position(drawing, drawing.Nodes[link.To]) }
+            );
+    }
+
     private object DescribeSite()
     {
         if (Drawn() is not var (pack, drawing))
@@ -130,6 +149,7 @@ internal sealed class Whereabouts(
             Position = start < 0 ? null : Position(drawing, drawing.MiddleOf(start)),
             Lines = lines,
             LinesLeftOut = links.Length - lines?.Count,
+            NearbyMains = lines is null || start < 0 ? null : MainsNear(network, drawing, start, links),
         };
     }
 

@@ -71,7 +71,7 @@ internal static class HubOrders
         if (order.Order == HubOrderKinds.Mark)
         {
             // The monitor takes it in its turn, and may still refuse.
-            sql.AwaitOwnOrder(order.Id, sql.AddOrder(new MarkOrder(order.Event, VerdictOf(order)!.Value), now));
+            sql.AwaitOwnOrder(order.Id, sql.AddOrder(ReportOf(order)!, now));
             return $"{told} marks it as {order.Verdict}";
         }
 
@@ -106,16 +106,21 @@ internal static class HubOrders
             return $"this gateway has no event {UserText.Quote(order.Event ?? "")}";
         }
 
-        return order.Order == HubOrderKinds.Mark && VerdictOf(order) is null
+        return order.Order == HubOrderKinds.Mark && ReportOf(order) is null
             ? $"this gateway knows no verdict {UserText.Quote(order.Verdict ?? "")}"
             : null;
     }
 
-    private static LeakVerdict? VerdictOf(HubOrder order) =>
-        order.Verdict switch
+    private static CrewOrder? ReportOf(HubOrder order)
+    {
+        CrewOrder? report = order.Verdict switch
         {
-            "found" => LeakVerdict.Found,
-            "false" => LeakVerdict.False,
+            "found" => new MarkOrder(order.Event, LeakVerdict.Found) { Pipe = order.Pipe, FlowLps = order.FlowLps },
+            "false" => new MarkOrder(order.Event, LeakVerdict.False),
+            "nothing-found" => new SearchedOrder(order.Event),
+            "take-back" => new TakeBackOrder(order.Event),
             _ => null,
         };
+        return report is null ? null : report with { Note = order.Note, By = order.By };
+    }
 }

@@ -1,0 +1,110 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using LeakEdge.Hub.Storage;
+using LeakEdge.Input;
+
+namespace LeakEdge.Hub.Access;
+
+internal sealed record User(string Name, string Role)
+{
+    public const string Viewer = "view";
+    public const string Operator = "operate";
+
+    public bool MayOperate => Role == Operator;
+}
+
+/// <summary>The hub's named users. Names are kept in lower case.</summary>
+internal static class Users
+{
+    public const int ShortestPassword = 12;
+    public const int LongestPassword = 200;
+
+    private const int LongestName = 60;
+
+    /// <summary>Adds a user, or gives one a new password and role. Either way that user's sessions end.</summary>
+    public static void SetUser(this Store store, User user, string password, DateTimeOffset now)
+    {
+        string name = user.Name.ToLowerInvariant();
+        if (
+            name.Length is 0 or > LongestName
+            || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.' or '@')
+        )
+        {
+            throw new InputException(
+                $"a user's name has 1 to {LongestName} letters, digits, dots, hyphens, underscores or @"
+            );
+        }
+
+        if (password.Length is < ShortestPassword or > LongestPassword)
+        {
+            throw new InputException($"a password has from {ShortestPassword} to {LongestPassword} characters");
+        }
+
+        string hash = PasswordHash.Of(password);
+        store.Write(session =>
+        {
+            session.Execute(
+                "INSERT INTO users VALUES ($1, $2, $3) ON CONFLICT (name) DO UPDATE SET role = $2, password_hash = $3",
+                name,
+                user.Role,
+                hash
+            );
+            session.Execute("DELETE FROM sessions WHERE name = $1", name);
+            session.Record(new AuditEntry(now, AuditTrail.Console, "set-user") { Detail = $"{name} may {user.Role}" });
+        });
+    }
+
+    public static void RemoveUser(this Session session, string name, DateTimeOffset now)
+    {
+        name = name.ToLowerInvariant();
+        if (session.Execute("DELETE FROM users WHERE name = $1", name) == 0)
+        {
+            throw new InputException($"there is no user {UserText.Quote(name)}");
+        }
+
+        session.Execute("DELETE FROM sessions WHERE name = $1", name);
+        session.Record(new AuditEntry(now, AuditTrail.Console, "remove-user") { Detail = name });
+    }
+
+    public static List<User> AllUsers(this Session session) =>
+        session.Query("SELECT name, role FROM users ORDER BY name", row => new User(row.Text(), row.Text()));
+
+    public static bool HasUsers(this Session session) => session.Integer("SELECT count(*) FROM users") > 0;
+
+    public static string? PasswordHashOf(this Session session, string name) =>
+        session.Query("SELECT password_hash FROM users WHERE name = $1", row => row.Text(), name).FirstOrDefault();
+}
+
+/// <summary>Stored as <c>pbkdf2-sha256$iterations$salt$hash</c>, so that a later release can raise the cost.</summary>
+internal static class PasswordHash
+{
+    private const string Scheme = "pbkdf2-sha256";
+    private const int Iterations = 600_000;
+
+    public static string Of(string password)
+    {
+        byte[] salt = RandomNumberGenerator.GetBytes(16);
+        return $"{Scheme}${Iterations}${Convert.ToBase64String(salt)}${Convert.ToBase64String(Derive(password, salt, Iterations))}";
+    }
+
+    /// <summary>It takes as long with no stored hash, so the time does not tell which names exist.</summary>
+    public static bool Matches(string password, string? stored)
+    {
+        if (stored?.Split('$') is not [Scheme, var iterations, var salt, var hash])
+        {
+            Of(password);
+            return false;
+        }
+
+        byte[] derived = Derive(
+            password,
+            Convert.FromBase64String(salt),
+            int.Parse(iterations, CultureInfo.InvariantCulture)
+        );
+        return CryptographicOperations.FixedTimeEquals(derived, Convert.FromBase64String(hash));
+    }
+
+    private static byte[] Derive(string password, byte[] salt, int iterations) =>
+        Rfc2898DeriveBytes.Pbkdf2(Encoding.UTF8.GetBytes(password), salt, iterations, HashAlgorithmName.SHA256, 32);
+}

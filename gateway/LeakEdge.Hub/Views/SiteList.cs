@@ -1,0 +1,69 @@
+using System.ComponentModel;
+using LeakEdge.Hub.Messages;
+using LeakEdge.Hub.Settings;
+using LeakEdge.Hub.Storage;
+
+namespace LeakEdge.Hub.Views;
+
+[Description("A site, and whether its gateway is in touch.")]
+internal sealed record SiteView(
+    string Site,
+    [property: Description("[longitude, latitude] of its middle, if its coordinate system is set.")] double[]? Position,
+    DateTimeOffset HeardAt,
+    [property: Description("False for a site that is known only from files, which is never counted as silent.")]
+        bool HasLink,
+    [property: Description("The gateway's last status: online, stopped or offline.")] string? State,
+    DateTimeOffset? StateSince,
+    string? Problem,
+    [property: Description("The price of lost water: the site's own, or else the hub's.")] double? CostPerM3,
+    string? Currency
+)
+{
+    public bool IsSilent { get; init; }
+}
+
+internal static class SiteList
+{
+    public const int MostSites = 50_000;
+
+    /// <summary>All that have not been retired, by name.</summary>
+    public static Dictionary<string, SiteView> Sites(this Session session, HubSettings settings, DateTimeOffset now) =>
+        session
+            .Query(
+                """
+                SELECT name, longitude, latitude, heard_at, has_link, state, state_since, problem, cost_per_m3, currency
+                FROM sites WHERE is_retired = 0 LIMIT $1
+                """,
+                row => Complete(Read(row), settings, now),
+                MostSites
+            )
+            .ToDictionary(site => site.Site);
+
+    private static SiteView Read(Columns row) =>
+        new(
+            row.Text(),
+            row.Position(),
+            row.Time(),
+            row.Flag(),
+            row.TextOrNull(),
+            row.TimeOrNull(),
+            row.TextOrNull(),
+            row.Real(),
+            row.TextOrNull()
+        );
+
+    private static SiteView Complete(SiteView site, HubSettings settings, DateTimeOffset now)
+    {
+        bool isUnheard = now - site.HeardAt > settings.Silence.Unheard;
+        bool isCutOff =
+            site.State is not (null or StatusMessage.Online)
+            && now - site.StateSince > settings.Silence.Offline
+            && now - site.HeardAt > settings.Silence.Offline;
+        return site with
+        {
+            IsSilent = site.HasLink && (isUnheard || isCutOff),
+            CostPerM3 = site.CostPerM3 ?? settings.Work.CostPerM3,
+            Currency = site.CostPerM3 is null ? settings.Work.Currency : site.Currency ?? "",
+        };
+    }
+}
