@@ -14,6 +14,7 @@ internal static class CommandTree
             PackCommand.Create(terminal),
             LocateCommand.Create(terminal),
             ReplayCommand.Create(terminal),
+            LossesCommand.Create(terminal),
             CalibrateCommand.Create(terminal),
             CoverageCommand.Create(terminal),
             PlaceCommand.Create(terminal),
