@@ -20,6 +20,7 @@ internal static class CommandTree
             PlaceCommand.Create(terminal),
             NextLoggerCommand.Create(terminal),
             NarrowCommand.Create(terminal),
+            StepTestCommand.Create(terminal),
             SimulateCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             LoggerCommand.Create(terminal),
