@@ -115,6 +115,25 @@ public sealed class DatabaseTests : IDisposable
     }
 
     [Fact]
+    public void Overwritten_pages_that_were_free_need_no_rebuild_and_lose_nothing()
+    {
+        Fill(seed: 4, snapshots: true);
+        using (Database database = Open())
+        {
+            // As after a full disk: the probe leaves a megabyte of free pages at the file's end.
+            Assert.True(database.TryWritingAgain());
+        }
+
+        List<string> before = Dump();
+        Assert.False(Damage.WouldHitPagesInUse(FilePath));
+
+        Damage.Do(FilePath, "pages");
+
+        Assert.Null(Recovery.RebuildIfDamaged(FilePath));
+        Assert.Equal(before, Dump());
+    }
+
+    [Fact]
     public void A_database_that_has_lost_its_last_transactions_gets_them_back()
     {
         Fill(seed: 3, snapshots: true);

@@ -1,15 +1,19 @@
+using System.IO.Compression;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
+using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Forwarding;
 using LeakEdge.Service.Health;
+using LeakEdge.Service.Restoring;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Service.Tests;
 
-/// <summary>Samples/site-v1 was written by the first release and is never made again. Every later one must open it whole.</summary>
+/// <summary>The samples were written by the first release and are never made again. Every later one must open them whole.</summary>
 public class StoredSiteTests
 {
     [Theory]
@@ -57,6 +61,65 @@ public class StoredSiteTests
         Assert.Equal(
             new ChangeOrder(day, "PRV lowered"),
             Assert.Single(database.Read(sql => sql.PendingOrders())).Order
+        );
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_open_leak_of_a_released_site_or_backup_goes_on_as_the_same_event_even_through_late_readings(
+        bool isRestored
+    )
+    {
+        using var scratch = new ScratchFolder();
+        var folder = new SiteFolder(scratch.PathOf("north"));
+        string sample = Checkout.PathOf("tests/LeakEdge.Service.Tests/Samples/backup-v1");
+        var clock = new SimulatedClock(new DateTimeOffset(2025, 5, 20, 0, 0, 0, TimeSpan.Zero));
+        if (isRestored)
+        {
+            Backup.Restore(Path.Combine(sample, "backup.zip"), folder, clock.TrueTime);
+        }
+        else
+        {
+            ZipFile.ExtractToDirectory(Path.Combine(sample, "backup.zip"), folder.Root);
+        }
+
+        using var gateway = Gateway.Open(
+            folder,
+            new Surroundings
+            {
+                Time = clock,
+                SystemClock = clock,
+                FlushesToDisk = false,
+            }
+        );
+        IReadOnlyList<Sensor> sensors = PackFile.Read(folder.Pack).Sensors;
+        string[] lines = File.ReadAllLines(Path.Combine(sample, "next-days.csv"));
+        LeakEvent ImportAndFindLeak(IEnumerable<string> rows)
+        {
+            new Importer(gateway.Site, sensors, new(), _ => { }).Import([
+                scratch.Write("part.csv", string.Join('\n', rows.Prepend(lines[0]))),
+            ]);
+            gateway.Give(new CatchUpOrder(StopsWaiting: true));
+            return Assert.Single(
+                gateway.Site.Database.Read(sql => sql.Events()).Select(stored => stored.Event).OfType<LeakEvent>(),
+                leak => leak.Status != LeakStatus.Dismissed
+            );
+        }
+
+        LeakEvent next = ImportAndFindLeak(lines[25..49]);
+        LeakEvent afterLateDay = ImportAndFindLeak(lines[1..25]);
+        LeakEvent last = ImportAndFindLeak(lines[49..]);
+
+        Assert.All([next, afterLateDay, last], leak =>
+            Assert.Equal(("leak-20250430-1", next.Pipe, next.LocatedAt), (leak.Id, leak.Pipe, leak.LocatedAt))
+        );
+        Assert.Equal(
+            [LeakStatus.Located, LeakStatus.Located, LeakStatus.Repaired],
+            [next.Status, afterLateDay.Status, last.Status]
+        );
+        Assert.IsType<ExcludeOrder>(
+            Assert.Single(gateway.Site.Database.Read(sql => sql.TimelineFrom(DateTimeOffset.UnixEpoch))).Order
         );
     }
 }

@@ -2,8 +2,10 @@ using LeakEdge.Analysis.Readings;
 using LeakEdge.Logger;
 using LeakEdge.Logger.Sim;
 using LeakEdge.Protocol;
+using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Storage;
+using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Service.Tests;
 
@@ -27,8 +29,10 @@ internal sealed class World : IDisposable
         _diskBackAtHour = -1,
         _radioBackAtHour;
 
-    public World(int seed)
+    /// <param name="hasOrdinaryDays">Adds the <see cref="OrdinaryDays"/> of a utility to the faults.</param>
+    public World(int seed, bool hasOrdinaryDays)
     {
+        OrdinaryDays = hasOrdinaryDays ? new OrdinaryDays(Site, new Random(seed)) : null;
         (_seed, _random) = (seed, new Random(seed));
         _fleet.Loggers.AddRange(District.Sensors.Select(Install));
         Site.Uplink.LosesAcknowledgement = _ => !IsCalm && Happens("lost upstream acknowledgements", 0.1);
@@ -40,7 +44,16 @@ internal sealed class World : IDisposable
 
     public List<string> WrongTimesHandedOut { get; } = [];
 
-    public string DamageDone { get; private set; }
+    public OrdinaryDays OrdinaryDays { get; }
+
+    /// <summary>False if the damage fell on free pages alone.</summary>
+    public bool DamageHitData { get; private set; }
+
+    /// <summary>The true times at which each journal's clock was made to jump.</summary>
+    public List<(uint Journal, DateTimeOffset At)> ClockJumps { get; } = [];
+
+    /// <summary>The calls in which a logger delivered all that it had, to a gateway that knew the time.</summary>
+    public List<(uint Journal, DateTimeOffset At)> TimedCalls { get; } = [];
 
     private int Hour => (int)(Site.Clock.TrueTime - District.Start).TotalHours;
 
@@ -57,6 +70,9 @@ internal sealed class World : IDisposable
         int damageHour = _random.Next(100, 1100),
             replacementHour = _random.Next(100, 1100),
             diskHour = _random.Next(100, 1100);
+
+        // A board's new key would be lost with the card, so that would be another test.
+        replacementHour = Math.Min(replacementHour, OrdinaryDays?.BackupHour - 1 ?? int.MaxValue);
         for (int hour = 0; hour < Days * 24; hour++)
         {
             if (!IsCalm)
@@ -66,6 +82,13 @@ internal sealed class World : IDisposable
             }
 
             Mend();
+            if (Site.Gateway is { Site.Database.Failure: null } && _diskBackAtHour < 0)
+            {
+                OrdinaryDays?.Live(hour, _fleet.Loggers, forgetCallsSince: time =>
+                    TimedCalls.RemoveAll(call => call.At >= time)
+                );
+            }
+
             _fleet.RunUntil(District.Start.AddHours(hour + 1), Site.Clock.AdvanceTo);
             Site.Clock.AdvanceTo(District.Start.AddHours(hour + 1));
             await WorkAsync();
@@ -77,22 +100,15 @@ internal sealed class World : IDisposable
         Site.Clock.AdvanceTo(lastCall);
         _fleet.Loggers.ForEach(logger => logger.Type("link"));
         await WorkAsync();
+        Site.Gateway.Give(new CatchUpOrder(StopsWaiting: true));
+        await WorkAsync();
     }
 
-    /// <summary>For each logger id, every record that its boards ever wrote to flash.</summary>
-    public IEnumerable<(string Id, IEnumerable<(uint Journal, int Sequence, int Mean)> Records)> Journals() =>
-        _everInstalled.GroupBy(
-            installed => installed.Id,
-            installed => installed.Logger.InspectJournal(),
-            (id, journals) =>
-                (
-                    id,
-                    journals.SelectMany(
-                        journal => journal.Records,
-                        (journal, record) => (journal.JournalId, record.Sequence, record.Channels[0].Mean)
-                    )
-                )
-        );
+    /// <summary>Every record that a board ever wrote to flash, as it was stamped.</summary>
+    public IEnumerable<(string Logger, uint Journal, HourRecord[] Records)> Journals() =>
+        from installed in _everInstalled
+        let journal = installed.Logger.InspectJournal()
+        select (installed.Id, journal.JournalId, journal.Records.ToArray());
 
     public void Dispose() => Site.Dispose();
 
@@ -157,6 +173,15 @@ internal sealed class World : IDisposable
                 );
             }
 
+            if (
+                reply is not null
+                && Site.Site.Clock.Read().Trust != ClockTrust.Unknown
+                && Upload.Decode(frame) is { More: false } upload
+            )
+            {
+                TimedCalls.Add((upload.JournalId, Site.Clock.TrueTime));
+            }
+
             if (reply is not null && !IsCalm && Happens("gateway power cuts between commit and reply", 0.002))
             {
                 CutGatewayPower(hours: 1);
@@ -186,6 +211,7 @@ internal sealed class World : IDisposable
             }
             else if (Happens("logger clock jumps", 0.001))
             {
+                ClockJumps.Add((logger.InspectJournal().JournalId, Site.Clock.TrueTime));
                 logger.JumpClock(TimeSpan.FromHours(_random.Next(-2000, 2000)));
             }
         }
@@ -215,10 +241,10 @@ internal sealed class World : IDisposable
         if (Happens("damaged databases", damages ? 1 : 0))
         {
             CutGatewayPower(hours: 1);
-            Damage.Do(
-                Site.Folder.Database,
-                DamageDone = _random.GetItems(["header", "pages", "truncated", "deleted"], 1)[0]
-            );
+            string how = _random.GetItems(["header", "pages", "truncated", "deleted"], 1)[0];
+            Assert.False(File.Exists(Site.Folder.Database + "-wal"), "A write-ahead log could hide the damage.");
+            DamageHitData = how != "pages" || Damage.WouldHitPagesInUse(Site.Folder.Database);
+            Damage.Do(Site.Folder.Database, how);
         }
         else if (Happens("gateway power cuts", 0.008))
         {
@@ -268,7 +294,7 @@ internal sealed class World : IDisposable
         }
 
         double loss = IsCalm ? 0 : 0.05;
-        foreach (SimulatedRadio radio in _fleet.Loggers.Select(logger => logger.Radio))
+        foreach (var (index, radio) in _fleet.Loggers.Select(logger => logger.Radio).Index())
         {
             (radio.ConnectLoss, radio.UploadLoss, radio.ReplyLoss, radio.StaleReplyChance, radio.PowerCutChance) = (
                 loss,
@@ -277,7 +303,7 @@ internal sealed class World : IDisposable
                 loss,
                 loss / 20
             );
-            radio.InRange = IsCalm || Hour >= _radioBackAtHour;
+            radio.InRange = IsCalm || (Hour >= _radioBackAtHour && OrdinaryDays?.IsOutOfRange(index, Hour) != true);
         }
     }
 }

@@ -10,11 +10,10 @@ internal static class CallInterval
     public static IEnumerable<string> Warnings(SiteSettings site, IEnumerable<(string Name, string Value)> settings)
     {
         var logger = new LoggerSettings();
-        bool isSet =
-            settings.Count(setting =>
-                setting.Name.Equals("call.minutes", StringComparison.OrdinalIgnoreCase)
-                && logger.Set(setting.Name, setting.Value) is null
-            ) > 0;
+        var given = settings.LastOrDefault(setting =>
+            setting.Name.Equals("call.minutes", StringComparison.OrdinalIgnoreCase)
+        );
+        bool isSet = given.Name is not null && logger.Set(given.Name, given.Value) is null;
         TimeSpan interval = TimeSpan.FromMinutes(isSet ? logger.CallMinutes : 0);
         double enoughHours = Math.Ceiling(interval.TotalHours) + 1;
         if (isSet && interval >= site.Monitor.LateWait)

@@ -53,7 +53,14 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
                 site.Clock.Hear(logger.Id, DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds));
             }
 
-            site.Clock.Refresh(sql, sql.FieldLoggerCount());
+            // Loggers that ran on through a power cut carry the time across it, set or not. Never one alone, whose clock may have jumped.
+            int fieldLoggers = sql.FieldLoggerCount();
+            if (fieldLoggers > 1 && !logger.IsLocal && logger.Contact.TimeByUnsetClock(upload) is { } carried)
+            {
+                site.Clock.Hear(logger.Id, carried);
+            }
+
+            site.Clock.Refresh(sql, fieldLoggers);
             ClockReading clock = site.Clock.Read();
             bool isDeferred = site.Clock.AwaitsSecondOpinion(
                 clock,

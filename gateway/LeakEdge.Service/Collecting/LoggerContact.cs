@@ -26,6 +26,9 @@ internal sealed record LoggerContact
     /// <summary>The logger's clock less the gateway's; null if either was not known.</summary>
     public long? ClockErrorS { get; init; }
 
+    /// <summary>The same for a clock that was not set, for as long as the logger has not restarted since it was measured.</summary>
+    public long? UnsetClockErrorS { get; init; }
+
     public int Backlog { get; init; }
 
     public int DroppedRecords { get; init; }
@@ -73,6 +76,7 @@ internal sealed record LoggerContact
         contact = contact with
         {
             At = clock.Now,
+            UnsetClockErrorS = isLive ? logger.Contact.UnsetClockErrorAfter(upload, clock) : before.UnsetClockErrorS,
             InAlarm = isLive ? upload.Alarm : before.InAlarm,
             Backlog = Math.Max(0, contact.Backlog - acknowledged),
             ChannelFaults = upload is { More: false, Records: [.., var newest] }
@@ -113,6 +117,30 @@ internal sealed record LoggerContact
                 clock.Now
             );
         }
+    }
+
+    /// <summary>The true time by this upload's unset clock and the error that it is known to have. Null if there is no telling.</summary>
+    public DateTimeOffset? TimeByUnsetClock(Upload upload) =>
+        !upload.ClockIsSet
+        && upload.JournalId == Journal
+        && upload.Status?.Restarts == Restarts
+        && UnsetClockErrorS is long error
+            ? DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds - error)
+            : null;
+
+    private long? UnsetClockErrorAfter(Upload upload, ClockReading clock)
+    {
+        if (upload.Status is null)
+        {
+            return UnsetClockErrorS;
+        }
+
+        if (upload.ClockIsSet || clock.Trust == ClockTrust.Unknown)
+        {
+            return TimeByUnsetClock(upload) is null ? null : UnsetClockErrorS;
+        }
+
+        return upload.ClockSeconds - clock.Now.ToUnixTimeSeconds();
     }
 
     /// <summary>From a whole hour, since one failed sample is no fault worth a visit.</summary>

@@ -21,11 +21,15 @@ internal readonly record struct Filed(int Stored, int New, int Undated);
 /// <summary>Loggers' records. Each is kept once under its logger, journal and sequence number, and counts once in its sensors' hours.</summary>
 internal static class RecordTable
 {
+    private const string Select = "SELECT journal, sequence, hour, received_at, bytes FROM records WHERE logger = $1";
+
     /// <param name="isLive">False for a walk-by dump, whose clock cannot be compared with the gateway's.</param>
     public static Filed FileRecords(this Sql sql, EnrolledLogger logger, Upload upload, ClockReading clock, bool isLive)
     {
         long[] sensors = [.. logger.Channels.Select(channel => sql.SensorKey(channel.Sensor))];
         var placements = new Placements(sql, logger);
+        var dating = new RecordDating(sql, logger, upload.JournalId);
+        DateTimeOffset latest = clock.Trust == ClockTrust.Unknown ? DateTimeOffset.MaxValue : clock.Now.AddHours(1);
         Filed filed = default;
         DateTimeOffset? newest = null;
         foreach (HourRecord record in upload.Records)
@@ -41,8 +45,8 @@ internal static class RecordTable
                 break;
             }
 
-            bool isInFuture = clock.Trust != ClockTrust.Unknown && time.Hour > clock.Now.AddHours(1);
-            DateTimeOffset? hour = time.Quality == TimeQuality.Uncertain || isInFuture ? null : time.Hour;
+            DateTimeOffset? hour = time.Quality == TimeQuality.Uncertain ? null : dating.Checked(record, time.Hour);
+            hour = hour > latest ? null : hour;
             bool isNew = Insert(sql, logger, upload.JournalId, record, hour, clock.Now);
             if (isNew && hour is not null)
             {
@@ -50,7 +54,21 @@ internal static class RecordTable
                 newest = newest > hour ? newest : hour;
             }
 
-            filed = new Filed(filed.Stored + 1, filed.New + (isNew ? 1 : 0), filed.Undated + (hour is null ? 1 : 0));
+            filed = new Filed(filed.Stored + 1, filed.New + (isNew ? 1 : 0), Undated: 0);
+        }
+
+        if (filed.Stored > 0)
+        {
+            var (first, last) = (upload.Records[0].Sequence, upload.Records[filed.Stored - 1].Sequence);
+            newest = dating.Spread(first, last, latest).Select(hour => (DateTimeOffset?)hour).Append(newest).Max();
+            long? undated = sql.Integer(
+                "SELECT count(*) FROM records WHERE logger = $1 AND journal = $2 AND sequence BETWEEN $3 AND $4 AND hour IS NULL",
+                logger.Key,
+                upload.JournalId,
+                first,
+                last
+            );
+            filed = filed with { Undated = (int)undated! };
         }
 
         foreach (long sensor in newest is null ? [] : sensors)
@@ -63,15 +81,63 @@ internal static class RecordTable
 
     public static List<StoredRecord> RecordsOf(this Sql sql, EnrolledLogger logger) =>
         sql.Query(
-            "SELECT journal, sequence, hour, received_at, bytes FROM records WHERE logger = $1 ORDER BY ifnull(hour, received_at), journal, sequence",
-            row => new StoredRecord(
-                logger.Id,
-                (uint)row.Integer(0),
-                row.TimeOrNull(2),
-                row.Time(3),
-                Decode(row.Bytes(4), (int)row.Integer(1))
-            ),
+            Select + " ORDER BY ifnull(hour, received_at), journal, sequence",
+            row => Read(logger, row),
             logger.Key
+        );
+
+    public static StoredRecord? RecordAt(this Sql sql, EnrolledLogger logger, uint journal, int sequence) =>
+        sql.Query(
+                Select + " AND journal = $2 AND sequence = $3",
+                row => Read(logger, row),
+                logger.Key,
+                journal,
+                sequence
+            )
+            .FirstOrDefault();
+
+    public static StoredRecord? LastDatedRecordBefore(
+        this Sql sql,
+        EnrolledLogger logger,
+        uint journal,
+        int sequence
+    ) =>
+        sql.Query(
+                Select + " AND journal = $2 AND sequence < $3 AND hour IS NOT NULL ORDER BY sequence DESC LIMIT 1",
+                row => Read(logger, row),
+                logger.Key,
+                journal,
+                sequence
+            )
+            .FirstOrDefault();
+
+    /// <summary>The sequence numbers, within a range, of dated records that have an undated neighbour.</summary>
+    public static List<int> DatedBesideUndated(
+        this Sql sql,
+        EnrolledLogger logger,
+        uint journal,
+        int first,
+        int last
+    ) =>
+        sql.Query(
+            """
+            SELECT sequence FROM records AS dated WHERE logger = $1 AND journal = $2 AND sequence BETWEEN $3 AND $4 AND hour IS NOT NULL
+            AND EXISTS (SELECT 1 FROM records WHERE logger = $1 AND journal = $2 AND sequence IN (dated.sequence - 1, dated.sequence + 1) AND hour IS NULL)
+            """,
+            row => (int)row.Integer(0),
+            logger.Key,
+            journal,
+            first,
+            last
+        );
+
+    public static void SetHour(this Sql sql, EnrolledLogger logger, StoredRecord stored, DateTimeOffset hour) =>
+        sql.Execute(
+            "UPDATE records SET hour = $4 WHERE logger = $1 AND journal = $2 AND sequence = $3",
+            logger.Key,
+            stored.Journal,
+            stored.Record.Sequence,
+            hour
         );
 
     public static void AddToHours(this Sql sql, Placements placements, HourRecord record, DateTimeOffset hour)
@@ -97,6 +163,9 @@ internal static class RecordTable
             sql.RemoveLoggedHour(sql.SensorKey(sensor), hour, values.MeanSi(), values.SampleCount);
         }
     }
+
+    private static StoredRecord Read(EnrolledLogger logger, Row row) =>
+        new(logger.Id, (uint)row.Integer(0), row.TimeOrNull(2), row.Time(3), Decode(row.Bytes(4), (int)row.Integer(1)));
 
     private static HourRecord Decode(byte[] bytes, int sequence) =>
         HourRecord.Read(

@@ -78,10 +78,15 @@ internal static class Alerts
         DateTimeOffset? since = null
     ) => Save(sql, new Alert(kind, NewId(sql, kind, now), Revision: 1, summary, subject, since ?? now, now));
 
-    /// <summary>Ends an alert that an earlier gateway of this site left open, unless this one has it too.</summary>
-    public static void EndInheritedAlert(this Sql sql, Alert alert, DateTimeOffset now)
+    /// <summary>Takes an alert as an earlier gateway of this site last sent it. One that it left open is ended, unless this gateway has it too.</summary>
+    public static void InheritAlert(this Sql sql, Alert alert, DateTimeOffset now)
     {
-        if (alert.EndedAt is null && sql.Integer("SELECT 1 FROM alerts WHERE id = $1", alert.Id) is null)
+        long? own = sql.Integer("SELECT revision FROM alerts WHERE id = $1", alert.Id);
+        if (own <= alert.Revision)
+        {
+            Save(sql, alert);
+        }
+        else if (own is null && alert.EndedAt is null)
         {
             Save(
                 sql,
@@ -113,6 +118,14 @@ internal static class Alerts
             row => (row.Integer(7), Read(row)),
             change
         );
+
+    /// <summary>Keeps new ids apart from those that an earlier gateway of this site may have given out.</summary>
+    public static void SkipAlertNumbers(this Sql sql, int count)
+    {
+        long last = sql.LastAlertChange();
+        sql.Execute("DELETE FROM sqlite_sequence WHERE name = 'alerts'");
+        sql.Execute("INSERT INTO sqlite_sequence VALUES ('alerts', $1)", last + count);
+    }
 
     public static long LastAlertChange(this Sql sql) =>
         sql.Integer("SELECT seq FROM sqlite_sequence WHERE name = 'alerts'") ?? 0;

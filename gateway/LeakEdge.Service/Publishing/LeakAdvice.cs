@@ -21,28 +21,26 @@ internal static class LeakAdvice
     /// <summary>A crew that was advised stays advised. What the monitor now thinks is in <see cref="LeakEvent.Latest"/>.</summary>
     public static LeakEvent Keep(LeakEvent leak, LeakEvent? published, SitePack pack)
     {
-        if (published?.LocatedAt is not { } advisedAt)
+        if (published?.LocatedAt is null)
         {
             return leak;
         }
 
-        LeakEvent kept = leak with
-        {
-            DetectedAt = leak.DetectedAt < advisedAt ? leak.DetectedAt : advisedAt,
-            LocatedAt = advisedAt,
-            Pipe = published.Pipe,
-            FlowLps = published.FlowLps,
-            SearchArea = published.SearchArea,
-            SearchLengthM = published.SearchLengthM,
-        };
-        return leak.Status == LeakStatus.Suspected
-            ? kept with
-            {
-                Status = LeakStatus.Located,
-                Summary = Directions(leak.Latest, pack),
-            }
-            : kept;
+        LeakEvent kept = WithAdviceOf(published, leak);
+        return leak.Status == LeakStatus.Suspected ? kept with { Summary = Directions(leak.Latest, pack) } : kept;
     }
+
+    public static LeakEvent WithAdviceOf(LeakEvent advised, LeakEvent leak) =>
+        leak with
+        {
+            Status = leak.Status == LeakStatus.Suspected ? LeakStatus.Located : leak.Status,
+            DetectedAt = leak.DetectedAt > advised.LocatedAt ? advised.LocatedAt.Value : leak.DetectedAt,
+            LocatedAt = advised.LocatedAt,
+            Pipe = advised.Pipe,
+            FlowLps = advised.FlowLps,
+            SearchArea = advised.SearchArea,
+            SearchLengthM = advised.SearchLengthM,
+        };
 
     /// <param name="reports">Those that stand, oldest first.</param>
     public static LeakEvent WithReports(LeakEvent leak, IReadOnlyList<CrewReport> reports, SitePack pack)

@@ -29,7 +29,7 @@ internal sealed class Adoption(Sql sql, DateTimeOffset now)
     {
         foreach (Alert alert in Parse<Alert>(messages, "alerts/").Where(alert => IsId(alert.Id)))
         {
-            sql.EndInheritedAlert(alert, now);
+            sql.InheritAlert(alert, now);
         }
 
         List<MonitorEvent> upstream =
@@ -41,6 +41,7 @@ internal sealed class Adoption(Sql sql, DateTimeOffset now)
         List<MonitorEvent> news = upstream.FindAll(told => !(sql.Event(told.Id)?.Event.Revision >= told.Revision));
         List<MonitorEvent> strangers = news.FindAll(told => sql.Event(told.Id) is null);
         List<MonitorEvent> twins = OwnEventsSinceBackup().FindAll(own => !news.Exists(told => told.Id == own.Id));
+        upstream.Except(news).OfType<LeakEvent>().ToList().ForEach(CompleteOwn);
         news.ForEach(Store);
         foreach (var (stranger, twin) in EventMatching.Pair(strangers, twins))
         {
@@ -130,6 +131,29 @@ internal sealed class Adoption(Sql sql, DateTimeOffset now)
         if (told is LeakEvent leak)
         {
             RepeatReports(leak);
+        }
+    }
+
+    /// <summary>This gateway has gone on with the same leak meanwhile. The earlier one's advice came first, and its crews' reports are news.</summary>
+    private void CompleteOwn(LeakEvent told)
+    {
+        if (
+            sql.Event(told.Id)?.Event is not LeakEvent own
+            || own.Revision == told.Revision
+            || EventMatching.Pair([told], [own]).Count == 0
+        )
+        {
+            return;
+        }
+
+        if (told.LocatedAt is not null && (told.LocatedAt, told.Pipe) != (own.LocatedAt, own.Pipe))
+        {
+            sql.SaveEvent(LeakAdvice.WithAdviceOf(told, own) with { Revision = own.Revision + 1 });
+        }
+
+        if (!sql.HasHadCrewReports(told.Id))
+        {
+            RepeatReports(told);
         }
     }
 

@@ -34,7 +34,9 @@ internal sealed record Restoration(DateTimeOffset BackupAt, DateTimeOffset Resto
         // A replacement's clock may not have been set yet.
         now = now > backupAt ? now : backupAt;
         new Restoration(backupAt, now, MonitorStatus.Read(sql).LastHour?.AddHours(1)).Save(sql);
-        RevisionLeap.Set(sql, new RevisionLeap((int)(now - backupAt).TotalHours + SpareRevisions, now, []));
+        int leap = (int)(now - backupAt).TotalHours + SpareRevisions;
+        RevisionLeap.Set(sql, new RevisionLeap(leap, now, []));
+        sql.SkipAlertNumbers(10 * leap);
         sql.ExpectRecordGaps();
 
         // The backup was made of a running gateway, which is not the same as a power cut.

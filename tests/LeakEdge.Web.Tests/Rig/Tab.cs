@@ -56,6 +56,7 @@ internal sealed class Tab : IAsyncDisposable
     /// <summary>Two fingers on the middle of an element move from one distance apart to another.</summary>
     public async Task PinchAsync(string selector, int fromPixels, int toPixels)
     {
+        await Page.Locator(selector).EvaluateAsync("target => target.scrollIntoView({ block: 'center' })");
         LocatorBoundingBoxResult box = await Page.Locator(selector).BoundingBoxAsync();
         ICDPSession screen = await Page.Context.NewCDPSessionAsync(Page);
         foreach (

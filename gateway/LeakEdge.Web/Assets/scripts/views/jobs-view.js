@@ -78,6 +78,7 @@ export class JobsView {
     const channels = Array.from({ length: LOGGER_CHANNELS }, (_, index) =>
       element("select", { required: index === 0 }, element("option", { value: "" }, "None"), status.sensors.map((sensor) => element("option", { value: sensor.id }, sensor.id))));
     const [network, pin] = [element("input", { autocapitalize: "none" }), element("input", { inputmode: "numeric", autocomplete: "off" })];
+    const passphrase = element("input", { autocapitalize: "none", autocomplete: "off" });
     const replace = element("input", { type: "checkbox" });
     id.addEventListener("input", () => {
       const known = status.loggers.find((logger) => logger.id === id.value);
@@ -85,7 +86,8 @@ export class JobsView {
     });
     const fields = [
       labelled("Logger’s name", id), element("datalist", { id: "known-loggers" }, status.loggers.map((logger) => element("option", { value: logger.id }))),
-      element("div", { class: "pairs" }, channels.map((channel, index) => labelled(`Channel ${index + 1}`, channel)), labelled("Wi-Fi network", network), labelled("Console PIN", pin)),
+      element("div", { class: "pairs" }, channels.map((channel, index) => labelled(`Channel ${index + 1}`, channel)), labelled("Wi-Fi network", network), labelled("Wi-Fi passphrase", passphrase)),
+      labelled("PIN for its console", pin),
       labelled("It replaces the logger of this name, whose key stops working", replace),
     ];
     return requestForm(fields, "Enrol", async () => {
@@ -93,9 +95,10 @@ export class JobsView {
       if (sensors.some((sensor, index) => !sensor && sensors[index + 1])) {
         throw new Refusal(400, "Use the channels in order, with no gap.");
       }
+      const settings = Object.fromEntries([["wifi.ssid", network.value], ["wifi.password", passphrase.value]].filter(([, value]) => value));
       /** @type {{ lines: string[], warnings: string[] }} */
       const { lines, warnings } = await request("POST", "loggers",
-        { id: id.value.trim(), sensors: sensors.filter(Boolean), replace: replace.checked, pin: pin.value || null, settings: network.value ? { "wifi.ssid": network.value } : {} });
+        { id: id.value.trim(), sensors: sensors.filter(Boolean), replace: replace.checked, pin: pin.value || null, settings });
       return [
         ...(await this.done("It is enrolled. At its console, after “unlock PIN” if it has one, enter:")),
         element("textarea", { readonly: true, rows: 8, "aria-label": "Lines for the console" }, lines.join("\n")), ...warningLines(warnings),
