@@ -13,6 +13,11 @@ internal static class EventText
         output.WriteLine(
             $"  Began {Local(told.StartedAt, zone)}, noticed {Local(told.DetectedAt, zone)}, {(told.EndedAt is { } end ? "ended " + Local(end, zone) : "not ended")}"
         );
+        if (told is OldLeakEvent { EndedAt: null } old)
+        {
+            WriteCandidates(output, pack, old.Latest, 5, "    ");
+        }
+
         if (told is not LeakEvent { Status: not LeakStatus.Dismissed } leak)
         {
             return;
@@ -23,8 +28,8 @@ internal static class EventText
         );
         output.WriteLine(
             leak.LocatedAt is { } located
-                ? $"  Crew advised {Local(located, zone)}: start at {pack.Pipes.Describe(leak.Pipe!)}, search {leak.SearchLengthM:0} m of main ({leak.SearchArea.Count} pipes)"
-                : $"  No crew advised: the sensors narrow it only to {leak.Latest.SearchLengthM:0} m of main"
+                ? $"  Crew advised {Local(located, zone)}: start at {pack.Pipes.Describe(leak.Pipe!)}, search {leak.SearchLengthM:0} m of main ({leak.SearchArea.Count} pipes){Chance(leak)}"
+                : $"  No crew {(leak.Waiting is null ? "was advised" : "yet: " + leak.Waiting)}"
         );
         IEnumerable<string> moved = leak
             .Reasons.Sensors.Take(3)
@@ -33,7 +38,10 @@ internal static class EventText
             $"  Because: {string.Join(", ", leak.Reasons.InflowRiseLps is double rise ? moved.Prepend($"inflow {rise:+0.00;-0.00} L/s") : moved)}"
         );
         output.WriteLine($"  Runner-up: {leak.Reasons.RunnerUp} ({Percent(leak.Reasons.RunnerUpProbability)})");
-        WriteCandidates(output, pack, leak.Latest, 5, "    ");
+        if (leak.Reasons.Sensors.Count > 0 && pack.HasModel)
+        {
+            WriteCandidates(output, pack, leak.Latest, 5, "    ");
+        }
     }
 
     public static void WriteCandidates(
@@ -59,6 +67,9 @@ internal static class EventText
                 ),
             indent
         );
+
+    private static string Chance(LeakEvent leak) =>
+        leak.NearbyProbability is double chance ? $"; {Percent(chance)} that it is within {PipeMap.WalkM:0} m" : "";
 
     private static string Percent(double probability) => probability < 0.005 ? "<1%" : $"{100 * probability:0}%";
 

@@ -40,6 +40,12 @@ internal sealed record LeakEvent : MonitorEvent
 
     public double SearchLengthM { get; init; }
 
+    /// <summary>The chance that the leak is within a walk of <see cref="Pipe"/>, as stated when the crew was advised.</summary>
+    public double? NearbyProbability { get; init; }
+
+    /// <summary>While it is suspected: why no crew is advised yet.</summary>
+    public string? Waiting { get; init; }
+
     public required LeakLocation Latest { get; init; }
 
     public double WaterLostM3 { get; init; }

@@ -8,6 +8,9 @@ namespace LeakEdge.Analysis.Events;
 [JsonDerivedType(typeof(SensorFaultEvent), "sensor-fault")]
 [JsonDerivedType(typeof(SensorSilentEvent), "sensor-silent")]
 [JsonDerivedType(typeof(OperationEvent), "operation")]
+[JsonDerivedType(typeof(CustomerEvent), "customer")]
+[JsonDerivedType(typeof(OldLeakEvent), "old-leak")]
+[JsonDerivedType(typeof(ShutValveEvent), "shut-valve")]
 internal abstract record MonitorEvent
 {
     /// <summary>Unique within a site, and made of letters, digits and hyphens.</summary>
@@ -34,7 +37,7 @@ internal abstract record MonitorEvent
     public DateTimeOffset? EndedAt { get; init; }
 }
 
-/// <summary>A sensor gives wrong values and is left out.</summary>
+/// <summary>A sensor gives wrong values, and is corrected or left out.</summary>
 internal sealed record SensorFaultEvent : MonitorEvent
 {
     public required string Sensor { get; init; }
@@ -50,6 +53,7 @@ internal enum SensorFaultMode
     Jump,
     Drift,
     Stuck,
+    Erratic,
 }
 
 /// <summary>A sensor that used to give values has given none for a day.</summary>
@@ -67,4 +71,12 @@ internal sealed record OperationEvent : MonitorEvent
     public double? ChangeM { get; init; }
 
     public Reasons? Reasons { get; init; }
+}
+
+/// <summary>Much water is drawn at one place, but at some hours only. It is learned as usual, and sends no crew.</summary>
+internal sealed record CustomerEvent : MonitorEvent
+{
+    public required string Pipe { get; init; }
+
+    public required double FlowLps { get; init; }
 }

@@ -1,4 +1,5 @@
-// Method auto for a stretch of readings. Residuals and signatures are whitened by the covariance C and stacked over
+// Method auto for several leaks, or for a reference too short to learn from.
+// Residuals and signatures are whitened by the covariance C and stacked over
 // the operating points. For each group of pipes,
 //
 //     flow = sᵀC⁻¹r / sᵀC⁻¹s        z² = (sᵀC⁻¹r)² / sᵀC⁻¹s        P ∝ prior · exp(z² / 2T)
@@ -6,6 +7,8 @@
 // The hours' errors are far from independent, so T is not 1: it is the best group's misfit for each channel, but no
 // less than the signatures' own error allows. Several leaks are found by matching pursuit, with each choice revisited.
 
+using LeakEdge.Analysis.Monitoring;
+using LeakEdge.Analysis.Monitoring.Detection;
 using LeakEdge.Analysis.Numerics;
 
 namespace LeakEdge.Analysis.Locating;
@@ -31,6 +34,34 @@ internal sealed class AutoMethod
         // The signature depends on the leak's size, so the size is found first.
         ReadSignatures(observation.Pack.UsualLeakM3s);
         ReadSignatures(_signatures.Select(Fit).MaxBy(Merit).Amount);
+    }
+
+    /// <summary>With four days of reference or more, one leak is placed by the monitor's own method, which learns the site's noise.</summary>
+    public static LocateAnswer Run(LocateRequest request)
+    {
+        var options = new MonitorOptions { TimeZone = request.TimeZone };
+        Diagnosis? diagnosis = request.Reference is null
+            ? null
+            : ReferenceLocator.Locate(request.Pack, request.Readings, request.Reference, options);
+        if (diagnosis is not null && request.LeakCount == 1)
+        {
+            IReadOnlyList<RankedPipe> places = request.Pack.Pipes.Spread(
+                diagnosis.GroupProbabilities,
+                diagnosis.GroupFlowsM3s
+            );
+            return new LocateAnswer(places, [places[0]], []) { LeakProbability = diagnosis.LeakOverNothing };
+        }
+
+        var method = new AutoMethod(request.Observe(followInflow: true));
+        IReadOnlyList<RankedPipe> ranking = method.Rank();
+        return new LocateAnswer(
+            ranking,
+            request.LeakCount > 1 ? method.FindSeveral(request.LeakCount) : [ranking[0]],
+            []
+        )
+        {
+            LeakProbability = diagnosis?.LeakOverNothing,
+        };
     }
 
     public IReadOnlyList<RankedPipe> Rank()

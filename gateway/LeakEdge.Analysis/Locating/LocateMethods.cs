@@ -37,7 +37,7 @@ internal static class LocateMethods
             "bayes" => BayesMethod.Run(Weighted(), count, options.Seed),
             "vdm" => new VdmMethod(Weighted()).Run(count),
             "ssr" => new SsrMethod(request).Run(),
-            _ => Auto(request),
+            _ => AutoMethod.Run(request),
         };
 
         RankedPipe[] leaks = [.. answer.Leaks.Where(leak => leak.FlowM3s > LeastLeakShare * request.Pack.UsualLeakM3s)];
@@ -58,16 +58,5 @@ internal static class LocateMethods
             Leaks = leaks.Length > 0 ? leaks : [answer.Ranking[0] with { FlowM3s = 0 }],
             Notes = [.. answer.Notes, .. notes.Where(note => note.Applies).Select(note => note.Text)],
         };
-    }
-
-    private static LocateAnswer Auto(LocateRequest request)
-    {
-        var method = new AutoMethod(request.Observe(followInflow: true));
-        IReadOnlyList<RankedPipe> ranking = method.Rank();
-        return new LocateAnswer(
-            ranking,
-            request.LeakCount > 1 ? method.FindSeveral(request.LeakCount) : [ranking[0]],
-            []
-        );
     }
 }

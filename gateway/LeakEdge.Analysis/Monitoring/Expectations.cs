@@ -1,35 +1,95 @@
-using LeakEdge.Analysis.Monitoring.Evidence;
-using LeakEdge.Analysis.Monitoring.Tracking;
+// Expected values for charts and for the loggers. Nothing here feeds back into detection.
+//
+//     expected = regression at the measured inputs + the median residual of the last two days
+//
+// The second term follows a creeping zero. Known leaks and faults are not in it, so they show as a gap.
+
+using LeakEdge.Analysis.Monitoring.Baseline;
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using MathNet.Numerics.Statistics;
 
 namespace LeakEdge.Analysis.Monitoring;
 
-/// <summary>Expected values for charts and for the loggers. Nothing here feeds back into detection.</summary>
-internal sealed class Expectations(SitePack pack, Residuals residuals, LocalClock clock)
+internal static class Expectations
 {
     private const double BandSigmas = 3;
     private const int LeastProfileDays = 5;
+    private const int LevelHours = 2 * Hours.Day;
 
-    private readonly double[] _channels = new double[pack.Plan.ChannelCount()];
-    private readonly Expectation[] _lastHour = new Expectation[pack.Sensors.Count];
-    private int _hour = int.MinValue;
-
-    public static double MeteredInflow(SitePack pack, History history, MonitorState state)
+    /// <summary>The last hour's metered inflow, and what is usual then; NaN if not known.</summary>
+    public static (double Measured, double Expected) Inflow(SiteContext site, Findings findings, Residuals? residuals)
     {
-        double[] channels = new double[pack.Plan.ChannelCount()];
-        new ChannelReader(pack, history, state).Read(history.End - 1, channels);
-        return pack.Plan.InflowWeights.AsSpan().ContainsAnyExcept(0)
-            ? Channels.WeightedSum(pack.Plan.InflowWeights, channels)
-            : double.NaN;
+        double[] weights = site.Pack.Plan.InflowWeights;
+        if (site.History.Count == 0 || !weights.AsSpan().ContainsAnyExcept(0))
+        {
+            return (double.NaN, double.NaN);
+        }
+
+        int now = site.History.End - 1;
+        double[] channels = new double[site.Pack.Plan.ChannelCount()];
+        new ChannelReader(site.Pack, site.History, findings).Read(now, channels);
+        double measured = Channels.WeightedSum(weights, channels);
+        if (residuals is not { Layout.InflowIsMetered: true })
+        {
+            return (measured, double.NaN);
+        }
+
+        ModeSeries series = residuals.Inflow.Series;
+        double level = Level(site, hour =>
+            series.Loads[hour - site.History.First].Weight > 0 ? series[hour - site.History.First][0][0] : double.NaN
+        );
+        double usual = residuals.Layout.InflowProfileM3s[site.Clock.HourOfWeek(now + findings.ShiftAt(now))];
+        return (measured, usual + (level * residuals.InflowUnitM3s));
+    }
+
+    /// <summary>By sensor, for the last hour.</summary>
+    public static Expectation[] OfLastHour(SiteContext site, Residuals residuals)
+    {
+        Expectation[] expectations = [.. site.Pack.Sensors.Select(_ => Expectation.None)];
+        IEnumerable<Cause> shown = residuals.Findings.Causes.Where(cause =>
+            cause is { Kind: CauseKind.Leak or CauseKind.SensorOffset, Exclusion: Exclusion.None }
+        );
+        var corrector = new HourCorrector(
+            site,
+            residuals.Layout,
+            residuals.Findings with
+            {
+                Causes = [.. residuals.Findings.Causes.Except(shown)],
+            }
+        );
+        var hour = new CorrectedHour(site.Pack);
+        int now = site.History.End - 1;
+        if (!corrector.Correct(now, hour))
+        {
+            return expectations;
+        }
+
+        // A missing reading still has an expected value.
+        int[] responses = residuals.Layout.Responses;
+        Array.ForEach(responses, channel =>
+            hour.Channels[channel] = double.IsNaN(hour.Channels[channel]) ? 0 : hour.Channels[channel]
+        );
+        double[] residual = new double[responses.Length];
+        residuals.Residual(hour, residual);
+        foreach ((int response, int sensor) in responses.Index().Where(response => response.Item < expectations.Length))
+        {
+            double measured = hour.Channels[sensor] == 0 ? 0 : site.History[now][sensor];
+            double expected =
+                measured - residual[response] + Level(site, earlier => residuals.RawAt(earlier)[response]);
+            expectations[sensor] = new Expectation(expected, BandSigmas * residuals.Space.Model.Sigmas[response]);
+        }
+
+        return expectations;
     }
 
     /// <summary>From the last two weeks. The band spans what was seen, so that a pump that runs on some days raises no alarm.</summary>
-    public static Expectation[]? DailyProfile(SitePack pack, History history, MonitorState state, int sensor)
+    public static Expectation[]? DailyProfile(SiteContext site, Findings findings, int sensor)
     {
-        var reader = new ChannelReader(pack, history, state);
-        double[] channels = new double[pack.Plan.ChannelCount()];
+        History history = site.History;
+        var reader = new ChannelReader(site.Pack, history, findings);
+        double[] channels = new double[site.Pack.Plan.ChannelCount()];
         List<double>[] byHour = [.. Enumerable.Range(0, Hours.Day).Select(_ => new List<double>())];
         for (int hour = Math.Max(history.First, history.End - (2 * Hours.Week)); hour < history.End; hour++)
         {
@@ -40,7 +100,7 @@ internal sealed class Expectations(SitePack pack, Residuals residuals, LocalCloc
             }
         }
 
-        double least = pack.Sensors[sensor].Kind == SensorKind.Flow ? 1e-4 : 0.05;
+        double least = site.Pack.Sensors[sensor].Kind.IsFlowRate() ? 1e-4 : 0.05;
         return byHour.Any(values => values.Count < LeastProfileDays)
             ? null
             :
@@ -52,37 +112,14 @@ internal sealed class Expectations(SitePack pack, Residuals residuals, LocalCloc
             ];
     }
 
-    public Expectation OfLastHour(int sensor)
+    private static double Level(SiteContext site, Func<int, double> residualAt)
     {
-        if (_hour != residuals.History.End - 1)
-        {
-            Evaluate(_hour = residuals.History.End - 1);
-        }
-
-        return _lastHour[sensor];
-    }
-
-    private void Evaluate(int hour)
-    {
-        Array.Fill(_lastHour, Expectation.None);
-        if (residuals.Evaluate(hour, _channels, out _) == 0)
-        {
-            return;
-        }
-
-        var evaluated = new HourResidual(residuals.Patterns, residuals.Learned.Baseline, clock);
-        evaluated.Evaluate(
-            hour,
-            _channels,
-            residuals.Causes.FindAll(cause => cause.Kind is not (CauseKind.Leak or CauseKind.SensorOffset))
-        );
-        int[] responses = residuals.Patterns.Layout.Responses;
-        for (int response = 0; response < responses.Length && responses[response] < _lastHour.Length; response++)
-        {
-            _lastHour[responses[response]] = new Expectation(
-                _channels[responses[response]] - evaluated.Residual[response],
-                BandSigmas * residuals.Learned.Noise.Sigmas[response]
-            );
-        }
+        int first = Math.Max(site.History.First, site.History.End - 1 - LevelHours);
+        return Enumerable
+            .Range(first, site.History.End - 1 - first)
+            .Select(residualAt)
+            .Where(double.IsFinite)
+            .DefaultIfEmpty(0)
+            .Median();
     }
 }

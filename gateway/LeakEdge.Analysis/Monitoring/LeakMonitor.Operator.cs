@@ -1,4 +1,5 @@
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Monitoring.Tracking;
 using LeakEdge.Input;
 
@@ -7,7 +8,9 @@ namespace LeakEdge.Analysis.Monitoring;
 // What an operator can tell the monitor. Each call returns the events that have news.
 internal sealed partial class LeakMonitor
 {
-    private const int MostExclusions = 5000;
+    // Work is seldom done at the very time that was planned, so a declared change takes in the hours around it.
+    private const int DeclaredLeadHours = 6;
+    private const int DeclaredLagHours = 12;
 
     /// <summary>A leak that was found is followed until its repair shows. A false one is learned as part of the normal state.</summary>
     public IReadOnlyList<MonitorEvent> Mark(string eventId, LeakVerdict verdict)
@@ -17,26 +20,39 @@ internal sealed partial class LeakMonitor
             throw new InputException($"there is no leak with the id {eventId}");
         }
 
-        _book.Put(leak with { Verdict = verdict }, leak.Verdict != verdict);
-        if (verdict == LeakVerdict.False && CauseOf(eventId) is { } cause)
+        Cause? cause = _book.CauseOf(eventId);
+        LeakEvent marked = leak with { Verdict = verdict };
+        if (
+            verdict == LeakVerdict.Found
+            && leak is { Verdict: LeakVerdict.False, Status: LeakStatus.Dismissed }
+            && cause is not null
+        )
         {
-            _reporter.Withdraw(cause, "the operator marked it false", Now);
-            cause.IsSettled = true;
+            LeakStatus status = leak.LocatedAt is null ? LeakStatus.Suspected : LeakStatus.Located;
+            marked = (LeakEvent)_reporter.Current(marked with { EndedAt = null, Status = status });
+            _ledger.Put(cause with { IsSettled = cause.End is not null });
         }
 
-        return _book.TakeNews();
+        _book.Put(marked, leak.Verdict != verdict);
+        if (verdict == LeakVerdict.False && cause is not null)
+        {
+            // The cause keeps its event, so that the verdict can be taken back.
+            _ledger.Put(cause with { IsSettled = true });
+            _reporter.Dismiss(_book.Find(eventId), "the operator marked it false");
+        }
+
+        return AfterOperator(relearns: false);
     }
 
     /// <summary>The network was, or will be, changed on purpose at this time: whatever follows is learned and sends no crew.</summary>
     public IReadOnlyList<MonitorEvent> DeclareChange(DateTimeOffset at, string note)
     {
         int hour = Hours.NumberOf(at);
-        if (_state.Causes.Count(cause => cause.End is null) >= 2 * Tracker.MostRunningCauses)
-        {
-            throw new InputException("too many changes are declared; relearn instead");
-        }
-
-        DropCausesStartedIn(new HourRange(hour - 6, hour + Hours.Day), "the operator declared a change at that time");
+        CheckRoomToDeclare();
+        DropCausesStartedIn(
+            new HourRange(hour - DeclaredLeadHours, hour + DeclaredLagHours),
+            "the operator declared a change at that time"
+        );
         var declared = new OperationEvent
         {
             Id = _book.NewId("operation", hour),
@@ -44,73 +60,107 @@ internal sealed partial class LeakMonitor
             StartedAt = Hours.TimeOf(hour),
             DetectedAt = Hours.TimeOf(_state.LastHour + 1 ?? hour),
         };
-        _book.Put(declared, true);
-        _state.Causes.Add(
-            new Cause
-            {
-                Kind = CauseKind.Unexplained,
-                Rises = [new Rise(hour, hour, 1)],
-                NoticedHour = hour,
-                IsSettled = true,
-                NextReviewHour = int.MaxValue,
-                EventId = declared.Id,
-            }
+
+        _book.Put(Declare(new Rise(hour - DeclaredLeadHours, hour + DeclaredLagHours, Cause.AnySize)), declared, true);
+        return AfterOperator(relearns: false);
+    }
+
+    /// <summary>A sensor was, or will be, replaced at this time by one with another zero, which is learned within hours.</summary>
+    public IReadOnlyList<MonitorEvent> Rezero(string sensorId, DateTimeOffset at)
+    {
+        if (_site.Pack.IndexOfSensor(sensorId) < 0)
+        {
+            throw new InputException($"the site has no sensor {UserText.Quote(sensorId)}");
+        }
+
+        int hour = Hours.NumberOf(at);
+        CheckRoomToDeclare();
+        _ledger.Remove(
+            cause => IsFault(cause) && cause.Start >= hour - DeclaredLeadHours && cause.Start < hour + DeclaredLagHours,
+            "the sensor was replaced"
         );
-        return AfterOperator();
+        foreach (
+            Cause fault in _ledger.Causes.Where(cause =>
+                IsFault(cause) && cause is { End: null, ParentId: null } && cause.Start < hour
+            )
+        )
+        {
+            _ledger.Put(fault with { End = hour, IsSettled = true });
+        }
+
+        Declare(new Rise(hour - 1, hour + 1, Cause.AnySize));
+        return AfterOperator(relearns: false);
+
+        bool IsFault(Cause cause) => cause.Kind == CauseKind.SensorOffset && cause.Origin.Element == sensorId;
     }
 
     /// <summary>These hours, past or future, are neither learned from nor searched for leaks.</summary>
     public IReadOnlyList<MonitorEvent> Exclude(DateTimeOffset from, DateTimeOffset to)
     {
-        if (to <= from || _state.Exclusions.Count >= MostExclusions)
+        if (to <= from)
         {
-            throw new InputException(
-                to <= from
-                    ? "the period must end after it begins"
-                    : $"no more than {MostExclusions} periods can be excluded at once"
-            );
+            throw new InputException("the period must end after it begins");
+        }
+
+        if (_ledger.Findings.Exclusions.Count >= CauseLedger.MostExclusions)
+        {
+            throw new InputException($"no more than {CauseLedger.MostExclusions} periods can be excluded at once");
         }
 
         var range = new HourRange(Hours.NumberOf(from), Hours.NumberOf(to.AddSeconds(-1)) + 1);
-        _state.Exclusions.Add(range);
+        _ledger.Exclude(range);
         DropCausesStartedIn(range, "the operator excluded that period");
-        return AfterOperator();
+        return AfterOperator(relearns: range.From <= Now);
     }
 
     /// <summary>Forgets the readings before this time. With less than two weeks left, the monitor goes back to learning. Open leaks stay open.</summary>
     public IReadOnlyList<MonitorEvent> Relearn(DateTimeOffset from)
     {
-        ForgetBefore(Math.Min(Hours.NumberOf(from), _history.End));
-        (_watching, _expectations, _state.Learned, _state.NextRelearnHour) = (null, null, null, 0);
-        return AfterOperator();
+        ForgetBefore(Math.Min(Hours.NumberOf(from), History.End));
+        (_tracker, _state.Model, _state.NextRelearnHour) = (null, null, 0);
+        return AfterOperator(relearns: true);
     }
 
-    private void DropCausesStartedIn(HourRange range, string why)
+    private Cause Declare(Rise rise) =>
+        _ledger.Add(new Origin(CauseKind.Unexplained), rise, rise.Start, cause =>
+            cause with
+            {
+                IsSettled = true,
+                IsDeclared = true,
+            }
+        );
+
+    private void CheckRoomToDeclare()
     {
-        Cause[] dropped =
-        [
-            .. _state.Causes.Where(cause =>
-                cause.Start >= range.From
-                && cause.Start < range.To
-                && !cause.IsStuck
-                && _book.Find(cause.EventId)
-                    is not (LeakEvent { Verdict: LeakVerdict.Found } or OperationEvent { Reasons: null })
-            ),
-        ];
-        foreach (Cause cause in dropped)
+        if (
+            _ledger.Causes.Count(cause => cause is { End: null, IsDeclared: true })
+            >= 2 * CauseLedger.MostRunningCauses
+        )
         {
-            _reporter.Withdraw(cause, why, Now);
-            _state.Causes.Remove(cause);
+            throw new InputException("too many changes are declared; relearn instead");
         }
     }
 
-    private IReadOnlyList<MonitorEvent> AfterOperator()
+    private void DropCausesStartedIn(HourRange range, string why) =>
+        _ledger.Remove(
+            cause =>
+                cause.Start >= range.From
+                && cause.Start < range.To
+                && cause is { IsDeclared: false, Exclusion: not Exclusion.Stuck }
+                && _book.Of(cause) is not LeakEvent { Verdict: LeakVerdict.Found },
+            why
+        );
+
+    private IReadOnlyList<MonitorEvent> AfterOperator(bool relearns)
     {
-        if (IsWatching || HoursWithReadings() >= LearningHours)
+        if (relearns && (IsWatching || History.CoveredHours() >= LearningHours))
         {
             Relearn();
         }
 
+        _tracker?.Residuals.Follow(_ledger.Findings);
+        _expectations = null;
+        _reporter.Reconcile(_ledger.TakeRemovals());
         return _book.TakeNews();
     }
 }

@@ -1,218 +1,183 @@
 using LeakEdge.Analysis.Events;
-using LeakEdge.Analysis.Locating;
-using LeakEdge.Analysis.Monitoring.Evidence;
-using LeakEdge.Analysis.Monitoring.Learning;
+using LeakEdge.Analysis.Monitoring.Advice;
+using LeakEdge.Analysis.Monitoring.Baseline;
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Monitoring.Tracking;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
 
 namespace LeakEdge.Analysis.Monitoring;
 
 /// <summary>
-/// Takes a site's readings an hour at a time, learns what is usual, and opens, locates and closes events.
-/// It has no clock and solves no hydraulics: the same hours always give the same events. Not thread-safe.
+/// Takes a site's readings an hour at a time, learns what is usual, and opens, locates and closes events. Each hour goes
+/// one way through the folders: State, Baseline, Detection, Tracking, Advice. It has no clock, so the same hours always
+/// give the same events. Not thread-safe.
 /// </summary>
 internal sealed partial class LeakMonitor
 {
     public const int LearningHours = 2 * Hours.Week;
 
-    private readonly SitePack _pack;
-    private readonly History _history;
+    private readonly SiteContext _site;
     private readonly MonitorState _state;
-    private readonly LocalClock _clock;
     private readonly Learner _learner;
+    private readonly CauseLedger _ledger;
     private readonly EventBook _book;
     private readonly Reporter _reporter;
     private readonly SilenceWatch _silence;
-    private readonly SignatureBank _bank;
-    private (Watch Watch, Tracker Tracker, SensorWatch Sensors)? _watching;
-    private Expectations? _expectations;
+    private Tracker? _tracker;
+    private Expectation[]? _expectations;
 
     public LeakMonitor(SitePack pack, MonitorOptions? options = null)
         : this(pack, options ?? new MonitorOptions(), new History(pack.Sensors.Count), new MonitorState()) { }
 
     private LeakMonitor(SitePack pack, MonitorOptions options, History history, MonitorState state)
     {
-        (_pack, _history, _state, _clock) = (pack, history, state, new LocalClock(options.TimeZone));
-        _learner = new Learner(pack, history, state, _clock);
+        _site = new SiteContext(pack, history, new LocalClock(options.TimeZone), options.Tuning);
+        _state = state;
+        _learner = new Learner(_site);
+        _ledger = new CauseLedger(state);
         _book = new EventBook(state);
-        _reporter = new Reporter(pack, state, _book, LookupMethods.Find(options.Method, pack));
+        _reporter = new Reporter(_site, state, _book, options);
         _silence = new SilenceWatch(pack, state, _book);
-        _bank = new SignatureBank(pack.SignaturesAtSameInflow);
     }
 
     /// <summary>The open events and the latest ended ones, oldest first, with flows and losses as of the last hour.</summary>
-    public IReadOnlyList<MonitorEvent> Events =>
-        [
-            .. _state.Events.Select(known =>
-                known is LeakEvent { EndedAt: null } leak && CauseOf(leak.Id) is { } cause
-                    ? Words.Summarised(Reporter.Current(leak, cause, Now), _pack)
-                    : known
-            ),
-        ];
+    public IReadOnlyList<MonitorEvent> Events => [.. _state.Events.Select(_reporter.Current)];
 
     public DateTimeOffset? LastHour => _state.LastHour is int hour ? Hours.TimeOf(hour) : null;
 
-    public bool IsWatching => _watching is not null;
+    public bool IsWatching => _tracker is not null;
 
-    public double LearningProgress => IsWatching ? 1 : Math.Min(0.99, (double)HoursWithReadings() / LearningHours);
+    public double LearningProgress => IsWatching ? 1 : Math.Min(0.99, (double)History.CoveredHours() / LearningHours);
 
     /// <summary>The metered inflow in the last hour, and what its usual profile expected; NaN if not known.</summary>
     public (double Measured, double Expected) Inflow =>
-        _watching?.Watch.Residuals.LastInflow()
-        ?? (_history.Count > 0 ? Expectations.MeteredInflow(_pack, _history, _state) : double.NaN, double.NaN);
+        Expectations.Inflow(_site, _state.Findings, _tracker?.Residuals);
+
+    private History History => _site.History;
 
     private int Now => _state.LastHour ?? 0;
 
-    /// <summary>Continues exactly as the saved monitor would have. With another pack, it learns again from the saved history at once.</summary>
+    /// <summary>
+    /// Continues exactly as the saved monitor would have. With another pack, or a state of version 1, it learns again
+    /// from the saved history at once.
+    /// </summary>
     public static LeakMonitor Load(byte[] saved, SitePack pack, MonitorOptions? options = null)
     {
-        (History history, MonitorState state, bool isSamePack) = MonitorFile.Read(saved, pack);
+        (History history, MonitorState state, bool mustRelearn) = MonitorFile.Read(saved, pack);
         var monitor = new LeakMonitor(pack, options ?? new MonitorOptions(), history, state);
-        if (state.Learned is not null && isSamePack)
+        if (mustRelearn)
         {
-            var patterns = new Patterns(pack, state.Learned.SignatureBaseline);
-            state.Causes.ForEach(patterns.Attach);
-            monitor.StartWatching(patterns);
-        }
-        else if (state.Learned is not null)
-        {
-            state.Learned = null;
             monitor.Relearn();
+        }
+        else if (state.Model is { } model)
+        {
+            var residuals = new Residuals(monitor._site, new ModeSpace(pack, model), state.Findings);
+            residuals.Start(model);
+            monitor._tracker = new Tracker(monitor._site, monitor._ledger, residuals);
         }
 
         return monitor;
     }
 
-    public byte[] Save() => MonitorFile.Write(_pack, _history, _state);
+    public byte[] Save() => MonitorFile.Write(_site.Pack, History, _state);
 
     /// <param name="values">The hour's means, in the order of the pack's sensors, in m and m³/s; NaN where missing.</param>
     /// <returns>The events that have news.</returns>
     public IReadOnlyList<MonitorEvent> Step(DateTimeOffset hourStart, ReadOnlySpan<double> values)
     {
         int hour = Hours.NumberOf(hourStart);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, _pack.Sensors.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, _site.Pack.Sensors.Count);
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hour, _state.LastHour ?? int.MinValue, nameof(hourStart));
-        if (_history.Count > 0 && hour - _history.End >= History.KeptHours)
-        {
-            ForgetBefore(hour);
-        }
-
-        while (_history.Count > 0 && _history.End < hour)
-        {
-            Append(_history.End, [.. Enumerable.Repeat(double.NaN, values.Length)]);
-        }
-
         Append(hour, values);
-        _silence.Step(hour, _history[hour]);
-        if (hour >= _state.NextRelearnHour && (IsWatching || HoursWithReadings() >= LearningHours))
+        _silence.Step(hour, History[hour]);
+        bool isHeard = History[hour].ContainsAnyExcept(double.NaN);
+        if (IsRelearningDue(isHeard))
         {
             Relearn();
         }
 
-        if (_watching is var (watch, tracker, sensors))
+        _tracker?.Residuals.Follow(_ledger.Findings);
+        IReadOnlyList<Review> reviews = isHeard && _tracker is not null ? _tracker.Step() : [];
+        _reporter.Reconcile(_ledger.TakeRemovals());
+        if (_tracker is not null)
         {
-            bool isRewritten = sensors.Step();
-            if (isRewritten)
-            {
-                Relearn();
-            }
-            else if (_history[hour].ContainsAnyExcept(double.NaN))
-            {
-                tracker.Step();
-                watch.Residuals.Settle();
-            }
+            _reporter.Report(reviews, _tracker.Residuals);
         }
 
         return _book.TakeNews();
     }
 
     /// <summary>What a sensor would have read in the last hour with no leak and no fault, given the inflow, pumps and tanks.</summary>
-    public Expectation Expected(int sensor) => _expectations?.OfLastHour(sensor) ?? Expectation.None;
+    public Expectation Expected(int sensor) =>
+        _tracker is null
+            ? Expectation.None
+            : (_expectations ??= Expectations.OfLastHour(_site, _tracker.Residuals))[sensor];
 
     /// <summary>What a sensor has lately read at each hour of the UTC day, for a logger to compare with. Null if it has too few readings.</summary>
-    public Expectation[]? DailyProfile(int sensor) => Expectations.DailyProfile(_pack, _history, _state, sensor);
+    public Expectation[]? DailyProfile(int sensor) => Expectations.DailyProfile(_site, _state.Findings, sensor);
 
-    private Cause? CauseOf(string eventId) => _state.Causes.Find(cause => cause.EventId == eventId);
+    private bool IsRelearningDue(bool isHeard) =>
+        _tracker is null
+            ? Now >= _state.NextRelearnHour && History.CoveredHours() >= LearningHours
+            : Now >= _state.NextRelearnHour
+                || (isHeard && IsRoutineNew())
+                || (isHeard && LayoutChooser.IsOutdated(_site, _state.Findings, _tracker.Residuals.Layout));
+
+    /// <summary>A new routine is learned at once, and again each day until a weekend has been seen.</summary>
+    private bool IsRoutineNew() =>
+        _ledger.Causes.Any(cause =>
+            cause.StartsRoutine
+            && Now - cause.Start < Hours.Week + Hours.Day
+            && (Now - cause.NoticedHour) % Hours.Day == 1
+        );
 
     private void Append(int hour, ReadOnlySpan<double> values)
     {
-        bool isFull = _history.Count == History.Capacity;
-        if (isFull)
+        // Half a history of silence leaves too little that is recent to go on with.
+        if (History.Count > 0 && hour - History.End >= History.KeptHours - LearningHours)
         {
-            ForgetBefore(_history.End - History.KeptHours);
+            ForgetBefore(hour);
         }
 
-        _history.Append(hour, values);
-        _state.LastHour = hour;
-        _watching?.Watch.Residuals.Recompute(isFull ? _history.First : hour - 1);
+        double[] row = [.. Enumerable.Repeat(double.NaN, values.Length)];
+        for (int next = History.Count > 0 ? History.End : hour; next <= hour; next++)
+        {
+            if (History.Count == History.Capacity)
+            {
+                ForgetBefore(History.End - History.KeptHours);
+            }
+
+            if (next == hour)
+            {
+                values.CopyTo(row);
+                _state.AirDepartureM = AirPressure.Correct(_site.Pack.Sensors, row, _state.AirDepartureM);
+            }
+
+            History.Append(next, row);
+        }
+
+        (_state.LastHour, _expectations) = (hour, null);
     }
 
     private void ForgetBefore(int hour)
     {
-        _history.ForgetBefore(hour);
-        _state.Exclusions.RemoveAll(range => range.To <= hour);
-        foreach (Cause ended in _state.Causes.Where(cause => cause.End <= hour))
+        History.ForgetBefore(hour);
+        _ledger.ForgetBefore(hour, _site.Tuning.SureZSquared);
+        if (History.Count == 0)
         {
-            _reporter.Close(ended, Now);
-        }
-
-        _state.Causes.RemoveAll(cause => cause.End <= hour);
-        if (_history.Count == 0)
-        {
-            (_watching, _expectations, _state.Learned) = (null, null, null);
+            (_tracker, _state.Model) = (null, null);
         }
     }
 
+    /// <summary>If too little is left to learn from, as after a long outage, it goes back to learning. Open events stay open.</summary>
     private void Relearn()
     {
-        if (_history.Count > History.KeptHours)
-        {
-            ForgetBefore(_history.End - History.KeptHours);
-        }
-
-        // A lasting change that is older than the history is simply the normal state. Leaks and faults are followed to their end.
-        _state.Causes.ForEach(cause => _reporter.CloseIfLearned(cause, Now));
-        _state.Causes.RemoveAll(cause =>
-            cause is { Kind: not CauseKind.Leak, IsLeftOut: false, End: null, IsGrowing: false }
-            && cause.Rises.Max(rise => rise.Peak) < _history.First
-        );
-
-        Patterns? patterns = _learner.Relearn();
-        _state.NextRelearnHour = ((Now / Hours.Day) + (patterns is null ? 1 : 7)) * Hours.Day;
-        if (patterns is not null)
-        {
-            StartWatching(patterns);
-        }
-        else
-        {
-            // Too little is left to learn from, as after a long outage. Open events stay open meanwhile.
-            (_watching, _expectations, _state.Learned) = (null, null, null);
-        }
-    }
-
-    private void StartWatching(Patterns patterns)
-    {
-        var watch = new Watch(_pack, new Residuals(_pack, _history, _state, _clock, patterns), _bank);
-        _state.Learned = _state.Learned! with
-        {
-            Wander = _state.Learned.Wander ?? Wander.Learn(watch.Residuals, watch.Contrast, _bank),
-        };
-        _watching = (
-            watch,
-            new Tracker(_pack, _state, watch, _learner, _reporter),
-            new SensorWatch(_pack, _state, watch, _reporter)
-        );
-        _expectations = new Expectations(_pack, watch.Residuals, _clock);
-    }
-
-    private int HoursWithReadings()
-    {
-        int count = 0;
-        for (int hour = _history.First; hour < _history.End; hour++)
-        {
-            count += _history[hour].ContainsAnyExcept(double.NaN) ? 1 : 0;
-        }
-
-        return count;
+        ForgetBefore(Math.Max(History.First, History.End - History.KeptHours));
+        (LearnedModel Model, Residuals Residuals)? learned =
+            History.CoveredHours() >= LearningHours / 2 ? _learner.Learn(_ledger.Findings, _tracker?.Residuals) : null;
+        _tracker = learned is null ? null : new Tracker(_site, _ledger, learned.Value.Residuals, _tracker);
+        (_state.Model, _expectations) = (learned?.Model, null);
+        _state.NextRelearnHour = ((Now / Hours.Day) + (learned is null ? 1 : 7)) * Hours.Day;
     }
 }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Monitoring;
@@ -10,7 +12,7 @@ namespace LeakEdge.Analysis.Monitoring;
 /// <summary>The monitor's saved form: see docs/formats.md.</summary>
 internal static class MonitorFile
 {
-    private static readonly SectionFile Format = new("LEAKSTAT", "monitor state", Version: 1);
+    private static readonly SectionFile Format = new("LEAKSTAT", "monitor state", Version: 2);
 
     private static readonly JsonSerializerOptions Json = new(EventJson.Options)
     {
@@ -37,14 +39,18 @@ internal static class MonitorFile
         ]);
 
     /// <summary>Under another pack, a sensor keeps its history if its id and place are the same, and all else is learned again from that.</summary>
-    public static (History History, MonitorState State, bool IsSamePack) Read(byte[] bytes, SitePack pack)
+    public static (History History, MonitorState State, bool MustRelearn) Read(byte[] bytes, SitePack pack)
     {
         const string Name = "the monitor's saved state";
         Dictionary<string, byte[]> sections = Format.Read(bytes, Name);
         try
         {
             Head head = JsonSerializer.Deserialize<Head>(sections["head"], Json)!;
-            MonitorState state = JsonSerializer.Deserialize<MonitorState>(sections["state"], Json)!;
+            (MonitorState state, bool mustRelearn) = ReadState(
+                sections["state"],
+                SectionFile.VersionOf(bytes),
+                head.PackId == pack.Id
+            );
             ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(sections["history"]);
             int[] columns =
             [
@@ -65,7 +71,7 @@ internal static class MonitorFile
                 history.Append(head.FirstHour + row, hour);
             }
 
-            return (history, state, head.PackId == pack.Id);
+            return (history, state, mustRelearn);
         }
         catch (Exception problem) when (problem is JsonException or KeyNotFoundException or IndexOutOfRangeException)
         {
@@ -73,7 +79,18 @@ internal static class MonitorFile
         }
     }
 
-    private sealed record SavedSensor(string Id, Readings.SensorKind Kind, string Element);
+    private static (MonitorState State, bool MustRelearn) ReadState(byte[] json, int version, bool isSamePack)
+    {
+        if (version == 1)
+        {
+            return MonitorFileVersion1.Read(json, Json);
+        }
+
+        MonitorState state = JsonSerializer.Deserialize<MonitorState>(json, Json)!;
+        return (state, state.Model is not null && !isSamePack);
+    }
+
+    private sealed record SavedSensor(string Id, SensorKind Kind, string Element);
 
     private sealed record Head(string PackId, SavedSensor[] Sensors, int FirstHour, int HourCount);
 }

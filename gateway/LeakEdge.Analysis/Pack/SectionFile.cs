@@ -16,6 +16,8 @@ internal sealed record SectionFile(string Magic, string What, ushort Version)
     private const int HeadBytes = 12;
     private const int MostSections = 64;
 
+    public static ushort VersionOf(byte[] file) => BinaryPrimitives.ReadUInt16LittleEndian(file.AsSpan(8));
+
     public byte[] Write(IReadOnlyList<(string Name, byte[] Bytes)> sections)
     {
         using var file = new MemoryStream();
@@ -54,7 +56,7 @@ internal sealed record SectionFile(string Magic, string What, ushort Version)
             throw new InputException(name, $"the {What} is damaged or cut short: its checksum does not match");
         }
 
-        ushort version = BinaryPrimitives.ReadUInt16LittleEndian(file.AsSpan(8));
+        ushort version = VersionOf(file);
         if (version > Version)
         {
             throw new InputException(

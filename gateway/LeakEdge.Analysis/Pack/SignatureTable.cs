@@ -41,10 +41,10 @@ internal sealed class SignatureTable
     public short[] Steps { get; }
 
     /// <summary>How far a leak's signature lies from the small leak's (0) towards the large one's (1).</summary>
-    public double Blend(double flowM3s) =>
+    public double Blend(double flowM3s, double most = 1.5) =>
         LeakSizesM3s.Length == 1
             ? 0
-            : Math.Clamp((Math.Abs(flowM3s) - LeakSizesM3s[0]) / (LeakSizesM3s[1] - LeakSizesM3s[0]), -0.25, 1.5);
+            : Math.Clamp((Math.Abs(flowM3s) - LeakSizesM3s[0]) / (LeakSizesM3s[1] - LeakSizesM3s[0]), -0.25, most);
 
     /// <summary>One group's signature, by channel.</summary>
     public void Read(int point, int group, double flowM3s, Span<double> signature) =>
@@ -65,6 +65,10 @@ internal sealed class SignatureTable
             signature[channel] = small + (blend * (Sum(Row(LeakSizesM3s.Length - 1, point, channel), groups) - small));
         }
     }
+
+    /// <summary>Half the difference between the two ends of a group's pipe.</summary>
+    public double AlongPipe(int point, int channel, int group) =>
+        Sum(Row(AlongPipeLayer, point, channel), [(group, 1)]);
 
     /// <summary>One channel's response to a leak in each group.</summary>
     public void ReadRow(int layer, int point, int channel, Span<float> byGroup)

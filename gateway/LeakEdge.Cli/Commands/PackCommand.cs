@@ -11,7 +11,11 @@ internal static class PackCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var model = new Argument<string>("model") { Description = "The EPANET .inp file." };
+        var model = new Argument<string?>("model")
+        {
+            Description = "The EPANET .inp file. Leave it out for a district that has only meters.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var sensorsFile = new Option<string>("--sensors")
         {
             Description = "The sensor list: id,kind,element,unit.",
@@ -59,13 +63,21 @@ internal static class PackCommand
                 throw new InputException("--leak-range goes with --lss");
             }
 
-            string modelPath = parsed.GetRequiredValue(model),
-                packPath = parsed.GetRequiredValue(packFile);
+            string packPath = parsed.GetRequiredValue(packFile);
             SensorList sensors = SensorList.Read(
                 parsed.GetRequiredValue(sensorsFile),
                 new ReadingsFormat { Encoding = parsed.GetValue(encoding) },
                 terminal.Warn
             );
+            if (parsed.GetValue(model) is not { } modelPath)
+            {
+                PackFile.Write(MeterOnlyPack.Build(sensors), packPath);
+                terminal.Output.WriteLine(
+                    $"Wrote {packPath}, for meters alone: it notices and sizes leaks, but cannot place them."
+                );
+                return;
+            }
+
             string modelText = TextFile.ReadAll(
                 modelPath,
                 Network.MaximumFileBytes,

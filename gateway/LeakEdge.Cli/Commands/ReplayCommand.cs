@@ -4,6 +4,7 @@ using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Reviewing;
 using LeakEdge.Input;
 using LeakEdge.Web.Reports;
 using LeakEdge.Web.Views;
@@ -15,7 +16,10 @@ internal static class ReplayCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var packFile = new Argument<string>("pack") { Description = "The site's pack." };
+        var packFile = new Argument<string>("pack")
+        {
+            Description = "The site's pack. With meters and no model, its sensor list (.csv).",
+        };
         var files = new Argument<string[]>("files")
         {
             Description = "Logger exports. The first two weeks are for learning.",
@@ -37,11 +41,30 @@ internal static class ReplayCommand
             Description = "A period to ignore, such as 2025-03-04T09:00/2025-03-05. May be repeated.",
             HelpName = "from/to",
         };
+        var noMend = new Option<bool>("--no-mend")
+        {
+            Description = "Keep the pack's model, and do not correct it from quiet weeks.",
+        };
+        var noSurvey = new Option<bool>("--no-survey")
+        {
+            Description = "Do not look for leaks that are older than the readings.",
+        };
+        var leastChance = new Option<double?>("--least-chance")
+        {
+            Description = "The least chance of finding a leak, from 0 to 1, at which a crew is advised. Default: 0.55.",
+            HelpName = "share",
+        };
+        var customers = new Option<string[]>("--customer")
+        {
+            Description = "A junction where a large customer draws. May be repeated.",
+            HelpName = "junction",
+        };
         var json = new Option<bool>("--json") { Description = "Print JSON." };
         var command = new Command(
             "replay",
             """
             Runs the gateway's monitor over past readings, never looking ahead, and lists the leaks and sensor faults that it finds.
+            Give --timezone even if the times are in UTC: it also sets the clock that customers and timed valves follow.
             Example: leakedge replay site.pack 2025.csv --timezone Europe/London
             """
         )
@@ -51,13 +74,22 @@ internal static class ReplayCommand
             method,
             changes,
             exclusions,
+            noMend,
+            noSurvey,
+            leastChance,
+            customers,
             json,
         };
         var reportOptions = new ReportOptions(command);
         var readingsOptions = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
-            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
+            SitePack pack = ReadSite(parsed.GetRequiredValue(packFile), readingsOptions.Format(parsed), terminal);
+            if (parsed.GetValue(leastChance) is not (null or (>= 0 and <= 1)))
+            {
+                throw new InputException("--least-chance is a share from 0 to 1, such as 0.8");
+            }
+
             ReportFiles? reports = reportOptions.Prepare(
                 parsed,
                 pack,
@@ -65,22 +97,35 @@ internal static class ReplayCommand
                 terminal
             );
             DateTimeZone zone = readingsOptions.Format(parsed).TimeZone;
-            var monitor = new LeakMonitor(
+            var monitor = new SiteMonitor(
                 pack,
-                new MonitorOptions { TimeZone = zone, Method = parsed.GetRequiredValue(method) }
+                new MonitorOptions
+                {
+                    TimeZone = zone,
+                    Method = parsed.GetRequiredValue(method),
+                    LeastCrewProbability = parsed.GetValue(leastChance),
+                    Customers = parsed.GetValue(customers) ?? [],
+                },
+                new ReviewOptions
+                {
+                    MendsModel = !parsed.GetValue(noMend),
+                    SurveysOldLeaks = !parsed.GetValue(noSurvey),
+                }
             );
             Declare(monitor, parsed.GetValue(changes) ?? [], parsed.GetValue(exclusions) ?? [], zone);
             HourlyReadings readings = readingsOptions.Read(parsed, parsed.GetRequiredValue(files), pack, terminal);
             Recording? recording = reports is null ? null : new Recording(pack, readings, zone);
             IReadOnlyList<MonitorEvent> events = ProgressBar.While(terminal, "Replaying", progress =>
-                Replay.Run(monitor, readings, hour =>
+                monitor.Replay(readings, hour =>
                 {
-                    recording?.Add(hour, monitor);
+                    recording?.Add(hour, monitor.Monitor);
                     progress((hour + 1.0) / readings.HourCount);
                 })
             );
-            reports?.Write(recording!.ToReport(reports.Site, DataSource.Replay, events, monitor.LearningProgress));
-            if (!monitor.IsWatching)
+            reports?.Write(
+                recording!.ToReport(reports.Site, DataSource.Replay, events, monitor.Monitor.LearningProgress)
+            );
+            if (!monitor.Monitor.IsWatching)
             {
                 terminal.Warn(
                     $"the monitor was still learning at the end: it needs {LeakMonitor.LearningHours / Hours.Day} days of readings before it watches. For a short stretch, use leakedge locate"
@@ -94,12 +139,25 @@ internal static class ReplayCommand
             else
             {
                 WriteText(terminal.Output, pack, events, readings, zone);
+                if (monitor.MendedAt is { } mended)
+                {
+                    terminal.Output.WriteLine(
+                        $"The model was last corrected from its quiet weeks on {mended:yyyy-MM-dd}; the pack's file is unchanged."
+                    );
+                }
             }
         });
         return command;
     }
 
-    private static void Declare(LeakMonitor monitor, string[] changes, string[] exclusions, DateTimeZone zone)
+    private static SitePack ReadSite(string path, ReadingsFormat format, Terminal terminal) =>
+        path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)
+            ? MeterOnlyPack.Build(
+                SensorList.Read(path, new ReadingsFormat { Encoding = format.Encoding }, terminal.Warn)
+            )
+            : PackFile.Read(path);
+
+    private static void Declare(SiteMonitor monitor, string[] changes, string[] exclusions, DateTimeZone zone)
     {
         foreach (string change in changes)
         {

@@ -1,7 +1,7 @@
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Locating;
 using LeakEdge.Analysis.Monitoring;
-using LeakEdge.Analysis.Monitoring.Tracking;
+using LeakEdge.Analysis.Monitoring.Advice;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
@@ -33,7 +33,7 @@ internal static class LocateReport
         [
             .. places.Select(
                 (place, index) =>
-                    Words.Summarised(
+                    EventSummaries.Summarised(
                         new LeakEvent
                         {
                             Id = $"leak-{index + 1}",

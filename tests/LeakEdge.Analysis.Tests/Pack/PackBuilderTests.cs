@@ -80,7 +80,8 @@ public class PackBuilderTests
         Assert.Contains(notes, note =>
             note.StartsWith("sensor X sees nothing: no open pipe", StringComparison.Ordinal)
         );
-        Assert.Contains(notes, note => note.StartsWith("sensor Y sees nothing: no leak", StringComparison.Ordinal));
+        // No leak moves Y, but it shows the head of the works, which moves all the others.
+        Assert.DoesNotContain(notes, note => note.Contains("sensor Y"));
         Assert.Contains(notes, note => note.Contains("do not enclose"));
         Assert.Contains(notes, note => note.Contains("pump PUMP starts and stops"));
         Assert.DoesNotContain(notes, note => note.Contains("sensor D"));

@@ -1,133 +1,233 @@
-using LeakEdge.Analysis.Monitoring.Evidence;
-using LeakEdge.Analysis.Monitoring.Learning;
-using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Monitoring.Baseline;
+using LeakEdge.Analysis.Monitoring.Detection;
+using LeakEdge.Analysis.Monitoring.State;
+using LeakEdge.Analysis.Readings;
 
 namespace LeakEdge.Analysis.Monitoring.Tracking;
 
-/// <summary>
-/// Keeps the list of known causes true to the readings. Each hour it looks again at the causes that are due, then
-/// searches what they leave unexplained for a new step or ramp.
-/// </summary>
-internal sealed class Tracker(SitePack pack, MonitorState state, Watch watch, Learner learner, Reporter reporter)
+/// <summary>A cause as a fresh look has left it, with what that look found.</summary>
+/// <param name="Steadiness">Only for a new leak or a sensor's offset.</param>
+internal sealed record Review(Cause Cause, Diagnosis Diagnosis, Steadiness? Steadiness);
+
+/// <summary>Notices new changes, and looks again at known ones until they are settled. Each hour's work is bounded.</summary>
+internal sealed class Tracker
 {
-    /// <summary>Beyond this many running causes, the model no longer describes the district and no more are taken on.</summary>
-    public const int MostRunningCauses = 48;
+    /// <summary>The first estimate of a loud change is rough, since the filter took its hours for outliers.</summary>
+    private const int FirstReviews = 2;
 
-    /// <summary>After a change that must be learned from scratch, only its undoing is looked for, for so long.</summary>
-    private const int SettlingHours = 2 * Hours.Day;
+    private readonly SiteContext _site;
+    private readonly CauseLedger _ledger;
+    private readonly CauseClassifier _classifier;
+    private readonly Scanner _scanner;
+    private readonly SensorChecks _sensors;
 
-    private const double NoticeLogOdds = 8;
-
-    /// <summary>Onsets a factor of two apart lose little evidence, and an old one need not be tried every hour.</summary>
-    private static readonly (int AgeHours, int EveryHours, bool IsRamp)[] Looks =
-    [
-        (3, 1, false),
-        (6, 2, false),
-        (12, 3, false),
-        (24, 6, false),
-        (48, 8, false),
-        (96, 12, false),
-        (192, 24, false),
-        (384, 24, false),
-        (48, 6, true),
-        (96, 12, true),
-        (192, 24, true),
-        (384, 24, true),
-        (768, 24, true),
-        (1300, 48, true),
-    ];
-
-    private readonly Examiner _examiner = new(pack, state, watch, reporter);
-
-    private Residuals Residuals => watch.Residuals;
-
-    private int Now => Residuals.History.End - 1;
-
-    public void Step()
+    /// <param name="spare">An earlier instance that is no longer needed, whose large arrays may be taken over.</param>
+    public Tracker(SiteContext site, CauseLedger ledger, Residuals residuals, Tracker? spare = null)
     {
-        Cause[] due = [.. state.Causes.Where(cause => !cause.IsLeftOut && Now >= cause.NextReviewHour)];
-        Array.ForEach(due, _examiner.Review);
-        bool isSettling = state.Causes.Exists(cause =>
-            cause.Kind is CauseKind.Unexplained or CauseKind.HeadChange
-            && cause.IsActiveAt(Now)
-            && Now - cause.Start < SettlingHours
-        );
-        bool isRefitted = Now % (isSettling ? 3 : Hours.Day) == 0;
-        if (isRefitted)
-        {
-            Refit();
-        }
-
-        state.RecentNotices.RemoveAll(hour => hour <= Now - Hours.Week);
-        reporter.SetUnsteady(state.RecentNotices.Count, Now);
-        bool isResting =
-            state.RecentNotices.Count >= Reporter.UnsteadyNoticesAWeek && Now - state.RecentNotices[^1] < Hours.Day;
-        if (isResting || Search(everything: false) is null)
-        {
-            return;
-        }
-
-        // What stands out may be no more than a known cause that is out of date.
-        Cause[] stale =
-        [
-            .. state.Causes.Except(due).Where(cause => !cause.IsLeftOut && cause.NextReviewHour != int.MaxValue),
-        ];
-        Array.ForEach(stale, _examiner.Review);
-        if (stale.Length > 0 || !isRefitted)
-        {
-            Refit();
-        }
-
-        if (Search(everything: true) is not { } shape)
-        {
-            return;
-        }
-
-        watch.Contrast.Measure(shape);
-        Diagnosis diagnosis = watch.Diagnostician.Diagnose(watch.Contrast, !shape.KeepsGrowing, null, null);
-        bool hasFreshCause = state.Causes.Exists(cause =>
-            !cause.IsLeftOut && cause.IsActiveAt(Now) && Now - cause.Start < Examiner.FreshHours
-        );
-        bool isOverrun = state.Causes.Count(cause => cause.End is null) >= MostRunningCauses;
-        if (diagnosis.Best.IsEnd || !(isSettling || hasFreshCause || isOverrun))
-        {
-            _examiner.Adopt(shape, diagnosis);
-        }
+        (_site, _ledger, Residuals) = (site, ledger, residuals);
+        _classifier = new CauseClassifier(site, residuals, spare?._classifier);
+        _scanner = new Scanner(site, _classifier, residuals.Layout.MeanInflowM3s);
+        _sensors = new SensorChecks(site);
     }
 
-    private void Refit()
-    {
-        learner.Refit();
-        Residuals.Recompute(Residuals.History.First);
-    }
+    public Residuals Residuals { get; }
 
-    private Rise? Search(bool everything)
+    private MonitorTuning Tuning => _site.Tuning;
+
+    private int Now => _site.History.End - 1;
+
+    /// <summary>Takes the history's last hour.</summary>
+    public IReadOnlyList<Review> Step()
     {
-        (Rise? Shape, double LogOdds) best = (null, NoticeLogOdds);
-        foreach ((int age, int every, bool isRamp) in Looks)
+        var reviews = new OrderedDictionary<int, Review>();
+        CheckSensors();
+        CheckClock();
+        ReviewAll(IsDue, reviews);
+        Rise? change = _ledger.IsFull ? null : _scanner.Scan(Current().Runs);
+
+        // What seems new may be a known cause whose course is out of date.
+        if (change is Rise seen && ReviewAll(cause => MayExplain(cause, seen), reviews))
         {
-            int start = Now + 1 - age;
-            if ((!everything && Now % every != 0) || start - Residuals.History.First < Math.Max(4 * Hours.Day, age / 2))
+            change = _scanner.Scan(Current().Runs);
+        }
+
+        if (change is Rise rise && Adopt(rise) is { } adopted)
+        {
+            for (int round = 0; round < FirstReviews; round++)
             {
-                continue;
+                ReviewAll(cause => cause.Id == adopted.Id, reviews);
             }
+        }
 
-            var shape = new Rise(start, isRamp ? Now : start, 1, isRamp);
-            watch.Contrast.Measure(shape);
+        CheckRoutine();
+        Current();
+        return [.. reviews.Values.Where(review => _ledger.Findings.Find(review.Cause.Id) is { End: null })];
+    }
+
+    private Residuals Current()
+    {
+        Residuals.Follow(_ledger.Findings);
+        return Residuals;
+    }
+
+    private bool IsDue(Cause cause) =>
+        Now - cause.ReviewedHour >= Math.Clamp((Now - cause.NoticedHour) / 8, 1, 4 * Hours.Day);
+
+    private bool MayExplain(Cause cause, Rise change) =>
+        Now - cause.ReviewedHour >= 1 + ((Now - cause.NoticedHour) / 48)
+        && (cause.IsGrowing || change.Start - cause.Rise.Peak < Hours.Week);
+
+    private bool ReviewAll(Func<Cause, bool> isWanted, OrderedDictionary<int, Review> reviews)
+    {
+        int[] ids =
+        [
+            .. _ledger
+                .Causes.Where(cause => cause is { IsSettled: false, End: null } && cause.Start < Now && isWanted(cause))
+                .Select(cause => cause.Id),
+        ];
+        foreach (int id in ids)
+        {
+            reviews.Remove(id);
             if (
-                watch.Diagnostician.StandsOut(watch.Contrast)
-                && watch.Diagnostician.LogOdds(watch.Contrast, !isRamp) is double logOdds
-                && logOdds > best.LogOdds
+                _ledger.Findings.Find(id) is { IsSettled: false, End: null } cause
+                && new Reviewer(_site, _ledger, Current(), _classifier).Review(cause) is { } review
             )
             {
-                best = (shape, logOdds);
-                if (!everything)
-                {
-                    break;
-                }
+                reviews[id] = review;
             }
         }
 
-        return best.Shape;
+        return ids.Length > 0;
+    }
+
+    private Cause? Adopt(Rise rise)
+    {
+        Runs runs = Residuals.Runs;
+        Evidence evidence = Evidence.Of(runs, rise.Start, CauseTimeline.Course(rise, runs));
+        Diagnosis diagnosis = _classifier.Classify(evidence, rise, null, Math.Max(0, rise.Amount));
+        double misfit = Misfit.ZSquared(rise, diagnosis.Best, null, Residuals, Tuning);
+        if (diagnosis.Salience < Tuning.NoticeZSquared + misfit)
+        {
+            return null;
+        }
+
+        // Only a named cause has an effect by which its start can be found.
+        Explanation best = diagnosis.Explanations.First(explanation =>
+            explanation.Origin.Kind != CauseKind.Unexplained
+        );
+        return best.Amount == 0
+            ? null
+            : _ledger.Add(best.Origin, rise with { Amount = best.Amount }, Now, cause =>
+                cause with
+                {
+                    ParentId = best.KnownId,
+                }
+            );
+    }
+
+    /// <summary>What passes at the same hour day after day, or a head that has changed for some hours only, is a new routine.</summary>
+    private void CheckRoutine()
+    {
+        const int LeastRepeats = 3;
+        Cause[] passed =
+        [
+            .. _ledger.Causes.Where(cause => cause.Exclusion == Exclusion.Passing && Now - cause.Start < 5 * Hours.Day),
+        ];
+        foreach (Cause last in passed.Where(cause => cause.NoticedHour == Now))
+        {
+            Cause[] alike =
+            [
+                .. passed.Where(cause =>
+                    cause.Kind == last.Kind
+                    && cause.Origin.Element == last.Origin.Element
+                    && HoursApartInDay(cause.Start, last.Start) <= 1
+                ),
+            ];
+            Cause? head = _ledger.Causes.LastOrDefault(cause =>
+                cause is { Kind: CauseKind.HeadChange, Exclusion: Exclusion.None, End: null, ParentId: null }
+                && Now - cause.Start < 5 * Hours.Day
+                && cause.Origin.Element == last.Origin.Element
+                && Math.Abs(cause.Rise.Amount) >= Tuning.LeastHeadChangeM
+            );
+            int? start = head?.Start
+                ?? (
+                    alike.DistinctBy(cause => (last.Start - cause.Start + 2) / Hours.Day).Count() >= LeastRepeats
+                        ? alike.Min(cause => cause.Start)
+                        : null
+                );
+            if (
+                start is int hour
+                && !_ledger.Causes.Any(cause => cause.StartsRoutine && hour - cause.Start < 2 * Hours.Week)
+            )
+            {
+                var rise = new Rise(hour, hour, Cause.AnySize);
+                _ledger.Add(new Origin(CauseKind.Unexplained), rise, Now, cause =>
+                    cause with
+                    {
+                        StartsRoutine = true,
+                        IsSettled = true,
+                    }
+                );
+            }
+        }
+
+        static int HoursApartInDay(int one, int other) => Math.Abs((Math.Abs(one - other) + 12) % Hours.Day - 12);
+    }
+
+    private void CheckClock()
+    {
+        if (Now % 6 == 0 && ClockCheck.Find(_site, Current()) is ClockShift shift)
+        {
+            _ledger.ShiftClock(shift);
+            _ledger.Remove(cause => cause.Start >= shift.From && cause.Exclusion == Exclusion.Passing, null);
+        }
+    }
+
+    private void CheckSensors()
+    {
+        Cause[] faults =
+        [
+            .. _ledger.Causes.Where(cause => cause is { End: null, Exclusion: Exclusion.Stuck or Exclusion.Erratic }),
+        ];
+        foreach ((int index, Sensor sensor) in _site.Pack.Sensors.Index())
+        {
+            Cause? fault = Array.Find(faults, cause => cause.Origin.Element == sensor.Id);
+            if (fault is not null && _sensors.HasRecovered(index, fault, _ledger.Findings))
+            {
+                // The hour in which it came right is half wrong, and stays left out.
+                _ledger.Put(fault with { End = Now + 1 });
+            }
+            else if (fault is null && _sensors.StuckSince(index, _ledger.Findings) is int since)
+            {
+                LeaveOut(sensor.Id, since, Exclusion.Stuck);
+            }
+        }
+
+        if (
+            _sensors.FindErratic(Current(), _classifier.Rivals) is var (erratic, first)
+            && !faults.Any(fault => fault.Origin.Element == erratic)
+        )
+        {
+            LeaveOut(erratic, first, Exclusion.Erratic);
+        }
+    }
+
+    private void LeaveOut(string sensor, int since, Exclusion why)
+    {
+        _ledger.Remove(
+            cause =>
+                cause.Kind == CauseKind.SensorOffset
+                && cause.Origin.Element == sensor
+                && cause.Start >= since - 1
+                && cause.Exclusion is Exclusion.None or Exclusion.Passing,
+            "the sensor has failed altogether"
+        );
+        _ledger.Add(new Origin(CauseKind.SensorOffset, sensor), new Rise(since, since, 0), Now, cause =>
+            cause with
+            {
+                Exclusion = why,
+                IsSettled = true,
+            }
+        );
     }
 }
