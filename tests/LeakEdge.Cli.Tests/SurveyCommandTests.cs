@@ -74,6 +74,36 @@ public sealed class SurveyCommandTests(SurveyCommandTests.Files files) : IClassF
         Assert.Equal(2, (await CommandLine.RunAsync("calibrate", folder, files["new/readings.csv"])).ExitCode);
     }
 
+    [Fact]
+    public async Task A_step_test_is_printed_and_narrowed_alike_by_typed_and_by_imported_flows()
+    {
+        string[] command =
+        [
+            "step-test",
+            files.Pack,
+            "--flow",
+            "2",
+            "--steps",
+            "2",
+            "--valves",
+            Checkout.PathOf("samples/district/valves.txt"),
+        ];
+        string sheet = await Succeed([.. command, "--out", files["steps.csv"]]);
+        File.WriteAllText(files["steps.csv"], File.ReadAllText(files["steps.csv"]).Replace("\n1,,", "\n1,5,1.8"));
+
+        JsonElement before = await JsonOf(command),
+            typed = await JsonOf([.. command, "--reading", "1=5/1.8"]),
+            imported = await JsonOf([.. command, "--results", files["steps.csv"]]);
+
+        Assert.Contains("Inflow while shut ______ L/s", sheet);
+        Assert.Equal(typed.GetRawText(), imported.GetRawText());
+        Assert.True(
+            typed.GetProperty("search_length_m").GetDouble() < 0.6 * before.GetProperty("search_length_m").GetDouble()
+        );
+        Assert.Contains("no step", (await CommandLine.RunAsync([.. command, "--reading", "9=5/2"])).Error);
+        Assert.Contains("no isolating valves", (await CommandLine.RunAsync(command[..4])).Error);
+    }
+
     [Theory]
     [InlineData(-0.001, "0.00")]
     [InlineData(-0.0, "0.00")]

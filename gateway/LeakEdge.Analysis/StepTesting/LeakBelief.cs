@@ -32,20 +32,27 @@ internal sealed class LeakBelief
     private readonly SitePack _pack;
     private readonly double[] _flows;
 
-    /// <summary>By flow, then link. They add up to one.</summary>
+    /// <summary>The node on whose side each half of each link lies. A shut pipe's valve may be on either side of its leak.</summary>
+    private readonly int[] _nodeOfHalf;
+
+    private readonly double[] _byHalf;
+
+    /// <summary>By flow, then half of a link. They add up to one.</summary>
     private readonly double[][] _chances;
 
     private LeakBelief(SitePack pack, double[] flows, double[][] weights)
     {
         (_pack, _flows, _chances) = (pack, flows, weights);
         double total = weights.Sum(row => row.Sum());
-        ByLink = new double[pack.Network.Links.Length];
+        _nodeOfHalf = [.. pack.Network.Links.SelectMany(link => new[] { link.From, link.To })];
+        _byHalf = new double[_nodeOfHalf.Length];
         foreach (double[] row in _chances)
         {
             System.Numerics.Tensors.TensorPrimitives.Divide(row, total, row);
-            Dense.AddScaled(ByLink, 1, row);
+            Dense.AddScaled(_byHalf, 1, row);
         }
 
+        ByLink = [.. _byHalf.Chunk(2).Select(halves => halves.Sum())];
         FlowM3s = flows.Zip(_chances, (flow, row) => flow * row.Sum()).Sum();
     }
 
@@ -72,11 +79,12 @@ internal sealed class LeakBelief
             byLink[pack.Network.FindLink(pipe.Pipe)] += pipe.Probability;
         }
 
+        double[] byHalf = [.. byLink.SelectMany(chance => new[] { chance, chance })];
         double[] sigmas = [.. Enumerable.Range(0, FlowSteps).Select(step => -3 + (6.0 * step / (FlowSteps - 1)))];
         return new LeakBelief(
             pack,
             Array.ConvertAll(sigmas, z => flowM3s * Math.Exp(FlowLogSigma * (z - (FlowLogSigma / 2)))),
-            Array.ConvertAll(sigmas, z => Array.ConvertAll(byLink, chance => chance * Math.Exp(-z * z / 2)))
+            Array.ConvertAll(sigmas, z => Array.ConvertAll(byHalf, chance => chance * Math.Exp(-z * z / 2)))
         );
     }
 
@@ -90,9 +98,9 @@ internal sealed class LeakBelief
     public double ChanceIn(Section section)
     {
         double chance = 0;
-        for (int link = 0; link < ByLink.Length; link++)
+        for (int half = 0; half < _byHalf.Length; half++)
         {
-            chance += ByLink[link] * section.Holds(_pack.Network.Links[link]);
+            chance += section.IsDry[_nodeOfHalf[half]] ? _byHalf[half] : 0;
         }
 
         return chance;
@@ -116,11 +124,10 @@ internal sealed class LeakBelief
 
     private LeakBelief Weighted(Section section, Func<double, bool, double> likelihood)
     {
-        double[] holds = [.. _pack.Network.Links.Select(section.Holds)];
         double[] Row(double flow, double[] chances)
         {
             (double inside, double outside) = (likelihood(flow, true), likelihood(flow, false));
-            return [.. chances.Zip(holds, (chance, share) => chance * ((share * inside) + ((1 - share) * outside)))];
+            return [.. chances.Zip(_nodeOfHalf, (chance, node) => chance * (section.IsDry[node] ? inside : outside))];
         }
 
         return new LeakBelief(_pack, _flows, [.. _flows.Zip(_chances, Row)]);

@@ -6,11 +6,7 @@ namespace LeakEdge.Analysis.StepTesting;
 /// <param name="Valves">Link indices, in order.</param>
 /// <param name="IsDry">By node.</param>
 /// <param name="DemandShare">Of the district's customers, by their demand.</param>
-internal sealed record Section(int[] Valves, bool[] IsDry, double DemandShare)
-{
-    /// <summary>The chance that a leak in this pipe stops. Nobody knows at which end of a shut pipe its valve is.</summary>
-    public double Holds(Link pipe) => ((IsDry[pipe.From] ? 1 : 0) + (IsDry[pipe.To] ? 1 : 0)) / 2.0;
-}
+internal sealed record Section(int[] Valves, bool[] IsDry, double DemandShare);
 
 /// <summary>Finds the sections that a crew can cut off. A tank supplies as a reservoir does, and water passes a check valve, PRV or pump one way only.</summary>
 internal sealed class Sections

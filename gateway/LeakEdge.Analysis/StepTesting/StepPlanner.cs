@@ -106,7 +106,7 @@ internal sealed class StepPlanner(
             (double chance, double error) = (belief.ChanceIn(section), ErrorOf(section, belief));
             double bits = Entropy((chance * (1 - error)) + ((1 - chance) * error)) - Entropy(error);
 
-            // A leak in a shut pipe itself may give either answer, which tells nothing.
+            // A leak in a shut pipe itself may give either answer, which does not help to find the pipe.
             return bits - section.Valves.Sum(valve => belief.ByLink[valve]);
         }
 
