@@ -7,7 +7,7 @@ namespace LeakEdge.Analysis.Readings;
 internal static partial class DateOrderFinder
 {
     /// <summary>Rows this close together are taken to be one run of a logger.</summary>
-    private const int RunSeconds = 3 * 3600;
+    private const int RunSeconds = Plausibility.LongestStepHours * 3600;
 
     /// <summary>An order in which every date of the table exists.</summary>
     public static DateOrder Find(

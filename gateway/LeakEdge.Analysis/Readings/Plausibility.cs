@@ -28,37 +28,46 @@ internal static class Plausibility
             _ => Math.Abs(valueSi) <= 30,
         };
 
-    /// <summary>What is odd about a sensor's samples, which are in time order and in its own unit; null if nothing is.</summary>
-    public static string? Doubt(SensorKind kind, SensorUnit unit, ReadOnlySpan<Sample> samples)
+    /// <summary>Names values that a sensor cannot give; null if there are none.</summary>
+    public static string? Impossible(SensorKind kind, SensorUnit unit, ReadOnlySpan<Sample> samples)
     {
-        int impossible = 0,
-            rises = 0,
-            falls = 0;
+        int impossible = 0;
         Sample first = default;
-        for (int i = 0; i < samples.Length; i++)
+        foreach (Sample sample in samples)
         {
-            if (!IsPossible(kind, unit.InSi(samples[i].Value)) && impossible++ == 0)
+            if (!IsPossible(kind, unit.InSi(sample.Value)) && impossible++ == 0)
             {
-                first = samples[i];
+                first = sample;
             }
-
-            rises += i > 0 && samples[i].Value > samples[i - 1].Value ? 1 : 0;
-            falls += i > 0 && samples[i].Value < samples[i - 1].Value ? 1 : 0;
         }
 
-        if (impossible > 0)
-        {
-            return $"{impossible} of {samples.Length} readings cannot be a {kind.ToString().ToLowerInvariant()} in {unit.Symbol}, first {first.Value.ToString(CultureInfo.InvariantCulture)} at {first.TimeText}; "
+        return impossible == 0
+            ? null
+            : $"{impossible} of {samples.Length} readings cannot be a {kind.Word()} in {unit.Symbol}, first {first.Value.ToString(CultureInfo.InvariantCulture)} at {first.TimeText}; "
                 + "check the unit in the sensor list, or name a code for no reading with --missing";
+    }
+
+    /// <summary>Names a flow that climbs like a running total, whether or not that is reset; null if it does not.</summary>
+    /// <param name="samples">In time order.</param>
+    public static string? RunningTotal(SensorKind kind, ReadOnlySpan<Sample> samples)
+    {
+        (int rises, int resets, int falls) = (0, 0, 0);
+        for (int i = 1; i < samples.Length && kind.IsFlowRate(); i++)
+        {
+            (double before, double after) = (samples[i - 1].Value, samples[i].Value);
+            rises += after > before ? 1 : 0;
+            resets += after < before && after <= before / 2 ? 1 : 0;
+            falls += after < before && after > before / 2 ? 1 : 0;
         }
 
-        bool isTotal =
-            kind.IsFlowRate()
-            && falls == 0
-            && rises >= 24
-            && samples[^1].UnixSeconds - samples[0].UnixSeconds > WrittenTime.SecondsPerDay;
-        return isTotal
-            ? $"the readings only ever rise, like a meter's running total; a flow in {unit.Symbol} is needed"
-            : null;
+        // A real flow rises for a few hours each morning, and a real fall is gradual.
+        bool climbs = rises >= 10 && rises >= 3 * resets && rises >= 50 * falls;
+        if (!climbs || (resets < 2 && samples[^1].UnixSeconds - samples[0].UnixSeconds < 10 * 3600))
+        {
+            return null;
+        }
+
+        string but = resets == 0 ? "" : $" except for {resets} reset(s)";
+        return $"the readings only ever rise{but}, like a meter's running total; if they are one, give the sensor a unit such as 'm3 total'";
     }
 }

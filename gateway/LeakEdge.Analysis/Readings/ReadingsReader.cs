@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using LeakEdge.Analysis.Readings.Tables;
 using LeakEdge.Input;
 
@@ -11,31 +10,40 @@ internal sealed class ReadingsReader
     public const int MaximumYears = 50;
     public const int MaximumWarnings = 100;
 
-    private const int SecondsPerHour = 3600;
-    private const long SecondsPerYear = 366L * WrittenTime.SecondsPerDay;
-
     private readonly SensorIndex _sensors;
     private readonly ReadingsFormat _format;
     private readonly Action<string>? _warn;
     private readonly HashSet<string> _warnings = [];
     private readonly HashSet<string> _unknown = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<(Timeline Timeline, Series Series)> _series = [];
+    private readonly List<(Table Table, Timeline Timeline, Series Series)> _series = [];
+    private readonly FlagUse _flags;
+    private readonly ReadingsReport? _report;
     private readonly List<InputException> _passedOver = [];
     private readonly List<(Table Table, Action Accept)> _lastResorts = [];
+    private readonly List<string> _lackValueColumn = [];
     private long _cellCount;
 
-    private ReadingsReader(IReadOnlyList<Sensor> sensors, ReadingsFormat? format, Action<string>? warn) =>
-        (_sensors, _format, _warn) = (new SensorIndex(sensors), format ?? new(), warn);
+    private ReadingsReader(
+        IReadOnlyList<Sensor> sensors,
+        ReadingsFormat? format,
+        Action<string>? warn,
+        ReadingsReport? report
+    )
+    {
+        (_sensors, _format, _warn, _report) = (new SensorIndex(sensors), format ?? new(), warn, report);
+        _flags = new FlagUse(_format);
+    }
 
     /// <summary>Reads text files and workbooks. They may overlap, and come in any order.</summary>
     public static HourlyReadings Read(
         IEnumerable<string> paths,
         IReadOnlyList<Sensor> sensors,
         ReadingsFormat? format = null,
-        Action<string>? warn = null
+        Action<string>? warn = null,
+        ReadingsReport? report = null
     )
     {
-        var reader = new ReadingsReader(sensors, format, warn);
+        var reader = new ReadingsReader(sensors, format, warn, report);
         return reader.Read(
             paths.Distinct().SelectMany(path => Table.Open(path, Table.MaximumBytes, reader._format, reader.Warn))
         );
@@ -49,7 +57,7 @@ internal sealed class ReadingsReader
         Action<string>? warn = null,
         string name = "readings.csv"
     ) =>
-        new ReadingsReader(sensors, format, warn).Read([
+        new ReadingsReader(sensors, format, warn, null).Read([
             DelimitedText.Open(new StringReader(text), name, format?.Delimiter),
         ]);
 
@@ -80,22 +88,47 @@ internal sealed class ReadingsReader
                 ?? new InputException("there are no readings to read");
         }
 
+        if (_format.RefusesUnusedHeadings)
+        {
+            _flags.Check();
+        }
+
+        _lackValueColumn.ForEach(Warn);
         _passedOver.ForEach(failure => Warn($"left out {failure.Message}"));
-        return Average();
+        DropFallbacks();
+        foreach (
+            (Table table, _, Series series) in _series.Where(entry =>
+                entry.Series.Pick is { Note: not null, ForeignId: null }
+            )
+        )
+        {
+            Warn($"{table.Name}: {series.Pick.Note}");
+        }
+
+        var averager = new HourlyAverager(_sensors, Warn, _report is null ? null : _report.Sensors.Add);
+        return averager.Average([.. _series.Select(entry => (entry.Timeline, entry.Series))]);
     }
 
     private void Scan(Table table)
     {
-        List<string> warnings = [];
-        var scanner = new TableScanner(
+        // A table's warnings count only if the table does.
+        HashSet<string> warnings = [];
+        bool hasIdHeadings = false;
+        var readings = new TableReadings(
             table,
             _sensors,
             _format,
-            message => warnings.AddRange(warnings.Count <= MaximumWarnings ? [message] : []),
+            message => warnings.UnionWith(warnings.Count <= MaximumWarnings ? [message] : []),
             MaximumSamples - _cellCount
         );
+        var scanner = new TableScanner(readings, (block, first) =>
+        {
+            hasIdHeadings |= block.Layout.HasIdHeadings;
+            _flags.Note(block.Layout);
+            _report?.Add(table.Name, block, first, _sensors);
+        });
         Timeline? timeline = scanner.Scan();
-        _cellCount += scanner.CellCount;
+        _cellCount += readings.CellCount;
         if (timeline is null)
         {
             // A sheet of notes, or the file of a logger that is not in the list, need not stop the others.
@@ -112,142 +145,40 @@ internal sealed class ReadingsReader
 
         void Accept()
         {
-            warnings.ForEach(Warn);
-            _series.AddRange(scanner.Series.Select(series => (timeline, series)));
+            warnings.ToList().ForEach(Warn);
+            _series.AddRange(scanner.Series.Select(series => (table, timeline, series)));
             if (scanner.Unknown.Where(_unknown.Add).ToArray() is { Length: > 0 } unknown)
             {
                 Warn($"{table.Name}: not in the sensor list, and left out: {UserText.QuoteAll(unknown)}");
             }
-        }
-    }
 
-    private HourlyReadings Average()
-    {
-        long first = _series.Min(entry => entry.Timeline.First),
-            last = _series.Max(entry => entry.Timeline.Last);
-        long start = first - (((first % SecondsPerHour) + SecondsPerHour) % SecondsPerHour);
-        long hours = ((last - start) / SecondsPerHour) + 1;
-        if (last - first > MaximumYears * SecondsPerYear || hours * _sensors.Sensors.Count > MaximumSamples)
-        {
-            throw new InputException(
-                $"the readings run from {new Sample(first, 0).TimeText} to {new Sample(last, 0).TimeText}; the limits are {MaximumYears} years "
-                    + $"and {MaximumSamples:N0} hourly values. Is a date wrong?"
-            );
-        }
-
-        var readings = new HourlyReadings(_sensors.Sensors, DateTimeOffset.FromUnixTimeSeconds(start), (int)hours);
-        List<Sample> samples = [];
-        List<string> conflicts = [];
-        foreach (
-            IGrouping<int, (Timeline Timeline, Series Series)> sensor in _series
-                .GroupBy(entry => entry.Series.Sensor)
-                .OrderBy(group => group.Key)
-        )
-        {
-            samples.Clear();
-            foreach ((Timeline timeline, Series series) in sensor)
+            if (scanner.Series.FindAll(_flags.Note).Count == 0 && _format.ValueColumn is { } flagged && !hasIdHeadings)
             {
-                timeline.Place(series, samples, Warn);
-            }
-
-            SortAndDropRepeats(samples);
-            Inspect(sensor.Key, CollectionsMarshal.AsSpan(samples), conflicts);
-            AverageSensor(readings, sensor.Key, CollectionsMarshal.AsSpan(samples));
-        }
-
-        if (conflicts.Count > 0)
-        {
-            Warn(
-                $"{conflicts[0]}{(conflicts.Count > 1 ? $", as do {conflicts.Count - 1} more sensor(s)" : "")}; each counts towards its hour's mean. If the clocks went back then, give --timezone"
-            );
-        }
-
-        return readings;
-    }
-
-    private static void SortAndDropRepeats(List<Sample> samples)
-    {
-        samples.RemoveAll(sample => double.IsNaN(sample.Value));
-        Span<Sample> all = CollectionsMarshal.AsSpan(samples);
-        for (int i = 1; i < all.Length; i++)
-        {
-            if (all[i].CompareTo(all[i - 1]) < 0)
-            {
-                all.Sort();
-                break;
-            }
-        }
-
-        int kept = 0;
-        foreach (Sample sample in all)
-        {
-            if (kept == 0 || sample != all[kept - 1])
-            {
-                all[kept++] = sample;
-            }
-        }
-
-        CollectionsMarshal.SetCount(samples, kept);
-    }
-
-    private void Inspect(int sensor, ReadOnlySpan<Sample> samples, List<string> conflicts)
-    {
-        string name = "sensor " + UserText.Quote(_sensors.Sensors[sensor].Id);
-        string?[] doubts =
-        [
-            Plausibility.Doubt(_sensors.Sensors[sensor].Kind, _sensors.UnitOf(sensor), samples),
-            Plausibility.SlowStep(samples),
-        ];
-        if (string.Join(". Also, ", doubts.OfType<string>()) is { Length: > 0 } doubt)
-        {
-            Warn($"{name}: {doubt}");
-        }
-
-        int conflictCount = 0;
-        Sample firstConflict = default;
-        for (int i = 1; i < samples.Length; i++)
-        {
-            long gap = samples[i].UnixSeconds - samples[i - 1].UnixSeconds;
-            if (gap == 0 && conflictCount++ == 0)
-            {
-                firstConflict = samples[i];
-            }
-            else if (gap > SecondsPerYear)
-            {
-                Warn(
-                    $"there is over a year between the readings of {samples[i - 1].TimeText} and {samples[i].TimeText}; is a date wrong?"
+                _lackValueColumn.Add(
+                    $"{table.Name}: there is no column {UserText.Quote(flagged)}, which --value-column names, so {scanner.Series[0].Pick.Column.Name} is read"
                 );
             }
         }
-
-        if (conflictCount > 0)
-        {
-            conflicts.Add(
-                $"{name} has different readings for the same time, {conflictCount} time(s) from {firstConflict.TimeText}"
-            );
-        }
     }
 
-    private void AverageSensor(HourlyReadings readings, int sensor, ReadOnlySpan<Sample> samples)
+    private void DropFallbacks()
     {
-        long start = readings.Start.ToUnixTimeSeconds();
-        for (int i = 0; i < samples.Length; )
+        HashSet<int> served =
+        [
+            .. _series.Where(entry => !entry.Series.Pick.IsFallback).Select(entry => entry.Series.Sensor),
+        ];
+        bool IsNeedless(Series series) => series.Pick.IsFallback && served.Contains(series.Sensor);
+        foreach (
+            IGrouping<string, Series> table in _series
+                .Where(entry => IsNeedless(entry.Series))
+                .GroupBy(entry => entry.Table.Name, entry => entry.Series)
+        )
         {
-            int hour = (int)((samples[i].UnixSeconds - start) / SecondsPerHour),
-                count = 0;
-            double sum = 0;
-            for (
-                long end = start + ((hour + 1L) * SecondsPerHour);
-                i < samples.Length && samples[i].UnixSeconds < end;
-                i++, count++
-            )
-            {
-                sum += samples[i].Value;
-            }
-
-            double mean = _sensors.UnitOf(sensor).InSi(sum / count);
-            readings.Set(hour, sensor, double.IsFinite(mean) ? mean : double.NaN, count);
+            string headings = UserText.QuoteAll([.. table.Select(series => series.Pick.Column.Heading).Distinct()]);
+            Warn($"{table.Key}: left out {headings}, since the readings in another table suit the sensor better");
         }
+
+        _series.RemoveAll(entry => IsNeedless(entry.Series));
     }
 
     private void Warn(string message)

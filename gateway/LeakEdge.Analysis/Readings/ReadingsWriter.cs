@@ -18,6 +18,15 @@ internal sealed class ReadingsWriter
     {
         _output = output;
         _units = [.. sensors.Select(unitOf)];
+        if (Array.FindIndex(_units, unit => unit.IsVolume) is >= 0 and int volume)
+        {
+            throw SensorList.Error(
+                sensors,
+                volume,
+                $"readings cannot be written in {_units[volume].Symbol}; use a unit of flow, such as m3/h"
+            );
+        }
+
         output.Write($"time,{string.Join(',', sensors.Select(sensor => CsvText.Escape(sensor.Id)))}\n");
     }
 

@@ -7,6 +7,9 @@ internal readonly record struct Sample(long UnixSeconds, double Value) : ICompar
 {
     public string TimeText => CsvText.Time(DateTimeOffset.FromUnixTimeSeconds(UnixSeconds));
 
+    /// <summary>The start of the hour that a time lies in.</summary>
+    public static long HourOf(long unixSeconds) => unixSeconds - (((unixSeconds % 3600) + 3600) % 3600);
+
     /// <summary>The median time between samples that are in time order; 0 if all have one time.</summary>
     public static long UsualStepSeconds(ReadOnlySpan<Sample> samples)
     {

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using LeakEdge.Analysis.Readings.Tables;
 using LeakEdge.Input;
 using NodaTime;
@@ -7,42 +6,55 @@ using NodaTime.TimeZones;
 namespace LeakEdge.Analysis.Readings;
 
 /// <summary>The UTC time of each row of a table, across both clock changes.</summary>
-internal sealed partial class Timeline
+internal sealed class Timeline
 {
     private readonly Table _table;
-    private readonly DateTimeZone _zone;
     private readonly long[] _unixSeconds;
 
     /// <summary>Rows in the hour that the clocks repeat: the first meaning is stored, and the second is this many seconds later.</summary>
     private readonly Dictionary<int, int> _repeated = [];
 
-    /// <summary>The lines of rows in the hour that the clocks skip.</summary>
-    private readonly Dictionary<int, int> _skipped = [];
+    /// <summary>The lines and zones of rows in the hour that the clocks skip.</summary>
+    private readonly Dictionary<int, (int Line, DateTimeZone Zone)> _skipped = [];
 
-    public Timeline(
-        Table table,
-        ChunkedList<WrittenTime> times,
-        string heading,
-        ReadingsFormat format,
-        Action<string> warn
-    )
+    public Timeline(Table table, TableTimes written, ReadingsFormat format, Action<string> warn)
     {
-        _table = table;
-        _unixSeconds = new long[times.Count];
-        DateOrder order = DateOrderFinder.Find(table, times, heading, format.DateOrder, warn);
-        int local = Enumerable.Range(0, times.Count).Count(row => times[row].OffsetMinutes is null);
-        _zone = local > 0 ? ChooseZone(heading, format.TimeZone, warn) : format.TimeZone;
-        if (local > 0 && local < times.Count)
-        {
-            warn(
-                $"{table.Name}: {local} of {times.Count} times have no offset, and are read in {_zone.Id}; --timezone says otherwise"
-            );
-        }
-
+        ChunkedList<WrittenTime> times = written.Written;
+        (_table, _unixSeconds) = (table, new long[times.Count]);
+        DateOrder order = DateOrderFinder.Find(table, times, written.Heading, format.DateOrder, warn);
+        int hourNumberShift = written.HourNumberShift(warn);
+        var zones = new (DateTimeZone Zone, StatedZone? Season)?[byte.MaxValue];
+        (int withOffset, int withNothing) = (0, 0);
         for (int row = 0; row < times.Count; row++)
         {
-            long clock = times[row].ToClockSeconds(order)!.Value;
-            _unixSeconds[row] = clock - (times[row].OffsetMinutes * 60 ?? OffsetSeconds(clock, row, times[row].Line));
+            WrittenTime time = times[row];
+            long clock = time.ToClockSeconds(order)!.Value - (time.IsHourNumber ? hourNumberShift : 0);
+            if (time.OffsetMinutes is { } minutes)
+            {
+                _unixSeconds[row] = clock - (minutes * 60);
+                withOffset++;
+                continue;
+            }
+
+            (DateTimeZone zone, StatedZone? season) = zones[time.ZoneIndex] ??= written.Resolve(time.ZoneIndex, warn);
+            int offsetSeconds = OffsetSeconds(zone, clock, row, time.Line);
+            if (season is not null && season.SeasonOffset!.Value.Seconds != offsetSeconds)
+            {
+                throw table.Error(
+                    time.Line,
+                    $"the times are said to be in {UserText.Quote(season.Text)}, but on this day {zone.Id} is not; give --timezone {zone.Id} if the clock was changed, or --timezone {season.SeasonOffset.Value:m} if it was not"
+                );
+            }
+
+            _unixSeconds[row] = clock - offsetSeconds;
+            withNothing += time.ZoneIndex == 0 ? 1 : 0;
+        }
+
+        if (withNothing > 0 && withOffset > 0)
+        {
+            warn(
+                $"{table.Name}: {withNothing} of {times.Count} times have no offset, and are read in {format.TimeZone.Id}; --timezone says otherwise"
+            );
         }
 
         First = _unixSeconds.Min();
@@ -55,17 +67,13 @@ internal sealed partial class Timeline
 
     public long Last { get; }
 
-    /// <summary>Whether a title names a zone other than UTC.</summary>
-    public static bool SpeaksOfLocalTime(string text) =>
-        LocalHeading().IsMatch(text) || OffsetHeading().Match(text).Value.AsSpan().ContainsAnyInRange('1', '9');
-
     /// <summary>Appends a series' samples, the missing ones too.</summary>
     public void Place(Series series, List<Sample> samples, Action<string> warn)
     {
         ChunkedList<Series.Entry> entries = series.Entries;
         bool isReversed =
             Enumerable
-                .Range(1, entries.Count - 1)
+                .Range(1, Math.Max(0, entries.Count - 1))
                 .Sum(i => Math.Sign(_unixSeconds[entries[i].Row] - _unixSeconds[entries[i - 1].Row])) < 0;
         List<Series.Entry> run = [];
         for (int i = 0; i < entries.Count; i++)
@@ -87,19 +95,21 @@ internal sealed partial class Timeline
             {
                 run.Add(entry);
             }
-            else if (!_skipped.TryGetValue(entry.Row, out int line))
+            else if (!_skipped.TryGetValue(entry.Row, out (int Line, DateTimeZone Zone) skipped))
             {
                 samples.Add(new Sample(_unixSeconds[entry.Row], entry.Value));
             }
             else if (!double.IsNaN(entry.Value))
             {
                 int hours =
-                    _zone
-                        .GetUtcOffset(Instant.FromUnixTimeSeconds(_unixSeconds[entry.Row] - WrittenTime.SecondsPerDay))
+                    skipped
+                        .Zone.GetUtcOffset(
+                            Instant.FromUnixTimeSeconds(_unixSeconds[entry.Row] - WrittenTime.SecondsPerDay)
+                        )
                         .Seconds / 3600;
                 throw _table.Error(
-                    line,
-                    $"this time does not exist in {_zone.Id}, where the clocks went forward; if the logger stays on winter time, give its offset, such as --timezone UTC{hours:+0;-0;+0}"
+                    skipped.Line,
+                    $"this time does not exist in {skipped.Zone.Id}, where the clocks went forward; if the logger stays on winter time, give its offset, such as --timezone UTC{hours:+0;-0;+0}"
                 );
             }
         }
@@ -137,7 +147,7 @@ internal sealed partial class Timeline
             Array.Fill(isSecond, leadsIntoTheRest);
             string day = CsvText.Time(DateTimeOffset.FromUnixTimeSeconds(TimeOf(0)))[..10];
             warn(
-                $"{_table.Name}: on {day} the clocks went back in {_zone.Id}, and the rows do not show which pass of the repeated hour they belong to; they are read as the "
+                $"{_table.Name}: on {day} the clocks went back, and the rows do not show which pass of the repeated hour they belong to; they are read as the "
                     + (leadsIntoTheRest ? "second" : "first")
             );
         }
@@ -148,17 +158,17 @@ internal sealed partial class Timeline
         run.Clear();
     }
 
-    private int OffsetSeconds(long clock, int row, int line)
+    private int OffsetSeconds(DateTimeZone zone, long clock, int row, int line)
     {
-        if (_zone.MinOffset == _zone.MaxOffset)
+        if (zone.MinOffset == zone.MaxOffset)
         {
-            return _zone.MinOffset.Seconds;
+            return zone.MinOffset.Seconds;
         }
 
-        ZoneLocalMapping mapping = _zone.MapLocal(Instant.FromUnixTimeSeconds(clock).InUtc().LocalDateTime);
+        ZoneLocalMapping mapping = zone.MapLocal(Instant.FromUnixTimeSeconds(clock).InUtc().LocalDateTime);
         if (mapping.Count == 0)
         {
-            _skipped[row] = line;
+            _skipped[row] = (line, zone);
         }
         else if (mapping.Count == 2)
         {
@@ -167,44 +177,4 @@ internal sealed partial class Timeline
 
         return mapping.EarlyInterval.WallOffset.Seconds;
     }
-
-    private DateTimeZone ChooseZone(string heading, DateTimeZone given, Action<string> warn)
-    {
-        bool isUtc = given.MinOffset == Offset.Zero && given.MaxOffset == Offset.Zero;
-        if (LocalHeading().IsMatch(heading))
-        {
-            if (isUtc)
-            {
-                warn(
-                    $"{_table.Name}: the heading {UserText.Quote(heading)} speaks of local time, but the times are read as UTC; give --timezone"
-                );
-            }
-
-            return given;
-        }
-
-        if (OffsetHeading().Match(heading) is not { Success: true } match)
-        {
-            return given;
-        }
-
-        DateTimeZone stated = ReadingsFormat.FindTimeZone(match.Value.Replace(" ", "", StringComparison.Ordinal));
-        if (!isUtc && (given.MinOffset != stated.MinOffset || given.MaxOffset != stated.MaxOffset))
-        {
-            warn(
-                $"{_table.Name}: the times are read in {stated.Id} as the heading {UserText.Quote(heading)} says, not in {given.Id}"
-            );
-        }
-
-        return stated;
-    }
-
-    [GeneratedRegex(
-        @"(?<![a-z])(local[ _]?time|time[ _(]+local|(?-i:CES?T|MES?Z|BST|EES?T|[ECMP][SD]T)|(Europe|America|Asia|Africa|Australia)/\w+)(?![a-z])",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex LocalHeading();
-
-    [GeneratedRegex("(?<![a-z])(UTC|GMT)( ?[+-](1[0-4]|0?[0-9])(:?[0-5][0-9])?)?(?![a-z0-9])", RegexOptions.IgnoreCase)]
-    private static partial Regex OffsetHeading();
 }

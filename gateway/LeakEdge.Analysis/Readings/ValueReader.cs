@@ -55,6 +55,16 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
         "bad input",
         "comm fail",
         "I/O timeout",
+        "Pt Created",
+        "Shutdown",
+        "Intf Shut",
+        "Scan Off",
+        "Calc Failed",
+        "Not Connect",
+        "Out of Serv",
+        "Over Range",
+        "Under Range",
+        "Arc Off-line",
     ];
 
     private readonly HashSet<string> _missingTexts = new(
@@ -84,7 +94,27 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
         Comma = 2,
     }
 
+    public bool IsMissing(Cell cell) => !cell.IsNumber && (cell.IsEmpty || _missingTexts.Contains(cell.Text));
+
     public void Add(Series series, Cell cell, int row, int line)
+    {
+        if (!series.IsProvisional)
+        {
+            Append(series, cell, row, line);
+            return;
+        }
+
+        try
+        {
+            Append(series, series.Error is null ? cell : Cell.Empty, row, line);
+        }
+        catch (InputException problem)
+        {
+            series.Error = problem;
+        }
+    }
+
+    private void Append(Series series, Cell cell, int row, int line)
     {
         NumberText number = cell.IsNumber
             ? new NumberText(cell.Number, '\0', false)
@@ -153,11 +183,13 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
         int unitStart = text.AsSpan().IndexOfAnyExcept(NumberCharacters);
         if (
             unitStart > 0
-            && SensorUnit.Find(text[unitStart..]) is { } unit
+            && SensorUnit.FindAny(text[unitStart..]) is { } unit
             && NumberText.TryParse(text.AsSpan(0, unitStart).Trim(), out number)
         )
         {
-            return sensors.Disagreement(sensor, unit) is { } cause ? throw table.Error(line, cause) : number;
+            return sensors.Disagreement(sensor, unit, text[unitStart..]) is { } cause
+                ? throw table.Error(line, cause)
+                : number;
         }
 
         throw table.Error(
@@ -182,9 +214,10 @@ internal sealed class ValueReader(Table table, SensorIndex sensors, ReadingsForm
                     doubted |= (Marks)entry.DoubtfulMark;
                     bool isPossible =
                         _missingNumbers.AsSpan().Contains(Math.Round(large))
+                        || sensors.UnitOf(series.Sensor).IsVolume
                         || Plausibility.IsPossible(
                             sensors.Sensors[series.Sensor].Kind,
-                            large * sensors.UnitOf(series.Sensor).ToSi
+                            sensors.UnitOf(series.Sensor).InSi(large)
                         );
                     proven |= isPossible ? Marks.None : (Marks)entry.DoubtfulMark;
                 }

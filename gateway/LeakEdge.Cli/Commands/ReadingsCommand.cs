@@ -1,5 +1,7 @@
 using System.CommandLine;
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
 
 namespace LeakEdge.Cli.Commands;
 
@@ -9,14 +11,24 @@ internal static class ReadingsCommand
     {
         var files = new Argument<string[]>("files")
         {
-            Description = "Logger exports: CSV, TSV or xlsx; wide, long or one for each logger.",
+            Description = "Logger exports: CSV, TSV, xlsx, xls or ods.",
             Arity = ArgumentArity.OneOrMore,
         };
-        var sensorsFile = new Option<string>("--sensors")
+        var sensorsFile = new Option<string?>("--sensors")
         {
             Description = "The sensor list: id,kind,element,unit.",
             HelpName = "file",
-            Required = true,
+        };
+        var packFile = new Option<string?>("--pack")
+        {
+            Description =
+                "A pack, whose model the readings are held against. Its sensors are read unless --sensors is given.",
+            HelpName = "file",
+        };
+        var explain = new Option<bool>("--explain")
+        {
+            Description =
+                "Print what each row of the header and each column is taken for, and what each sensor got, in place of the hours.",
         };
         var command = new Command(
             "readings",
@@ -28,20 +40,91 @@ internal static class ReadingsCommand
         {
             files,
             sensorsFile,
+            packFile,
+            explain,
         };
         var options = new ReadingsOptions(command);
         command.SetAction(parsed =>
         {
-            SensorList sensors = SensorList.Read(
-                parsed.GetRequiredValue(sensorsFile),
-                options.Format(parsed),
-                terminal.Warn
-            );
-            ReadingsWriter.Write(
-                options.Read(parsed, parsed.GetRequiredValue(files), sensors, terminal),
-                terminal.Output
-            );
+            ReadingsFormat format = options.Format(parsed);
+            SitePack? pack = parsed.GetValue(packFile) is { } packPath ? PackFile.Read(packPath) : null;
+            IReadOnlyList<Sensor> sensors = parsed.GetValue(sensorsFile) is { } listPath
+                ? SensorList.Read(listPath, format, terminal.Warn)
+                : pack?.Sensors
+                    ?? throw new InputException("give the sensor list with --sensors, or a pack with --pack");
+            ReadingsReport? report = parsed.GetValue(explain) ? new ReadingsReport() : null;
+            HourlyReadings readings;
+            try
+            {
+                readings = ReadingsReader.Read(parsed.GetRequiredValue(files), sensors, format, terminal.Warn, report);
+            }
+            finally
+            {
+                // What was decided is most wanted when a file is refused.
+                WriteBlocks(report, terminal.Output);
+            }
+
+            (pack is null ? [] : ReadingsCheck.Doubts(pack, readings)).ForEach(terminal.Warn);
+            if (report is null)
+            {
+                ReadingsWriter.Write(readings, terminal.Output);
+            }
+            else
+            {
+                string[] headings = ["Sensor", ">Readings", ">Step", "From", "To", ">Least", ">Most", "Unit"];
+                TextTable.Write(
+                    terminal.Output,
+                    headings,
+                    sensors.Select(sensor =>
+                        Summarise(sensor, report.Sensors.Find(summary => summary.Sensor == sensor))
+                    )
+                );
+            }
         });
         return command;
+    }
+
+    private static void WriteBlocks(ReadingsReport? report, TextWriter output)
+    {
+        foreach ((string table, int line, string[] decisions) in report?.Blocks ?? [])
+        {
+            output.WriteLine($"{table}, readings from line {line}");
+            Array.ForEach(decisions, decision => output.WriteLine("  " + decision));
+            output.WriteLine();
+        }
+
+        if (report?.BlockCount > ReadingsReport.MostBlocks)
+        {
+            output.WriteLine($"{report.BlockCount - ReadingsReport.MostBlocks} more blocks are not shown.");
+        }
+    }
+
+    private static string[] Summarise(Sensor sensor, SensorSummary? summary)
+    {
+        if (summary is null)
+        {
+            return [sensor.Id, "0", "", "", "", "", "", ""];
+        }
+
+        string step = summary.StepSeconds switch
+        {
+            0 => "",
+            < 120 and not 60 => $"{summary.StepSeconds} s",
+            < 7200 and not 3600 => $"{summary.StepSeconds / 60.0:0.#} min",
+            _ => $"{summary.StepSeconds / 3600.0:0.#} h",
+        };
+        SensorUnit unit = SensorUnit.ShownFor(sensor.Kind);
+        string Shown(double valueSi) => CsvText.Number(unit.FromSi(valueSi), 2);
+        return
+        [
+            sensor.Id,
+            $"{summary.Count}",
+            step,
+            summary.First.TimeText,
+            summary.Last.TimeText,
+            Shown(summary.Least),
+            Shown(summary.Most),
+            unit.Symbol,
+        ];
     }
 }

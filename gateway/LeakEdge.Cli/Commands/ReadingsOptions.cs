@@ -49,9 +49,51 @@ internal sealed class ReadingsOptions
 
     private readonly Option<string?> _valueColumn = new("--value-column")
     {
-        Description =
-            "The heading of the readings in a long table or in one logger's file, where several columns could be it.",
+        Description = "The heading of the readings, where several columns could be a sensor's.",
         HelpName = "heading",
+    };
+
+    private readonly Option<string?> _timeColumn = new("--time-column")
+    {
+        Description = "The heading of the time of measuring, where a row has several times.",
+        HelpName = "heading",
+    };
+
+    private readonly Option<string?> _firstHour = new("--first-hour")
+    {
+        Description = "The number of the hour that starts at midnight, where a file numbers its hours.",
+        HelpName = "0|1",
+    };
+
+    private readonly Option<string[]> _rows = new("--rows")
+    {
+        Description =
+            "Read only the rows that have this text in this column or title, such as Channel=1. May be repeated.",
+        HelpName = "heading=text",
+    };
+
+    private readonly Option<string[]> _ignoreColumn = new("--ignore-column")
+    {
+        Description = "A column that only looks like a time, a unit or a quality. May be repeated.",
+        HelpName = "heading",
+    };
+
+    private readonly Option<string[]> _good = new("--good")
+    {
+        Description = "A code of quality whose readings are kept. May be repeated.",
+        HelpName = "code",
+    };
+
+    private readonly Option<string[]> _bad = new("--bad")
+    {
+        Description = "A code of quality whose readings are left out. May be repeated.",
+        HelpName = "code",
+    };
+
+    private readonly Option<string[]> _acceptUnit = new("--accept-unit")
+    {
+        Description = "A unit in a file that means the sensor list's unit. Nothing is converted. May be repeated.",
+        HelpName = "text",
     };
 
     /// <summary>Adds the flags to a command.</summary>
@@ -67,6 +109,13 @@ internal sealed class ReadingsOptions
                 _encoding,
                 _missing,
                 _valueColumn,
+                _timeColumn,
+                _firstHour,
+                _rows,
+                _ignoreColumn,
+                _good,
+                _bad,
+                _acceptUnit,
             }
         )
         {
@@ -78,9 +127,10 @@ internal sealed class ReadingsOptions
     public ReadingsFormat Format(ParseResult parsed, DateTimeZone? defaultZone = null) =>
         new()
         {
-            TimeZone = parsed.GetValue(_timeZone) is { } zone
-                ? ReadingsFormat.FindTimeZone(zone)
-                : defaultZone ?? DateTimeZone.Utc,
+            TimeZone =
+                parsed.GetValue(_timeZone) is { } zone ? ReadingsFormat.FindTimeZone(zone)
+                : defaultZone?.Id == DateTimeZone.Utc.Id ? null
+                : defaultZone,
             DateOrder = parsed.GetValue(_dateOrder)?.ToLowerInvariant() switch
             {
                 null => null,
@@ -112,6 +162,20 @@ internal sealed class ReadingsOptions
             Encoding = parsed.GetValue(_encoding),
             MissingValues = parsed.GetValue(_missing) ?? [],
             ValueColumn = parsed.GetValue(_valueColumn),
+            TimeColumn = parsed.GetValue(_timeColumn),
+            FirstHour = parsed.GetValue(_firstHour) switch
+            {
+                null => null,
+                "0" => 0,
+                "1" => 1,
+                string other => throw new InputException($"--first-hour takes 0 or 1, not {UserText.Quote(other)}"),
+            },
+            RowFilters = [.. (parsed.GetValue(_rows) ?? []).Select(ParseFilter)],
+            IgnoredColumns = parsed.GetValue(_ignoreColumn) ?? [],
+            GoodQualities = parsed.GetValue(_good) ?? [],
+            BadQualities = parsed.GetValue(_bad) ?? [],
+            RefusesUnusedHeadings = true,
+            AcceptedUnits = parsed.GetValue(_acceptUnit) ?? [],
         };
 
     /// <summary>Reads files as the flags say, with warnings to the terminal.</summary>
@@ -129,4 +193,10 @@ internal sealed class ReadingsOptions
         ReadingsCheck.Doubts(pack, readings).ForEach(terminal.Warn);
         return readings;
     }
+
+    private static (string Column, string Text) ParseFilter(string filter) =>
+        ReadingsFormat.ParseRowFilter(filter)
+        ?? throw new InputException(
+            $"--rows takes a heading and a text, such as Channel=1, not {UserText.Quote(filter)}"
+        );
 }

@@ -80,7 +80,7 @@ public class EncodingTests : ReadingsFixture
             "not a text file",
             FileRefusal(WriteBytes("a.csv", [0x7F, 0x45, 0x4C, 0x46, 2, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0]))
         );
-        Assert.Contains("old .xls", FileRefusal(WriteBytes("a.xls", [0xD0, 0xCF, 0x11, 0xE0, 0])));
+        Assert.Contains("the workbook is damaged", FileRefusal(WriteBytes("a.xls", [0xD0, 0xCF, 0x11, 0xE0, 0])));
         Assert.Contains("no such file", FileRefusal(Folder.PathOf("absent.csv")));
         Assert.Contains("folder", FileRefusal(Folder.Root));
         Assert.Contains(
@@ -96,7 +96,7 @@ public class EncodingTests : ReadingsFixture
     [Fact]
     public void Rows_and_columns_beyond_the_limits_are_refused()
     {
-        Assert.Matches("line 2: .*4,096 columns", Refusal("time,P1\n" + new string(',', 5000)));
+        Assert.Matches("line 2: .*16,384 columns", Refusal("time,P1\n" + new string(',', 17_000)));
         Assert.Matches("line 3: .*1,048,576 characters", Refusal("time,P1\n2025-01-13,1\n" + new string('x', 3 << 20)));
         Assert.Matches(
             "line 3: 'x' is not a time",

@@ -42,7 +42,7 @@ public class LayoutTests : ReadingsFixture
         "time,tag,value\n2025-01-13 09:00,P9,1\n2025-01-13 09:00,P1,40.5\n2025-01-13 09:00,P9,x\n2025-01-13 09:00,DMA 5,2\n",
         "left out: 'P9'"
     )]
-    [InlineData("Time zone: Europe/Rome\ntime,P1,DMA 5\n2025-01-13 09:00,40.5,2\n", "--timezone")]
+    [InlineData("Office: Europe/Rome\ntime,P1,DMA 5\n2025-01-13 09:00,40.5,2\n", "--timezone")]
     public void What_is_left_out_is_named_once(string text, string warning)
     {
         Assert.Equal(Both, Read(text));
@@ -55,7 +55,6 @@ public class LayoutTests : ReadingsFixture
     [InlineData("2025-01-13 09:00,40\n2025-01-13 10:00,41\n", "line 1: there is no header")]
     [InlineData("time,P7,P8\n2025-01-13 09:00,1,2\n", "line 1: no column of 'time, P7, P8' is a sensor")]
     [InlineData("Logger,P1\ntime,Battery\n2025-01-13 09:00,3.6\n", "line 2: no column of 'time, Battery'")]
-    [InlineData("time,P1\n2025-01-13 09:00,40\ntime,P9\n2025-01-13 10:00,41\n", "line 3: 'time' is not a time")]
     [InlineData("time~P1\n2025-01-13 09:00~40\n", "--delimiter")]
     [InlineData("time,P1,p1\n2025-01-13 09:00,1,2\n", "line 1: sensor 'P1' has columns 2 and 3")]
     [InlineData("time,P1,DMA 5\n2025-01-13 09:00,40,5,2\n", "line 2: the row has 4 cells but the header has 3")]
@@ -67,10 +66,6 @@ public class LayoutTests : ReadingsFixture
     [InlineData("time,tag,value (bar)\n2025-01-13 09:00,P1,4\n", "'P1' is in bar")]
     [InlineData("time,tag,low,high\n2025-01-13 09:00,P1,4,5\n", "--value-column")]
     [InlineData("time,tag,value\n2025-01-13 09:00,P1,4\n2025-01-13 09:15,,4\n", "line 3: the reading has no sensor id")]
-    [InlineData(
-        "time,P1,time,DMA 5\n2025-01-13 09:00,40,2025-01-13 11:00,2\n",
-        "line 2: column 3 has times of its own"
-    )]
     [InlineData("time,P1\n2025-01-13 09:00,40\n\n,41\n2025-01-13 11:00,42\n", "line 4: the row '41' has no time")]
     [InlineData("time,P1\n2025-01-13 09:00,40\nnoon,41\n2025-01-13 13:00,42\n", "line 3: 'noon' is not a time")]
     [InlineData("time,P1\n2025-01-13 9:70,40\n2025-01-13 13:00,42\n", "line 2: '2025-01-13 9:70' is not a time")]

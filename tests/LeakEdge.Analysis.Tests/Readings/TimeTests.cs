@@ -160,7 +160,7 @@ public class TimeTests : ReadingsFixture
                 .InZone(Format.TimeZone)
                 .ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture)
             let value = step * minutes / 60 % 200
-            select isLong ? $"{time},P1,{value}\n{time},DMA 5,{value}" : $"{time},{value},{value}";
+            select isLong ? $"{time},P1,{value}\n{time},DMA 5,{200 - value}" : $"{time},{value},{200 - value}";
 
         HourlyReadings readings = ReadingsReader.Parse(
             (isLong ? "time,id,value\n" : "time,P1,DMA 5\n") + string.Join('\n', reversed ? rows.Reverse() : rows),

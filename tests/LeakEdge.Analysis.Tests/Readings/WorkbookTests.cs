@@ -44,6 +44,68 @@ public class WorkbookTests : ReadingsFixture
         Assert.Contains("sheet 'Notes'", Assert.Single(Warnings));
     }
 
+    // Both were written by SheetJS 0.18.5: a title, P1 merged over Min, Mean and Max, and a sheet called DMA 5.
+    [Theory]
+    [InlineData("two-sheets.xls")]
+    [InlineData("two-sheets.ods")]
+    public void Old_and_open_workbooks_are_read_and_their_damage_is_named(string name)
+    {
+        byte[] bytes = File.ReadAllBytes(
+            LeakEdge.Tests.Checkout.PathOf("tests/LeakEdge.Analysis.Tests/Stored/" + name)
+        );
+        Assert.Equal(
+            "2025-01-13T09 P1=40.125 DMA 5=1.234 | 2025-01-13T10 P1=41.5 DMA 5=3",
+            ReadFiles(WriteBytes("export", bytes))
+        );
+        Assert.Empty(Warnings);
+
+        var random = new Random(1);
+        for (int round = 0; round < 100; round++)
+        {
+            byte[] damaged = [.. bytes];
+            damaged[random.Next(damaged.Length)] ^= (byte)random.Next(1, 256);
+            Exception problem = Record.Exception(() =>
+                ReadFiles(WriteBytes("export", round % 10 == 0 ? damaged[..random.Next(damaged.Length)] : damaged))
+            );
+            Assert.True(problem is null or InputException, $"round {round}: {problem}");
+        }
+    }
+
+    [Fact]
+    public void An_open_document_may_repeat_cells_and_rows_and_have_comments()
+    {
+        const string Day = """<t:table-cell o:value-type="date" o:date-value="2025-01-13"/>""";
+        const string Blanks = """<t:table-cell t:number-columns-repeated="16000"/>""";
+        const string Content = $"""
+            <o:document-content xmlns:o="urn:oasis:names:tc:opendocument:xmlns:office:1.0" xmlns:t="urn:oasis:names:tc:opendocument:xmlns:table:1.0">
+            <t:table t:name="A"><t:table-header-rows><t:table-row>
+              <t:table-cell><p>Date</p></t:table-cell><t:table-cell><p>Time</p></t:table-cell>
+              <t:table-cell><o:annotation><p>checked</p></o:annotation><p>P1</p></t:table-cell><t:table-cell><p>DMA<s/>5</p></t:table-cell>{Blanks}
+            </t:table-row></t:table-header-rows>
+            <t:table-row>{Day}<t:table-cell o:value-type="time" o:time-value="PT09H00M00S"/>
+              <t:table-cell o:value-type="float" o:value="2.5" t:number-columns-repeated="2"><p>2,50</p></t:table-cell>{Blanks}</t:table-row>
+            <t:table-row>{Day}<t:table-cell o:value-type="time" o:time-value="PT09H30M00S"/>
+              <t:table-cell o:value-type="float" o:value="0"><p>#N/A</p></t:table-cell></t:table-row>
+            <t:table-row t:number-rows-repeated="1048000">{Blanks}</t:table-row></t:table></o:document-content>
+            """;
+        using (ZipArchive zip = ZipFile.Open(Folder.PathOf("a.ods"), ZipArchiveMode.Create))
+        {
+            using Stream entry = zip.CreateEntry("content.xml").Open();
+            entry.Write(Encoding.UTF8.GetBytes(Content));
+        }
+
+        Assert.Equal("2025-01-13T09 P1=2.5 DMA 5=2.5", ReadFiles(Folder.PathOf("a.ods")));
+        Assert.Empty(Warnings);
+    }
+
+    [Theory]
+    [InlineData("<html><body><table><tr><td>time</td>", "web page")]
+    [InlineData("\r\n<TABLE border=1><tr><td>time</td>", "web page")]
+    [InlineData("MIME-Version: 1.0\nContent-Type: multipart/related", "web page")]
+    [InlineData("<?xml version=\"1.0\"?><Workbook>", "XML document")]
+    public void Markup_that_is_called_a_workbook_is_named(string text, string kind) =>
+        Assert.Matches($"{kind}.*save it as a workbook", FileRefusal(Folder.Write("a.xls", text)));
+
     [Fact]
     public void A_time_just_short_of_the_hour_through_rounding_is_that_hour() =>
         Assert.Equal(

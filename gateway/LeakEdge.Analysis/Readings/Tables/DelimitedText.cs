@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using CsvHelper;
 using CsvHelper.Configuration;
 using LeakEdge.Input;
@@ -6,7 +7,7 @@ using LeakEdge.Input;
 namespace LeakEdge.Analysis.Readings.Tables;
 
 /// <summary>CSV and its kin: finds the delimiter, and holds the parser to the limits.</summary>
-internal static class DelimitedText
+internal static partial class DelimitedText
 {
     public const int MaximumRowCharacters = 1 << 20;
 
@@ -17,9 +18,31 @@ internal static class DelimitedText
     {
         char[] block = new char[1 << 16];
         string start = new string(block, 0, text.ReadBlock(block)).TrimStart('\uFEFF');
+        RefuseMarkup(start, path);
         char chosen = delimiter ?? FindDelimiter(start);
         return new Table(path, null, chosen, ReadRows(new BoundedReader(start, text, path), path, chosen));
     }
+
+    // Web portals call such pages .xls, because Excel opens them.
+    private static void RefuseMarkup(string start, string path)
+    {
+        if (MarkupStart().IsMatch(start))
+        {
+            bool isHtml =
+                start.Contains("<html", StringComparison.OrdinalIgnoreCase)
+                || !start.Contains("<?xml", StringComparison.OrdinalIgnoreCase);
+            throw new InputException(
+                path,
+                $"this is {(isHtml ? "a web page (HTML)" : "an XML document")}, whatever its name says; open it in a spreadsheet program, and save it as a workbook (.xlsx) or as CSV"
+            );
+        }
+    }
+
+    [GeneratedRegex(
+        @"\A\s*(<(\?xml|!doctype|!--|html|head|meta|body|table|style|div|link|title|script|span|center|font|h\d|p|br?)(\b|\s)|MIME-Version:)",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex MarkupStart();
 
     private static char FindDelimiter(string start)
     {

@@ -9,7 +9,7 @@ internal sealed record Table(string Path, string? Sheet, char? Delimiter, IEnume
 {
     public const long MaximumBytes = 1L << 30;
     public const int MaximumRows = 20_000_000;
-    public const int MaximumColumns = 4096;
+    public const int MaximumColumns = 16_384;
 
     /// <summary>What messages call the table.</summary>
     public string Name => Sheet is null ? Path : $"{Path}, sheet {UserText.Quote(Sheet)}";
@@ -21,17 +21,12 @@ internal sealed record Table(string Path, string? Sheet, char? Delimiter, IEnume
         byte[] magic = new byte[4];
         stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
         stream.Position = 0;
-        if (magic is [0xD0, 0xCF, 0x11, 0xE0])
-        {
-            throw new InputException(
-                path,
-                "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV"
-            );
-        }
 
-        if (magic is [(byte)'P', (byte)'K', 3, 4])
+        // Programs that write .xls by hand leave out the compound file, and start with Excel's first record.
+        bool isOldWorkbook = magic is [0xD0, 0xCF, 0x11, 0xE0] or [0x09, 0 or 2 or 4 or 8, 4 or 6 or 8 or 16, 0];
+        if (isOldWorkbook || magic is [(byte)'P', (byte)'K', 3, 4])
         {
-            foreach (Table sheet in Workbook.Open(stream, path))
+            foreach (Table sheet in isOldWorkbook ? Workbook.OpenXls(stream, path) : Workbook.OpenZip(stream, path))
             {
                 yield return sheet;
             }

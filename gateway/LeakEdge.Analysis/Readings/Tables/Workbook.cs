@@ -6,7 +6,7 @@ using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Readings.Tables;
 
-/// <summary>The sheets of an .xlsx file. Dates become ISO text, so that one parser serves every file.</summary>
+/// <summary>The sheets of an .xlsx, .xls or .ods file. Dates become ISO text, so that one parser serves every file.</summary>
 internal static class Workbook
 {
     public const long MaximumUnpackedBytes = 1L << 30;
@@ -19,15 +19,36 @@ internal static class Workbook
     private const long AlwaysAllowedBytes = 16 << 20;
     private const int RowsOfASheet = 1 << 20;
 
-    public static IEnumerable<Table> Open(Stream stream, string path)
+    private const long MaximumXlsBytes = 256 << 20;
+
+    public static IEnumerable<Table> OpenZip(Stream stream, string path)
+    {
+        using ZipArchive archive = Guarded(path, () => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true));
+        ZipArchiveEntry? content = Guarded(path, () => CheckPacking(archive, stream.Length, path));
+        stream.Position = 0;
+        IEnumerable<Table> sheets = content is not null
+            ? OpenDocument.Open(content, path)
+            : OpenExcel(path, settings => ExcelReaderFactory.CreateOpenXmlReader(stream, settings));
+        foreach (Table sheet in sheets)
+        {
+            yield return sheet;
+        }
+    }
+
+    /// <summary>An .xlsx file with a password has the outer form of an .xls file.</summary>
+    public static IEnumerable<Table> OpenXls(Stream stream, string path) =>
+        stream.Length <= MaximumXlsBytes
+            ? OpenExcel(path, settings => ExcelReaderFactory.CreateReader(stream, settings))
+            : throw new InputException(
+                path,
+                $"an .xls workbook can have at most {MaximumXlsBytes >> 20} MB; save it as CSV"
+            );
+
+    private static IEnumerable<Table> OpenExcel(string path, Func<ExcelReaderConfiguration, IExcelDataReader> open)
     {
         // The library asks for Windows-1252 whatever the file.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using IExcelDataReader reader = Guarded(path, () =>
-        {
-            CheckPacking(stream, path);
-            return ExcelReaderFactory.CreateOpenXmlReader(stream, new ExcelReaderConfiguration { LeaveOpen = true });
-        });
+        using IExcelDataReader reader = Guarded(path, () => open(new ExcelReaderConfiguration { LeaveOpen = true }));
         long cells = 0;
         for (bool more = reader.ResultsCount > 0; more; more = Guarded(path, reader.NextResult))
         {
@@ -44,48 +65,48 @@ internal static class Workbook
         }
     }
 
-    // Unpacking stops at the size that an entry declares, so these sizes bound the work.
-    private static void CheckPacking(Stream stream, string path)
+    /// <summary>Unpacking stops at the size that an entry declares, so these sizes bound the work.</summary>
+    /// <returns>The sheets of an .ods file; null for an .xlsx file.</returns>
+    private static ZipArchiveEntry? CheckPacking(ZipArchive archive, long packedBytes, string path)
     {
-        using (var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
+        double unpacked = archive.Entries.Sum(entry => Math.Abs((double)entry.Length));
+        if (
+            archive.Entries.Count > MaximumParts
+            || unpacked > Math.Clamp(packedBytes * MaximumPackingRatio, AlwaysAllowedBytes, MaximumUnpackedBytes)
+        )
         {
-            double unpacked = archive.Entries.Sum(entry => Math.Abs((double)entry.Length));
-            if (
-                archive.Entries.Count > MaximumParts
-                || unpacked > Math.Clamp(stream.Length * MaximumPackingRatio, AlwaysAllowedBytes, MaximumUnpackedBytes)
-            )
-            {
-                throw new InputException(
-                    path,
-                    $"the workbook unpacks to {unpacked / (1 << 20):N0} MB in {archive.Entries.Count:N0} parts; the limits are "
-                        + $"{MaximumUnpackedBytes >> 20} MB, {MaximumPackingRatio} times the file's size and {MaximumParts:N0} parts. Save it as CSV"
-                );
-            }
-
-            // Sheets are streamed; shared strings and styles are held in memory.
-            if (
-                archive.Entries.Any(entry =>
-                    entry.Length > MaximumSharedTextBytes
-                    && !entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase)
-                )
-            )
-            {
-                throw new InputException(
-                    path,
-                    $"the workbook's text is larger than the limit of {MaximumSharedTextBytes >> 20} MB; save it as CSV"
-                );
-            }
-
-            if (!archive.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)))
-            {
-                throw new InputException(
-                    path,
-                    "this is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV"
-                );
-            }
+            throw new InputException(
+                path,
+                $"the workbook unpacks to {unpacked / (1 << 20):N0} MB in {archive.Entries.Count:N0} parts; the limits are "
+                    + $"{MaximumUnpackedBytes >> 20} MB, {MaximumPackingRatio} times the file's size and {MaximumParts:N0} parts. Save it as CSV"
+            );
         }
 
-        stream.Position = 0;
+        if (archive.GetEntry("content.xml") is { } content)
+        {
+            return content;
+        }
+
+        // Sheets are streamed; shared strings and styles are held in memory.
+        if (
+            archive.Entries.Any(entry =>
+                entry.Length > MaximumSharedTextBytes
+                && !entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase)
+            )
+        )
+        {
+            throw new InputException(
+                path,
+                $"the workbook's text is larger than the limit of {MaximumSharedTextBytes >> 20} MB; save it as CSV"
+            );
+        }
+
+        return archive.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase))
+            ? null
+            : throw new InputException(
+                path,
+                "this is a zip archive but not an .xlsx or .ods workbook; unpack it, or save it as .xlsx or CSV"
+            );
     }
 
     private static IEnumerable<Row> ReadRows(IExcelDataReader reader, string path)
@@ -115,7 +136,7 @@ internal static class Workbook
         }
     }
 
-    private static Cell ToCell(object? value) =>
+    public static Cell ToCell(object? value) =>
         value switch
         {
             null => Cell.Empty,
@@ -136,15 +157,22 @@ internal static class Workbook
     private static Cell ClockCell(long seconds) => new($"{seconds / 3600:00}:{seconds / 60 % 60:00}:{seconds % 60:00}");
 
     // A damaged workbook surfaces as almost any exception of the zip, XML or Excel layers.
-    private static T Guarded<T>(string path, Func<T> action)
+    public static T Guarded<T>(string path, Func<T> action)
     {
         try
         {
             return action();
         }
+        catch (ExcelDataReader.Exceptions.InvalidPasswordException)
+        {
+            throw new InputException(path, "the workbook has a password; save it without one");
+        }
         catch (Exception problem) when (problem is not InputException)
         {
-            throw new InputException(path, "the workbook is damaged: " + UserText.Quote(problem.Message));
+            throw new InputException(
+                path,
+                $"the workbook is damaged ({UserText.Quote(problem.Message)}); if a spreadsheet program opens it, save it as .xlsx or CSV"
+            );
         }
     }
 }

@@ -48,13 +48,26 @@ internal sealed record Sensor(string Id, SensorKind Kind, string Element, string
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double? Range { get; init; }
 
+    /// <summary>For readings above datum: the height of the junction, or of the tank's floor, in metres.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double? ElevationM { get; init; }
+
     /// <summary>A pressure or level transducer's full scale.</summary>
     [JsonIgnore]
-    public double FullScaleM => Range * SensorUnit.Of(this).ToSi ?? DefaultFullScaleM;
+    public double FullScaleM => Range * SensorUnit.FindAny(Unit)?.ToSi ?? DefaultFullScaleM;
 
     /// <summary>Whether the model predicts this sensor. A barometer and a customer's meter only tell of the conditions.</summary>
     [JsonIgnore]
     public bool IsModelled => Kind is SensorKind.Pressure or SensorKind.Flow or SensorKind.Level;
+
+    /// <summary>Gives a sensor that reads head above datum the model's elevation, unless the list gave it one.</summary>
+    public Sensor OrAtElevation(double modelElevationM) =>
+        ElevationM is null && SensorUnit.FindAny(Unit) is { Form: UnitForm.AboveDatum }
+            ? this with
+            {
+                ElevationM = modelElevationM,
+            }
+            : this;
 }
 
 internal static class SensorKinds

@@ -53,6 +53,9 @@ internal static class TimeText
         ["EEST"] = 3,
     };
 
+    public static string NotATime(string text) =>
+        $"{Input.UserText.Quote(text)} is not a time that can be read; write it like 2025-01-06 14:30, or name another column with --time-column";
+
     /// <summary>Reads a date with or without a time of day and an offset.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out WrittenTime time)
     {
@@ -67,7 +70,7 @@ internal static class TimeText
             );
     }
 
-    /// <summary>Reads a bare number as an Excel date, Unix seconds or milliseconds, or digits such as 202501060015.</summary>
+    /// <summary>Reads a bare number as an Excel date, Unix time in seconds down to nanoseconds, or digits such as 202501060015.</summary>
     public static bool TryParseNumber(string text, out WrittenTime time)
     {
         time = default;
@@ -91,16 +94,17 @@ internal static class TimeText
         }
 
         if (
-            text.Length is 8 or 12 or 14
+            text.Length is 8 or 10 or 12 or 14
             && text.StartsWith("20", StringComparison.Ordinal)
             && text.All(char.IsAsciiDigit)
         )
         {
-            return TryParse(text.Length == 8 ? text : text.Insert(8, "T"), out time);
+            return TryParse(text.Length == 8 ? text : text.PadRight(12, '0').Insert(8, "T"), out time);
         }
 
         // From 2001 to 2033: later Unix seconds look like 2025010600.
-        double unixSeconds = number.Value >= 1e12 ? number.Value / 1000 : number.Value;
+        double unixSeconds =
+            number.Value >= 1e12 ? Math.Round(number.Value / PerMillisecond(number.Value)) / 1000 : number.Value;
         if (unixSeconds is >= 1e9 and < 2e9 || (number.Value >= 1e12 && unixSeconds is >= 2e9 and < 4e9))
         {
             time = WrittenTime.From(DateTime.UnixEpoch.AddSeconds(Math.Floor(unixSeconds))) with { OffsetMinutes = 0 };
@@ -159,7 +163,7 @@ internal static class TimeText
         return minute < 60
             && second <= 60
             && time.SecondOfDay <= WrittenTime.SecondsPerDay
-            && (text.IsEmpty || TryAddOffset(text, ref time));
+            && (text.IsEmpty || TryAddOffset(text, ref time) || (time.HasUnknownZone = IsAbbreviation(text)));
     }
 
     /// <summary>Reads <c>Z</c>, <c>CET</c>, <c>+01:00</c>, <c>-0500</c> or <c>UTC+1</c>.</summary>
@@ -198,8 +202,16 @@ internal static class TimeText
         }
 
         time.OffsetMinutes = (short)((hours * 60) + minutes);
-        return text.TrimStart() is [] or ['[', .., ']'] or ['(', .., ')'];
+        return text.TrimStart() is [] or ['[', .., ']'] or ['(', .., ')'] || IsAbbreviation(text.TrimStart());
     }
+
+    private static double PerMillisecond(double unixTime) =>
+        unixTime >= 1e18 ? 1e6
+        : unixTime >= 1e15 ? 1e3
+        : 1;
+
+    private static bool IsAbbreviation(ReadOnlySpan<char> text) =>
+        text is { Length: >= 3 and <= 5 } and [.., 'T' or 'C' or 'K'] && !text.ContainsAnyExceptInRange('A', 'Z');
 
     private static bool TakeCompactDate(ref ReadOnlySpan<char> text, ref WrittenTime time)
     {
@@ -264,7 +276,8 @@ internal static class TimeText
         return monthAt >= 0 || separator is '-' or '/' or '.';
     }
 
-    private static int MonthOf(ReadOnlySpan<char> word)
+    /// <summary>From 1; not above 0 if the word starts the name of no month, or of several.</summary>
+    public static int MonthOf(ReadOnlySpan<char> word)
     {
         int found = 0;
         for (int month = 1; month <= 12; month++)

@@ -3,23 +3,11 @@ using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Readings;
 
-/// <summary>What the words at the top of a column mean, in English and the larger European languages.</summary>
+/// <summary>Takes apart the texts that name a sensor: ids, kinds and trailing units.</summary>
 internal static partial class Headings
 {
     private const int LongestHeading = 200;
 
-    private static readonly HashSet<string> TimeWords = Words(
-        "time timestamp date datetime day hour ts utc epoch data ora dataora datum zeit uhrzeit zeitstempel fecha hora heure horodatage tijd"
-    );
-    private static readonly HashSet<string> SensorWords = Words(
-        "sensor id tag tagname logger channel name point site station meter variable series device sensore capteur messstelle"
-    );
-    private static readonly HashSet<string> ValueWords = Words(
-        "value values reading readings val measurement measure result average avg mean valore valor valeur wert messwert waarde"
-    );
-    private static readonly HashSet<string> UnitWords = Words(
-        "unit units uom einheit unità unita unité unite unidad unidade eenheid"
-    );
     private static readonly HashSet<string> PressureWords = Words(
         "pressure press pressione pression presión presion pressão druck druk"
     );
@@ -29,29 +17,6 @@ internal static partial class Headings
     private static readonly HashSet<string> LevelWords = Words(
         "level depth livello niveau nivel nível füllstand pegel"
     );
-
-    public static bool NamesTime(string heading) => WordsOf(heading).Any(TimeWords.Contains);
-
-    public static bool NamesSensor(string heading) => WordsOf(heading).Any(SensorWords.Contains);
-
-    public static bool NamesUnit(string heading) => WordsOf(heading).Any(UnitWords.Contains);
-
-    /// <summary>Whether the heading says only that readings follow, and so is not another sensor's id.</summary>
-    public static bool NamesValue(string heading, SensorKind? kind)
-    {
-        string name = SplitUnit(heading).Name;
-        return (name.Length == 0 && heading.Length > 0)
-            || (
-                name.Length > 0
-                && !name.Any(char.IsDigit)
-                && WordsOf(name).ToArray() is { Length: > 0 } words
-                && words.All(word =>
-                    ValueWords.Contains(word)
-                    || word.Equals("rate", StringComparison.OrdinalIgnoreCase)
-                    || (KindOf(word) is { } named && named == (kind ?? named))
-                )
-            );
-    }
 
     public static SensorKind? KindOf(string word) =>
         PressureWords.Contains(word) ? SensorKind.Pressure

@@ -64,6 +64,7 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
             CsvText.Escape(sensor.Unit),
             sensor.Reference == PressureReference.Vented ? "" : sensor.Reference.ToString().ToLowerInvariant(),
             CsvText.Number(sensor.Range ?? double.NaN, 6),
+            CsvText.Number(sensor.ElevationM / SensorUnit.FindAny(sensor.Unit)?.ToSi ?? double.NaN, 6),
         ];
 
     private static SensorList From(IEnumerable<Table> tables, string name, Action<string>? warn)

@@ -9,13 +9,53 @@ internal record struct WrittenTime(short First, short Second, short Third)
 
     private static readonly int EpochDay = DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
 
+    // One byte, as a table keeps millions of these.
+    private Marks _marks;
+
+    [Flags]
+    private enum Marks : byte
+    {
+        Dotted = 1,
+        Clock = 2,
+        HourNumber = 4,
+        UnknownZone = 8,
+    }
+
     /// <summary>Whether the numbers are known to be year, month and day.</summary>
     public readonly bool IsSettled => First >= 100;
 
-    /// <summary>Whether points part the numbers, which only countries that put the day first do.</summary>
-    public bool IsDotted { get; set; }
+    /// <summary>Whether the date is only where a spreadsheet's calendar starts, as in 1899-12-30 09:00.</summary>
+    public readonly bool IsTimeOfDay => HasClock && (IsSettled ? First : Third) is 1899 or 1900 or 1904;
 
-    public bool HasClock { get; set; }
+    /// <summary>Whether points part the numbers, which only countries that put the day first do.</summary>
+    public bool IsDotted
+    {
+        readonly get => _marks.HasFlag(Marks.Dotted);
+        set => Set(Marks.Dotted, value);
+    }
+
+    public bool HasClock
+    {
+        readonly get => _marks.HasFlag(Marks.Clock);
+        set => Set(Marks.Clock, value);
+    }
+
+    /// <summary>Whether the time of day is an hour's number, which may count from 0 or from 1.</summary>
+    public bool IsHourNumber
+    {
+        readonly get => _marks.HasFlag(Marks.HourNumber);
+        set => Set(Marks.HourNumber, value);
+    }
+
+    /// <summary>Whether it ends with an abbreviation such as CST, which several zones share.</summary>
+    public bool HasUnknownZone
+    {
+        readonly get => _marks.HasFlag(Marks.UnknownZone);
+        set => Set(Marks.UnknownZone, value);
+    }
+
+    /// <summary>Which of its table's zones applies if it has no offset; 0 if the table names none.</summary>
+    public byte ZoneIndex { get; set; }
 
     /// <summary>Up to a whole day, since 24:00 is allowed.</summary>
     public int SecondOfDay { get; set; }
@@ -53,4 +93,6 @@ internal record struct WrittenTime(short First, short Second, short Third)
 
     public readonly string DateText =>
         IsSettled ? $"{First}-{Second:00}-{Third:00}" : $"{First:00}/{Second:00}/{Third:00}";
+
+    private void Set(Marks mark, bool isSet) => _marks = isSet ? _marks | mark : _marks & ~mark;
 }

@@ -18,6 +18,7 @@ internal sealed class SensorRow(Table table, Row row, int[] columns)
         ["unit", "units"],
         ["reference", "pressure reference"],
         ["range", "full scale"],
+        ["elevation", "datum"],
     ];
 
     private enum Column
@@ -28,6 +29,7 @@ internal sealed class SensorRow(Table table, Row row, int[] columns)
         Unit,
         Reference,
         Range,
+        Elevation,
     }
 
     public bool IsComment =>
@@ -43,15 +45,33 @@ internal sealed class SensorRow(Table table, Row row, int[] columns)
                 $"the kind {UserText.Quote(Text(Column.Kind))} is not pressure, flow, level, barometer or customer"
             );
         string element = kind == SensorKind.Barometer ? "" : Required(Column.Element);
-        if (SensorUnit.Find(Required(Column.Unit)) is not { } unit || !unit.Kinds.Contains(kind))
+        if (SensorUnit.FindAny(Required(Column.Unit)) is not { } unit || !unit.Kinds.Contains(kind))
         {
             string known = string.Join(", ", SensorUnit.SymbolsFor(kind));
             throw Error($"{UserText.Quote(Text(Column.Unit))} is not a unit of {kind.Word()}; use one of {known}");
         }
 
-        var sensor = new Sensor(id, kind, element, unit.Symbol);
-        bool isTransducer = kind is SensorKind.Pressure or SensorKind.Level;
-        return isTransducer ? sensor with { Reference = ReadReference(warn), Range = ReadRange(unit, warn) } : sensor;
+        if (unit.Form == UnitForm.Volume)
+        {
+            throw Error(
+                $"{unit.Symbol} is a volume; write '{unit.Symbol}/interval' if each reading is what passed since the last, or '{unit.Symbol} total' for a running total"
+            );
+        }
+
+        // Absolute is kept as the reference. A barometer is absolute by nature.
+        bool isAbsolute = unit.Form == UnitForm.Absolute;
+        var sensor = new Sensor(id, kind, element, isAbsolute ? unit.Symbol.Split(' ')[0] : unit.Symbol);
+        if (kind is not (SensorKind.Pressure or SensorKind.Level))
+        {
+            return sensor;
+        }
+
+        return sensor with
+        {
+            Reference = isAbsolute ? PressureReference.Absolute : ReadReference(warn),
+            Range = ReadRange(unit, warn),
+            ElevationM = unit.Form == UnitForm.AboveDatum ? ReadElevation() * unit.ToSi : null,
+        };
     }
 
     private static SensorKind? KindOf(string word) =>
@@ -117,6 +137,11 @@ internal sealed class SensorRow(Table table, Row row, int[] columns)
         warn?.Invoke(Error($"the range {UserText.Quote(text)} is not a number above 0; 10 bar is assumed").Message);
         return null;
     }
+
+    private double? ReadElevation() =>
+        Text(Column.Elevation) is not { Length: > 0 } text ? null
+        : NumberText.TryParse(text, out NumberText elevation) ? elevation.Value
+        : throw Error($"the elevation {UserText.Quote(text)} is not a number");
 
     private string Text(Column column) =>
         columns[(int)column] < 0 ? "" : Headings.TidyId(row[columns[(int)column]].Text);
