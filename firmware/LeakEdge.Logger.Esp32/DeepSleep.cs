@@ -22,6 +22,15 @@ namespace LeakEdge.Logger.Esp32
                 _ => WakeCause.PowerOn,
             };
 
+        /// <summary>Sleeps for a moment: the plug, which is in, wakes the chip again as a console does.</summary>
+        public static void RestartForConsole()
+        {
+            Sleep.EnableWakeupByTimer(TimeSpan.FromSeconds(Firmware.FallbackSleepSeconds));
+            Sleep.EnableWakeupByPin((Sleep.WakeupGpioPin)(1UL << Pins.ConsolePlug), 0);
+            Sleep.StartDeepSleep();
+            Thread.Sleep(Timeout.Infinite);
+        }
+
         public static void Enter(int seconds)
         {
             Sleep.EnableWakeupByTimer(TimeSpan.FromSeconds(seconds));

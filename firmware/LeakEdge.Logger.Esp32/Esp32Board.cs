@@ -1,7 +1,6 @@
 using System;
 using System.Device.Adc;
 using System.Device.Gpio;
-using System.Device.I2c;
 using System.IO.Ports;
 using System.Threading;
 using nanoFramework.Hardware.Esp32;
@@ -9,10 +8,9 @@ using nanoFramework.Hardware.Esp32;
 namespace LeakEdge.Logger.Esp32
 {
     /// <summary>The board of hardware/logger-wiring.svg. COM1 stays with nanoFramework's debugger and flasher.</summary>
-    internal sealed class Esp32Board : IBoard, II2cBus
+    internal sealed class Esp32Board : IBoard
     {
-        private const int I2cBus = 1,
-            BatteryReadings = 16,
+        private const int BatteryReadings = 16,
             BatteryDivider = 2;
 
         // Channels 4 to 7 are GPIO 32 to 35.
@@ -22,20 +20,26 @@ namespace LeakEdge.Logger.Esp32
         private const int AdcOffsetMillivolts = 142,
             AdcMicrovoltsPerCount = 806;
 
+        private readonly GpioController _gpio = new();
         private readonly GpioPin _sensorPower;
-        private readonly I2cDevice?[] _devices = new I2cDevice?[2];
-        private Esp32Serial? _meterLine;
+        private readonly GpioPin _watchdogDone;
+        private readonly Esp32I2cBus _mainBus;
+        private Esp32I2cBus? _counterBus;
+
+        // COM2 serves the meter and the modem in turn, since the chip has no fourth UART.
+        private Esp32Serial? _sharedLine;
+        private int _sharedTransmitPin;
         private long _deadlineMilliseconds = Environment.TickCount64 + 30_000;
 
         public Esp32Board()
         {
             new Thread(WatchDeadline) { Priority = ThreadPriority.Highest }.Start();
-            _sensorPower = new GpioController().OpenPin(Pins.SensorPower, PinMode.Output);
+            _sensorPower = _gpio.OpenPin(Pins.SensorPower, PinMode.Output);
             _sensorPower.Write(PinValue.Low);
-            Configuration.SetPinFunction(Pins.I2cData, DeviceFunction.I2C1_DATA);
-            Configuration.SetPinFunction(Pins.I2cClock, DeviceFunction.I2C1_CLOCK);
-            Clock = new Rv3028(this);
-            Analogue = new Ads1115(this, this);
+            _watchdogDone = _gpio.OpenPin(Pins.WatchdogDone, PinMode.Output);
+            _mainBus = new Esp32I2cBus(1, Pins.I2cData, Pins.I2cClock);
+            Clock = new Rv3028(_mainBus);
+            Analogue = new Ads1115(_mainBus, this);
         }
 
         public WakeCause WakeCause { get; } = DeepSleep.Cause;
@@ -49,6 +53,22 @@ namespace LeakEdge.Logger.Esp32
         public IAnalogueInputs Analogue { get; }
 
         public ILink Link { get; } = new Esp32Link();
+
+        public bool WifiIsOn { get; } = WifiAtBoot.IsEnabled;
+
+        public void StartWifiAtNextWake(bool starts) => WifiAtBoot.Set(starts);
+
+        /// <summary>A counter stops while its bus is busy, so the forward one has a bus to itself.</summary>
+        public II2cBus? CounterBus(int counter) =>
+            counter == 1 ? _counterBus ??= new Esp32I2cBus(2, Pins.CounterData, Pins.CounterClock) : _mainBus;
+
+        public ISerialLine OpenModemLine()
+        {
+            RouteSharedLine(Pins.ModemTransmit, Pins.ModemReceive);
+            return _sharedLine = new Esp32Serial(new SerialPort("COM2", Rak3172.Baud));
+        }
+
+        public void CloseModemLine() => CloseSharedLine();
 
         public ISerialLine? OpenConsole()
         {
@@ -66,15 +86,13 @@ namespace LeakEdge.Logger.Esp32
 
         public ISerialLine OpenMeterLine(int baud, string framing)
         {
-            CloseMeterLine();
-            Configuration.SetPinFunction(Pins.MeterTransmit, DeviceFunction.COM2_TX);
-            Configuration.SetPinFunction(Pins.MeterReceive, DeviceFunction.COM2_RX);
+            RouteSharedLine(Pins.MeterTransmit, Pins.MeterReceive);
             Configuration.SetPinFunction(Pins.MeterDriverEnable, DeviceFunction.COM2_RTS);
             Parity parity =
                 framing[1] == 'e' ? Parity.Even
                 : framing[1] == 'o' ? Parity.Odd
                 : Parity.None;
-            return _meterLine = new Esp32Serial(
+            return _sharedLine = new Esp32Serial(
                 new SerialPort("COM2", baud, parity, 8, framing[2] == '2' ? StopBits.Two : StopBits.One)
                 {
                     Mode = SerialMode.RS485,
@@ -87,7 +105,7 @@ namespace LeakEdge.Logger.Esp32
             _sensorPower.Write(on ? PinValue.High : PinValue.Low);
             if (!on)
             {
-                CloseMeterLine();
+                CloseSharedLine();
             }
         }
 
@@ -108,21 +126,32 @@ namespace LeakEdge.Logger.Esp32
 
         public void Wait(int milliseconds) => Thread.Sleep(milliseconds);
 
-        public void SetDeadline(int milliseconds) => _deadlineMilliseconds = Milliseconds + milliseconds;
-
-        public bool Transfer(int address, byte[] write, byte[]? read)
+        /// <summary>Only firmware that is getting on moves its deadline, so this is also the hardware watchdog's sign of life.</summary>
+        public void SetDeadline(int milliseconds)
         {
-            I2cDevice device = _devices[address == Ads1115.Address ? 0 : 1] ??= I2cDevice.Create(
-                new I2cConnectionSettings(I2cBus, address, I2cBusSpeed.StandardMode)
-            );
-            return (read == null ? device.Write(write) : device.WriteRead(write, read)).Status
-                == I2cTransferStatus.FullTransfer;
+            _deadlineMilliseconds = Milliseconds + milliseconds;
+            _watchdogDone.Write(PinValue.High);
+            _watchdogDone.Write(PinValue.Low);
         }
 
-        private void CloseMeterLine()
+        /// <summary>The closed port's pin would otherwise stay joined to the UART, and repeat what goes to the other device.</summary>
+        private void CloseSharedLine()
         {
-            _meterLine?.Dispose();
-            _meterLine = null;
+            if (_sharedLine != null)
+            {
+                _sharedLine.Dispose();
+                _sharedLine = null;
+                _gpio.OpenPin(_sharedTransmitPin, PinMode.Input);
+                _gpio.ClosePin(_sharedTransmitPin);
+            }
+        }
+
+        private void RouteSharedLine(int transmitPin, int receivePin)
+        {
+            CloseSharedLine();
+            _sharedTransmitPin = transmitPin;
+            Configuration.SetPinFunction(transmitPin, DeviceFunction.COM2_TX);
+            Configuration.SetPinFunction(receivePin, DeviceFunction.COM2_RX);
         }
 
         private void WatchDeadline()

@@ -63,13 +63,26 @@ namespace LeakEdge.Logger.Esp32
 
         private static string PathOf(int page) => "I:\\page" + page;
 
+        /// <summary>Not File.Exists, which answers false on any error: an error must not pass for an erased page.</summary>
+        private static FileStream? OpenIfPresent(int page)
+        {
+            try
+            {
+                return new FileStream(PathOf(page), FileMode.Open, FileAccess.Read);
+            }
+            catch (IOException problem) when (problem.ErrorCode == IOException.IOExceptionErrorCode.FileNotFound)
+            {
+                return null;
+            }
+        }
+
         private void Load(int page)
         {
             _cachedPage = -1;
             _cachedLength = 0;
-            if (File.Exists(PathOf(page)))
+            using FileStream? file = OpenIfPresent(page);
+            if (file != null)
             {
-                using var file = new FileStream(PathOf(page), FileMode.Open, FileAccess.Read);
                 int length = file.Length < _cache.Length ? (int)file.Length : _cache.Length;
                 while (_cachedLength < length)
                 {

@@ -11,7 +11,10 @@ using nanoFramework.Runtime.Native;
 
 namespace LeakEdge.Logger.Esp32
 {
-    /// <summary>Wi-Fi and M2Mqtt, with a new client for each call. A connect that hangs is ended by the wake's deadline.</summary>
+    /// <summary>
+    /// Wi-Fi and M2Mqtt, with a new client for each call. The TLS handshake is one native call with no timeout, during
+    /// which no thread runs: if the gateway falls silent within it, only the hardware watchdog ends the wake.
+    /// </summary>
     internal sealed class Esp32Link : ILink
     {
         private const int MaxQueuedFrames = 4,
@@ -38,13 +41,19 @@ namespace LeakEdge.Logger.Esp32
                 Rtc.SetSystemTime(DateTime.FromUnixTimeSeconds(nowSeconds));
                 return Connect(settings, timeoutMilliseconds);
             }
-            catch (Exception)
+            catch (Exception failure)
             {
-                return "on Wi-Fi, but no TLS connection: check gateway and cert, and that the gateway runs";
+                // M2Mqtt wraps the cause, which may be a lack of memory and nothing at the gateway.
+                Exception cause = failure.InnerException ?? failure;
+                string detail = cause.GetType().Name + ": " + cause.Message;
+                return "on Wi-Fi, but no TLS connection ("
+                    + detail
+                    + "): check gateway and cert, and that the gateway runs";
             }
         }
 
-        public void Send(byte[] frame) => _client!.Publish(_topic, frame, null, null, MqttQoSLevel.AtLeastOnce, false);
+        /// <summary>At QoS 0, since the reply is the acknowledgement. At QoS 1, M2Mqtt would send again after a second.</summary>
+        public void Send(byte[] frame) => _client!.Publish(_topic, frame, null, null, MqttQoSLevel.AtMostOnce, false);
 
         public byte[]? Receive(int timeoutMilliseconds)
         {
@@ -87,17 +96,15 @@ namespace LeakEdge.Logger.Esp32
             _wifi?.Disconnect();
         }
 
-        /// <summary>A network that is stored for auto-connect would be joined at every wake, and flatten the battery.</summary>
-        private static void ForgetStoredNetwork()
-        {
-            Wireless80211Configuration stored = Wireless80211Configuration.GetAllWireless80211Configurations()[0];
-            if (stored.Options != Wireless80211Configuration.ConfigurationOptions.Enable)
+        private static string Describe(WifiConnectionStatus status) =>
+            status switch
             {
-                stored.Options = Wireless80211Configuration.ConfigurationOptions.Enable;
-                stored.Ssid = stored.Password = "";
-                stored.SaveConfiguration();
-            }
-        }
+                WifiConnectionStatus.Success => "on Wi-Fi, but DHCP gave no address",
+                WifiConnectionStatus.InvalidCredential => "Wi-Fi refused the password, or the signal is too weak",
+                WifiConnectionStatus.NetworkNotAvailable => "the Wi-Fi network is not in range",
+                WifiConnectionStatus.Timeout => "the Wi-Fi network did not answer in time",
+                _ => "joining the Wi-Fi network failed with status " + (int)status,
+            };
 
         private static bool HasAddress()
         {
@@ -122,7 +129,7 @@ namespace LeakEdge.Logger.Esp32
                 return "wifi.ssid is not set";
             }
 
-            ForgetStoredNetwork();
+            WifiAtBoot.Set(true);
 
             // Not WifiNetworkHelper, which stores the network at every call. And not Manual: the native side reads that
             // value as "store it", with auto-connect on.
@@ -130,18 +137,13 @@ namespace LeakEdge.Logger.Esp32
             WifiConnectionStatus status = _wifi
                 .Connect(settings.WifiSsid, WifiReconnectionKind.Automatic, settings.WifiPassword)
                 .ConnectionStatus;
-            if (status != WifiConnectionStatus.Success)
-            {
-                return status == WifiConnectionStatus.InvalidCredential
-                    ? "Wi-Fi refused the password, or the signal is too weak"
-                    : "the Wi-Fi network is not in range";
-            }
 
+            // Connect reports the first disconnection, but the runtime goes on trying.
             while (!HasAddress())
             {
                 if (Environment.TickCount64 >= deadline)
                 {
-                    return "on Wi-Fi, but DHCP gave no address";
+                    return Describe(status);
                 }
 
                 Thread.Sleep(100);

@@ -5,6 +5,11 @@ namespace LeakEdge.Logger.Esp32
     {
         public const int I2cData = 21;
         public const int I2cClock = 22;
+        public const int CounterData = 18;
+        public const int CounterClock = 19;
+        public const int ModemTransmit = 32;
+        public const int ModemReceive = 35;
+        public const int WatchdogDone = 23;
         public const int MeterTransmit = 17;
         public const int MeterReceive = 16;
         public const int MeterDriverEnable = 4;

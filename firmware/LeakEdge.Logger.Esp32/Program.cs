@@ -8,14 +8,31 @@ namespace LeakEdge.Logger.Esp32
             int seconds = Firmware.FallbackSleepSeconds;
             try
             {
+                StartWifiForConsole();
                 seconds = Firmware.Wake(new Esp32Board());
             }
             catch (System.Exception)
             {
-                // Only making the board can throw, and there is nowhere yet to say so.
+                // Only what comes before the wake can throw, and there is nowhere yet to say so.
             }
 
             DeepSleep.Enter(seconds);
+        }
+
+        /// <summary>A technician may type <c>link</c>, and the driver starts only at boot.</summary>
+        private static void StartWifiForConsole()
+        {
+            if (DeepSleep.Cause == WakeCause.Timer || !DeepSleep.IsPluggedIn || WifiAtBoot.IsEnabled)
+            {
+                return;
+            }
+
+            // Read back, or a setting that does not hold would restart the board for ever.
+            WifiAtBoot.Set(true);
+            if (WifiAtBoot.IsEnabled)
+            {
+                DeepSleep.RestartForConsole();
+            }
         }
     }
 }

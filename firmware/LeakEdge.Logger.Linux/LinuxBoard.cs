@@ -1,4 +1,5 @@
 using System.Device.Gpio;
+using System.Device.Gpio.Drivers;
 using System.Device.I2c;
 using System.Security.Cryptography;
 
@@ -17,6 +18,7 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
     private readonly long _startTimestamp;
     private readonly FileFlash _flash;
     private readonly Ads1115Inputs _analogue;
+    private readonly LinuxI2cBus _counter;
     private GpioController? _gpio;
     private SerialPortLine? _meterLine;
     private long _deadlineMilliseconds;
@@ -34,6 +36,7 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
         _analogue = new Ads1115Inputs(
             options.OpenI2c ?? (() => I2cDevice.Create(new I2cConnectionSettings(options.I2cBus, Ads1115.Address)))
         );
+        _counter = new LinuxI2cBus(() => I2cDevice.Create(new I2cConnectionSettings(options.I2cBus, S35770.Address)));
     }
 
     public WakeCause WakeCause { get; set; }
@@ -50,6 +53,23 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
     public IAnalogueInputs Analogue => _analogue;
 
     public ILink Link { get; }
+
+    public bool WifiIsOn => true;
+
+    public void StartWifiAtNextWake(bool starts)
+    {
+        // The computer's network is not the logger's to switch.
+    }
+
+    /// <summary>One counter fits the Pi's one bus.</summary>
+    public II2cBus? CounterBus(int counter) => counter == 1 ? _counter : null;
+
+    public ISerialLine OpenModemLine() => throw new IOException("this board has no LoRaWAN modem");
+
+    public void CloseModemLine()
+    {
+        // None was opened.
+    }
 
     public bool TryRead(out long seconds, out bool restarted)
     {
@@ -79,7 +99,7 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
             return;
         }
 
-        _gpio ??= new GpioController();
+        _gpio ??= OpenGpio();
         if (!_gpio.IsPinOpen(pin))
         {
             _gpio.OpenPin(pin, PinMode.Output, PinValue.Low);
@@ -108,9 +128,23 @@ internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
     public void Dispose()
     {
         CloseMeterLine();
+        _counter.Dispose();
         _analogue.Dispose();
         _gpio?.Dispose();
         _flash.Dispose();
+    }
+
+    /// <summary>On a Pi 5 the library's own choice insists on libgpiod 1, which newer systems lack.</summary>
+    private static GpioController OpenGpio()
+    {
+        try
+        {
+            return new GpioController();
+        }
+        catch (Exception problem) when (problem is not OutOfMemoryException)
+        {
+            return new GpioController(UnixDriver.Create());
+        }
     }
 
     private void CloseMeterLine()

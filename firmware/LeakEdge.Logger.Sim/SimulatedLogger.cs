@@ -22,6 +22,9 @@ internal sealed record SimulatedLoggerOptions
 
     public ILink? Link { get; init; }
 
+    /// <summary>What the LoRaWAN modem can reach.</summary>
+    public ISimulatedNetwork? Network { get; init; }
+
     /// <summary>Further <c>name=value</c> settings, such as <c>call.minutes=60</c>.</summary>
     public IReadOnlyList<string> Settings { get; init; } = [];
 
@@ -39,6 +42,7 @@ internal sealed class SimulatedLogger
     {
         Board = new SimulatedBoard(options.Seed, options.Start.ToUnixTimeSeconds());
         Radio.Link = options.Link;
+        Board.Modem.Network = options.Network;
         Sensors = options.Sensors;
         string[] wiring = [.. Sensors.Select((sensor, i) => sensor.WireTo(Board, i + 1))];
         if (options.SetUp)

@@ -24,6 +24,13 @@ internal sealed class SimulatedSensor
     /// <summary>The meter, once a flow sensor is wired.</summary>
     public SimulatedMeter? Meter { get; private set; }
 
+    /// <summary>The forward counter, once a pulse meter is wired.</summary>
+    public SimulatedS35770? Counter { get; private set; }
+
+    /// <summary>A meter with forward and reverse pulses of 10 L, on the board's two counters.</summary>
+    public static SimulatedSensor Pulses(Func<DateTimeOffset, double> cubicMetresPerSecond) =>
+        new(ChannelType.Pulse, cubicMetresPerSecond);
+
     /// <summary>A 0 to 10 bar, 4-20 mA transducer; it also serves for a tank's level. Channels 1 to 3 only.</summary>
     public static SimulatedSensor Pressure(Func<DateTimeOffset, double> metres) => new(ChannelType.CurrentLoop, metres);
 
@@ -52,6 +59,12 @@ internal sealed class SimulatedSensor
                 _type == ChannelType.CurrentLoop
             );
             settings = Transducer.IsCurrentLoop ? "type=4-20ma" : "type=0.5-4.5v";
+        }
+        else if (_type == ChannelType.Pulse)
+        {
+            board.Counters[0] = Counter = new SimulatedS35770(board, Truth, litresPerPulse: 10);
+            board.Counters[1] = new SimulatedS35770(board, seconds => -Truth(seconds), litresPerPulse: 10);
+            settings = "type=pulse unit=l scale=10 counter=1-2";
         }
         else
         {

@@ -124,6 +124,21 @@ namespace LeakEdge.Logger
             }
         }
 
+        /// <summary>Applies the gateway's lines whole or not at all. Returns false if they are the ones that it had last.</summary>
+        public bool TakeRemoteSettings(string lines)
+        {
+            uint id = Reply.SettingsIdOf(lines);
+            if (id == State.RemoteSettingsId)
+            {
+                return false;
+            }
+
+            LoggerSettings changed = Settings.Copy();
+            State.RemoteSettingsRefused = (changed.SetLines(lines, fromGateway: true) ?? Apply(changed)) != null;
+            State.RemoteSettingsId = id;
+            return true;
+        }
+
         /// <summary>Makes a changed copy of the settings the logger's own and returns null, or returns why not.</summary>
         public string? Apply(LoggerSettings changed)
         {
@@ -155,6 +170,12 @@ namespace LeakEdge.Logger
                 || changed.CallMinutes < Settings.CallMinutes
             )
             {
+                State.Calls.Reset();
+            }
+
+            if (!changed.JoinsAs(Settings))
+            {
+                State.ForgetNetwork();
                 State.Calls.Reset();
             }
 

@@ -85,6 +85,34 @@ public class CallTests
     }
 
     [Fact]
+    public void A_stalled_handshake_is_ended_by_the_watchdog_and_logging_goes_on()
+    {
+        var rig = new Rig();
+        rig.RunTo(3);
+        rig.Logger.Radio.StallsInHandshake = true;
+        rig.RunTo(4.3);
+        rig.Logger.Radio.StallsInHandshake = false;
+        rig.RunTo(16.2);
+
+        Assert.Equal((1, 1), (rig.Board.WatchdogResets, rig.Status.Restarts));
+        Assert.InRange(rig.Store.Count, 12, 15);
+        rig.AssertNothingIsMissing();
+    }
+
+    [Fact]
+    public void Wifi_is_started_only_in_wakes_that_call()
+    {
+        var rig = new Rig();
+        rig.RunTo(1);
+        (long before, int calls) = (rig.Board.WifiMilliseconds - rig.Board.RadioMilliseconds, rig.Logger.Radio.Calls);
+        rig.RunTo(25);
+
+        // Beyond the calls themselves, the start and the sample of six wakes.
+        Assert.Equal(calls + 6, rig.Logger.Radio.Calls);
+        Assert.InRange(rig.Board.WifiMilliseconds - rig.Board.RadioMilliseconds - before, 6 * 1500, 6 * 2100);
+    }
+
+    [Fact]
     public void Whatever_a_sensor_or_the_link_throws_the_wake_ends_in_sleep_with_both_off()
     {
         var rig = new Rig(
@@ -194,7 +222,7 @@ public class CallTests
     }
 
     [Fact]
-    public void In_shipping_mode_it_wakes_once_a_day_and_neither_samples_nor_calls()
+    public void In_shipping_mode_it_wakes_only_for_the_watchdog_and_neither_samples_nor_calls()
     {
         var rig = new Rig();
         rig.RunTo(1);
@@ -207,9 +235,10 @@ public class CallTests
         rig.RunTo(253.1);
 
         Assert.Equal(
-            (wakes + 10, calls, sensorMilliseconds),
-            (rig.Board.Wakes, rig.Logger.Radio.Calls, rig.Board.SensorMilliseconds)
+            (0, calls, sensorMilliseconds),
+            (rig.Board.WatchdogResets, rig.Logger.Radio.Calls, rig.Board.SensorMilliseconds)
         );
+        Assert.InRange(rig.Board.Wakes - wakes, 252 / 1.5 * 0.97, 252 / 1.5 * 1.03);
         rig.Logger.Type("ship off");
         rig.RunTo(260.2);
         Assert.Equal(1 + 7, rig.Store.Count);

@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using LeakEdge.Logger.Esp32;
 using LeakEdge.Logger.Sim;
+using LeakEdge.Protocol;
 using LeakEdge.Tests;
 
 namespace LeakEdge.Logger.Tests;
@@ -31,7 +32,7 @@ public class HardwareTests
                 )
         );
         Assert.Contains($"{FrontEnd.ShuntOhms} Ω", diagram.Root.Value);
-        Assert.All((int[])[Ads1115.Address, Rv3028.Address], address =>
+        Assert.All((int[])[Ads1115.Address, Rv3028.Address, S35770.Address], address =>
             Assert.Contains($"0x{address:X2}", diagram.Root.Value)
         );
     }
@@ -53,72 +54,152 @@ public class HardwareTests
     [Fact]
     public void The_power_budget_is_what_the_firmware_s_simulated_times_give()
     {
-        (string Row, double Years)[] cases =
+        Case[] cases =
         [
-            Calculate("Defaults: a sample every 10 minutes, a call every 4 hours"),
-            Calculate("A call every hour", ["call.minutes=60"]),
-            Calculate("A sample every 20 minutes", ["sample.minutes=20"]),
-            Calculate("A transducer that needs 1 s to settle", ["settle.ms=1000"]),
-            Calculate("The gateway never answers", change: rig => rig.Logger.Radio.InRange = false),
-            Calculate("The meter never answers", change: rig => rig.Logger.Sensors[1].Meter.IsSilent = true),
-            Calculate("If starting takes 3 s", extraBootSeconds: 3 - SimulatedBoard.BootMilliseconds / 1000.0),
-            Calculate("If it draws 110 mA whenever awake", awakeMilliamperes: 110),
+            new("LoRaWAN at SF9, defaults") { DataRate = 3 },
+            new("LoRaWAN at SF7") { DataRate = 5 },
+            new("LoRaWAN at SF10") { DataRate = 2 },
+            new("LoRaWAN at SF12") { DataRate = 0 },
+            new("LoRaWAN at SF12, a sample every 15 minutes", "sample.minutes=15") { DataRate = 0 },
+            new("LoRaWAN at SF9, a pulse meter for the Modbus one") { DataRate = 3, CountsPulses = true },
+            new("LoRaWAN at SF9, if starting takes 3 s") { DataRate = 3, BootSeconds = 3 },
+            new("Wi-Fi, defaults"),
+            new("Wi-Fi, a call every hour", "call.minutes=60"),
+            new("Wi-Fi, a sample every 20 minutes", "sample.minutes=20"),
+            new("Wi-Fi, a transducer that needs 1 s to settle", "settle.ms=1000"),
+            new("Wi-Fi, the gateway never answers") { Change = logger => logger.Radio.InRange = false },
+            new("Wi-Fi, the meter never answers") { Change = logger => logger.Sensors[1].Meter.IsSilent = true },
+            new("Wi-Fi, if starting takes 3 s") { BootSeconds = 3 },
+            new("Wi-Fi, if the driver were on in every wake") { HasWifiAlways = true },
         ];
 
-        string table = string.Join('\n', cases.Select(one => one.Row));
+        (string Row, double Years)[] results = [.. cases.Select(Calculate)];
+
+        string table = string.Join('\n', results.Select(one => one.Row));
         Assert.True(
             Budget.Contains(table, StringComparison.Ordinal),
             "hardware/power-budget.md should hold:\n" + table
         );
-        Assert.True(cases[0].Years >= 5);
+        Assert.True(results[0].Years >= 7);
+        Assert.True(results[7].Years >= 5);
     }
 
-    private static (string Row, double Years) Calculate(
-        string name,
-        string[] settings = null,
-        Action<Rig> change = null,
-        double extraBootSeconds = 0,
-        double awakeMilliamperes = 0
-    )
+    private static double Input(string name) =>
+        double.Parse(Regex.Match(Budget, $@"\| {name} \| ([\d.]+) \|").Groups[1].Value, CultureInfo.InvariantCulture);
+
+    private static (string Row, double Years) Calculate(Case setUp)
     {
         const int Days = 7;
-        static double Input(string input) =>
-            double.Parse(
-                Regex.Match(Budget, $@"\| {input} \| ([\d.]+) \|").Groups[1].Value,
-                CultureInfo.InvariantCulture
-            );
-        var rig = new Rig(1, settings ?? []);
+        SimulatedLogger logger = setUp.Build();
+        SimulatedBoard board = logger.Board;
         double[] Totals() =>
             [
-                rig.Board.AwakeMilliseconds / 1000.0 + rig.Board.Wakes * extraBootSeconds,
-                rig.Board.SensorMilliseconds / 1000.0,
-                rig.Board.RadioMilliseconds / 1000.0,
+                (board.AwakeMilliseconds / 1000.0) + (board.Wakes * (setUp.BootSeconds - Case.UsualBootSeconds)),
+                board.SensorMilliseconds / 1000.0,
+                board.WifiMilliseconds / 1000.0,
+                board.RadioMilliseconds / 1000.0,
+                board.Modem.SendingMilliseconds / 1000.0,
+                board.Modem.Transmissions,
+                logger.Radio.Calls,
             ];
-        change?.Invoke(rig);
-        rig.RunTo(24);
+        setUp.Change?.Invoke(logger);
+        logger.RunFor(TimeSpan.FromDays(1));
         double[] before = Totals();
-        rig.RunTo(24 + 24 * Days);
-        double[] seconds = [.. Totals().Zip(before, (end, start) => (end - start) / Days)];
+        logger.RunFor(TimeSpan.FromDays(Days));
+        double[] day = [.. Totals().Zip(before, (end, start) => (end - start) / Days)];
+        var (awake, sensors, calling, sending, uplinks) = (day[0], day[1], day[3], day[4], day[5]);
+        double wifi = setUp.HasWifiAlways ? awake : day[2] + (day[6] * (setUp.BootSeconds - Case.UsualBootSeconds));
 
-        double milliampereHours =
-            Input("Asleep") / 1000 * 24
-            + Input("Capacity") * Input("Self-discharge") / 100 / 365
-            + (
-                seconds[0] * Math.Max(Input("Awake"), awakeMilliamperes)
-                + seconds[1] * Input("Sensors")
-                + seconds[2] * Input("Radio")
-            ) / 3600;
+        double asleep = Input("Asleep") + (setUp.CountsPulses ? Input("Pulse inputs") : 0);
+        double standing = (asleep / 1000 * 24) + (Input("Capacity") * Input("Self-discharge") / 100 / 365);
+        double processor = (awake * Input("Awake")) + (sensors * Input("Sensors"));
+        double overWifi = (wifi * Input("Wi-Fi on")) + (calling * Input("Wi-Fi calling"));
+        double overLoRaWan = (sending * Input("Modem sending")) + (uplinks * Input("Modem listening"));
+        double milliampereHours = standing + ((processor + overWifi + overLoRaWan) / 3600);
         double years = Input("Capacity") * Input("Usable") / 100 / milliampereHours / 365;
-        return (
-            FormattableString.Invariant(
-                $"| {name} | {seconds[0]:F0} | {seconds[1]:F0} | {seconds[2]:F0} | {milliampereHours:F1} | {years:F1} |"
-            ),
-            years
-        );
+        FormattableString row =
+            $"| {setUp.Name} | {awake:F0} | {sensors:F0} | {wifi:F0} | {sending:F1} | {milliampereHours:F1} | {years:F1} |";
+        return (FormattableString.Invariant(row), years);
     }
 
     private static IEnumerable<(string Signal, int Gpio, string Direction)> PinMap() =>
         Regex
             .Matches(File.ReadAllText(Checkout.PathOf("hardware/README.md")), @"\| `(\w+)` \| (\d+) \| (\w+) \|")
             .Select(row => (row.Groups[1].Value, int.Parse(row.Groups[2].Value, null), row.Groups[3].Value));
+
+    private sealed record Case(string Name, params string[] Settings)
+    {
+        public const double UsualBootSeconds = SimulatedBoard.BootMilliseconds / 1000.0;
+
+        /// <summary>Null for Wi-Fi.</summary>
+        public int? DataRate { get; init; }
+
+        public bool CountsPulses { get; init; }
+
+        public double BootSeconds { get; init; } = UsualBootSeconds;
+
+        public bool HasWifiAlways { get; init; }
+
+        public Action<SimulatedLogger> Change { get; init; }
+
+        public SimulatedLogger Build()
+        {
+            if (DataRate is not int rate)
+            {
+                return new Rig(1, Settings).Logger;
+            }
+
+            // Values that move, since a frame's length depends on their differences.
+            static double Wave(DateTimeOffset time) => Math.Sin((time - Rig.Start).TotalDays * 2 * Math.PI);
+            static double Flow(DateTimeOffset time) => 0.012 + (0.008 * Wave(time));
+            var logger = new SimulatedLogger(
+                new SimulatedLoggerOptions
+                {
+                    Seed = 1,
+                    Start = Rig.Start,
+                    Sensors =
+                    [
+                        SimulatedSensor.Pressure(time => 45 + (4 * Wave(time))),
+                        CountsPulses ? SimulatedSensor.Pulses(Flow) : SimulatedSensor.Flow(Flow),
+                    ],
+                    Enrolment = Enrolment.ForLoRaWan(
+                        "pit-7",
+                        new LoRaWanIdentity("0200000000000001", new string('a', 32), "eu868")
+                    ),
+                    Network = new PlainNetwork(),
+                    Settings = Settings,
+                }
+            );
+            logger.Board.Modem.DataRate = rate;
+            return logger;
+        }
+    }
+
+    /// <summary>Loses nothing. It gives the time, and acknowledges every twelve hours, as the gateway does.</summary>
+    private sealed class PlainNetwork : ISimulatedNetwork
+    {
+        private int _acknowledged;
+
+        public bool Join(Transmission request, string appKey) => true;
+
+        public Reception Carry(Transmission uplink)
+        {
+            var frame = CompactUplink.Decode(uplink.Payload);
+            int newest = frame.Records.LastOrDefault()?.Sequence ?? 0;
+            if (frame.ClockIsSet && newest < _acknowledged + 12)
+            {
+                return null;
+            }
+
+            var downlink = new CompactDownlink
+            {
+                JournalTag = (ushort)frame.JournalId,
+                AcknowledgedSequence = _acknowledged = newest,
+                HasClockError = !frame.ClockIsSet,
+                ClockEpoch = frame.ClockEpoch,
+                ClockErrorSeconds = (uplink.StartMilliseconds / 1000) - frame.ClockSeconds,
+            };
+            return new Reception { Port = CompactDownlink.Port, Payload = downlink.Encode() };
+        }
+    }
 }

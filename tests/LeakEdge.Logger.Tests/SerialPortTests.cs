@@ -42,6 +42,9 @@ public class SerialPortTests
                         ("u32", 2, "3000000123"),
                         ("i32", 4, "-123456789"),
                         ("f32", 6, "-239.625"),
+                        ("u64", 34 + (4 * block), "5000000000123"),
+                        ("i64", 38 + (4 * block), "-5000000000123"),
+                        ("f64", 42 + (4 * block), "1234567.891"),
                     ]
             )
             {
@@ -51,7 +54,7 @@ public class SerialPortTests
         }
 
         keys.AddRange([
-            "set ch1.function=4 ch1.register=6 ch1.order=cdab ch1.scale=-0.1",
+            "set ch1.format=f32 ch1.function=4 ch1.register=6 ch1.order=cdab ch1.scale=-0.1",
             "read",
             "set ch1.function=3 ch1.register=32 ch1.order=abcd",
             "read",

@@ -6,12 +6,17 @@ namespace LeakEdge.Logger.Sim
         /// <summary>Assumed: starting the runtime, and interpreting one wake's code.</summary>
         public const int BootMilliseconds = 1500;
 
+        private const int SaveWifiMilliseconds = 50;
+
         private ISerialLine? _terminal;
         private long _deadlineMilliseconds;
         private long _poweredAtMilliseconds;
         private bool _stopped;
         private bool _powerFailed;
         private bool _clockLosesPower;
+        private bool _wifiStartsAtBoot = true;
+        private bool _isStalled;
+        private SimulatedRak3172? _modem;
 
         /// <summary>The battery goes in at <paramref name="startSeconds"/>, a Unix time.</summary>
         public SimulatedBoard(int seed, long startSeconds)
@@ -37,6 +42,12 @@ namespace LeakEdge.Logger.Sim
         public SimulatedMeterLine MeterLine { get; }
 
         public SimulatedRadio Radio { get; }
+
+        /// <summary>Made when it is first used, so that a board without one takes less of a small heap.</summary>
+        public SimulatedRak3172 Modem => _modem ??= new SimulatedRak3172(this);
+
+        /// <summary>Pulse counters 1 and 2, where a meter is wired to them.</summary>
+        public SimulatedS35770?[] Counters { get; } = new SimulatedS35770?[2];
 
         /// <summary>What is wired to terminals 1 to 3.</summary>
         public SimulatedTransducer?[] Terminals { get; } = new SimulatedTransducer?[3];
@@ -77,6 +88,13 @@ namespace LeakEdge.Logger.Sim
         public long SensorMilliseconds { get; private set; }
 
         public long RadioMilliseconds { get; private set; }
+
+        /// <summary>The time awake with the Wi-Fi driver started, calling or not.</summary>
+        public long WifiMilliseconds { get; private set; }
+
+        public int WatchdogResets { get; private set; }
+
+        public bool WifiIsOn { get; private set; }
 
         public WakeCause WakeCause { get; private set; }
 
@@ -147,6 +165,32 @@ namespace LeakEdge.Logger.Sim
             throw new BoardStoppedException();
         }
 
+        /// <summary>Hangs inside the runtime, where no deadline reaches. It does not return.</summary>
+        public void Stall()
+        {
+            // The watchdog ticks on its own, and resets at the end of the first whole interval without a wake.
+            _deadlineMilliseconds = long.MaxValue;
+            Wait(1000 * (Firmware.WatchdogSeconds + Random.Below(Firmware.WatchdogSeconds)));
+            _stopped = _isStalled = true;
+            throw new BoardStoppedException();
+        }
+
+        public void StartWifiAtNextWake(bool starts)
+        {
+            Wait(starts == _wifiStartsAtBoot ? 0 : SaveWifiMilliseconds);
+            _wifiStartsAtBoot = starts;
+        }
+
+        public II2cBus? CounterBus(int counter) => Counters[counter - 1];
+
+        public ISerialLine OpenModemLine()
+        {
+            Modem.Open();
+            return Modem;
+        }
+
+        public void CloseModemLine() => _modem?.Close();
+
         public int MicrovoltsAt(int input) =>
             !SensorsArePowered ? 0
             : input == FrontEnd.SupplyInput ? SupplyMicrovolts / FrontEnd.Divider
@@ -161,6 +205,7 @@ namespace LeakEdge.Logger.Sim
             TrueMilliseconds += passed;
             AwakeMilliseconds += passed;
             SensorMilliseconds += SensorsArePowered ? passed : 0;
+            WifiMilliseconds += WifiIsOn ? passed : 0;
             RadioMilliseconds += Radio.IsOn ? passed : 0;
             _stopped |= passed < milliseconds;
             if (_stopped)
@@ -219,20 +264,33 @@ namespace LeakEdge.Logger.Sim
         {
             if (_clockLosesPower)
             {
+                // One rail feeds them all.
                 ClockChip.Restart();
+                _modem?.Reset();
+                Counters[0]?.LosePower();
+                Counters[1]?.LosePower();
             }
 
+            WifiIsOn = _wifiStartsAtBoot || _terminal != null;
             Wakes++;
-            _stopped = _powerFailed = _clockLosesPower = false;
+            _stopped = _powerFailed = _clockLosesPower = _isStalled = false;
             SetDeadline(BootMilliseconds);
             Wait(BootMilliseconds);
             long sleepSeconds = Firmware.Wake(this);
-            UntidyWakes += SensorsArePowered || Radio.IsOn ? 1 : 0;
+            UntidyWakes += SensorsArePowered || Radio.IsOn || (_modem != null && _modem.IsOpen) ? 1 : 0;
             PowerSensors(false);
             Radio.Close();
             if (_powerFailed)
             {
                 CutPower(OutageSeconds, ClockSurvivesOutage);
+                return;
+            }
+
+            if (_isStalled || sleepSeconds > Firmware.WatchdogSeconds)
+            {
+                WatchdogResets++;
+                WakeCause = WakeCause.PowerOn;
+                NextWakeMilliseconds = TrueMilliseconds + (_isStalled ? 0 : 1000 * Firmware.WatchdogSeconds);
                 return;
             }
 

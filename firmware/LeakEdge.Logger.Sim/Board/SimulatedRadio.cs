@@ -46,6 +46,9 @@ namespace LeakEdge.Logger.Sim
         /// <summary>Whether connecting never returns, so that only the deadline ends the wake.</summary>
         public bool Hangs { get; set; }
 
+        /// <summary>Whether the gateway falls silent within the TLS handshake, which only the hardware watchdog ends.</summary>
+        public bool StallsInHandshake { get; set; }
+
         public bool IsOn { get; private set; }
 
         public int Calls { get; private set; }
@@ -54,7 +57,17 @@ namespace LeakEdge.Logger.Sim
         {
             _board.Wait(0);
             Calls++;
+            if (!_board.WifiIsOn)
+            {
+                return "the Wi-Fi driver did not start";
+            }
+
             IsOn = true;
+            if (StallsInHandshake)
+            {
+                _board.Stall();
+            }
+
             if (Hangs || Link == null || !InRange || _board.Random.Chance(ConnectLoss))
             {
                 _board.Wait(Hangs ? int.MaxValue : timeoutMilliseconds);

@@ -76,6 +76,15 @@ namespace LeakEdge.Logger
             Failures = 0;
         }
 
+        /// <summary>Over LoRaWAN, calls go by the clock and answers come when they will.</summary>
+        public void Plan(long dueSeconds) => DueSeconds = dueSeconds;
+
+        public void NoteAnswer(long now)
+        {
+            LastAnsweredSeconds = now;
+            Failures = 0;
+        }
+
         public void Shift(long seconds)
         {
             DueSeconds += DueSeconds == 0 ? 0 : seconds;

@@ -37,7 +37,7 @@ namespace LeakEdge.Logger
         public string? Make()
         {
             LoggerSettings settings = _logger.Settings;
-            if (!settings.IsEnrolled)
+            if (!settings.UsesWifi)
             {
                 return "not enrolled: id, key and gateway must be set";
             }
@@ -183,15 +183,7 @@ namespace LeakEdge.Logger
                 GotTime = true;
             }
 
-            bool newSettings = reply.Settings != null && Reply.SettingsIdOf(reply.Settings) != _state.RemoteSettingsId;
-            if (newSettings)
-            {
-                LoggerSettings changed = _logger.Settings.Copy();
-                _state.RemoteSettingsRefused =
-                    (changed.SetLines(reply.Settings!, fromGateway: true) ?? _logger.Apply(changed)) != null;
-                _state.RemoteSettingsId = Reply.SettingsIdOf(reply.Settings!);
-            }
-
+            bool newSettings = reply.Settings != null && _logger.TakeRemoteSettings(reply.Settings);
             if (reply.Profile != null)
             {
                 _logger.StoreProfile(reply.Profile);

@@ -27,6 +27,7 @@ namespace LeakEdge.Logger
             var upload = new Upload
             {
                 JournalId = journal.Id,
+                Alarm = logger.State.IsInAlarm,
                 ClockIsSet = logger.Clock.IsSet,
                 Status = withStatus ? StatusOf(logger) : null,
                 Records = limit == 0 ? new HourRecord[0] : journal.Read(sequence, limit),
@@ -41,15 +42,10 @@ namespace LeakEdge.Logger
                 logger.State.Clock.Repair(record);
             }
 
-            foreach (ChannelState channel in logger.State.Channels)
-            {
-                upload.Alarm |= channel.Alarm.IsRaised;
-            }
-
             return upload;
         }
 
-        private static LoggerStatus StatusOf(FieldLogger logger)
+        public static LoggerStatus StatusOf(FieldLogger logger)
         {
             LoggerState state = logger.State;
             var channels = new ChannelStatus[logger.Settings.ChannelCount];

@@ -8,25 +8,34 @@ namespace LeakEdge.Logger
     {
         // A main in service has more than this; a closed tapping reads less.
         private const int LeastPressureMillimetres = 2000;
-        private const int MaxTries = 3;
+        private const int MaxTries = Interview.MaxTries;
+        private const int CoarseStepMillilitresPerSecond = 100;
+
+        // Below this, at the slowest rate, most uplinks would be lost.
+        private const int LeastMarginDb = 3;
 
         private readonly FieldLogger _logger;
         private readonly ConsoleScreen _screen;
+        private readonly Interview _interview;
+        private readonly SensorSetUp _setUp;
         private readonly ArrayList _reasons = new();
 
         public Commissioning(FieldLogger logger, ConsoleScreen screen)
         {
             _logger = logger;
             _screen = screen;
+            _interview = new Interview(logger, screen);
+            _setUp = new SensorSetUp(logger, _interview);
         }
 
-        public void Run()
+        /// <param name="asksOfAll">Asks how every sensor is wired, and not only the new and failed ones.</param>
+        public void Run(bool asksOfAll)
         {
             _screen.Say("Commissioning. Enter keeps the value in [brackets]; q gives up.");
             try
             {
                 _screen.Say("1/4 Sensors");
-                DescribeSensors();
+                _setUp.Describe(asksOfAll);
                 _screen.Say("2/4 Readings");
                 CheckReadings();
                 _screen.Say("3/4 Gateway");
@@ -56,99 +65,109 @@ namespace LeakEdge.Logger
             {
                 _screen.Say(" - " + (string)_reasons[i]!);
             }
-        }
 
-        private void DescribeSensors()
-        {
-            LoggerSettings changed = _logger.Settings.Copy();
-            bool isNew = changed.ChannelCount == 0;
-            foreach (ChannelSettings channel in changed.Channels)
+            if (_logger.State.FailedChannels != 0)
             {
-                if (isNew)
-                {
-                    AskSetting(changed, channel, "type", "sensor (4-20ma, 0.5-4.5v, modbus, totaliser, off)");
-                    if (channel.Type == ChannelType.Off)
-                    {
-                        break;
-                    }
-
-                    DescribeNewSensor(changed, channel);
-                }
-
-                if (channel.Type != ChannelType.Off && channel.Quantity == Quantity.Head)
-                {
-                    AskSetting(changed, channel, "height", "transducer's height above the main, in m");
-                }
+                _screen.Say("It will ask again about the channels that failed; set changes them too.");
             }
-
-            SettingCommands.Apply(_logger, changed);
-            if (changed.ChannelCount == 0)
-            {
-                throw new CommandException("no channel is on");
-            }
-        }
-
-        private void DescribeNewSensor(LoggerSettings changed, ChannelSettings channel)
-        {
-            if (!channel.IsAnalogue)
-            {
-                SettingCommands.Change(
-                    changed,
-                    channel.Prefix + "unit",
-                    channel.Type == ChannelType.Totaliser ? "m3" : "m3/h"
-                );
-            }
-
-            AskSetting(
-                changed,
-                channel,
-                "unit",
-                channel.Type == ChannelType.Totaliser
-                    ? "unit (m3, l)"
-                    : "unit (bar, kpa, psi, m, l/s, l/min, m3/h, gpm)"
-            );
-            if (channel.IsAnalogue)
-            {
-                AskSetting(changed, channel, "high", "top of its range, in " + channel.Unit);
-                return;
-            }
-
-            AskSetting(changed, channel, "address", "Modbus address");
-            AskSetting(changed, channel, "function", "function (3, 4)");
-            AskSetting(changed, channel, "register", "register, counting from 0");
-            AskSetting(changed, channel, "format", "format (u16, i16, u32, i32, f32)");
-            AskSetting(changed, channel, "order", "byte order (abcd, cdab, badc, dcba)");
-            AskSetting(changed, channel, "scale", channel.Unit + " for each count");
         }
 
         private void CheckReadings()
         {
-            Reading[] readings = SensorReader.ReadAll(_logger.Board, _logger.Settings);
-            for (int i = 0; i < readings.Length; i++)
+            _logger.State.FailedChannels = 0;
+            for (int i = 0; i < _logger.Settings.ChannelCount; i++)
             {
-                ChannelSettings channel = _logger.Settings.Channels[i];
-                if (channel.Type == ChannelType.Off)
+                if (_logger.Settings.Channels[i].Type == ChannelType.Off)
                 {
                     continue;
                 }
 
-                _screen.Row(SensorCommands.Label(channel) + " ", SensorCommands.Describe(channel, readings[i]));
-                string? problem =
-                    readings[i].Fault != SensorFault.None ? readings[i].Cause : Compare(channel, readings[i]);
+                Reading reading = Show(i);
+                if (reading.Fault is SensorFault.Timeout or SensorFault.Garbled or SensorFault.EchoOnly)
+                {
+                    _setUp.DescribeLine(i);
+                    reading = Show(i);
+                }
+
+                ChannelSettings channel = _logger.Settings.Channels[i];
+                string? problem = reading.Fault != SensorFault.None ? reading.Cause : Compare(channel, reading);
                 if (problem != null)
                 {
+                    _logger.State.FailedChannels |= 1 << i;
                     _reasons.Add(SensorCommands.Label(channel) + ": " + problem);
                 }
             }
         }
 
+        private Reading Show(int index)
+        {
+            ChannelSettings channel = _logger.Settings.Channels[index];
+            Reading reading = SensorReader.ReadAll(_logger.Board, _logger.Settings)[index];
+            _screen.Row(SensorCommands.Label(channel) + " ", SensorCommands.Describe(channel, reading));
+            return reading;
+        }
+
+        /// <summary>A total that moves in large steps blurs a small leak, and nothing else would say so.</summary>
+        private void ShowStep(ChannelSettings channel, Reading reading)
+        {
+            // A float has 24 bits. Formats with a fraction are kept in thousandths.
+            bool isModbus = channel.Type == ChannelType.Totaliser;
+            double counts = isModbus && (channel.Format[0] == 'f' || channel.Format.Length > 3) ? 0.001 : 1;
+            if (isModbus && channel.Format == "f32")
+            {
+                counts = 1.0 / 1024;
+                for (long range = 16_384_000; range <= FixedPoint.Abs(reading.Signal); range *= 2)
+                {
+                    counts *= 2;
+                }
+            }
+
+            long millilitres = FixedPoint.Abs((long)(counts * channel.MillilitresPerCount));
+            string sample = SensorCommands.Amount(millilitres / _logger.Settings.SampleSeconds, Quantity.Flow);
+            string hour = SensorCommands.Amount(millilitres / 3600, Quantity.Flow);
+            string advice = millilitres / 3600 > CoarseStepMillilitresPerSecond ? ": COARSE" : "";
+            _screen.Row("", "one step is " + sample + " in a sample, " + hour + " in an hour" + advice);
+        }
+
+        /// <summary>Only the meter's own dial shows a wrong weight, a bouncing contact or crossed wires.</summary>
+        private string? ComparePulses(ChannelSettings channel, Reading before)
+        {
+            _ = _interview.Ask(
+                "ch" + channel.Number + ": note the meter's dial, and press Enter once it has moved",
+                ""
+            );
+            Reading after = Show(channel.Number - 1);
+            int forward = (after.ForwardCount - before.ForwardCount) & S35770.CountMask;
+            int reverse = (after.ReverseCount - before.ReverseCount) & S35770.CountMask;
+            if (after.Fault != SensorFault.None || forward + reverse == 0)
+            {
+                return after.Fault != SensorFault.None
+                    ? after.Cause
+                    : "no pulse came: check the cable and its polarity";
+            }
+
+            string volume = FixedPoint.FormatShort((forward - reverse) * channel.Scale, 6) + " " + channel.Unit;
+            return _interview.AskYes("Has the dial moved by about " + volume)
+                ? null
+                : "differs from the meter's dial; check the weight of a pulse";
+        }
+
         /// <summary>Holds a reading against a gauge or the meter's display. Only that catches a wrong register or range.</summary>
         private string? Compare(ChannelSettings channel, Reading reading)
         {
-            bool isHead = channel.Quantity == Quantity.Head;
-            if (!isHead)
+            if (channel.CountsVolume)
             {
-                return AskYes("ch" + channel.Number + " agrees with the meter's display")
+                ShowStep(channel, reading);
+            }
+
+            if (channel.Type == ChannelType.Pulse)
+            {
+                return ComparePulses(channel, reading);
+            }
+
+            if (channel.Quantity == Quantity.Flow)
+            {
+                return _interview.AskYes("ch" + channel.Number + " agrees with the meter's display")
                     ? null
                     : "differs from the meter's display; try: probe";
             }
@@ -156,7 +175,10 @@ namespace LeakEdge.Logger
             long atSensor = SensorCommands.AtSensor(channel, reading);
             for (int attempt = 1; ; attempt++)
             {
-                string answer = Ask("ch" + channel.Number + " gauge reading, in " + channel.Unit, "no gauge");
+                string answer = _interview.Ask(
+                    "ch" + channel.Number + " gauge reading, in " + channel.Unit,
+                    "no gauge"
+                );
                 if (answer.Length == 0)
                 {
                     bool isTankLevel = SensorCommands.RangeOf(channel) <= 10 * LeastPressureMillimetres;
@@ -183,20 +205,20 @@ namespace LeakEdge.Logger
         {
             if (_logger.Settings.IsEnrolled)
             {
-                string? problem = Reports.Link(_logger, _screen);
+                string? problem = _logger.Settings.UsesLoRaWan ? CheckLoRaWan() : LinkCommand.Run(_logger, _screen, 0);
                 if (problem != null)
                 {
                     _reasons.Add("link: " + problem);
                 }
             }
-            else if (!AskYes("Not enrolled. Is this logger for walk-by collection only"))
+            else if (!_interview.AskYes("Not enrolled. Is this logger for walk-by collection only"))
             {
                 _reasons.Add("not enrolled: paste the lines that the gateway printed for this logger");
             }
             else
             {
                 LoggerSettings changed = _logger.Settings.Copy();
-                AskSetting(changed, changed, "id", "Logger id, as the gateway knows it");
+                _interview.AskSetting(changed, changed, "id", "Logger id, as the gateway knows it");
                 SettingCommands.Apply(_logger, changed);
                 if (changed.Id.Length == 0)
                 {
@@ -205,11 +227,37 @@ namespace LeakEdge.Logger
             }
         }
 
+        /// <summary>The lid takes most of the signal, so a test with it open says little.</summary>
+        private string? CheckLoRaWan()
+        {
+            _screen.Say(
+                "Test with the lid shut. If the cable cannot stay in, give the seconds that you need to shut it."
+            );
+            long seconds = -1;
+            for (int attempt = 0; attempt < MaxTries && seconds is < 0 or > LinkCommand.LongestWaitSeconds; attempt++)
+            {
+                string answer = _interview.Ask("Seconds to wait, up to " + LinkCommand.LongestWaitSeconds, "0");
+                seconds =
+                    answer.Length == 0 ? 0
+                    : FixedPoint.TryParse(answer, 0, out long given) ? given
+                    : -1;
+            }
+
+            if (seconds is < 0 or > LinkCommand.LongestWaitSeconds)
+            {
+                return "it was not tested";
+            }
+
+            string? problem = LinkCommand.Run(_logger, _screen, (int)seconds);
+            bool isTooWeak = _logger.State.LoRaWan.MarginDb >= 0 && LinkCommand.ReserveDb(_logger) < LeastMarginDb;
+            return problem ?? (isTooWeak ? "the margin is under " + LeastMarginDb + " dB: move the antenna" : null);
+        }
+
         private void CheckBatteryAndClock()
         {
             for (int attempt = 0; attempt < MaxTries && !_logger.Clock.IsSet; attempt++)
             {
-                string answer = Ask("Time in UTC, as YYYY-MM-DD HH:MM", "skip");
+                string answer = _interview.Ask("Time in UTC, as YYYY-MM-DD HH:MM", "skip");
                 if (answer.Length == 0)
                 {
                     break;
@@ -218,6 +266,10 @@ namespace LeakEdge.Logger
                 if (UtcText.TryParse(answer, out long seconds))
                 {
                     _logger.Clock.Set(seconds);
+                }
+                else
+                {
+                    _screen.Say("That is no time from 2020 on. Give it in UTC, as in: 2026-03-01 14:05");
                 }
             }
 
@@ -241,64 +293,6 @@ namespace LeakEdge.Logger
             {
                 _screen.Say("Note: anyone can change this logger until you type: set pin=<digits>");
             }
-        }
-
-        private void AskSetting(LoggerSettings changed, SettingGroup group, string name, string question)
-        {
-            string lead = group.Prefix.Length > 0 ? group.Prefix.TrimEnd('.') + " " : "";
-            for (int attempt = 1; ; attempt++)
-            {
-                string answer = Ask(lead + question, group.TextAt(group.IndexOf(name)));
-                string? problem = answer.Length == 0 ? null : changed.Set(group.Prefix + name, answer);
-                if (problem == null)
-                {
-                    return;
-                }
-
-                if (attempt == MaxTries)
-                {
-                    throw new CommandException(problem);
-                }
-
-                _screen.Say(problem);
-            }
-        }
-
-        /// <summary>Has no default: a check that Enter passes is no check.</summary>
-        private bool AskYes(string question)
-        {
-            for (int attempt = 0; attempt < MaxTries; attempt++)
-            {
-                string answer = Ask(question + "? (y/n)", "").ToLower();
-                if (answer is "y" or "yes" or "n" or "no")
-                {
-                    return answer[0] == 'y';
-                }
-            }
-
-            throw new CommandException("no answer to: " + question);
-        }
-
-        private string Ask(string question, string initial)
-        {
-            for (int attempt = 0; attempt < MaxTries; attempt++)
-            {
-                _screen.KeepAwake();
-                string? answer = _screen
-                    .ReadLine(question + (initial.Length > 0 ? " [" + initial + "]" : "") + ": ", out bool spoilt)
-                    ?.Trim();
-                if (answer == null || answer.ToLower() == "q")
-                {
-                    break;
-                }
-
-                if (!spoilt)
-                {
-                    return answer;
-                }
-            }
-
-            throw new CommandException("commissioning was not finished");
         }
     }
 }

@@ -69,7 +69,8 @@ namespace LeakEdge.Logger
                 "read" => "read|Read every channel once",
                 "live" => "live|Read every second until a key is pressed",
                 "records" => "records [HOURS]|Show the latest hourly records",
-                "commission" => "commission|Guided set-up and checks; ends in PASS or FAIL",
+                "commission" =>
+                    "commission [sensors]|Guided set-up and checks; ends in PASS or FAIL|It asks again about channels that failed; with sensors, about all.|scan and probe work at any question.",
                 "get" => "get [NAME]|Show settings; also: get ch1, get all",
                 "set" =>
                     "set NAME=VALUE ...|Change settings, all or none; see: help settings|Example: set ch2.type=modbus ch2.unit=m3/h ch2.register=4|Put a value that has spaces in double quotes.",
@@ -82,8 +83,9 @@ namespace LeakEdge.Logger
                     "calibrate CH POINT VALUE|Two-point calibration; POINT is low, then high|VALUE is a gauge's reading at the transducer, in the channel's unit.|Example: calibrate 1 low 0, then: calibrate 1 high 6.02|calibrate CH reset undoes zero and span.",
                 "scan" => "scan [FIRST LAST]|Look for Modbus devices, at addresses 1 to 16|Any key stops it.",
                 "probe" =>
-                    "probe ADDR FUNC REG|Show two Modbus registers in every format|FUNC is 3 or 4. REG counts from 0: a manual's 40001 is FUNC 3, REG 0.|Find the line that matches the meter's own display.",
-                "link" => "link|Call the gateway now, and say how it went",
+                    "probe ADDR FUNC REG|Show Modbus registers in every format|FUNC is 3 or 4. REG counts from 0: a manual's 40001 is FUNC 3, REG 0.|Find the line that matches the meter's own display.",
+                "link" =>
+                    "link [SECONDS]|Call the gateway now, and say how it went|Over LoRaWAN it also measures the margin, which status then shows.|With SECONDS it waits first, so that you can shut the lid.",
                 "time" => "time [YYYY-MM-DD HH:MM]|Show or set the time, in UTC",
                 "dump" =>
                     "dump [DAYS]|Print unsent records for walk-by collection|Capture the output to a file for the gateway. With DAYS, it prints that many days, sent or not.",
@@ -106,7 +108,7 @@ namespace LeakEdge.Logger
                 "wifi.password" => "Its password",
                 "pin" => "Digits that unlock the console",
                 "sample.minutes" => "Minutes between samples",
-                "call.minutes" => "Minutes between calls",
+                "call.minutes" => "Minutes between calls over Wi-Fi",
                 "settle.ms" => "Milliseconds from sensor power to reading",
                 "oversample" => "Conversions averaged for each sample",
                 "alarm.count" => "Large residuals that raise an alarm",
@@ -116,6 +118,13 @@ namespace LeakEdge.Logger
                 "modbus.timeout" => "Milliseconds to wait for a meter's reply",
                 "battery.low" => "Volts below which the battery is low",
                 "console.seconds" => "Idle seconds before the console sleeps",
+                "lora.deveui" => "The logger's EUI at the LoRaWAN network server",
+                "lora.joineui" => "The join server's EUI; zeros if not set",
+                "lora.appkey" => "Its key at the network server",
+                "lora.region" => "The radio band",
+                "lora.subband" => "The eight US915 channels that the network uses",
+                "lora.hours" => "Hours between uplinks; auto goes by the data rate",
+                "counter" => "The pulse counter; 1-2 is forward less reverse",
                 "type" => "The kind of sensor",
                 "name" => "A label, such as the sensor's id",
                 "unit" => "The sensor's own unit",
@@ -128,7 +137,7 @@ namespace LeakEdge.Logger
                 "register" => "The first register, counting from 0",
                 "format" => "How the value is held",
                 "order" => "Its bytes on the wire; a is the most significant",
-                "scale" => "Units for each count; negative turns the flow round",
+                "scale" => "Units for each count or pulse; negative turns the flow round",
                 "rollover" => "The count at which a total wraps; 0 for the format's",
                 "limit" => "The largest plausible value, in m or L/s",
                 "zero" => "The reading at a true zero, in m or L/s",

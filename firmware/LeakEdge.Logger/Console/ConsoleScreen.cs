@@ -6,7 +6,10 @@ namespace LeakEdge.Logger
     internal sealed class ConsoleScreen
     {
         public const int Width = 79,
-            MaxLineLength = 200;
+            MaxLineLength = 200,
+            ImpatientSeconds = 15;
+
+        private const int PatientVisits = 3;
 
         private const int Escape = 27,
             ControlC = 3,
@@ -29,10 +32,13 @@ namespace LeakEdge.Logger
             KeepAwake();
         }
 
+        /// <summary>Water in the socket reads as a plug, and each wetting must not cost two minutes awake.</summary>
+        public bool IsImpatient => _logger.State.IdleVisits > PatientVisits;
+
         /// <summary>Puts off sleep. Only a command does that: if any byte did, noise would drain the battery.</summary>
         public void KeepAwake()
         {
-            int milliseconds = _logger.Settings.ConsoleSeconds * 1000;
+            int milliseconds = (IsImpatient ? ImpatientSeconds : _logger.Settings.ConsoleSeconds) * 1000;
             _sleepAtMilliseconds = _logger.Board.Milliseconds + milliseconds;
             _logger.Board.SetDeadline(milliseconds + 60_000);
         }
@@ -134,7 +140,11 @@ namespace LeakEdge.Logger
         private static bool EndsInSecret(string typed)
         {
             string line = " " + typed.ToLower();
-            return Names(line, " unlock") || Names(line, " key") || Names(line, " pin") || Names(line, "password");
+            return Names(line, " unlock")
+                || Names(line, " key")
+                || Names(line, "appkey")
+                || Names(line, " pin")
+                || Names(line, "password");
         }
 
         private static bool Names(string line, string word) =>

@@ -29,6 +29,8 @@ namespace LeakEdge.Logger
 
         public void Run()
         {
+            _logger.State.IdleVisits++;
+            _screen.KeepAwake();
             _logger.SaveState();
             _screen.Say("");
             _screen.Say(
@@ -41,6 +43,15 @@ namespace LeakEdge.Logger
             if (_logger.State.Shipping)
             {
                 _screen.Say("In shipping mode: not logging. Start it with: commission");
+            }
+
+            if (_screen.IsImpatient)
+            {
+                _screen.Say(
+                    "The last visits typed nothing; is the socket wet? Type a command within "
+                        + ConsoleScreen.ImpatientSeconds
+                        + " s."
+                );
             }
 
             while (!_ended)
@@ -81,6 +92,7 @@ namespace LeakEdge.Logger
                     throw new CommandException("unknown command; type help");
                 }
 
+                _logger.State.IdleVisits = 0;
                 _screen.KeepAwake();
                 try
                 {
@@ -177,10 +189,12 @@ namespace LeakEdge.Logger
                     SetTime(words, words.Lower(1) == "set" ? 2 : 1);
                     break;
                 case "link":
-                    Reports.Link(_logger, _screen);
+                    words.AllowAtMost(2);
+                    int seconds = words.Count > 1 ? words.Integer(1, "the wait", 0, LinkCommand.LongestWaitSeconds) : 0;
+                    _ = LinkCommand.Run(_logger, _screen, seconds);
                     break;
                 case "commission":
-                    new Commissioning(_logger, _screen).Run();
+                    new Commissioning(_logger, _screen).Run(asksOfAll: words.Lower(1) == "sensors");
                     break;
                 case "ship":
                     Ship(words);

@@ -72,11 +72,16 @@ namespace LeakEdge.Logger
                 function = words.Integer(2, "the function", 3, 4),
                 register = words.Integer(3, "the register", 0, 65535);
             ModbusReply reply;
+            ModbusReply? wide;
             try
             {
                 SensorReader.PowerUp(logger.Board, logger.Settings);
                 ModbusMaster master = SensorReader.OpenMaster(logger.Board, logger.Settings);
                 reply = master.Read(address, function, register, 2);
+                wide =
+                    reply.Fault == SensorFault.None && register <= 65532
+                        ? master.Read(address, function, register, 4)
+                        : null;
                 reply = reply.Fault == SensorFault.Refused ? master.Read(address, function, register, 1) : reply;
             }
             finally
@@ -86,7 +91,9 @@ namespace LeakEdge.Logger
 
             if (reply.Fault != SensorFault.None)
             {
-                throw new CommandException(new Reading { Fault = reply.Fault, Detail = reply.Detail }.Cause);
+                throw new CommandException(
+                    new Reading { Fault = reply.Fault, Detail = reply.Detail }.Cause + HintAt(address, register)
+                );
             }
 
             string bytes = "bytes ";
@@ -96,26 +103,53 @@ namespace LeakEdge.Logger
             }
 
             screen.Say(bytes);
-            string[] formats = (reply.Data.Length == 2 ? "u16 i16" : "u16 i16 u32 i32 f32").Split(' ');
+            ShowTable(screen, reply, reply.Data.Length == 2 ? "u16 i16" : "u16 i16 u32 i32 f32");
+            if (wide != null && wide.Fault == SensorFault.None)
+            {
+                ShowTable(screen, wide, "i64 f64 u32+f32 i32+nano");
+            }
+        }
+
+        /// <summary>Manuals often number input registers from 30001, and holding registers from 40001.</summary>
+        private static string HintAt(int address, int register)
+        {
+            int function = register / 10_000 == 4 ? 3 : 4;
+            return register is > 30_000 and < 50_000 and not 40_000
+                ? ". For a manual's "
+                    + register
+                    + ", try: probe "
+                    + address
+                    + " "
+                    + function
+                    + " "
+                    + (register % 10_000 - 1)
+                : "";
+        }
+
+        private static void ShowTable(ConsoleScreen screen, ModbusReply reply, string formats)
+        {
             foreach (string order in "order abcd cdab badc dcba".Split(' '))
             {
                 string row = order.PadRight(5);
-                foreach (string format in formats)
+                foreach (string format in formats.Split(' '))
                 {
-                    row += (order == "order" ? format : Decode(reply, format, order)).PadLeft(
-                        format == "f32" ? 18
-                        : format[1] == '1' ? 8
-                        : 13
-                    );
+                    int width =
+                        format is "u16" or "i16" ? 8
+                        : format is "u32" or "i32" ? 13
+                        : 18;
+                    row += (order == "order" ? format : Decode(reply, format, order)).PadLeft(width);
                 }
 
                 screen.Say(row);
             }
         }
 
-        private static string Decode(ModbusReply reply, string format, string order) =>
-            !reply.TryDecode(format, order, out double value) ? "not a number"
-            : value > 1e11 || value < -1e11 ? "huge"
-            : FixedPoint.FormatShort((long)(value * 1000 + (value < 0 ? -0.5 : 0.5)), 3);
+        private static string Decode(ModbusReply reply, string format, string order)
+        {
+            double largest = format == "i64" ? 1e14 : 1e11;
+            return !reply.TryDecode(format, order, out double value) ? "not a number"
+                : value > largest || value < -largest ? "huge"
+                : FixedPoint.FormatSignificant(value);
+        }
     }
 }

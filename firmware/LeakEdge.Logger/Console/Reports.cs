@@ -2,7 +2,7 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>status, records, dump and link.</summary>
+    /// <summary>status, records and dump.</summary>
     internal static class Reports
     {
         public static string TimeOf(FieldLogger logger) =>
@@ -56,12 +56,7 @@ namespace LeakEdge.Logger
                     + Journal.Capacity(settings.ChannelCount > 0 ? settings.ChannelCount : 1) / 24
                     + " days"
             );
-            screen.Row(
-                "Gateway",
-                settings.IsEnrolled
-                    ? settings.Gateway + ", called every " + settings.CallMinutes + " min"
-                    : "not enrolled"
-            );
+            ShowLink(logger, screen);
             if (settings.IsEnrolled)
             {
                 CallSchedule calls = state.Calls;
@@ -159,30 +154,24 @@ namespace LeakEdge.Logger
             writer.End();
         }
 
-        /// <summary>Calls the gateway and says how it went. Returns null, or what went wrong.</summary>
-        public static string? Link(FieldLogger logger, ConsoleScreen screen)
-        {
-            screen.Say(
-                "Calling " + (logger.Settings.Gateway.Length > 0 ? logger.Settings.Gateway : "the gateway") + " ..."
-            );
-            long start = logger.Board.Milliseconds;
-            var call = new GatewayCall(logger);
-            string? problem = call.Make();
-            logger.SaveState();
-            screen.Say(
-                problem != null
-                    ? "Link failed: " + problem
-                    : "Link ok in "
-                        + FixedPoint.Format((logger.Board.Milliseconds - start) / 100, 1)
-                        + " s: "
-                        + Count(call.RecordsAcknowledged, "record")
-                        + " acknowledged, "
-                        + (call.GotTime ? "clock set" : "the gateway has no trusted time")
-            );
-            return problem;
-        }
+        public static string Count(int count, string thing) => count + " " + thing + (count == 1 ? "" : "s");
 
-        private static string Count(int count, string thing) => count + " " + thing + (count == 1 ? "" : "s");
+        private static void ShowLink(FieldLogger logger, ConsoleScreen screen)
+        {
+            LoggerSettings settings = logger.Settings;
+            if (!settings.UsesLoRaWan)
+            {
+                string wifi = settings.Gateway + ", called every " + settings.CallMinutes + " min";
+                screen.Row("Gateway", settings.UsesWifi ? wifi : "not enrolled");
+                return;
+            }
+
+            LoRaWanState link = logger.State.LoRaWan;
+            string rate = link.SpreadingFactor > 0 ? ", SF" + link.SpreadingFactor : "";
+            string joins = link.Failures > 0 ? "; not joined (try: link)" : "";
+            screen.Row("Gateway", "over LoRaWAN as " + settings.DevEui + rate + joins);
+            screen.Row("Margin", LinkCommand.MarginOf(logger));
+        }
 
         private static string Cell(bool known, int value) =>
             (known ? FixedPoint.Format(FixedPoint.Divide(value, 10), 2) : "-").PadLeft(10);

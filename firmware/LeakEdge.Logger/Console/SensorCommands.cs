@@ -37,12 +37,19 @@ namespace LeakEdge.Logger
             string signal =
                 channel.Type == ChannelType.CurrentLoop ? FixedPoint.Format(reading.Signal, 3) + " mA"
                 : channel.Type == ChannelType.Voltage ? FixedPoint.Format(reading.Signal, 3) + " V"
-                : "raw " + FixedPoint.FormatShort(reading.Signal, 3);
+                : "raw " + FixedPoint.FormatSignificant(reading.Count);
             if (reading.Fault != SensorFault.None)
             {
                 bool hasSignal =
                     reading.Fault is SensorFault.OpenCircuit or SensorFault.ShortCircuit or SensorFault.OutOfRange;
                 return "FAULT " + reading.Cause + (hasSignal ? " (" + signal + ")" : "");
+            }
+
+            if (channel.Type == ChannelType.Pulse)
+            {
+                string reverse = channel.HasReverseCounter ? ", reverse " + reading.ReverseCount : "";
+                string weight = FixedPoint.FormatShort(channel.Scale, 6) + " " + channel.Unit;
+                return "count " + reading.ForwardCount + reverse + " (" + weight + " a pulse)";
             }
 
             if (channel.Type == ChannelType.Totaliser)
@@ -70,7 +77,11 @@ namespace LeakEdge.Logger
             reading.Value - (channel.Quantity == Quantity.Head ? channel.HeightMillimetres : 0);
 
         public static string InOwnUnit(ChannelSettings channel, long value) =>
-            FixedPoint.Format(FixedPoint.Divide((long)(value * 10_000 / channel.UnitSize), 10), 3) + " " + channel.Unit;
+            channel.Unit == "m3/s"
+                ? FixedPoint.Format(value, 6) + " m3/s"
+                : FixedPoint.Format(FixedPoint.Divide((long)(value * 10_000 / channel.UnitSize), 10), 3)
+                    + " "
+                    + channel.Unit;
 
         /// <summary>Reads a number in the channel's unit, as mm or mL/s.</summary>
         public static long ParseReference(ChannelSettings channel, string text) =>
@@ -180,9 +191,9 @@ namespace LeakEdge.Logger
         private ChannelSettings Calibratable(CommandWords words)
         {
             ChannelSettings channel = words.Channel(1, _logger.Settings);
-            return channel.Type != ChannelType.Totaliser
+            return !channel.CountsVolume
                 ? channel
-                : throw new CommandException("a totaliser is not calibrated here; set its scale");
+                : throw new CommandException("a totaliser or pulse input is not calibrated here; set its scale");
         }
 
         /// <summary>The mean of a few uncalibrated readings that agree within 0.5% of the range.</summary>

@@ -115,15 +115,22 @@ namespace LeakEdge.Logger
         }
 
         private static bool Matters(SettingGroup group, string name) =>
-            group is not ChannelSettings channel
-            || name == "type"
+            group is ChannelSettings channel
+                ? Matters(channel, name)
+                : name.IndexOf("lora.") != 0 || ((LoggerSettings)group).DevEui.Length > 0;
+
+        private static bool Matters(ChannelSettings channel, string name) =>
+            name == "type"
             || (
                 channel.Type != ChannelType.Off
                 && name switch
                 {
                     "input" or "low" or "high" => channel.IsAnalogue,
                     "ratiometric" => channel.Type == ChannelType.Voltage,
-                    "address" or "function" or "register" or "format" or "order" or "scale" => !channel.IsAnalogue,
+                    "address" or "function" or "register" or "format" or "order" => channel.IsModbus,
+                    "scale" => !channel.IsAnalogue,
+                    "counter" => channel.Type == ChannelType.Pulse,
+                    "zero" or "span" => channel.Type != ChannelType.Pulse,
                     "rollover" => channel.Type == ChannelType.Totaliser,
                     "height" => channel.Quantity == Quantity.Head,
                     _ => true,

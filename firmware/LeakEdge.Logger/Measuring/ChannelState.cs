@@ -18,6 +18,9 @@ namespace LeakEdge.Logger
 
         public Totaliser Totaliser { get; } = new();
 
+        /// <summary>Null unless the channel counts pulses.</summary>
+        public PulseTotal? Pulses { get; set; }
+
         /// <param name="isSample">False for the share of a totaliser's flow that falls in the hour before its sample.</param>
         public void Add(int value, int seconds, bool isSample)
         {
@@ -28,6 +31,14 @@ namespace LeakEdge.Logger
             _hour.Alarm |= Alarm.IsRaised;
             _weightedSum += (long)value * seconds;
             _seconds += seconds;
+        }
+
+        /// <summary>Adds a flow by its volume, so that rounding the flow loses none of it.</summary>
+        public void AddVolume(long millilitres, int seconds, bool isSample)
+        {
+            int flow = Frame.Clamp(FixedPoint.Divide(millilitres, seconds));
+            Add(flow, seconds, isSample);
+            _weightedSum += millilitres - (long)flow * seconds;
         }
 
         public void AddFault(SensorFault fault) => _hour.Fault = fault;

@@ -13,6 +13,16 @@ namespace LeakEdge.Logger
         /// <summary>What the sensor sent, in thousandths: of a milliampere, a volt or a register's count.</summary>
         public long Signal { get; set; }
 
+        /// <summary>A Modbus value as the meter holds it.</summary>
+        public double Count { get; set; }
+
+        public int ForwardCount { get; set; }
+
+        public int ReverseCount { get; set; }
+
+        /// <summary>What the pulse counters' free registers hold; 0 if two differ.</summary>
+        public int Marker { get; set; }
+
         /// <summary>In mm or mL/s, before zero, span and height.</summary>
         public int Uncalibrated { get; set; }
 

@@ -57,8 +57,13 @@ namespace LeakEdge.Logger
                 bool isTotal =
                     settings.Channels[i].Type == ChannelType.Totaliser && readings[i].Fault == SensorFault.None;
                 weights[i] = isTotal ? TakeTotal(i, readings[i], now, hour) : settings.SampleSeconds;
+                if (settings.Channels[i].Type == ChannelType.Pulse && readings[i].Fault == SensorFault.None)
+                {
+                    TakePulses(i, readings[i], now);
+                }
             }
 
+            BookPulsesBefore(hour);
             if (hour != _state.OpenHourSeconds)
             {
                 CloseHour();
@@ -75,14 +80,20 @@ namespace LeakEdge.Logger
                 ChannelState channel = _state.Channels[i];
                 channel.LastFault = readings[i].Fault;
                 channel.LastValue = readings[i].Value;
-                if (readings[i].Fault == SensorFault.None)
+                if (readings[i].Fault != SensorFault.None)
                 {
-                    Watch(i, readings[i].Value, now);
-                    channel.Add(readings[i].Value, weights[i], isSample: true);
+                    channel.AddFault(readings[i].Fault);
+                    continue;
+                }
+
+                Watch(i, readings[i].Value, now);
+                if (channel.Pulses != null)
+                {
+                    channel.Pulses.Book(channel, hour, isSample: true);
                 }
                 else
                 {
-                    channel.AddFault(readings[i].Fault);
+                    channel.Add(readings[i].Value, weights[i], isSample: true);
                 }
             }
         }
@@ -99,6 +110,12 @@ namespace LeakEdge.Logger
             Journal journal = _logger.OpenJournal();
             if (_state.OpenHourSeconds != 0 && _logger.Settings.ChannelCount > 0)
             {
+                // Pulses that are in the record must be out of the saved count first, or a power cut would double them.
+                if (CountsPulses())
+                {
+                    _logger.SaveState();
+                }
+
                 journal.Append(Summarise());
             }
 
@@ -154,6 +171,51 @@ namespace LeakEdge.Logger
             return seconds < 1 ? 1 : (int)seconds;
         }
 
+        private void TakePulses(int index, Reading reading, long now)
+        {
+            bool isExpected = TryExpect(index, now, out int expected, out int band);
+            int leastUsual = isExpected && FixedPoint.Abs(expected) > band ? (int)FixedPoint.Abs(expected) - band : 0;
+            PulseTotal pulses = _state.Channels[index].Pulses ??= new PulseTotal();
+            pulses.Take(reading, _logger.Settings.Channels[index], _logger.Board, now, leastUsual);
+        }
+
+        /// <summary>Closes each earlier hour in which pulses fell, with its share of them.</summary>
+        private void BookPulsesBefore(long hour)
+        {
+            for (long from; (from = FirstUnbookedHour(hour)) < hour && _state.OpenHourSeconds < hour; CloseHour())
+            {
+                _state.OpenHourSeconds = _state.OpenHourSeconds == 0 ? from : _state.OpenHourSeconds;
+                foreach (ChannelState channel in _state.Channels)
+                {
+                    channel.Pulses?.Book(channel, _state.OpenHourSeconds, isSample: false);
+                }
+            }
+        }
+
+        private long FirstUnbookedHour(long latest)
+        {
+            foreach (ChannelState channel in _state.Channels)
+            {
+                if (channel.Pulses != null && channel.Pulses.HasUnbooked && channel.Pulses.BookedSeconds < latest)
+                {
+                    latest = channel.Pulses.BookedSeconds / Hour * Hour;
+                }
+            }
+
+            return latest;
+        }
+
+        private bool CountsPulses()
+        {
+            bool counts = false;
+            foreach (ChannelState channel in _state.Channels)
+            {
+                counts |= channel.Pulses != null;
+            }
+
+            return counts;
+        }
+
         private void Watch(int index, int value, long now)
         {
             LoggerSettings settings = _logger.Settings;
@@ -162,8 +224,18 @@ namespace LeakEdge.Logger
             if (margin == 0 || !TryExpect(index, now, out int expected, out int band))
             {
                 alarm.Clear();
+                return;
             }
-            else if (alarm.Take(value - expected, band, margin, settings.AlarmCount, settings.AlarmWindow))
+
+            // A sample may hold one pulse more or less than its flow is worth.
+            if (settings.Channels[index].Type == ChannelType.Pulse)
+            {
+                band += Frame.Clamp(
+                    FixedPoint.Abs((long)settings.Channels[index].MillilitresPerCount) / settings.SampleSeconds
+                );
+            }
+
+            if (alarm.Take(value - expected, band, margin, settings.AlarmCount, settings.AlarmWindow))
             {
                 _state.Calls.CallAtOnce(now);
             }

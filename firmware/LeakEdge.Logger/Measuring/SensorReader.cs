@@ -6,6 +6,9 @@ namespace LeakEdge.Logger
     /// <summary>Powers the sensors, lets them settle, reads every channel and turns them off again.</summary>
     internal static class SensorReader
     {
+        /// <summary>A total is stored in thousandths, in seven bytes.</summary>
+        private const double LargestCount = 3e13;
+
         /// <summary>One reading for each channel up to the last that is on.</summary>
         public static Reading[] ReadAll(IBoard board, LoggerSettings settings)
         {
@@ -15,7 +18,11 @@ namespace LeakEdge.Logger
             );
             try
             {
-                PowerUp(board, settings);
+                if (NeedsPower(settings))
+                {
+                    PowerUp(board, settings);
+                }
+
                 ModbusMaster? master = null;
                 for (int i = 0; i < readings.Length; i++)
                 {
@@ -24,6 +31,7 @@ namespace LeakEdge.Logger
                     {
                         readings[i] =
                             channel.Type == ChannelType.Off ? new Reading { Fault = SensorFault.Off }
+                            : channel.Type == ChannelType.Pulse ? ReadCounters(board, channel)
                             : channel.IsAnalogue ? AnalogueSensor.Read(board.Analogue, channel, settings.Oversample)
                             : EarlierSilence(settings, readings, i)
                                 ?? ReadMeter(master ??= OpenMaster(board, settings), channel);
@@ -61,6 +69,36 @@ namespace LeakEdge.Logger
                 settings.ModbusTimeoutMilliseconds
             );
 
+        private static bool NeedsPower(LoggerSettings settings)
+        {
+            bool needs = false;
+            foreach (ChannelSettings channel in settings.Channels)
+            {
+                needs |= channel.IsAnalogue || channel.IsModbus;
+            }
+
+            return needs;
+        }
+
+        private static Reading ReadCounters(IBoard board, ChannelSettings channel)
+        {
+            bool answers = S35770.TryRead(board.CounterBus(channel.ForwardCounter), out int forward, out int marker);
+            int reverse = 0,
+                reverseMarker = marker;
+            if (answers && channel.HasReverseCounter)
+            {
+                answers = S35770.TryRead(board.CounterBus(2), out reverse, out reverseMarker);
+            }
+
+            return new Reading
+            {
+                Fault = answers ? SensorFault.None : SensorFault.NoCounter,
+                ForwardCount = forward,
+                ReverseCount = reverse,
+                Marker = marker == reverseMarker ? marker : 0,
+            };
+        }
+
         /// <summary>A meter that still owes a reply is not asked for another register: it could answer with the first.</summary>
         private static Reading? EarlierSilence(LoggerSettings settings, Reading[] readings, int index)
         {
@@ -91,12 +129,13 @@ namespace LeakEdge.Logger
             {
                 reading.Fault = SensorFault.NotANumber;
             }
-            else if (count > 1e12 || count < -1e12)
+            else if (count > LargestCount || count < -LargestCount)
             {
                 reading.Fault = SensorFault.OutOfRange;
             }
             else
             {
+                reading.Count = count;
                 reading.Signal = (long)(count * 1000 + (count < 0 ? -0.5 : 0.5));
                 if (channel.Type == ChannelType.Modbus)
                 {

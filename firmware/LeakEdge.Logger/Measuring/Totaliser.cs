@@ -73,7 +73,7 @@ namespace LeakEdge.Logger
                 1000
                 * (
                     channel.Rollover != 0 ? channel.Rollover
-                    : channel.Format == "f32" ? 0
+                    : channel.Format == "f32" || channel.RegisterCount > 2 ? 0
                     : 1L << (16 * channel.RegisterCount)
                 );
             long change = total - _total;

@@ -7,6 +7,11 @@ namespace LeakEdge.Logger
     {
         public const int MaxFailureLength = 60;
 
+        /// <summary>Of what follows the channels. The first release stored nothing there, and does not read it.</summary>
+        private const int ExtensionVersion = 1;
+
+        private LoRaWanState? _loRaWan;
+
         public LoggerState(uint journalId)
         {
             JournalId = journalId;
@@ -51,6 +56,31 @@ namespace LeakEdge.Logger
 
         public int WrongPins { get; set; }
 
+        /// <summary>This wake follows a short sleep whose only purpose was to start Wi-Fi.</summary>
+        public bool RestartedForWifi { get; set; }
+
+        /// <summary>Console wakes in a row in which no command came, as when water bridges the socket.</summary>
+        public int IdleVisits { get; set; }
+
+        /// <summary>A bit for each channel that failed the last <c>commission</c>.</summary>
+        public int FailedChannels { get; set; }
+
+        public LoRaWanState LoRaWan => _loRaWan ??= new LoRaWanState();
+
+        public bool IsInAlarm
+        {
+            get
+            {
+                bool isRaised = false;
+                foreach (ChannelState channel in Channels)
+                {
+                    isRaised |= channel.Alarm.IsRaised;
+                }
+
+                return isRaised;
+            }
+        }
+
         public ClockState Clock { get; } = new();
 
         public CallSchedule Calls { get; } = new();
@@ -87,6 +117,11 @@ namespace LeakEdge.Logger
                 state.Channels[i].Read(reader);
             }
 
+            if (reader.Remaining > 0)
+            {
+                state.ReadExtension(reader);
+            }
+
             return state;
         }
 
@@ -118,13 +153,83 @@ namespace LeakEdge.Logger
                 Channels[i].Write(writer);
             }
 
+            WriteExtension(writer);
             return writer.ToArray();
+        }
+
+        /// <summary>Moves every remembered time with the clock.</summary>
+        public void Shift(long seconds)
+        {
+            Calls.Shift(seconds);
+            _loRaWan?.Shift(seconds);
+            foreach (ChannelState channel in Channels)
+            {
+                channel.Totaliser.Shift(seconds);
+                channel.Pulses?.Shift(seconds);
+            }
+        }
+
+        /// <summary>After new keys, the modem is set up and joins afresh. The airtime that was spent still counts.</summary>
+        public void ForgetNetwork()
+        {
+            if (_loRaWan != null)
+            {
+                _loRaWan.IsSetUp = _loRaWan.IsJoining = false;
+                _loRaWan.HoldSeconds = _loRaWan.Failures = 0;
+                _loRaWan.MarginDb = -1;
+            }
         }
 
         public void NoteFailure(string cause)
         {
             FailedWakes++;
             LastFailure = cause.Length > MaxFailureLength ? cause.Substring(0, MaxFailureLength) : cause;
+        }
+
+        private void ReadExtension(ByteReader reader)
+        {
+            if (reader.Byte() > ExtensionVersion)
+            {
+                throw new ProtocolException("the state is from newer firmware: install newer firmware");
+            }
+
+            int flags = reader.Byte();
+            RestartedForWifi = (flags & 1) != 0;
+            Clock.Epoch = reader.Byte();
+            IdleVisits = reader.Byte();
+            FailedChannels = reader.Byte();
+            if ((flags & 2) != 0)
+            {
+                LoRaWan.Read(reader);
+            }
+
+            for (int i = 0; i < Channels.Length; i++)
+            {
+                if ((flags & (16 << i)) != 0)
+                {
+                    (Channels[i].Pulses = new PulseTotal()).Read(reader);
+                }
+            }
+        }
+
+        private void WriteExtension(ByteWriter writer)
+        {
+            int flags = (RestartedForWifi ? 1 : 0) | (_loRaWan != null ? 2 : 0);
+            for (int i = 0; i < Channels.Length; i++)
+            {
+                flags |= Channels[i].Pulses != null ? 16 << i : 0;
+            }
+
+            writer.Put(ExtensionVersion, 1);
+            writer.Put(flags, 1);
+            writer.Put(Clock.Epoch, 1);
+            writer.PutCount(IdleVisits, 1);
+            writer.Put(FailedChannels, 1);
+            _loRaWan?.Write(writer);
+            foreach (ChannelState channel in Channels)
+            {
+                channel.Pulses?.Write(writer);
+            }
         }
     }
 }

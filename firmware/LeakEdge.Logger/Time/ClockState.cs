@@ -33,6 +33,9 @@ namespace LeakEdge.Logger
         /// <summary>While the clock is unset, the first record that it stamped so.</summary>
         public int UncheckedSequence { get; set; } = 1;
 
+        /// <summary>Counts, modulo 128, the times that the clock was set or broken. An error from the gateway names the one that it holds for.</summary>
+        public int Epoch { get; set; }
+
         /// <summary>Notes that the records from <paramref name="first"/> to <paramref name="last"/> are stamped early by some seconds.</summary>
         public void AddCorrection(int first, int last, long seconds)
         {

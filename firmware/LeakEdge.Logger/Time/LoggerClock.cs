@@ -64,7 +64,7 @@ namespace LeakEdge.Logger
             }
             else if (lost || (planned && late > slack))
             {
-                BeginRun();
+                BeginRun(keepsCounts: false);
                 _state.IsSet = false;
                 _state.LeaptAhead |= !lost && late >= HalfHour;
                 _logger.State.Calls.AskForTime(Now);
@@ -72,7 +72,7 @@ namespace LeakEdge.Logger
             else if (late >= HalfHour && late > slack && _state.IsSet)
             {
                 // Most likely an outage. If it hid a jump, the repair must not reach the records before it.
-                BeginRun();
+                BeginRun(keepsCounts: true);
             }
 
             _state.OffsetSeconds = _baseSeconds - count;
@@ -112,22 +112,25 @@ namespace LeakEdge.Logger
             _state.IsSet = true;
             _state.LeaptAhead = false;
             _state.RunSequence = _state.UncheckedSequence = state.NextSequence;
-            state.Calls.Shift(error);
-            foreach (ChannelState channel in state.Channels)
-            {
-                channel.Totaliser.Shift(error);
-            }
+            _state.Epoch = (_state.Epoch + 1) & 127;
+            state.Shift(error);
         }
 
-        private void BeginRun()
+        /// <param name="keepsCounts">The time since the last pulse count is still known.</param>
+        private void BeginRun(bool keepsCounts)
         {
             _logger.Recorder.CloseHour();
+            _state.Epoch = (_state.Epoch + 1) & 127;
             _state.RunSequence = _logger.State.NextSequence;
             _state.UncheckedSequence = _state.IsSet ? _state.RunSequence : _state.UncheckedSequence;
             _logger.State.LastSampleSeconds = 0;
             foreach (ChannelState channel in _logger.State.Channels)
             {
                 channel.Totaliser.Forget();
+                if (!keepsCounts)
+                {
+                    channel.Pulses?.Forget();
+                }
             }
         }
     }

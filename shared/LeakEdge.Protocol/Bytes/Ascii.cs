@@ -32,6 +32,36 @@ namespace LeakEdge.Protocol
             return count == 0 ? "" : new string(characters);
         }
 
+        public static string Hex(byte[] bytes)
+        {
+            string text = "";
+            foreach (byte one in bytes)
+            {
+                text += Hex(one, 2);
+            }
+
+            return text;
+        }
+
+        /// <summary>Null unless the text is pairs of hex digits, of either case.</summary>
+        public static byte[]? FromHex(string text)
+        {
+            char[] digits = text.ToUpper().ToCharArray();
+            var bytes = new byte[digits.Length / 2];
+            for (int i = 0; i < digits.Length; i++)
+            {
+                int digit = "0123456789ABCDEF".IndexOf(digits[i]);
+                if (digit < 0 || digits.Length % 2 != 0)
+                {
+                    return null;
+                }
+
+                bytes[i / 2] = (byte)((bytes[i / 2] << 4) | digit);
+            }
+
+            return bytes;
+        }
+
         public static string Hex(uint value, int digits)
         {
             var characters = new char[digits];

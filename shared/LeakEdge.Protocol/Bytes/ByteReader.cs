@@ -46,6 +46,23 @@ namespace LeakEdge.Protocol
             return size < 8 && value >= 1L << (8 * size - 1) ? value - (1L << (8 * size)) : value;
         }
 
+        /// <summary>Reads what <see cref="ByteWriter.PutVariable"/> wrote, of up to 49 bits.</summary>
+        public long Variable()
+        {
+            long value = 0;
+            for (int shift = 0; shift < 49; shift += 7)
+            {
+                long next = Byte();
+                value |= (next & 127) << shift;
+                if (next < 128)
+                {
+                    return value;
+                }
+            }
+
+            throw new ProtocolException("a number is too long");
+        }
+
         public byte[] Bytes(int count)
         {
             int start = Take(count);

@@ -35,6 +35,17 @@ namespace LeakEdge.Protocol
             );
         }
 
+        /// <summary>Writes a number that is not negative, seven bits to a byte, with the top bit set in all but the last.</summary>
+        public void PutVariable(long value)
+        {
+            for (; value > 127; value >>= 7)
+            {
+                Put((value & 127) | 128, 1);
+            }
+
+            Put(value, 1);
+        }
+
         public void PutBytes(byte[] bytes)
         {
             Reserve(bytes.Length);

@@ -45,7 +45,7 @@ namespace LeakEdge.Protocol
             int flags = reader.Byte();
             return new ChannelHour
             {
-                Fault = (SensorFault)(flags & 15),
+                Fault = (SensorFault)(flags & 31),
                 Alarm = (flags & AlarmBit) != 0,
                 HasResidual = (flags & ResidualBit) != 0,
                 Quantity = (flags & FlowBit) != 0 ? Quantity.Flow : Quantity.Head,

@@ -34,6 +34,8 @@ namespace LeakEdge.Protocol
 
         public byte[] Bytes { get; }
 
+        public int ChannelCount => Bytes.Length / ChannelSize;
+
         /// <summary>Send the profile when this differs from <see cref="LoggerStatus.ProfileId"/>.</summary>
         public uint Id => Crc.ContentId(Bytes);
 

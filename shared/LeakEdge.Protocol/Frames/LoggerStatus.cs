@@ -78,7 +78,7 @@ namespace LeakEdge.Protocol
                 int bits = reader.Byte();
                 status.Channels[i] = new ChannelStatus
                 {
-                    Fault = (SensorFault)(bits & 15),
+                    Fault = (SensorFault)(bits & 31),
                     Alarm = (bits & 0x20) != 0,
                     Quantity = (bits & 0x80) != 0 ? Quantity.Flow : Quantity.Head,
                     Value = reader.Int24(),

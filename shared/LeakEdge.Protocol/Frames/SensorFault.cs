@@ -1,6 +1,6 @@
 namespace LeakEdge.Protocol
 {
-    /// <summary>Why a sample gave no value. The numbers are stored and sent, in four bits.</summary>
+    /// <summary>Why a sample gave no value. The numbers are stored and sent, in five bits. The first release read four, so each later cause is 16 more than one like it.</summary>
     internal enum SensorFault
     {
         None = 0,
@@ -19,6 +19,8 @@ namespace LeakEdge.Protocol
         NotANumber = 13,
         TotalJumped = 14,
         FirstTotal = 15,
+        NoPulses = 16 + OpenCircuit,
+        NoCounter = 16 + NoConverter,
     }
 
     internal static class SensorFaults
@@ -41,7 +43,10 @@ namespace LeakEdge.Protocol
                 SensorFault.WrongReply => "Modbus reply is not for this request",
                 SensorFault.NotANumber => "not a number: check format and order",
                 SensorFault.TotalJumped => "the meter's total jumped or was reset",
-                _ => "first total read; flow needs a second",
+                SensorFault.FirstTotal => "first total read; flow needs a second",
+                SensorFault.NoPulses => "no pulses while flow is usual: check the meter's cable",
+                SensorFault.NoCounter => "the pulse counter does not answer",
+                _ => "cause " + (int)fault + ", which this release does not know",
             };
     }
 }

@@ -18,6 +18,12 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
     /// <summary>Further settings, such as <c>("ch1.name", "P12")</c> or <c>("wifi.ssid", "kiosk")</c>.</summary>
     public IReadOnlyList<(string Name, string Value)> Settings { get; init; } = [];
 
+    /// <summary>For a logger that reports over LoRaWAN. It has no gateway's address, and the network server checks its key.</summary>
+    public static Enrolment ForLoRaWan(string loggerId, LoRaWanIdentity identity) =>
+        new(loggerId, Key: "", Gateway: "") { LoRaWan = identity };
+
+    public LoRaWanIdentity? LoRaWan { get; private init; }
+
     /// <summary>The lines to type or paste at the console. The last holds a checksum, so a slip changes nothing.</summary>
     /// <exception cref="ProtocolException">A logger would refuse one of the values.</exception>
     public IReadOnlyList<string> ConsoleLines()
@@ -64,7 +70,7 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
     }
 
     /// <summary>Leaves out the secrets, which a record would print.</summary>
-    public override string ToString() => $"{LoggerId} at {Gateway}";
+    public override string ToString() => $"{LoggerId} at {LoRaWan?.DevEui ?? Gateway}";
 
     private List<(string Name, string Value)> Assignments()
     {
@@ -74,8 +80,16 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
             ("key", Key),
             ("gateway", Gateway),
             ("cert", Convert.ToBase64String(Certificate ?? [])),
-            .. Settings,
         ];
+        if (LoRaWan is { } identity)
+        {
+            all.Add(("lora.deveui", identity.DevEui));
+            all.Add(("lora.joineui", LoRaWanIdentity.JoinEui));
+            all.Add(("lora.appkey", identity.AppKey));
+            all.Add(("lora.region", identity.Region));
+        }
+
+        all.AddRange(Settings);
         if (Pin is not null)
         {
             all.Add(("pin", Pin));

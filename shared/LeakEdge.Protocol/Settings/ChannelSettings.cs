@@ -7,6 +7,7 @@ namespace LeakEdge.Protocol
         Voltage,
         Modbus,
         Totaliser,
+        Pulse,
     }
 
     /// <summary>How one channel's sensor is wired, scaled and calibrated.</summary>
@@ -15,9 +16,9 @@ namespace LeakEdge.Protocol
         // The properties below read this table by position.
         private static readonly Setting[] Settings =
         {
-            Setting.Choice("type", "off", "off 4-20ma 0.5-4.5v modbus totaliser"),
+            Setting.Choice("type", "off", "off 4-20ma 0.5-4.5v modbus totaliser pulse"),
             Setting.Text("name", SettingAccess.Remote, 1, 31),
-            Setting.Choice("unit", "bar", "bar kpa psi m l/s l/min m3/h gpm l m3"),
+            Setting.Choice("unit", "bar", "bar kpa psi m l/s l/min m3/h m3/s ml/d gpm l m3"),
             Setting.Choice("input", "1", "1 2 3"),
             Setting.Number("low", "0", 3, -100_000_000, 100_000_000),
             Setting.Number("high", "10", 3, -100_000_000, 100_000_000),
@@ -25,7 +26,7 @@ namespace LeakEdge.Protocol
             Setting.Number("address", "1", 0, 1, 247),
             Setting.Choice("function", "3", "3 4"),
             Setting.Number("register", "0", 0, 0, 65535),
-            Setting.Choice("format", "f32", "u16 i16 u32 i32 f32"),
+            Setting.Choice("format", "f32", "u16 i16 u32 i32 f32 u64 i64 f64 u32+f32 i32+nano"),
             Setting.Choice("order", "abcd", "abcd cdab badc dcba"),
             Setting.Number("scale", "1", 6, -1_000_000_000_000, 1_000_000_000_000),
             Setting.Number("rollover", "0", 0, 0, 4_294_967_296),
@@ -34,6 +35,7 @@ namespace LeakEdge.Protocol
             Setting.Number("span", "1", 6, 800_000, 1_250_000),
             Setting.Number("height", "0", 3, -100_000, 100_000),
             Setting.Number("alarm", "2", 3, 0, 8_000_000),
+            Setting.Choice("counter", "1", "1 2 1-2"),
         };
 
         /// <param name="number">Counts from 1.</param>
@@ -52,6 +54,7 @@ namespace LeakEdge.Protocol
                 "4-20ma" => ChannelType.CurrentLoop,
                 "0.5-4.5v" => ChannelType.Voltage,
                 "modbus" => ChannelType.Modbus,
+                "pulse" => ChannelType.Pulse,
                 _ => ChannelType.Totaliser,
             };
 
@@ -106,7 +109,20 @@ namespace LeakEdge.Protocol
 
         public bool IsAnalogue => Type is ChannelType.CurrentLoop or ChannelType.Voltage;
 
-        public int RegisterCount => Format is "u16" or "i16" ? 1 : 2;
+        public bool IsModbus => Type is ChannelType.Modbus or ChannelType.Totaliser;
+
+        public bool CountsVolume => Type is ChannelType.Totaliser or ChannelType.Pulse;
+
+        /// <summary>The pulse counter, 1 or 2, whose pulses are forward flow.</summary>
+        public int ForwardCounter => TextAt(19) == "2" ? 2 : 1;
+
+        /// <summary>Counter 2 has the meter's reverse pulses.</summary>
+        public bool HasReverseCounter => TextAt(19) == "1-2";
+
+        /// <summary>Of a pulse or of a total; negative where the flow is turned round.</summary>
+        public double MillilitresPerCount => Scale * UnitSize / 1e6;
+
+        public int RegisterCount => RegistersOf(Format);
 
         public Quantity Quantity => Unit is "bar" or "kpa" or "psi" or "m" ? Quantity.Head : Quantity.Flow;
 
@@ -119,9 +135,19 @@ namespace LeakEdge.Protocol
                 "psi" => 6894.757293 / 9.80665,
                 "l/min" => 1000 / 60.0,
                 "m3/h" => 1000 / 3.6,
+                "m3/s" => 1_000_000,
+                "ml/d" => 1e9 / 86_400,
                 "gpm" => 3785.411784 / 60,
                 "m3" => 1_000_000,
                 _ => 1000,
+            };
+
+        public static int RegistersOf(string format) =>
+            format switch
+            {
+                "u16" or "i16" => 1,
+                "u32" or "i32" or "f32" => 2,
+                _ => 4,
             };
 
         /// <summary>Whether the same signal gives the same value: only the name, limit and alarm may differ.</summary>
@@ -146,9 +172,9 @@ namespace LeakEdge.Protocol
                 return null;
             }
 
-            if (Type == ChannelType.Totaliser != (Unit is "l" or "m3"))
+            if (CountsVolume != (Unit is "l" or "m3"))
             {
-                return Prefix + "unit: a totaliser, and nothing else, counts in l or m3";
+                return Prefix + "unit: a totaliser or pulse input, and nothing else, counts in l or m3";
             }
 
             if (IsAnalogue)
@@ -159,7 +185,8 @@ namespace LeakEdge.Protocol
             }
 
             return Scale == 0 ? Prefix + "scale: must not be 0"
-                : Register + RegisterCount > 65536 ? Prefix + "register: the value would end beyond register 65535"
+                : IsModbus && Register + RegisterCount > 65536
+                    ? Prefix + "register: the value would end beyond register 65535"
                 : null;
         }
     }

@@ -64,6 +64,18 @@ namespace LeakEdge.Protocol
             return Format(value, decimals);
         }
 
+        /// <summary>Writes a number below 10¹⁴ with three decimals, or with up to nine to show five digits of a small one.</summary>
+        public static string FormatSignificant(double value)
+        {
+            int decimals = 3;
+            for (value *= 1000; decimals < 9 && value < 10_000 && value > -10_000; decimals++)
+            {
+                value *= 10;
+            }
+
+            return FormatShort((long)(value + (value < 0 ? -0.5 : 0.5)), decimals);
+        }
+
         /// <summary>Divides by a positive number, rounding halves away from zero.</summary>
         public static long Divide(long dividend, long divisor) =>
             dividend < 0 ? -((divisor / 2 - dividend) / divisor) : (dividend + divisor / 2) / divisor;

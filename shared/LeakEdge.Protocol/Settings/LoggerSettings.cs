@@ -18,7 +18,7 @@ namespace LeakEdge.Protocol
             Setting.Text("key", SettingAccess.Secret, 8, 64),
             Setting.Text("gateway", SettingAccess.Local, 1, 64),
             Setting.Text("cert", SettingAccess.Local, 1, MaxCertificateBytes / 3 * 4),
-            Setting.Text("wifi.ssid", SettingAccess.Local, 1, 32),
+            Setting.Text("wifi.ssid", SettingAccess.Local, 1, 31),
             Setting.Text("wifi.password", SettingAccess.Secret, 8, 63),
             Setting.Text("pin", SettingAccess.Secret, 4, 12),
             Setting.Choice("sample.minutes", "10", "1 2 3 4 5 6 10 12 15 20 30 60"),
@@ -32,6 +32,12 @@ namespace LeakEdge.Protocol
             Setting.Number("modbus.timeout", "300", 0, 20, 2000),
             Setting.Number("battery.low", "3.2", 3, 0, 5000),
             Setting.Number("console.seconds", "120", 0, 30, 900),
+            Setting.Text("lora.deveui", SettingAccess.Local, 16, 16),
+            Setting.Text("lora.joineui", SettingAccess.Local, 16, 16),
+            Setting.Text("lora.appkey", SettingAccess.Secret, 32, 32),
+            Setting.Choice("lora.region", "eu868", "eu868 us915", SettingAccess.Local),
+            Setting.Choice("lora.subband", "2", "1 2 3 4 5 6 7 8", SettingAccess.Local),
+            Setting.Choice("lora.hours", "auto", "auto 1 2 3 4"),
         };
 
         public LoggerSettings()
@@ -84,7 +90,25 @@ namespace LeakEdge.Protocol
 
         public int ConsoleSeconds => (int)NumberAt(17);
 
-        public bool IsEnrolled => Id.Length > 0 && Key.Length > 0 && Gateway.Length > 0;
+        public string DevEui => TextAt(18);
+
+        public string JoinEui => TextAt(19).Length > 0 ? TextAt(19) : "0000000000000000";
+
+        public string AppKey => TextAt(20);
+
+        public bool IsUs915 => TextAt(21) == "us915";
+
+        public int SubBand => (int)NumberAt(22);
+
+        /// <summary>Hours between routine uplinks; 0 to go by the data rate.</summary>
+        public int LoRaHours => TextAt(23) == "auto" ? 0 : (int)NumberAt(23);
+
+        public bool UsesWifi => Id.Length > 0 && Key.Length > 0 && Gateway.Length > 0;
+
+        /// <summary>A gateway's address decides, so that enrolling for Wi-Fi need know nothing of LoRaWAN.</summary>
+        public bool UsesLoRaWan => Gateway.Length == 0 && DevEui.Length > 0 && AppKey.Length > 0;
+
+        public bool IsEnrolled => UsesWifi || UsesLoRaWan;
 
         public string GatewayHost => Gateway.IndexOf(':') < 0 ? Gateway : Gateway.Substring(0, Gateway.IndexOf(':'));
 
@@ -217,6 +241,7 @@ namespace LeakEdge.Protocol
                     ? "gateway: must be host or host:port"
                 : Pin.Length > 0 && !IsMadeOf(Pin, false, "") ? "pin: must be digits"
                 : Certificate.Length > 0 && CertificateBytes() == null ? "cert: not a whole certificate in Base64"
+                : Ascii.FromHex(DevEui + JoinEui + AppKey) == null ? "lora: the EUIs and the key must be hex digits"
                 : AlarmCount > AlarmWindow ? "alarm.count: must not exceed alarm.window"
                 : null;
             for (int i = 0; i < Channels.Length && problem == null; i++)
@@ -224,24 +249,19 @@ namespace LeakEdge.Protocol
                 problem = Channels[i].FindConflict();
                 for (int other = 0; other < i && problem == null; other++)
                 {
-                    if (
-                        Channels[i].IsAnalogue
-                        && Channels[other].IsAnalogue
-                        && Channels[i].Input == Channels[other].Input
-                    )
-                    {
-                        problem =
-                            Channels[i].Prefix
-                            + "input: channel "
-                            + (other + 1)
-                            + " already uses terminal "
-                            + Channels[i].Input;
-                    }
+                    problem = FindSharing(Channels[i], Channels[other]);
                 }
             }
 
             return problem;
         }
+
+        /// <summary>Whether the modem would join the same network as the same device.</summary>
+        public bool JoinsAs(LoggerSettings other) =>
+            UsesLoRaWan == other.UsesLoRaWan
+            && DevEui + JoinEui + AppKey == other.DevEui + other.JoinEui + other.AppKey
+            && IsUs915 == other.IsUs915
+            && SubBand == other.SubBand;
 
         /// <summary>The certificate in DER; null if there is none, or it is not one whole ASN.1 sequence.</summary>
         public byte[]? CertificateBytes()
@@ -265,6 +285,20 @@ namespace LeakEdge.Protocol
                 // The two runtimes throw different types for misplaced padding.
                 return null;
             }
+        }
+
+        private static string? FindSharing(ChannelSettings channel, ChannelSettings other)
+        {
+            if (channel.IsAnalogue && other.IsAnalogue && channel.Input == other.Input)
+            {
+                return channel.Prefix + "input: channel " + other.Number + " already uses terminal " + channel.Input;
+            }
+
+            bool bothCount = channel.Type == ChannelType.Pulse && other.Type == ChannelType.Pulse;
+            bool hasReverse = channel.HasReverseCounter || other.HasReverseCounter;
+            return bothCount && (hasReverse || channel.ForwardCounter == other.ForwardCounter)
+                ? channel.Prefix + "counter: channel " + other.Number + " already uses it"
+                : null;
         }
 
         private static bool IsMadeOf(string text, bool allowLetters, string others)

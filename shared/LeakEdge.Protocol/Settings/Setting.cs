@@ -65,8 +65,12 @@ namespace LeakEdge.Protocol
             new(name, initial, SettingAccess.Remote, decimals, minimum, maximum, "");
 
         /// <param name="choices">Lower-case words, with a space between them.</param>
-        public static Setting Choice(string name, string initial, string choices) =>
-            new(name, initial, SettingAccess.Remote, ChoiceKind, 0, 0, choices);
+        public static Setting Choice(
+            string name,
+            string initial,
+            string choices,
+            SettingAccess access = SettingAccess.Remote
+        ) => new(name, initial, access, ChoiceKind, 0, 0, choices);
 
         /// <summary>Text is empty by default, and may always be emptied again.</summary>
         public static Setting Text(string name, SettingAccess access, int minimumLength, int maximumLength) =>

@@ -2,6 +2,7 @@
 
 Unit 7 holds, from register 0 and for the byte orders abcd, cdab, badc and dcba in turn, eight registers:
 u16 54321, i16 -1234, u32 3000000123, i32 -123456789 and f32 -239.625. Register 32 is a float NaN.
+From register 34 it holds, for each order in turn, twelve more: u64 5000000000123, i64 -5000000000123 and f64 1234567.891.
 Its input registers hold the same, less the first order.
 """
 
@@ -27,7 +28,15 @@ def registers() -> list[int]:
             builder.add_32bit_int(-123456789)
             builder.add_32bit_float(-239.625)
             values += builder.to_registers()
-    return values + list(struct.unpack(">HH", struct.pack(">f", float("nan"))))
+    values += struct.unpack(">HH", struct.pack(">f", float("nan")))
+    for byte_order in (Endian.Big, Endian.Little):
+        for word_order in (Endian.Big, Endian.Little):
+            builder = BinaryPayloadBuilder(byteorder=byte_order, wordorder=word_order)
+            builder.add_64bit_uint(5000000000123)
+            builder.add_64bit_int(-5000000000123)
+            builder.add_64bit_float(1234567.891)
+            values += builder.to_registers()
+    return values
 
 
 async def serve(device: str) -> None:
