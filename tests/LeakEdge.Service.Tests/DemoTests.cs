@@ -22,6 +22,17 @@ public class DemoTests
         );
     }
 
+    [Fact]
+    public async Task Over_LoRaWAN_with_a_pulse_meter_the_leak_is_located_too()
+    {
+        var (exitCode, output) = await DemoAsync("--exit", "--lorawan");
+
+        Assert.True(exitCode == 0, output);
+        Assert.Matches("(?s)simulated LoRaWAN.*opens in P150.*Located on site.*downlinks a day", output);
+        string named = Regex.Match(output, @"Named pipe: +(\w+)").Groups[1].Value;
+        Assert.True(District.Pack.Pipes.AreNear("P150", named), output);
+    }
+
     [SkippableFact]
     public async Task A_real_broker_gets_the_leak_in_the_form_of_replay()
     {

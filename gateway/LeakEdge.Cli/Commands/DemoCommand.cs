@@ -42,6 +42,11 @@ internal static class DemoCommand
             HelpName = "number",
             DefaultValueFactory = _ => 1,
         };
+        var lorawan = new Option<bool>("--lorawan")
+        {
+            Description =
+                "The loggers report over a simulated LoRaWAN that loses a fifth of all frames, and the inlet counts pulses.",
+        };
         var command = new Command(
             "demo",
             """
@@ -55,6 +60,7 @@ internal static class DemoCommand
             pipe,
             flow,
             seed,
+            lorawan,
         };
         command.SetAction(
             async (parsed, stop) =>
@@ -74,7 +80,8 @@ internal static class DemoCommand
                 var leak = new SimulatedLeak(parsed.GetRequiredValue(pipe), DemoStory.LeakOpens, flowLps / 1000);
                 try
                 {
-                    await RunAsync(leak, parsed.GetValue(seed), address, parsed.GetValue(exit), terminal, stop);
+                    var choices = new Choices(leak, parsed.GetValue(seed), address, parsed.GetValue(lorawan));
+                    await RunAsync(choices, parsed.GetValue(exit), terminal, stop);
                 }
                 catch (OperationCanceledException) when (stop.IsCancellationRequested)
                 {
@@ -85,15 +92,9 @@ internal static class DemoCommand
         return command;
     }
 
-    private static async Task RunAsync(
-        SimulatedLeak leak,
-        int seed,
-        MqttAddress? address,
-        bool exits,
-        Terminal terminal,
-        CancellationToken stop
-    )
+    private static async Task RunAsync(Choices choices, bool exits, Terminal terminal, CancellationToken stop)
     {
+        var (leak, seed, address, usesLoRaWan) = choices;
         SitePack pack = PackBuilder.Build(
             BundledDistrict.ModelText,
             "the sample district",
@@ -111,7 +112,7 @@ internal static class DemoCommand
 
         await using ControlRoom? controlRoom = address is null ? await ControlRoom.StartAsync() : null;
         UpstreamSettings upstream = controlRoom?.Settings ?? new UpstreamSettings { Address = address! };
-        await using var site = new DemoSite(upstream, DemoStory.Start);
+        await using var site = new DemoSite(upstream, DemoStory.Start, usesLoRaWan);
         await site.StartAsync(pack, feed, DemoStory.FirstLoggerSettings);
         await new DemoStory(site, pack, leak, terminal.Output).TellAsync(controlRoom, upstream.Address, stop);
         if (exits)
@@ -130,4 +131,6 @@ internal static class DemoCommand
             await site.PassAsync(Second, stop);
         }
     }
+
+    private sealed record Choices(SimulatedLeak Leak, int Seed, MqttAddress? Upstream, bool UsesLoRaWan);
 }

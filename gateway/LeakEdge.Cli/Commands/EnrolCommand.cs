@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakEdge.Input;
 using LeakEdge.Protocol;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Sites;
@@ -36,11 +37,26 @@ internal static class EnrolCommand
             Description =
                 "The logger is enrolled already: give it, or its replacement, a new key and cancel the old one.",
         };
+        var lorawan = new Option<bool>("--lorawan")
+        {
+            Description = "The logger reports through the LoRaWAN network server of the settings, and not over Wi-Fi.",
+        };
+        var region = new Option<string?>("--region")
+        {
+            Description = "With --lorawan, the radio band. Default: eu868.",
+        };
+        region.AcceptOnlyFromAmong("eu868", "us915");
+        var devEui = new Option<string?>("--dev-eui")
+        {
+            Description = "With --lorawan, the EUI on the modem's label. Default: a new one.",
+            HelpName = "hex",
+        };
         var command = new Command(
             "enrol",
             """
             Admits a logger, and prints the lines to type or paste at its console. Its key is shown only this once.
             Example: leakedge enrol north pit-7 --sensor P7 --sensor Q7 --set wifi.ssid=kiosk --pin 4821
+            Example: leakedge enrol north pit-8 --sensor P8 --lorawan --region us915
             """
         )
         {
@@ -51,21 +67,43 @@ internal static class EnrolCommand
             pin,
             local,
             replace,
+            lorawan,
+            region,
+            devEui,
         };
         command.Aliases.Add("enroll");
         command.SetAction(parsed =>
         {
+            bool usesLoRaWan = parsed.GetValue(lorawan);
+            if (usesLoRaWan ? parsed.GetValue(local) : (parsed.GetValue(region) ?? parsed.GetValue(devEui)) is not null)
+            {
+                throw new InputException("--region and --dev-eui go with --lorawan, and --local does not");
+            }
+
             using Site site = folder.Open(parsed);
             string id = parsed.GetRequiredValue(logger);
             var request = new EnrolRequest(id, site.FindSensors((parsed.GetValue(sensors) ?? []).DefaultIfEmpty(id)))
             {
                 IsLocal = parsed.GetValue(local),
                 Replaces = parsed.GetValue(replace),
+                LoRaWanRegion = usesLoRaWan ? parsed.GetValue(region) ?? "eu868" : null,
+                DevEui = parsed.GetValue(devEui),
                 Pin = parsed.GetValue(pin),
                 Settings = SiteArgument.ParseSettings(parsed.GetValue(settings) ?? []),
             };
             Enrolment enrolment = site.Enrol(request);
-            if (enrolment.Certificate is null && !request.IsLocal)
+            if (enrolment.LoRaWan is { } identity)
+            {
+                terminal.Error.WriteLine(
+                    $"""
+                    Add it to the network server as a class A device, LoRaWAN 1.0.3, over-the-air activation, {identity.Region}:
+                      DevEUI   {identity.DevEui}
+                      JoinEUI  {LoRaWanIdentity.JoinEui}
+                      AppKey   {identity.AppKey}
+                    """
+                );
+            }
+            else if (enrolment.Certificate is null && !request.IsLocal)
             {
                 terminal.Warn(
                     "this site listens on loopback only, so a logger in the field cannot reach it: see [broker] in settings.toml"

@@ -1,16 +1,18 @@
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Logger.Linux;
 using LeakEdge.Logger.Sim;
+using LeakEdge.Protocol;
 using LeakEdge.Service;
 using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Forwarding;
+using LeakEdge.Service.Health;
 using LeakEdge.Service.Settings;
 using LeakEdge.Service.Sites;
 
 namespace LeakEdge.Cli.Demo;
 
-/// <summary>A real gateway in a temporary folder, with simulated loggers that call it over MQTT and TLS, in a time that the caller moves.</summary>
+/// <summary>A real gateway in a temporary folder, with simulated loggers that call it over MQTT and TLS or over LoRaWAN, in a time that the caller moves.</summary>
 internal sealed class DemoSite : IAsyncDisposable
 {
     public const string Name = "demo";
@@ -28,17 +30,36 @@ internal sealed class DemoSite : IAsyncDisposable
 
         """;
 
+    /// <summary>Never dialled: the simulated network server hands its messages straight over.</summary>
+    private const string NetworkServerSettings = """
+        [lorawan]
+        url = "mqtt://127.0.0.1:1884"
+
+        """;
+
+    /// <summary>SF9.</summary>
+    private const int DataRate = 3;
+
     private readonly SiteFolder _folder = new(Directory.CreateTempSubdirectory("leakedge-demo-").FullName);
     private readonly SimulatedClock _clock;
     private readonly SimulatedFleet _fleet = new([]);
     private LoggerBroker? _broker;
     private Gateway? _gateway;
 
-    public DemoSite(UpstreamSettings upstream, DateTimeOffset start)
+    public DemoSite(UpstreamSettings upstream, DateTimeOffset start, bool usesLoRaWan = false)
     {
         _clock = new SimulatedClock(start);
         Uplink = new SwitchedUplink(new MqttUplink(upstream, Name));
+        if (usesLoRaWan)
+        {
+            var broker = new SimulatedLoRaWan(_clock, () => _gateway);
+            Network = new SimulatedNetworkServer(seed: 1, broker.Publish) { Loss = 0.2 };
+            broker.Command = Network.Command;
+        }
     }
+
+    /// <summary>Null where the loggers call over Wi-Fi.</summary>
+    public SimulatedNetworkServer? Network { get; }
 
     public Gateway Gateway => _gateway ?? throw new InvalidOperationException("The site has not been started.");
 
@@ -49,7 +70,7 @@ internal sealed class DemoSite : IAsyncDisposable
     /// <summary>Enrols a logger for each sensor, by typing at its console the lines that <c>enrol</c> would print.</summary>
     public async Task StartAsync(SitePack pack, SensorFeed feed, IReadOnlyList<string> loggerSettings)
     {
-        Site.Create(_folder, pack, Settings);
+        Site.Create(_folder, pack, Network is null ? Settings : Settings + NetworkServerSettings);
         _gateway = Gateway.Open(
             _folder,
             new Surroundings
@@ -60,24 +81,31 @@ internal sealed class DemoSite : IAsyncDisposable
                 FlushesToDisk = false,
             }
         );
+        if (Network is not null)
+        {
+            _gateway.Site.Database.Write(sql => sql.SetState(LoRaWanStatus.ProblemState, ""));
+        }
+
         _broker = await LoggerBroker.StartAsync(_gateway);
         _gateway.Work();
-        _fleet.Loggers.AddRange(
-            pack.Sensors.Select(
-                (sensor, index) =>
-                    new SimulatedLogger(
-                        new SimulatedLoggerOptions
-                        {
-                            Seed = index + 1,
-                            Start = Now,
-                            Sensors = [feed.SensorAt(index)],
-                            Enrolment = _gateway.Site.Enrol(new EnrolRequest(sensor.Id, [sensor])),
-                            Link = new MqttLink(),
-                            Settings = loggerSettings,
-                        }
-                    )
-            )
-        );
+        foreach (var (index, sensor) in pack.Sensors.Index())
+        {
+            var request = new EnrolRequest(sensor.Id, [sensor]) { LoRaWanRegion = Network is null ? null : "eu868" };
+            Enrolment enrolment = _gateway.Site.Enrol(request);
+            var options = new SimulatedLoggerOptions
+            {
+                Seed = index + 1,
+                Start = Now,
+                Sensors = [feed.SensorAt(index, countsPulses: Network is not null)],
+                Enrolment = enrolment,
+                Link = new MqttLink(),
+                Network = Network,
+                Settings = loggerSettings,
+            };
+            _fleet.Loggers.Add(new SimulatedLogger(options));
+            _fleet.Loggers[index].Board.Modem.DataRate = DataRate;
+            Network?.Register(enrolment.LoRaWan!);
+        }
     }
 
     /// <summary>Runs the loggers for a while, then gives the gateway and its uplink their turns.</summary>

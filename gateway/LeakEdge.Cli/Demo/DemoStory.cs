@@ -37,9 +37,16 @@ internal sealed class DemoStory(DemoSite site, SitePack pack, SimulatedLeak leak
         );
         output.WriteLine();
         await DeliverAsync(upstream, cancellation);
-        Say($"{pack.Sensors.Count} simulated loggers run the real firmware, and call the gateway over MQTT with TLS.");
+        string way = site.Network is { } network
+            ? $"report over a simulated LoRaWAN that loses {100 * network.Loss:0}% of frames"
+            : "call the gateway over MQTT with TLS";
+        Say($"{pack.Sensors.Count} simulated loggers run the real firmware, and {way}.");
         await PassUntilAsync(LeakOpens.AddDays(-2), cancellation);
-        site.Gateway.Site.Configure(loggerId: null, [("call.minutes", "240")]);
+        if (site.Network is null)
+        {
+            site.Gateway.Site.Configure(loggerId: null, [("call.minutes", "240")]);
+        }
+
         await PassUntilAsync(LeakOpens.AddHours(-4), cancellation);
 
         site.Uplink.HasSignal = false;
@@ -64,8 +71,22 @@ internal sealed class DemoStory(DemoSite site, SitePack pack, SimulatedLeak leak
             : controlRoom is null ? $"Delivered to {upstream} as {topic}."
             : $"The control room has {topic}, revision {EventJson.Read(controlRoom.Latest[topic]).Revision}."
         );
+        TellOfRadio();
         Conclude(located);
         return located;
+    }
+
+    private void TellOfRadio()
+    {
+        if (site.Network is { } network)
+        {
+            double loggerDays = pack.Sensors.Count * (site.Now - Start).TotalDays;
+            double airtimeS = network.Uplinks.Sum(uplink => (long)uplink.Milliseconds) / 1000.0;
+            int lacking = site.Gateway.Status().Loggers.Sum(logger => logger.Backlog);
+            Say(
+                $"Each logger sent for {airtimeS / loggerDays:0.0} s a day and had {network.Downlinks.Count / loggerDays:0.0} downlinks a day. Hours still to come: {lacking}."
+            );
+        }
     }
 
     private int Waiting() => site.Gateway.Site.Database.Read(sql => sql.OutboxCount());

@@ -10,10 +10,16 @@ internal sealed class SensorFeed(Simulator simulator)
     private readonly IEnumerator<SimulatedStep> _run = simulator.Run().GetEnumerator();
     private readonly List<SimulatedStep> _steps = [];
 
-    public SimulatedSensor SensorAt(int index) =>
-        simulator.Sensors[index].Kind == SensorKind.Flow
-            ? SimulatedSensor.Flow(time => ValueAt(time, index))
-            : SimulatedSensor.Pressure(time => ValueAt(time, index));
+    public SimulatedSensor SensorAt(int index, bool countsPulses = false)
+    {
+        double Value(DateTimeOffset time) => ValueAt(time, index);
+        if (!simulator.Sensors[index].Kind.IsFlowRate())
+        {
+            return SimulatedSensor.Pressure(Value);
+        }
+
+        return countsPulses ? SimulatedSensor.Pulses(Value) : SimulatedSensor.Flow(Value);
+    }
 
     /// <summary>After the scenario's end, its last day repeats.</summary>
     public SimulatedStep At(DateTimeOffset time)

@@ -23,6 +23,12 @@ internal sealed record EnrolRequest(string LoggerId, IReadOnlyList<Sensor> Senso
 
     public string? Pin { get; init; }
 
+    /// <summary>The band, eu868 or us915, of a logger that reports over LoRaWAN; null for one that calls over Wi-Fi.</summary>
+    public string? LoRaWanRegion { get; init; }
+
+    /// <summary>The EUI on the modem's label. Without one, a locally administered EUI is drawn.</summary>
+    public string? DevEui { get; init; }
+
     /// <summary>More to set at the console, such as the Wi-Fi network.</summary>
     public IReadOnlyList<(string Name, string Value)> Settings { get; init; } = [];
 }
@@ -55,20 +61,26 @@ internal static class Enrolling
         }
 
         if (
-            request.Settings.FirstOrDefault(setting => setting.Name.ToLowerInvariant() is "id" or "key" or "cert") is
+            request.Settings.FirstOrDefault(setting =>
+                setting.Name.ToLowerInvariant()
+                    is "id"
+                        or "key"
+                        or "cert"
+                        or "lora.deveui"
+                        or "lora.appkey"
+                        or "lora.joineui"
+            ) is
             { Name: { } reserved }
         )
         {
             throw new InputException($"{reserved}: the gateway chooses this setting");
         }
 
-        var (address, certificate) = Destination(site, request.IsLocal);
-        var enrolment = new Enrolment(
-            request.LoggerId,
-            RandomNumberGenerator.GetString(KeyAlphabet, 24),
-            address,
-            certificate
-        )
+        // A logger on LoRaWAN is never told this key, so nothing can log in under its name.
+        string key = RandomNumberGenerator.GetString(KeyAlphabet, 24);
+        Enrolment enrolment = (
+            request.LoRaWanRegion is null ? ForWifi(site, request, key) : ForLoRaWan(site, request)
+        ) with
         {
             Pin = request.Pin,
             Settings = [.. ChannelNames(request.Sensors), .. request.Settings],
@@ -82,7 +94,7 @@ internal static class Enrolling
             throw new InputException(problem.Message);
         }
 
-        Save(site, request, EnrolledLogger.Hash(enrolment.Key));
+        Save(site, request, EnrolledLogger.Hash(key), enrolment.LoRaWan?.DevEui);
         return enrolment;
     }
 
@@ -193,7 +205,27 @@ internal static class Enrolling
         );
     }
 
-    private static void Save(Site site, EnrolRequest request, byte[] passwordHash) =>
+    private static Enrolment ForWifi(Site site, EnrolRequest request, string key)
+    {
+        var (address, certificate) = Destination(site, request.IsLocal);
+        return new Enrolment(request.LoggerId, key, address, certificate);
+    }
+
+    private static Enrolment ForLoRaWan(Site site, EnrolRequest request)
+    {
+        if (site.Settings.LoRaWan is null)
+        {
+            throw new InputException(site.Folder.Settings, "lorawan.url: first name the network server's broker");
+        }
+
+        // A first byte of 02 marks an EUI that no maker has given out.
+        string devEui = BoughtSensor.ParseEui(request.DevEui ?? "02" + RandomNumberGenerator.GetHexString(14))
+            ?? throw new InputException("a device EUI has 16 hex digits");
+        string appKey = RandomNumberGenerator.GetHexString(32, lowercase: true);
+        return Enrolment.ForLoRaWan(request.LoggerId, new LoRaWanIdentity(devEui, appKey, request.LoRaWanRegion!));
+    }
+
+    private static void Save(Site site, EnrolRequest request, byte[] passwordHash, string? devEui = null) =>
         site.Database.Write(sql =>
         {
             RefuseClashes(sql, request);
@@ -205,6 +237,16 @@ internal static class Enrolling
                 )),
             ];
             sql.SaveLogger(request.LoggerId, passwordHash, channels, request.IsLocal, site.Now);
+            sql.ForgetLoRaWanLogger(request.LoggerId);
+            if (devEui is not null)
+            {
+                if (sql.Device(devEui)?.Logger is { } other)
+                {
+                    throw new InputException($"logger {other} has the device EUI {devEui}");
+                }
+
+                sql.AddLoRaWanLogger(request.LoggerId, devEui);
+            }
         });
 
     private static EnrolledLogger Find(Sql sql, string loggerId) =>
@@ -227,6 +269,11 @@ internal static class Enrolling
     {
         foreach (EnrolledLogger other in sql.Loggers().Where(other => other.RevokedAt is null))
         {
+            if (other.Id == request.LoggerId && other.IsBought())
+            {
+                throw new InputException($"{other.Id} is the name of a bought logger in settings.toml");
+            }
+
             if (other.Id == request.LoggerId && !request.Replaces)
             {
                 throw new InputException(

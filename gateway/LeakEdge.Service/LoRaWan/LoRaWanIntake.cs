@@ -15,6 +15,7 @@ internal sealed class LoRaWanIntake
     private readonly Gateway _gateway;
     private readonly Site _site;
     private readonly ILookup<string, BoughtSensor> _bought;
+    private readonly OwnLoggers _own;
     private SiteScale _scale;
     private long? _complainedAt;
 
@@ -25,6 +26,11 @@ internal sealed class LoRaWanIntake
         IReadOnlyList<BoughtSensor> sensors = settings?.Sensors ?? [];
         _bought = sensors.ToLookup(sensor => sensor.DevEui);
         _scale = new SiteScale(sensors.Count == 0 ? null : gateway.Pack ?? ReadPack());
+        _own = new OwnLoggers(
+            _site,
+            gateway.Intake,
+            settings?.DownlinkSecondsPerHour ?? LoRaWanSettings.UsualDownlinkSecondsPerHour
+        );
         BoughtLoggers.Enrol(_site, sensors, _scale);
     }
 
@@ -42,16 +48,30 @@ internal sealed class LoRaWanIntake
             _scale = new SiteScale(pack);
         }
 
-        List<DeviceUplink> uplinks = [.. messages.Select(Parse).OfType<DeviceUplink>()];
-        List<BrokerMessage> downlinks = [];
+        List<DeviceUplink> uplinks = [];
+        List<BrokerMessage?> downlinks = [];
+        foreach (DeviceUplink uplink in messages.Select(Parse).OfType<DeviceUplink>())
+        {
+            if (_site.Database.Read(sql => sql.LoggerWithEui(uplink.DevEui)) is { } logger)
+            {
+                Attempt(() => downlinks.Add(_own.Receive(uplink, logger)));
+            }
+            else
+            {
+                uplinks.Add(uplink);
+            }
+        }
 
         // One transaction for all, so that a broker's backlog does not take a flush for each message.
-        if (!Attempt(() => _site.Database.Write(sql => uplinks.ForEach(uplink => File(sql, uplink)))))
+        if (
+            uplinks.Count > 0
+            && !Attempt(() => _site.Database.Write(sql => uplinks.ForEach(uplink => File(sql, uplink))))
+        )
         {
             uplinks.ForEach(uplink => Attempt(() => _site.Database.Write(sql => File(sql, uplink))));
         }
 
-        return downlinks;
+        return [.. downlinks.OfType<BrokerMessage>()];
     }
 
     /// <summary>A damaged pack must not stop the collecting.</summary>
