@@ -243,6 +243,42 @@ public class StorageTests
         Assert.InRange(rig.Records[0].Channels[0].Mean, 20_780, 20_820);
     }
 
+    [Fact]
+    public void Version_1_of_the_state_s_extension_still_opens_whole()
+    {
+        const string Head = "0113050201";
+        const string LoRaWan =
+            "0500"
+            + "00000000"
+            + "00FF5A69"
+            + "00FF5A69"
+            + "00FF5A69"
+            + "1027"
+            + "020100"
+            + "0A0100"
+            + "810100"
+            + "0C0D0B"
+            + "78563412"
+            + "0200ABCD";
+        const string Pulses = "080100" + "F0FFFF" + "000000" + "00FF5A69" + "A8FC5A69" + "60E316000000" + "0000000000";
+        byte[] stored = [.. new LoggerState(7).ToBytes(1)[..^5], .. Convert.FromHexString(Head + LoRaWan + Pulses)];
+
+        var state = LoggerState.FromBytes(stored);
+
+        LoRaWanState link = state.LoRaWan;
+        Assert.Equal(
+            (true, 5, 2, 1),
+            (state.RestartedForWifi, state.Clock.Epoch, state.IdleVisits, state.FailedChannels)
+        );
+        Assert.Equal(
+            (true, 266, 129, 12, 0x12345678u),
+            (link.IsSetUp, link.WantedFrom, link.Wanted, link.MarginDb, link.TransferId)
+        );
+        state.Channels[0].Pulses.Book(state.Channels[0], 1_767_567_600, isSample: true);
+        Assert.Equal(2500, state.Channels[0].Summarise().Mean);
+        Assert.Equal(stored, LoggerState.FromBytes(stored).ToBytes(1));
+    }
+
     private static bool Same(byte[] one, byte[] other) =>
         one is null ? other is null : other is not null && one.SequenceEqual(other);
 

@@ -165,7 +165,7 @@ internal sealed class BoughtUplink(Sql sql, DeviceUplink uplink, ClockReading cl
             return FormattableString.Invariant($"{SensorFaults.Describe(fault)} ({field.Value:G6} mA)");
         }
 
-        double si = (field.Value * sensor.SiPerCount) + sensor.OffsetSi - scale.AtmosphereM(sensor.Id);
+        double si = (field.Value * sensor.SiPerCount) + sensor.OffsetSi + scale.ZeroSi(sensor.Id);
         SensorKind kind = sensor.Quantity == Quantity.Flow ? SensorKind.Flow : SensorKind.Pressure;
         if (sensor.IsTotal ? Math.Abs(field.Value) > 1e15 : !Plausibility.IsPossible(kind, si))
         {

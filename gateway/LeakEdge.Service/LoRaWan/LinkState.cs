@@ -39,6 +39,11 @@ internal sealed class LinkState
     /// <summary>The logger's latest Content and Health, in the form of a version 1 status.</summary>
     public byte[] Status { get; set; } = new LoggerStatus().ToBytes();
 
+    /// <summary>The logger's clock less the true time, as last measured. It stands in for an uplink that has no clock.</summary>
+    public long? ClockAheadS { get; set; }
+
+    public bool ClockIsSet { get; set; }
+
     public List<HalfRecord> Halves { get; set; } = [];
 
     /// <summary>When the logger last sent records that were asked for.</summary>

@@ -1,4 +1,5 @@
 using LeakEdge.Protocol;
+using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
@@ -137,13 +138,22 @@ internal sealed class OwnLoggers(Site site, Intake intake, double downlinkSecond
 
         status.DroppedRecords = Math.Max(status.DroppedRecords, link.LostRecords);
         status.WaitingRecords = Lacking(logger, link, records) + records.Length;
+        bool isTrusted = site.Clock.Read().Trust == ClockTrust.Trusted;
+        long aheadS = hasClock ? uplink.ClockSeconds - now.ToUnixTimeSeconds() : link.ClockAheadS ?? 0;
+        if (hasClock)
+        {
+            (link.ClockAheadS, link.ClockIsSet) = (isTrusted ? aheadS : null, uplink.ClockIsSet);
+        }
+
+        // A status makes its upload a witness to the time. One reckoned from a doubtful clock must not confirm that clock.
+        bool knowsClock = hasClock || (isTrusted && link.ClockAheadS is not null);
         return new Upload
         {
             JournalId = link.JournalId,
-            ClockSeconds = hasClock ? uplink.ClockSeconds : now.ToUnixTimeSeconds(),
-            ClockIsSet = hasClock && uplink.ClockIsSet,
+            ClockSeconds = now.ToUnixTimeSeconds() + (knowsClock ? aheadS : 0),
+            ClockIsSet = knowsClock && link.ClockIsSet,
             Alarm = uplink.Alarm,
-            Status = status,
+            Status = knowsClock ? status : null,
             Records = records,
         };
     }

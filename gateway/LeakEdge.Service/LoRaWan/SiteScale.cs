@@ -8,8 +8,7 @@ namespace LeakEdge.Service.LoRaWan;
 /// <summary>The little that bought loggers need of the pack: what is plausible at this site, and how fine a reading must be.</summary>
 internal sealed class SiteScale
 {
-    private const double StandardAtmosphereM = 101_325 / 9806.65;
-
+    private readonly bool _hasModel;
     private readonly Dictionary<string, (Sensor Sensor, double LeakResponseM)> _sensors = [];
 
     /// <param name="pack">Null while the file is damaged; nothing is then known.</param>
@@ -21,13 +20,15 @@ internal sealed class SiteScale
             return;
         }
 
-        (UsualLeakM3s, MeanDemandM3s) = (pack.UsualLeakM3s, pack.Plan.MeanDemandM3s);
-        int point = pack.Plan.Points.Index().MinBy(each => Math.Abs(each.Item.DemandFactor - 1)).Index;
-        float[] byGroup = new float[pack.Signatures.GroupCount];
+        _hasModel = pack.HasModel;
         foreach (var (channel, sensor) in pack.Sensors.Index())
         {
-            pack.Signatures.ReadRow(layer: 0, point, channel, byGroup);
-            _sensors[sensor.Id] = (sensor, byGroup.Select(Math.Abs).DefaultIfEmpty().Max() * UsualLeakM3s);
+            _sensors[sensor.Id] = (sensor, pack.HasModel ? LargestResponseM(pack, channel) : 0);
+        }
+
+        if (pack.HasModel)
+        {
+            (UsualLeakM3s, MeanDemandM3s) = (pack.UsualLeakM3s, pack.Plan.MeanDemandM3s);
         }
     }
 
@@ -39,11 +40,9 @@ internal sealed class SiteScale
 
     public SensorKind? KindOf(string sensor) => _sensors.TryGetValue(sensor, out var known) ? known.Sensor.Kind : null;
 
-    /// <summary>What to take from a reading to make it one against the air.</summary>
-    public double AtmosphereM(string sensor) =>
-        _sensors.TryGetValue(sensor, out var known) && known.Sensor.Reference == PressureReference.Absolute
-            ? StandardAtmosphereM
-            : 0;
+    /// <summary>What to add to a reading to make it one against the air.</summary>
+    public double ZeroSi(string sensor) =>
+        _sensors.TryGetValue(sensor, out var known) ? SensorUnit.Of(known.Sensor).ZeroSi : 0;
 
     /// <summary>
     /// A pressure's step is too coarse if the usual leak moves the sensor by less, wherever it opens. A flow's is
@@ -51,7 +50,7 @@ internal sealed class SiteScale
     /// </summary>
     public string? JudgeStep(BoughtSensor bought, double stepSi)
     {
-        if (!_sensors.TryGetValue(bought.Id, out var known))
+        if (!_hasModel || !_sensors.TryGetValue(bought.Id, out var known))
         {
             return null;
         }
@@ -72,5 +71,14 @@ internal sealed class SiteScale
             : FormattableString.Invariant(
                 $"{bought.Id}: its step of {stepSi * 1000:0} mm is too coarse for this site, where {leak} moves it by {known.LeakResponseM * 1000:0} mm at most"
             );
+    }
+
+    /// <summary>How far the usual leak moves a sensor at the mean demand, if it opens where that sensor feels it most.</summary>
+    private static double LargestResponseM(SitePack pack, int channel)
+    {
+        int point = pack.Plan.Points.Index().MinBy(each => Math.Abs(each.Item.DemandFactor - 1)).Index;
+        float[] byGroup = new float[pack.Signatures.GroupCount];
+        pack.Signatures.ReadRow(layer: 0, point, channel, byGroup);
+        return byGroup.Select(Math.Abs).DefaultIfEmpty().Max() * pack.UsualLeakM3s;
     }
 }

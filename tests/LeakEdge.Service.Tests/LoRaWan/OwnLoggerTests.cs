@@ -1,8 +1,14 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using LeakEdge.Analysis.Events;
 using LeakEdge.Input;
 using LeakEdge.Logger;
 using LeakEdge.Logger.Sim;
 using LeakEdge.Protocol;
+using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
+using LeakEdge.Service.LoRaWan;
+using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Tests.LoRaWan;
 
@@ -277,6 +283,47 @@ public class OwnLoggerTests
 
         Assert.Equal(stored, district.Stored(0).Count);
         Assert.Null(Assert.Single(district.Site.Gateway.Status().Lorawan.Devices).Logger);
+    }
+
+    [Fact]
+    public void Short_uplinks_do_not_confirm_a_gateway_s_wrong_clock()
+    {
+        using var district = new RadioDistrict();
+        district.Install(region: "us915");
+        district.Install(region: "us915");
+        district.RunTo(26);
+        district.Site.CutPower();
+        district.Site.Clock.Reboot();
+        (district.Site.Clock.IsSynchronised, district.Site.Clock.Error) = (false, TimeSpan.FromHours(3));
+        district.Site.Start();
+
+        district.RunTo(30);
+
+        Assert.NotEqual(ClockTrust.Trusted, district.Site.Site.Clock.Read().Trust);
+        district.AssertDelivered(newestExcused: 2);
+    }
+
+    /// <summary>These are as version 1 stored them, and must never change.</summary>
+    [Fact]
+    public void Stored_link_states_and_devices_keep_their_property_names()
+    {
+        const string Link =
+            """{"journal_id":7,"has_progress":true,"has_content":true,"stored_sequence":1,"heard_sequence":2,"made_sequence":3,"acknowledged_sequence":4,"lost_records":5,"asked_after_sequence":6,"status":"AQI=","clock_ahead_s":7,"clock_is_set":true,"halves":[{"sequence":8,"is_second_half":true,"first_value":9,"second_value":10}],"catching_up_at":"2026-01-05T00:00:00Z","uplinks_to_await":1,"downlink_day":11,"downlinks_that_day":2,"profile":"AwQ=","profile_sent_at":"2026-01-06T00:00:00Z","transfer_tag":12,"pieces_held":3}""";
+        const string Device =
+            """{"dev_eui":"0200000000000001","logger":"a","name":"b","heard_at":"2026-01-05T00:00:00Z","rssi_dbm":-1,"snr_db":2,"spreading_factor":7,"margin_db":3,"battery_percent":4,"frame_counter":5,"uplinks_heard":6,"uplinks_missed":7,"fields":["c"],"problems":["d"],"warnings":["e"]}""";
+        static void AssertKept<T>(string json)
+        {
+            JsonNode kept = JsonSerializer.SerializeToNode(
+                JsonSerializer.Deserialize<T>(json, EventJson.Options),
+                EventJson.Options
+            );
+            Assert.All(JsonNode.Parse(json).AsObject(), pair =>
+                Assert.Equal(pair.Value.ToJsonString(), kept[pair.Key]?.ToJsonString())
+            );
+        }
+
+        AssertKept<LinkState>(Link);
+        AssertKept<LoRaWanDevice>(Device);
     }
 
     private static LoggerState StateOf(SimulatedLogger logger)
