@@ -1,7 +1,7 @@
 // From a probability for each pipe to advice for a crew.
 //
 //     search area   pipes in order of probability per metre, until they hold the leak nine times in ten
-//     first pipe    the one with the most probability within a walk, Σ p·(1 − 0.3·distance / walk)
+//     first pipe    the one with the most probability within a walk, Σ p·(1 − 0.1·distance / walk)
 
 using System.Collections.Concurrent;
 using LeakEdge.Analysis.Events;
@@ -134,7 +134,7 @@ internal sealed class PipeMap
             .Take(StartingPipesTried)
             .Where((pipe, rank) => rank == 0 || probabilities[pipe.Link] > 1e-4)
             .MaxBy(pipe =>
-                Nearby(pipe.Link).Sum(near => probabilities[near.Link] * (1 - (0.3 * near.DistanceM / WalkM)))
+                Nearby(pipe.Link).Sum(near => probabilities[near.Link] * (1 - (0.1 * near.DistanceM / WalkM)))
             );
         HashSet<int> area =
         [

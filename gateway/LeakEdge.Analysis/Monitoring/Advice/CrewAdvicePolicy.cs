@@ -77,9 +77,9 @@ internal static class CrewAdvicePolicy
             leak.InflowSalience >= tuning.SureZSquared
             && !leak.IsGrowing
             && leak.FlowShare >= tuning.MeterOnlyLeastShare;
-        return leak.IsBurst
-            || (isSure && leak.AgeHours >= leastHours)
-            || (isStepInInflow && leak.AgeHours >= tuning.MeterOnlyHours);
+        bool hasLasted =
+            (isSure && leak.AgeHours >= leastHours) || (isStepInInflow && leak.AgeHours >= tuning.MeterOnlyHours);
+        return leak.IsBurst || (hasLasted && leak.HoursSinceNoticed > 0);
     }
 
     /// <summary>Null if a crew should go.</summary>

@@ -20,15 +20,20 @@ internal sealed class Learner(SiteContext site)
     /// <param name="spare">Residuals that are no longer needed.</param>
     public (LearnedModel Model, Residuals Residuals)? Learn(Findings findings, Residuals? spare = null)
     {
+        // What passes at the same hour each day is a routine, to be learned. A rare glitch gets little weight anyway.
+        Findings lasting = findings with
+        {
+            Causes = [.. findings.Causes.Where(cause => cause.Exclusion != Exclusion.Passing)],
+        };
         if (
-            LayoutChooser.Choose(site, findings) is not { } layout
-            || _responses.Learn(layout, findings) is not { } fitted
+            LayoutChooser.Choose(site, lasting) is not { } layout
+            || _responses.Learn(layout, lasting) is not { } fitted
         )
         {
             return null;
         }
 
-        Findings sure = findings with { Causes = [.. findings.Causes.Where(IsBeyondNoise)] };
+        Findings sure = findings with { Causes = [.. lasting.Causes.Where(IsBeyondNoise)] };
         var space = new ModeSpace(site.Pack, fitted);
         var residuals = new Residuals(site, space, sure, spare);
         MonitorTuning tuning = site.Tuning;
@@ -74,9 +79,10 @@ internal sealed class Learner(SiteContext site)
     /// it would pass for changes.
     /// </summary>
     private bool IsBeyondNoise(Cause cause) =>
-        cause.Exclusion == Exclusion.None
-            ? cause.ZSquared >= site.Tuning.SureZSquared || cause.IsDeclared || cause.StartsRoutine
-            : cause.Kind == CauseKind.SensorOffset;
+        cause.ZSquared >= site.Tuning.SureZSquared
+        || cause.IsDeclared
+        || cause.StartsRoutine
+        || cause.Exclusion != Exclusion.None;
 
     private double PressureWeight(LearnedModel model, int mode)
     {

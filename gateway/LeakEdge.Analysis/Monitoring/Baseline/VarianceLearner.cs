@@ -13,7 +13,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using LeakEdge.Analysis.Monitoring.State;
-using MathNet.Numerics.Statistics;
+using LeakEdge.Analysis.Numerics;
 
 namespace LeakEdge.Analysis.Monitoring.Baseline;
 
@@ -54,32 +54,51 @@ internal static class VarianceLearner
 
             double[] scatter = Lanes.Unpack(seen, modes, NoiseSources.Count);
             double[] freedom = Lanes.Unpack(expected, modes, NoiseSources.Count);
+            double[] factors =
+            [
+                .. Enumerable
+                    .Range(0, NoiseSources.Count)
+                    .Select(source =>
+                        modes > 1 && source >= NoiseSources.Daily
+                            ? PooledFactor(source, variances, scatter, freedom, tuning)
+                            : 1
+                    ),
+            ];
             for (int cell = 0; cell < variances.Length; cell++)
             {
+                priors[cell] *= factors[cell % NoiseSources.Count];
                 double pull = Math.Pow(priors[cell] / variances[cell], 0.25);
                 double above = (variances[cell] * scatter[cell]) + (tuning.VariancePriorWeight * pull);
                 double below = (variances[cell] * freedom[cell]) + (tuning.VariancePriorWeight / pull);
                 variances[cell] *= Math.Pow(Math.Clamp(above / below, 0.05, 20), StepPower);
             }
-
-            Pool(variances, priors, modes, tuning);
         }
 
         return variances;
     }
 
-    /// <summary>One mode says little of its slow noise, but all share the same transducers, so together they move its prior.</summary>
-    private static void Pool(double[] variances, double[] priors, int modes, MonitorTuning tuning)
+    /// <summary>
+    /// One mode says little of its slow noise, but all share the same transducers and customers. So together they give
+    /// a factor by which its prior moves. No mode counts for more than a few times what was expected of it.
+    /// </summary>
+    private static double PooledFactor(
+        int source,
+        double[] variances,
+        double[] scatter,
+        double[] freedom,
+        MonitorTuning tuning
+    )
     {
-        for (int source = NoiseSources.Daily; modes > 1 && source < NoiseSources.Count; source++)
+        const double MostRatio = 4;
+        (double seen, double expected) = (tuning.PooledPriorWeight, tuning.PooledPriorWeight);
+        for (int cell = source; cell < variances.Length; cell += NoiseSources.Count)
         {
-            int[] cells = [.. Enumerable.Range(0, modes).Select(mode => (mode * NoiseSources.Count) + source)];
-            double factor = Math.Pow(
-                cells.Select(cell => variances[cell] / priors[cell]).Median(),
-                modes / (modes + tuning.PoolingModes)
-            );
-            Array.ForEach(cells, cell => priors[cell] *= factor);
+            double counted = Math.Min(1, variances[cell] * freedom[cell]);
+            seen += counted * Math.Min(MostRatio, scatter[cell] / (1e-30 + freedom[cell]));
+            expected += counted;
         }
+
+        return Dense.Square(seen / expected);
     }
 
     private static void Smooth(ModeFilter filter, int vector, double forgetting, Sums sums)

@@ -81,8 +81,16 @@ internal sealed class CauseClassifier
             Tuning.NoiseFactors
         );
         GroupFits[] fits = _places.Fit(levels);
-        Outflow leak = _places.Weigh(bayes, levels, fits, 1);
-        Outflow saving = _places.Weigh(bayes, levels, fits, -1);
+        Account[] others = [.. rivals.Zip(patterns, (rival, pattern) => WeighRival(bayes, levels, rival, pattern))];
+        double toBeat = others.Max(account => account.LogOdds);
+        Outflow leak = _places.Weigh(
+            bayes,
+            levels,
+            fits,
+            1,
+            alwaysLocates || subject is { Kind: CauseKind.Leak, ParentId: null } ? double.NegativeInfinity : toBeat
+        );
+        Outflow saving = _places.Weigh(bayes, levels, fits, -1, Math.Max(toBeat, leak.LogLikelihood));
         List<Account> accounts =
         [
             new(AsRepair(Explain(CauseKind.Saving, saving), rivals), saving.LogLikelihood + Tuning.SavingLogRate),
@@ -90,7 +98,7 @@ internal sealed class CauseClassifier
                 new Explanation(new Origin(CauseKind.Unexplained), Math.Sqrt(energy / 4)),
                 Tuning.UnexplainedLogRate + bayes.OfNothing + Anything(evidence.Observed, spread)
             ),
-            .. rivals.Zip(patterns, (rival, pattern) => WeighRival(bayes, levels, rival, pattern)),
+            .. others,
         ];
         double total = accounts.Aggregate(leak.LogLikelihood, (sum, account) => Dense.LogAdd(sum, account.LogOdds));
         double nothing =
@@ -208,6 +216,7 @@ internal sealed class CauseClassifier
         int most = _site.Effects.Signatures.IsBeyondPack(flowM3s) ? MostPipesOfABurst : MostPipesOfALeak;
         IEnumerable<int> groups = Enumerable
             .Range(0, Table.GroupCount)
+            .Where(group => outflow.Probabilities[group] > 0)
             .OrderByDescending(group => outflow.Probabilities[group])
             .Take(most);
         int[] likely = [.. groups.Where((group, rank) => rank == 0 || outflow.Probabilities[group] > 1e-4)];

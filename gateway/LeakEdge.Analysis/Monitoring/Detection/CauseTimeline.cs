@@ -129,7 +129,7 @@ internal sealed class CauseTimeline(Runs runs, ModeEffect effect, MonitorTuning 
             }
         }
 
-        return passed;
+        return passed is HourRange hours && !InflowStaysUp(hours, sign) ? passed : null;
     }
 
     public Steadiness Steadiness(int start, double[] course)
@@ -165,6 +165,16 @@ internal sealed class CauseTimeline(Runs runs, ModeEffect effect, MonitorTuning 
                 ? (own.Amount / whole.Amount, 1 / Math.Sqrt(own.Information) / Math.Abs(whole.Amount))
                 : (1, 1);
         }
+    }
+
+    /// <summary>A leak that is placed wrongly may seem to stop at night, when its signature changes. Its inflow does not.</summary>
+    private bool InflowStaysUp(HourRange hours, int sign)
+    {
+        double[] lasting = Course(Step(hours.From), runs);
+        double[] passing = [.. lasting.Select((_, step) => hours.From + step < hours.To ? 1.0 : 0)];
+        double gain =
+            Merit(runs.FitInflow(hours.From, lasting), sign) - Merit(runs.FitInflow(hours.From, passing), sign);
+        return effect.InflowShare > 0.5 && gain > tuning.PassedMarginZSquared / 2;
     }
 
     private static Rise Step(int start) => new(start, start, 1);

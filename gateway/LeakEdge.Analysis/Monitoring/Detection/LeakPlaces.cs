@@ -27,7 +27,7 @@ internal sealed record Outflow(double LogLikelihood, double[] LogOdds, double[] 
 internal sealed class LeakPlaces
 {
     /// <summary>A place that fits worse than the best by this much has no chance worth computing.</summary>
-    private const double NegligibleZSquared = 50;
+    private const double NegligibleZSquared = 36;
 
     /// <summary>Where a leak is tried along a pipe, from -1 at one end to 1 at the other.</summary>
     private static readonly double[] Places = [-2 / 3.0, 0, 2 / 3.0];
@@ -119,7 +119,14 @@ internal sealed class LeakPlaces
     }
 
     /// <param name="sign">1 for a leak, -1 for a saving.</param>
-    public Outflow Weigh(BayesFactor bayes, ErrorLevel[] levels, GroupFits[] fits, int sign)
+    /// <param name="toBeat">The log odds of the best other account. A place far below it is not worked out.</param>
+    public Outflow Weigh(
+        BayesFactor bayes,
+        ErrorLevel[] levels,
+        GroupFits[] fits,
+        int sign,
+        double toBeat = double.NegativeInfinity
+    )
     {
         var prior = new AmountPrior(
             AmountPrior.Law.LogNormal,
@@ -130,7 +137,8 @@ internal sealed class LeakPlaces
         double[] best = [.. logOdds];
         double[] flows = new double[logOdds.Length];
         double[] rough = new double[logOdds.Length];
-        double highest = double.NegativeInfinity;
+        double highest = 2 * (toBeat - bayes.OfNothing);
+        (double LogLikelihood, int Group, double FlowM3s) fallback = (double.NegativeInfinity, 0, 0);
 
         // The widest error comes first, so that every group that could matter has a chance above zero.
         for (int level = levels.Length - 1; level >= 0; level--)
@@ -143,6 +151,10 @@ internal sealed class LeakPlaces
                     Projection joint = bayes.Joint(fits[level].At(group, place), Table.InflowShares[group]);
                     rough[group] = (2 * common) + (sign * joint.Score > 0 ? joint.ZSquared : -NegligibleZSquared / 2);
                     highest = Math.Max(highest, rough[group]);
+                    fallback =
+                        rough[group] / 2 > fallback.LogLikelihood
+                            ? (rough[group] / 2, group, sign * Math.Max(0, sign * joint.Amount))
+                            : fallback;
                 }
 
                 for (int group = 0; group < rough.Length; group++)
@@ -161,6 +173,14 @@ internal sealed class LeakPlaces
                     }
                 }
             }
+        }
+
+        if (double.IsNegativeInfinity(logOdds.Max()))
+        {
+            (logOdds[fallback.Group], flows[fallback.Group]) = (
+                fallback.LogLikelihood + bayes.OfNothing + LogPriors[fallback.Group],
+                fallback.FlowM3s
+            );
         }
 
         return new Outflow(logOdds.Aggregate(double.NegativeInfinity, Dense.LogAdd), logOdds, flows);

@@ -60,10 +60,19 @@ internal static class Misfit
                 isInBurst ? tuning.BurstMisfitShare
                 : isYoung ? alike * tuning.LikenessMisfitShare
                 : 0;
-            sum += cause.ZSquared * Math.Max(atEdge, later);
+            sum += CanLeave(cause, account, residuals, tuning) ? cause.ZSquared * Math.Max(atEdge, later) : 0;
         }
 
         return sum;
+    }
+
+    /// <summary>A sensor's offset is taken off exactly. And no misfit is as large as a burst, unless it is a larger burst's.</summary>
+    private static bool CanLeave(Cause cause, Explanation account, Residuals residuals, MonitorTuning tuning)
+    {
+        bool isBurst = account.Origin.IsOutflow && account.Amount > tuning.BurstShare * residuals.Layout.MeanInflowM3s;
+        bool isOutdone = isBurst && !(cause.Origin.IsOutflow && Math.Abs(cause.Rise.Amount) > 1.5 * account.Amount);
+        bool isSameSensor = account.Origin.Element == cause.Origin.Element;
+        return !isOutdone && (cause.Kind != CauseKind.SensorOffset || isSameSensor);
     }
 
     private static bool Overlaps(Rise change, int from, int to) =>

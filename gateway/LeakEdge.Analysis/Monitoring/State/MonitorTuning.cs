@@ -48,8 +48,8 @@ internal sealed record MonitorTuning
     /// <summary>How many independent observations a variance's prior is worth.</summary>
     public double VariancePriorWeight { get; init; } = 1;
 
-    /// <summary>With this many modes, their common verdict on a slow variance moves its prior half way.</summary>
-    public double PoolingModes { get; init; } = 6;
+    /// <summary>How many observations the same prior is worth against all the modes together.</summary>
+    public double PooledPriorWeight { get; init; } = 3;
 
     /// <summary>
     /// The power of the correction for judging the noise on the hours that were fitted; 1 is Akaike's.
@@ -65,10 +65,10 @@ internal sealed record MonitorTuning
     public double ZeroWanderM { get; init; } = 0.01;
 
     /// <summary>The share of a mode's variance that lasts for a day or two.</summary>
-    public double DailyShare { get; init; } = 0.05;
+    public double DailyShare { get; init; } = 0.1;
 
     /// <summary>The share of a mode's variance that its random walks add in a day.</summary>
-    public double WalkShareADay { get; init; } = 0.001;
+    public double WalkShareADay { get; init; } = 0.004;
 
     /// <summary>
     /// The random walk of the night flow in a day, as a share of the mean inflow: the natural rise of leakage.
@@ -297,10 +297,10 @@ internal sealed record MonitorTuning
     // Telling, where only the inflow is measured.
 
     /// <summary>The inflow alone is one thing to try, and not thousands, so its z² counts for this much more.</summary>
-    public double InflowAdvantage { get; init; } = 2.7;
+    public double InflowAdvantage { get; init; } = 2.6;
 
-    /// <summary>Two nights, since nothing else can tell a leak from a hot day.</summary>
-    public int MeterOnlyHours { get; init; } = 2 * Hours.Day;
+    /// <summary>Three nights, since nothing else can tell a leak from a hot day.</summary>
+    public int MeterOnlyHours { get; init; } = 3 * Hours.Day;
 
     /// <summary>
     /// Of the mean inflow. The night flow of a real district steps by less than this several times a year.

@@ -55,11 +55,8 @@ internal sealed class Reviewer(SiteContext site, CauseLedger ledger, Residuals r
             cause.ParentId is null ? flowM3s : Math.Min(flowM3s, Math.Abs(cause.Rise.Amount))
         );
         bool isEstablished = Now - cause.NoticedHour >= 2 * Hours.Day;
-        double misfit = Misfit.ZSquared(rise, diagnosis.Best, cause, residuals, Tuning);
-        if (
-            hasPast
-            && diagnosis.Salience < (misfit / 2) + (isEstablished ? Tuning.LeastOldZSquared : Tuning.LeastZSquared)
-        )
+        double misfit = Now == cause.NoticedHour ? Misfit.ZSquared(rise, diagnosis.Best, cause, residuals, Tuning) : 0;
+        if (hasPast && diagnosis.Salience < misfit + (isEstablished ? Tuning.LeastOldZSquared : Tuning.LeastZSquared))
         {
             ledger.Remove(other => other.Id == cause.Id, "later readings were as usual");
             return null;

@@ -71,7 +71,8 @@ internal sealed class Tracker
     }
 
     private bool IsDue(Cause cause) =>
-        Now - cause.ReviewedHour >= Math.Clamp((Now - cause.NoticedHour) / 8, 1, 4 * Hours.Day);
+        Now - cause.ReviewedHour
+        >= Math.Clamp((Now - cause.NoticedHour) / (cause.Kind == CauseKind.Leak ? 8 : 3), 1, 4 * Hours.Day);
 
     private bool MayExplain(Cause cause, Rise change) =>
         Now - cause.ReviewedHour >= 1 + ((Now - cause.NoticedHour) / 48)
