@@ -15,7 +15,7 @@ internal sealed class PlacedSensors
         [
             .. sensors.Select(
                 (sensor, index) =>
-                    sensor with
+                    WithElevation(sensor, network, Elements[index]) with
                     {
                         Element = sensor.Kind switch
                         {
@@ -44,6 +44,11 @@ internal sealed class PlacedSensors
             SensorKind.Pressure or SensorKind.Level => solver.Pressure(Elements[sensor]),
             _ => 0,
         };
+
+    private static Sensor WithElevation(Sensor sensor, Network network, int node) =>
+        sensor.Kind is SensorKind.Pressure or SensorKind.Level
+            ? sensor.OrAtElevation(network.Nodes[node].Elevation)
+            : sensor;
 
     private static int Find(Network network, IReadOnlyList<Sensor> sensors, int index)
     {
