@@ -61,6 +61,36 @@ public sealed class ReplayCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_sensor_list_with_one_meter_is_enough_to_be_told_of_a_leak()
+    {
+        string sensors = _folder.Write("sensors.csv", "id,kind,element,unit\nInlet,flow,METER,L/s\n");
+        string model = Checkout.PathOf("samples/district/model.inp");
+        await CommandLine.RunAsync(
+            "simulate",
+            model,
+            "--sensors",
+            sensors,
+            "--days",
+            "32",
+            "--leak",
+            "pipe=P150,day=24,flow=2",
+            "--out",
+            _folder.PathOf("trial")
+        );
+
+        var text = await CommandLine.RunAsync("replay", sensors, _folder.PathOf("trial/readings.csv"));
+        var packed = await CommandLine.RunAsync("pack", "--sensors", sensors, "--out", _folder.PathOf("site.pack"));
+        var fromPack = await CommandLine.RunAsync(
+            "replay",
+            _folder.PathOf("site.pack"),
+            _folder.PathOf("trial/readings.csv")
+        );
+
+        Assert.Contains("No crew yet: A meter alone cannot place it.", text.Output);
+        Assert.Equal((0, text.Output), (packed.ExitCode, fromPack.Output));
+    }
+
+    [Fact]
     public async Task A_file_that_is_no_pack_is_bad_input()
     {
         var result = await CommandLine.RunAsync("replay", _folder.Write("site.pack", "time,P1"), "readings.csv");

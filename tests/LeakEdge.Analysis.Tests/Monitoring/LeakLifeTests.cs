@@ -27,7 +27,7 @@ public class LeakLifeTests
         );
 
         District.AssertNear(pipe, leak);
-        Assert.Contains(leak.Pipe, leak.SearchArea);
+        Assert.Contains(pipe, leak.SearchArea);
         Assert.Equal(LeakStatus.Repaired, leak.Status);
         Assert.InRange(leak.StartedAt, Day(24.3), Day(24.5));
         Assert.InRange(leak.LocatedAt!.Value, Day(24.4), Day(28));

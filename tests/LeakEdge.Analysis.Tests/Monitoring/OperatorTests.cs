@@ -52,6 +52,20 @@ public class OperatorTests
     }
 
     [Fact]
+    public void A_leak_marked_false_and_then_found_is_watched_again()
+    {
+        var monitor = new LeakMonitor(District.Pack);
+        Feed(monitor, NewCustomer, 0, 26);
+        string id = Crews(monitor.Events)[0].Id;
+        monitor.Mark(id, LeakVerdict.False);
+
+        var leak = (LeakEvent)Assert.Single(monitor.Mark(id, LeakVerdict.Found));
+
+        Assert.Equal((LeakStatus.Located, null), (leak.Status, leak.EndedAt));
+        Assert.True(leak.WaterLostM3 > 0);
+    }
+
+    [Fact]
     public void An_excluded_period_is_not_searched()
     {
         var readings = District.Readings(new Scenario { Days = 34, Leaks = [Leak("P060", 22, 2, endDay: 27)] });

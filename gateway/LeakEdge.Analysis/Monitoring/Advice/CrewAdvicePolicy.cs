@@ -79,7 +79,8 @@ internal static class CrewAdvicePolicy
             && leak.FlowShare >= tuning.MeterOnlyLeastShare;
         bool hasLasted =
             (isSure && leak.AgeHours >= leastHours) || (isStepInInflow && leak.AgeHours >= tuning.MeterOnlyHours);
-        return leak.IsBurst || (hasLasted && leak.HoursSinceNoticed > 0);
+        bool isClearBurst = leak.IsBurst && leak.AgeHours >= (leak.FlowShare > tuning.GreatBurstShare ? 2 : 3);
+        return isClearBurst || (hasLasted && leak.HoursSinceNoticed > 0);
     }
 
     /// <summary>Null if a crew should go.</summary>

@@ -153,7 +153,8 @@ internal sealed class LeakReporter(SiteContext site, MonitorState state, EventBo
             FlowShare = flowM3s / residuals.Layout.MeanInflowM3s,
             AgeHours = Now + 1 - cause.Start,
             HoursSinceNoticed = Now - cause.NoticedHour,
-            Steadiness = review.Steadiness ?? new(1, 1),
+            Steadiness =
+                IsInflowErratic(cause, residuals) || HasFallenBack(cause) ? new(0, 0) : review.Steadiness ?? new(1, 1),
             IsBurst =
                 flowM3s > site.Tuning.BurstShare * residuals.Layout.MeanInflowM3s
                 && flowM3s > LeastBurstM3s(cause, residuals)
@@ -166,6 +167,23 @@ internal sealed class LeakReporter(SiteContext site, MonitorState state, EventBo
                 && Pack.Pipes.AreNear(leak.Pipe!, location.Pipe)
             ),
         };
+    }
+
+    /// <summary>A review sees a leak with its later declines taken off, so those are looked for here.</summary>
+    private bool HasFallenBack(Cause cause) =>
+        state.Findings.Causes.Any(other =>
+            other.ParentId == cause.Id && other.Rise.Amount < -(1 - site.Tuning.SteadyShare) * cause.Rise.Amount
+        );
+
+    /// <summary>With the leak taken off, the inflow of its last hours should be as usual. A meter that reads nonsense is not.</summary>
+    private bool IsInflowErratic(Cause cause, Residuals residuals)
+    {
+        const double OutlierWeight = 0.2;
+        const int CheckedHours = 6;
+        int first =
+            Math.Max(Math.Max(cause.Start + 1, site.History.First), Now + 1 - CheckedHours) - site.History.First;
+        double[] weights = residuals.Inflow.OutlierWeights[Math.Min(first, site.History.Count)..site.History.Count];
+        return 3 * weights.Count(weight => weight < OutlierWeight) > weights.Length;
     }
 
     /// <summary>Where pressures cannot confirm it, a burst must also be well above any surge, and any hour's change in demand.</summary>

@@ -121,7 +121,11 @@ internal sealed class CauseTimeline(Runs runs, ModeEffect effect, MonitorTuning 
         )
         {
             double[] course = new double[runs.EndHour - start];
-            for (int end = start + 1; end + ((end - start) / 4) <= Now; end++)
+            for (
+                int end = start + 1;
+                end + ((end - start) / 4) <= Now && end - start < tuning.LongestPassingHours;
+                end++
+            )
             {
                 course[end - start - 1] = 1;
                 double merit = Merit(runs.Fit(start, course, effect), sign);

@@ -54,14 +54,10 @@ internal sealed class Rivals
             }
         }
 
-        Sensors = sensors;
         Standing = [.. sensors, .. controls];
     }
 
-    /// <summary>An offset of each sensor that is in use.</summary>
-    public IReadOnlyList<Rival> Sensors { get; }
-
-    /// <summary>Those, and a change of each valve's or reservoir's head.</summary>
+    /// <summary>An offset of each sensor that is in use, and a change of each valve's or reservoir's head.</summary>
     public IReadOnlyList<Rival> Standing { get; }
 
     /// <summary>A change in, or the end of, each cause that was running before the change began.</summary>

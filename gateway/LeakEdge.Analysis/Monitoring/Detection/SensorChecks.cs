@@ -1,22 +1,26 @@
 // Faults that need no diagnosis. A sensor is stuck if it has repeated one value for much longer than it ever does. It
-// is erratic if it alone explains many of the last day's outliers: with d its direction in the modes, e the
-// innovations and S their variances, when (Σ d·e/S)² / Σ d²/S is most of Σ e²/S.
+// is erratic if its last values are far rougher than it has been in the weeks before:
+//
+//     median of |x(t) − 2·x(t − 1) + x(t − 2)| over its last values  >  3 × the 95th percentile of the same
+//
+// A burst or a jump spoils two of those terms, and so leaves the median alone.
 
-using System.Numerics;
 using LeakEdge.Analysis.Monitoring.Baseline;
 using LeakEdge.Analysis.Monitoring.State;
-using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Readings;
 using MathNet.Numerics.Statistics;
 
 namespace LeakEdge.Analysis.Monitoring.Detection;
 
-internal sealed class SensorChecks(SiteContext site)
+internal sealed class SensorChecks(SiteContext site, double meanInflowM3s)
 {
     private const int LeastStuckValues = 5;
-    private const int LeastErraticHours = 14;
-    private const double OutlierWeight = 0.1;
-    private const double ExplainedShare = 0.9;
+    private const int RoughValues = 7;
+    private const double RoughFactor = 3;
+
+    /// <summary>Less roughness than this is never a fault: in metres, and as a share of the mean inflow.</summary>
+    private const double LeastRoughM = 1;
+    private const double LeastRoughShare = 0.2;
 
     private History History => site.History;
 
@@ -61,83 +65,57 @@ internal sealed class SensorChecks(SiteContext site)
             return values.Length > 1 && values[^1] != values[^2];
         }
 
-        double[] usual = [.. Believed(sensor, fault.Start, findings)];
-        if (Now - fault.NoticedHour < Hours.Day || usual.Length == 0)
-        {
-            return usual.Length == 0;
-        }
-
-        (double low, double high) = (usual.Quantile(0.01), usual.Quantile(0.99));
-        double[] recent = [.. ValuesBetween(sensor, Now + 1 - Hours.Day, Now + 1)];
-        return recent.Length > 0 && recent.All(value => Math.Abs(value - ((low + high) / 2)) <= high - low);
+        return Now - fault.NoticedHour >= Hours.Day
+            && Roughness(sensor, Hours.Day / 2) is { Length: > 0 } recent
+            && recent.Max() <= RoughLimit(sensor, fault.Start, findings);
     }
 
-    /// <summary>The sensor behind most of the last day's outliers and glitches, and the first of those hours.</summary>
-    public (string Sensor, int Since)? FindErratic(Residuals residuals, Rivals rivals)
+    /// <summary>The hour since which a sensor has been erratic, if it is.</summary>
+    public int? ErraticSince(int sensor, Findings findings)
     {
-        int first = Math.Max(History.First, Now + 1 - Hours.Day);
-        var blamed = new List<(string Sensor, int Hour)>();
-        foreach (
-            Cause glitch in residuals.Findings.Causes.Where(cause =>
-                cause is { Exclusion: Exclusion.Passing, Kind: CauseKind.SensorOffset } && cause.End > first
-            )
+        if (
+            double.IsNaN(History[Now][sensor])
+            || Roughness(sensor, RoughValues) is not { Length: RoughValues } recent
+            || recent.Median() <= LeastRough(sensor)
         )
-        {
-            blamed.AddRange(
-                Enumerable
-                    .Range(glitch.Start, Math.Min(2, glitch.End!.Value - glitch.Start))
-                    .Select(hour => (glitch.Origin.Element!, hour))
-            );
-        }
-
-        int[] outliers =
-        [
-            .. Enumerable
-                .Range(first, History.End - first)
-                .Where(hour => residuals.Responses.OutlierWeights[hour - History.First] < OutlierWeight),
-        ];
-        if (outliers.Length + blamed.Count < LeastErraticHours || residuals.Space.ModeCount < 2)
         {
             return null;
         }
 
-        foreach (int hour in outliers)
-        {
-            if (Culprit(residuals.Responses, rivals, hour - History.First) is { } sensor)
-            {
-                blamed.Add((sensor, hour));
-            }
-        }
-
-        IGrouping<string, (string Sensor, int Hour)>? worst = blamed
-            .GroupBy(blame => blame.Sensor)
-            .MaxBy(hours => hours.Count());
-        return worst?.Count() >= LeastErraticHours ? (worst.Key, worst.Min(blame => blame.Hour)) : null;
+        int since = Enumerable
+            .Range(History.First, History.Count)
+            .Reverse()
+            .Where(hour => double.IsFinite(History[hour][sensor]))
+            .ElementAt(RoughValues);
+        return recent.Median() > RoughLimit(sensor, since, findings) ? since : null;
     }
 
-    private static string? Culprit(ModeFilter filter, Rivals rivals, int row)
+    private static double[] SecondDifferences(double[] values) =>
+        [.. values.Skip(2).Select((value, index) => Math.Abs(value - (2 * values[index + 1]) + values[index]))];
+
+    private double[] Roughness(int sensor, int count)
     {
-        double total = 0;
-        var fits = new Projection[rivals.Sensors.Count];
-        for (int vector = 0; vector < filter.Series.VectorCount; vector++)
+        var values = new List<double>(count + 2);
+        for (int hour = Now; hour >= History.First && values.Count < count + 2; hour--)
         {
-            ref readonly Innovation innovation = ref filter.RunOf(vector)[row];
-            total += Vector.Sum(innovation.Error * innovation.Error * innovation.Precision);
-            foreach ((int index, Rival sensor) in rivals.Sensors.Index())
+            if (double.IsFinite(History[hour][sensor]))
             {
-                Vector<double> direction = Innovations.EffectAt(
-                    sensor.Effect.ByVector.AsSpan(vector * ModeStates.ShapeCount),
-                    filter.Series.Loads[row]
-                );
-                fits[index] += new Projection(
-                    Vector.Sum(direction * innovation.Precision * innovation.Error),
-                    Vector.Sum(direction * innovation.Precision * direction)
-                );
+                values.Add(History[hour][sensor]);
             }
         }
 
-        (int best, Projection fit) = fits.Index().MaxBy(fit => fit.Item.ZSquared);
-        return fit.ZSquared > ExplainedShare * total ? rivals.Sensors[best].Explanation.Origin.Element : null;
+        return SecondDifferences([.. values]);
+    }
+
+    private double LeastRough(int sensor) =>
+        site.Pack.Sensors[sensor].Kind.IsFlowRate() ? LeastRoughShare * meanInflowM3s : LeastRoughM;
+
+    private double RoughLimit(int sensor, int before, Findings findings)
+    {
+        double[] usual = SecondDifferences([.. Believed(sensor, before, findings)]);
+        return usual.Length < Hours.Day
+            ? double.PositiveInfinity
+            : Math.Max(LeastRough(sensor), RoughFactor * usual.Quantile(0.95));
     }
 
     /// <summary>A pump, a second inlet or a full tank may rest for days. A district's only inlet does not.</summary>

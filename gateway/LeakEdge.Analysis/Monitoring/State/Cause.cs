@@ -104,6 +104,9 @@ internal sealed record Cause
 
     public double Salience { get; init; }
 
+    /// <summary>While a leak is under review: the chance of each place, averaged over the reviews so far.</summary>
+    public IReadOnlyDictionary<string, double>? Places { get; init; }
+
     /// <summary>Its origin and course are no longer questioned.</summary>
     public bool IsSettled { get; init; }
 

@@ -147,6 +147,9 @@ internal sealed record MonitorTuning
     /// <summary>The standard deviation of that share, which covers all of it and none.</summary>
     public double SlopeDoubt { get; init; } = 0.5;
 
+    /// <summary>A leak's place is averaged over this share of the time since it was noticed.</summary>
+    public double PlaceMemoryShare { get; init; } = 0.3;
+
     /// <summary>
     /// The error of a known cause's effect, which the filter has to learn each time its amount changes.
     /// </summary>
@@ -257,8 +260,8 @@ internal sealed record MonitorTuning
     /// <summary>How likely a leak must be, against the other explanations, to be told.</summary>
     public double SuspectedProbability { get; init; } = 0.7;
 
-    /// <summary>Longer than a shift or a night's watering.</summary>
-    public int SuspectedHours { get; init; } = 14;
+    /// <summary>Longer than a double shift or a night's watering.</summary>
+    public int SuspectedHours { get; init; } = 18;
 
     /// <summary>How long a fault or an operation must have lasted to be told.</summary>
     public int OperationHours { get; init; } = 22;
@@ -279,11 +282,17 @@ internal sealed record MonitorTuning
     /// <summary>If its latest hours show more than this share of its mean, it is still growing.</summary>
     public double RisingShare { get; init; } = 1.25;
 
-    /// <summary>The same for a burst, which is told after two hours, when a hydrant has just been shut.</summary>
+    /// <summary>The same for a burst, which is told before a hydrant would have been shut for long.</summary>
     public double BurstRecentShare { get; init; } = 0.9;
 
     /// <summary>A leak above this share of the mean inflow is a burst: more than one customer draws.</summary>
     public double BurstShare { get; init; } = 0.2;
+
+    /// <summary>
+    /// Above this share a burst is told after two hours. A smaller one takes three, since an hour at a hydrant may span
+    /// two.
+    /// </summary>
+    public double GreatBurstShare { get; init; } = 0.45;
 
     /// <summary>Of its range: what a transducer's specification allows.</summary>
     public double TransducerToleranceShare { get; init; } = 0.0025;
@@ -316,16 +325,16 @@ internal sealed record MonitorTuning
     // Advising a crew.
 
     /// <summary>How far a leak must stand out.</summary>
-    public double CrewZSquared { get; init; } = 40;
+    public double CrewZSquared { get; init; } = 36;
 
     /// <summary>How likely it must be against the other explanations.</summary>
-    public double CrewLeakProbability { get; init; } = 0.9;
+    public double CrewLeakProbability { get; init; } = 0.85;
 
     /// <summary>A leak must have run through a night and a day.</summary>
     public int CrewHours { get; init; } = 22;
 
     /// <summary>Longer than a hydrant test or a tanker takes.</summary>
-    public int BurstCrewHours { get; init; } = 4;
+    public int BurstCrewHours { get; init; } = 6;
 
     /// <summary>A ramp's first days are its faintest.</summary>
     public int GrowingCrewHours { get; init; } = 60;
@@ -340,10 +349,11 @@ internal sealed record MonitorTuning
     public double FirstCrewProbability { get; init; } = 0.85;
 
     /// <summary>
-    /// The chance at which one is advised when waiting no longer helps, unless the site sets its own.
+    /// More likely than not: the chance at which one is advised when waiting no longer helps, unless the site sets its
+    /// own.
     /// </summary>
-    public double LeastCrewProbability { get; init; } = 0.55;
+    public double LeastCrewProbability { get; init; } = 0.5;
 
     /// <summary>How long the bar takes to fall from the one to the other.</summary>
-    public double PatienceHours { get; init; } = 2 * Hours.Day;
+    public double PatienceHours { get; init; } = 40;
 }

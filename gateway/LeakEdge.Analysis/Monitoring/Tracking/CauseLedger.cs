@@ -45,6 +45,7 @@ internal sealed class CauseLedger(MonitorState state)
     /// <summary>Replaces a cause. Its later growths and declines take its origin and its end.</summary>
     public void Put(Cause cause)
     {
+        cause = cause.IsSettled ? cause with { Places = null } : cause;
         state.Findings = Findings with { Causes = [.. Causes.Select(Updated)] };
 
         Cause Updated(Cause other) =>

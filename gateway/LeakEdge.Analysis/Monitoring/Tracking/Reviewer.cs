@@ -36,7 +36,7 @@ internal sealed class Reviewer(SiteContext site, CauseLedger ledger, Residuals r
                     Amount = 1,
                 }
                 : timeline.Refine(cause.Rise, earliest);
-        bool isYoung = Now - rise.Start < Tuning.LongestPassingHours && family.Length == 1;
+        bool isYoung = Now - rise.Start < Tuning.LongestPassingHours * 5 / 4 && family.Length == 1;
         if (isYoung && timeline.FindPassed(rise, earliest, Math.Sign(cause.Rise.Amount)) is HourRange passed)
         {
             Pass(cause, passed);
@@ -79,8 +79,15 @@ internal sealed class Reviewer(SiteContext site, CauseLedger ledger, Residuals r
         Origin origin = keepsHours ? chosen.Origin with { Kind = CauseKind.Customer } : chosen.Origin;
         int settlingHours =
             origin.IsOutflow && chosen.KnownId is null ? Tuning.LeakSettlingHours : Tuning.SettlingHours;
+        Dictionary<string, double>? places = null;
+        if (chosen.IsNewLeak)
+        {
+            (diagnosis, places) = PlaceAverage.Update(site, cause, diagnosis);
+        }
+
         Cause reviewed = cause with
         {
+            Places = places,
             Origin = hasPast || cause.ParentId is not null ? origin : cause.Origin,
             Rise = rise with { Amount = chosen.Amount == 0 ? cause.Rise.Amount : chosen.Amount },
             ParentId = chosen.KnownId,

@@ -27,7 +27,7 @@ internal sealed class Tracker
         (_site, _ledger, Residuals) = (site, ledger, residuals);
         _classifier = new CauseClassifier(site, residuals, spare?._classifier);
         _scanner = new Scanner(site, _classifier, residuals.Layout.MeanInflowM3s);
-        _sensors = new SensorChecks(site);
+        _sensors = new SensorChecks(site, residuals.Layout.MeanInflowM3s);
     }
 
     public Residuals Residuals { get; }
@@ -116,7 +116,14 @@ internal sealed class Tracker
         Explanation best = diagnosis.Explanations.First(explanation =>
             explanation.Origin.Kind != CauseKind.Unexplained
         );
-        return best.Amount == 0
+
+        // Whether a young cause has stopped is for its own review to say, which would not see that if it were taken off.
+        bool undoesYoung =
+            _ledger.Findings.Find(best.KnownId) is { } known
+            && rise.Start - known.Start < Tuning.LongestPassingHours
+            && best.Amount / known.Rise.Amount < -0.5
+            && Now - known.Start < Tuning.LongestPassingHours + Hours.Day / 3;
+        return best.Amount == 0 || undoesYoung
             ? null
             : _ledger.Add(best.Origin, rise with { Amount = best.Amount }, Now, cause =>
                 cause with
@@ -202,14 +209,10 @@ internal sealed class Tracker
             {
                 LeaveOut(sensor.Id, since, Exclusion.Stuck);
             }
-        }
-
-        if (
-            _sensors.FindErratic(Current(), _classifier.Rivals) is var (erratic, first)
-            && !faults.Any(fault => fault.Origin.Element == erratic)
-        )
-        {
-            LeaveOut(erratic, first, Exclusion.Erratic);
+            else if (fault is null && sensor.IsModelled && _sensors.ErraticSince(index, _ledger.Findings) is int first)
+            {
+                LeaveOut(sensor.Id, first, Exclusion.Erratic);
+            }
         }
     }
 

@@ -1,0 +1,76 @@
+using System.Text.RegularExpressions;
+using LeakEdge.Analysis.Monitoring.State;
+using LeakEdge.Analysis.Monitoring.Tracking;
+using LeakEdge.Tests;
+
+namespace LeakEdge.Analysis.Tests.Monitoring;
+
+public partial class CauseLedgerTests
+{
+    private readonly CauseLedger _ledger = new(new MonitorState());
+
+    [Fact]
+    public void A_later_growth_adds_to_its_leak_ends_with_it_and_goes_with_it()
+    {
+        Cause leak = _ledger.Add(new Origin(CauseKind.Leak), new Rise(10, 10, 2), 12);
+        _ledger.Add(leak.Origin, new Rise(20, 21, 1), 22, growth => growth with { ParentId = leak.Id });
+
+        _ledger.Put(leak with { End = 30 });
+
+        Assert.Equal(
+            [0, 2, 2.5, 3, 0],
+            ((int[])[9, 10, 20, 29, 30]).Select(hour => _ledger.Causes.TotalAt(leak.Id, hour))
+        );
+        _ledger.Remove(cause => cause.Id == leak.Id, "why");
+        Assert.Empty(_ledger.Causes);
+        Assert.Equal(["why", "why"], _ledger.TakeRemovals().Select(removal => removal.Why));
+    }
+
+    [Fact]
+    public void Beyond_the_history_only_a_sure_leak_that_still_runs_is_kept()
+    {
+        Cause kept = _ledger.Add(new Origin(CauseKind.Leak), new Rise(10, 10, 2), 12, leak =>
+            leak with
+            {
+                Salience = 100,
+            }
+        );
+        _ledger.Add(new Origin(CauseKind.Leak), new Rise(10, 10, 2), 12, leak =>
+            leak with
+            {
+                Salience = 100,
+                End = 50,
+            }
+        );
+        _ledger.Add(new Origin(CauseKind.Leak), new Rise(10, 10, 2), 12, leak => leak with { Salience = 20 });
+        _ledger.Add(new Origin(CauseKind.HeadChange), new Rise(10, 10, 2), 12, head => head with { Salience = 100 });
+        _ledger.Exclude(new HourRange(0, 100));
+        _ledger.ShiftClock(new ClockShift(5, 1));
+
+        _ledger.ForgetBefore(100, leastSalience: 36);
+
+        Assert.Equal(kept, Assert.Single(_ledger.Causes));
+        Assert.Empty(_ledger.Findings.Exclusions);
+        Assert.Equal(1, _ledger.Findings.ShiftAt(100));
+    }
+
+    [Fact]
+    public void Each_stage_of_the_monitor_uses_only_earlier_ones_and_only_the_ledger_writes_findings()
+    {
+        string[] stages = ["State", "Baseline", "Detection", "Tracking", "Advice"];
+        foreach ((int index, string stage) in stages.Index())
+        {
+            string[] files = Directory.GetFiles(Checkout.PathOf("gateway/LeakEdge.Analysis/Monitoring/" + stage));
+            Assert.NotEmpty(files);
+            Assert.All(files, file =>
+            {
+                string source = File.ReadAllText(file);
+                Assert.DoesNotContain(stages[(index + 1)..], later => source.Contains("Monitoring." + later));
+                Assert.Equal(Path.GetFileName(file) == "CauseLedger.cs", WritesFindings().IsMatch(source));
+            });
+        }
+    }
+
+    [GeneratedRegex(@"state\.Findings =[^=>]")]
+    private static partial Regex WritesFindings();
+}

@@ -1,0 +1,84 @@
+using LeakEdge.Analysis.Monitoring.Baseline;
+using LeakEdge.Analysis.Monitoring.Detection;
+using LeakEdge.Analysis.Monitoring.State;
+using LeakEdge.Analysis.Numerics;
+
+namespace LeakEdge.Analysis.Tests.Monitoring;
+
+public class EvidenceTests
+{
+    private static readonly MonitorTuning Tuning = new() { InflowFreedom = 10 };
+
+    [Fact]
+    public void Whitening_keeps_the_score_and_the_information()
+    {
+        double[] effect = [1, 2, 0, 0];
+        Evidence evidence = OneMode();
+
+        Projection fit = ErrorLevel.Plain(evidence.Observed, 1).Fit(evidence.Whiten(effect));
+
+        // The score is 1·6 + 2·5, and the information 1·4·1 + 2·(1·2·2) + 2·5·2.
+        Assert.Equal(16, fit.Score, 1e-6);
+        Assert.Equal(32, fit.Information, 1e-6);
+    }
+
+    [Fact]
+    public void An_unknown_of_any_amount_leaves_what_it_cannot_explain()
+    {
+        Evidence evidence = OneMode();
+
+        evidence.AllowFor([1e4, 0, 0, 0]);
+        Projection fit = ErrorLevel.Plain(evidence.Observed, 1).Fit(evidence.Whiten([0, 1, 0, 0]));
+
+        // Schur's complement: 5 − 2·6/4 and 5 − 2·2/4.
+        Assert.Equal(2, fit.Score, 1e-4);
+        Assert.Equal(4, fit.Information, 1e-4);
+    }
+
+    [Fact]
+    public void The_bayes_factor_of_a_normal_amount_is_near_the_exact_integral()
+    {
+        // The estimate is 3 ± 0.5 and the prior 2 ± 1, so the factor is N(3; 2, 1.25) / N(3; 0, 0.25).
+        double exact = (-0.5 * (1 / 1.25)) - (0.5 * Math.Log(1.25)) + 18 + (0.5 * Math.Log(0.25));
+
+        (double logFactor, double amount) = new BayesFactor(default, 0, Tuning).Of(
+            new Projection(12, 4),
+            0,
+            new AmountPrior(AmountPrior.Law.Normal, 2, 1)
+        );
+
+        Assert.Equal(3, amount, 1e-12);
+        Assert.Equal(exact, logFactor, 1e-9);
+    }
+
+    [Fact]
+    public void Ten_standard_deviations_of_the_inflow_count_as_about_five()
+    {
+        Projection joint = new BayesFactor(new Projection(10, 1), 0, Tuning).Joint(default, 1);
+
+        Assert.Equal(11 * Math.Log(11), joint.ZSquared, 1e-9);
+        Assert.Equal(10, joint.Amount, 1e-9);
+    }
+
+    [Fact]
+    public void A_leak_cannot_take_water_in()
+    {
+        var prior = new AmountPrior(AmountPrior.Law.LogNormal, 1, 1);
+
+        (double logFactor, double amount) = new BayesFactor(default, 0, Tuning).Of(new Projection(-40, 4), 0, prior);
+
+        Assert.Equal(0, amount);
+        Assert.True(logFactor < 0);
+    }
+
+    [Theory]
+    [InlineData(9, 0)]
+    [InlineData(10, 0.25)]
+    [InlineData(13, 1)]
+    [InlineData(20, 1)]
+    public void A_rise_is_straight_from_the_hour_before_its_start_to_its_peak(int hour, double share) =>
+        Assert.Equal(share, new Rise(10, 13, 1).ShareAt(hour));
+
+    private static Evidence OneMode() =>
+        new(new ShapeFit([6, 5, 0, 0], [4, 0, 0, 0, 2, 5, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]), default);
+}
