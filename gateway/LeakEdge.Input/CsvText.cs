@@ -25,10 +25,15 @@ internal static class CsvText
         time.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z";
 
     /// <summary>A number rounded to <paramref name="decimals"/> places; NaN is an empty cell.</summary>
-    public static string Number(double value, int decimals) =>
-        double.IsFinite(value)
-            ? (Math.Round(value, decimals) + 0.0).ToString("0.#########", CultureInfo.InvariantCulture)
+    public static string Number(double value, int decimals)
+    {
+        // The shortest form is several times quicker than a custom format, and the same where it has no exponent.
+        double rounded = Math.Round(value, decimals) + 0.0;
+        bool isShort = decimals <= 6 && Math.Abs(rounded) is >= 1e-4 and < 1e8;
+        return double.IsFinite(value)
+            ? rounded.ToString(isShort ? "R" : "0.#########", CultureInfo.InvariantCulture)
             : "";
+    }
 
     // Apostrophes are skipped so that a text which itself starts with '= also comes back whole.
     private static bool LooksLikeFormula(string text) =>

@@ -32,6 +32,12 @@ public class SensorListTests
     public void A_wrong_list_is_refused_with_line_and_cause(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => SensorList.Parse(text)).Message);
 
+    [Theory]
+    [InlineData("id,kind,element,unit\nInlet,flow,,L/s")]
+    [InlineData("id,kind,unit\nInlet,flow,L/s")]
+    public void A_meter_of_a_site_without_a_model_needs_no_element(string text) =>
+        Assert.Equal(new Sensor("Inlet", SensorKind.Flow, "", "L/s"), Assert.Single(SensorList.Parse(text)));
+
     [Fact]
     public void Awkward_ids_are_harmless_in_a_spreadsheet_and_come_back_whole()
     {

@@ -1,4 +1,6 @@
+using System.Globalization;
 using LeakEdge.Analysis.Readings;
+using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Tests.Readings;
 
@@ -70,6 +72,22 @@ public class ValueTests : ReadingsFixture
         Assert.EndsWith("=1.234", Read(text));
         Format = new() { DecimalMark = mark == '.' ? ',' : '.' };
         Assert.EndsWith("=1234", Read(text));
+    }
+
+    [Fact]
+    public void Numbers_are_read_and_written_exactly_as_the_framework_does()
+    {
+        var random = new Random(1);
+        CultureInfo culture = CultureInfo.InvariantCulture;
+        for (int round = 0; round < 20_000; round++)
+        {
+            double value = Math.Pow(10, (18 * random.NextDouble()) - 7);
+            string text = value.ToString($"F{random.Next(9)}", culture);
+
+            Assert.True(NumberText.TryParse(text, out NumberText number));
+            Assert.Equal(double.Parse(text, culture), number.Value);
+            Assert.Equal(Math.Round(value, 6).ToString("0.#########", culture), CsvText.Number(value, 6));
+        }
     }
 
     [Fact]

@@ -35,7 +35,7 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
         [
             .. Enumerable
                 .Range(0, SensorRow.ColumnNames.Length)
-                .Where(column => column < SensorRow.RequiredColumns || rows.Any(row => row[column].Length > 0)),
+                .Where(column => column < SensorRow.UsualColumns || rows.Any(row => row[column].Length > 0)),
         ];
         string[] header = [.. SensorRow.ColumnNames.Select(names => names[0])];
         foreach (string[] row in rows.Prepend(header))
@@ -78,14 +78,15 @@ internal sealed class SensorList : IReadOnlyList<Sensor>
             foreach (Row row in table.Rows)
             {
                 int[] found = FindColumns(row);
-                int required = found.Take(SensorRow.RequiredColumns).Count(column => column >= 0);
-                if (required == SensorRow.RequiredColumns)
+                int[] absent = Array.FindAll(SensorRow.RequiredColumns, column => found[column] < 0);
+                int usual = found.Take(SensorRow.UsualColumns).Count(column => column >= 0);
+                if (absent.Length == 0)
                 {
                     (columns, hasHeader) = (found, true);
                 }
-                else if (columns is null && required >= 2)
+                else if (columns is null && usual >= 2)
                 {
-                    string lacking = SensorRow.ColumnNames[Array.IndexOf(found, -1)][0];
+                    string lacking = SensorRow.ColumnNames[absent[0]][0];
                     nearMiss ??= table.Error(
                         row.Line,
                         $"the header has no column '{lacking}'; a sensor list needs id, kind, element and unit"

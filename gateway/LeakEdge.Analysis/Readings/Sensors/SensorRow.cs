@@ -7,8 +7,11 @@ namespace LeakEdge.Analysis.Readings;
 /// <param name="columns">Where each of <see cref="ColumnNames"/> stands; -1 if the list lacks it.</param>
 internal sealed class SensorRow(Table table, Row row, int[] columns)
 {
-    /// <summary>The first so many of <see cref="ColumnNames"/> are in every list.</summary>
-    public const int RequiredColumns = 4;
+    /// <summary>The first so many of <see cref="ColumnNames"/> are always written.</summary>
+    public const int UsualColumns = 4;
+
+    /// <summary>The id, the kind and the unit.</summary>
+    public static readonly int[] RequiredColumns = [(int)Column.Id, (int)Column.Kind, (int)Column.Unit];
 
     public static readonly string[][] ColumnNames =
     [
@@ -44,7 +47,14 @@ internal sealed class SensorRow(Table table, Row row, int[] columns)
             ?? throw Error(
                 $"the kind {UserText.Quote(Text(Column.Kind))} is not pressure, flow, level, barometer or customer"
             );
-        string element = kind == SensorKind.Barometer ? "" : Required(Column.Element);
+        string element = kind switch
+        {
+            SensorKind.Barometer => "",
+
+            // A site with meters and no model has no elements. With a model, its pack asks for them.
+            SensorKind.Flow => Text(Column.Element),
+            _ => Required(Column.Element),
+        };
         if (SensorUnit.FindAny(Required(Column.Unit)) is not { } unit || !unit.Kinds.Contains(kind))
         {
             string known = string.Join(", ", SensorUnit.SymbolsFor(kind));

@@ -8,9 +8,45 @@ namespace LeakEdge.Analysis.Readings;
 internal readonly record struct NumberText(double Value, char Mark, bool MayBeThousands)
 {
     private const int LongestNumber = 64;
+    private const int ExactDigits = 15;
     private const string OtherGroupMarks = " '’\u00A0\u202F\u2009";
 
-    public static bool TryParse(ReadOnlySpan<char> text, out NumberText number)
+    public static bool TryParse(ReadOnlySpan<char> text, out NumberText number) =>
+        TryParsePlain(text, out number) || TryParseAny(text, out number);
+
+    /// <summary>Nearly every cell is a few digits and one mark. Both they and the power of ten are exact, so their quotient is rightly rounded.</summary>
+    private static bool TryParsePlain(ReadOnlySpan<char> text, out NumberText number)
+    {
+        number = default;
+        if (text.Length is 0 or > ExactDigits)
+        {
+            return false;
+        }
+
+        (long digits, long scale, int mark) = (0, 1, -1);
+        for (int i = 0; i < text.Length; i++)
+        {
+            if (char.IsAsciiDigit(text[i]))
+            {
+                digits = (digits * 10) + (text[i] - '0');
+                scale *= mark < 0 ? 1 : 10;
+            }
+            else if (text[i] is '.' or ',' && mark < 0 && i > 0)
+            {
+                mark = i;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        bool mayBeThousands = mark is >= 1 and <= 3 && text[0] != '0' && scale == 1000;
+        number = new NumberText((double)digits / scale, mark < 0 ? '\0' : text[mark], mayBeThousands);
+        return true;
+    }
+
+    private static bool TryParseAny(ReadOnlySpan<char> text, out NumberText number)
     {
         number = default;
         if (text is ['\'', ..])
