@@ -40,9 +40,11 @@ internal sealed class SiteScale
 
     public SensorKind? KindOf(string sensor) => _sensors.TryGetValue(sensor, out var known) ? known.Sensor.Kind : null;
 
-    /// <summary>What to add to a reading to make it one against the air.</summary>
+    /// <summary>What to add to a reading to make it one against the air. How the sensor's files are written does not matter here.</summary>
     public double ZeroSi(string sensor) =>
-        _sensors.TryGetValue(sensor, out var known) ? SensorUnit.Of(known.Sensor).ZeroSi : 0;
+        _sensors.TryGetValue(sensor, out var known) && known.Sensor.Reference == PressureReference.Absolute
+            ? -AirPressure.StandardM
+            : 0;
 
     /// <summary>
     /// A pressure's step is too coarse if the usual leak moves the sensor by less, wherever it opens. A flow's is
