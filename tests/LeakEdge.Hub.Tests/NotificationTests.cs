@@ -152,6 +152,26 @@ public sealed class NotificationTests(PostgresServer postgres) : IClassFixture<P
         Assert.All(Received("webhook"), request => Assert.Equal("/moved", (string)request["path"]));
     }
 
+    [Fact]
+    public async Task A_mail_server_whose_certificate_is_not_trusted_gets_no_mail()
+    {
+        EmailSettings email = HubSettingsFile
+            .Parse(await StartReceiversAsync(refusals: 0), "hub.toml")
+            .Notify.Email with
+        {
+            AllowsPlainText = false,
+        };
+        const string Bulletin =
+            """{"type":"leakedge.several","timestamp":"2026-03-14T00:00:00Z","data":{"title":"News","count":0,"notices":[]}}""";
+
+        IOException failure = await Assert.ThrowsAsync<IOException>(() =>
+            new Mailbox(email, email.To[0]).SendAsync("msg_1", Bulletin, default)
+        );
+
+        Assert.IsType<MailKit.Security.SslHandshakeException>(failure.InnerException);
+        Assert.Empty(Received("mail"));
+    }
+
     /// <summary>Returns a function that moves the clock, and then has several hubs do their round of notifying at the same moment.</summary>
     private static Func<TimeSpan, Task> Hubs(TestHub hub, string settingsText, int count)
     {

@@ -38,6 +38,9 @@ const mail = new SMTPServer({
   },
 });
 
+// A client that refuses the certificate breaks off in mid-handshake.
+mail.on("error", ({ message }) => print({ by: "error", message }));
+
 await Promise.all([once(web.listen(0, "127.0.0.1"), "listening"), once(mail.listen(0, "127.0.0.1"), "listening")]);
 print({ by: "ready", web: web.address().port, mail: mail.server.address().port });
 process.stdin.on("end", () => process.exit()).resume();

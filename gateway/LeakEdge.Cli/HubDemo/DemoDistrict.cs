@@ -1,3 +1,4 @@
+using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Analysis.Simulation;
@@ -8,6 +9,7 @@ using LeakEdge.Service.Clock;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Settings;
 using LeakEdge.Service.Sites;
+using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Cli.HubDemo;
 
@@ -101,6 +103,7 @@ internal sealed class DemoDistrict : IDisposable
             Feed(hours);
         }
 
+        ReportFind(time);
         while (_gateway.Work() | await _gateway.Forwarder!.PumpAsync(cancellation))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -108,6 +111,20 @@ internal sealed class DemoDistrict : IDisposable
     }
 
     public void Dispose() => _gateway.Dispose();
+
+    /// <summary>The crew reports its find on the day before the repair.</summary>
+    private void ReportFind(DateTimeOffset time)
+    {
+        if (
+            _scenario.Leaks is [{ End: { } repair }]
+            && time > repair.AddDays(-1)
+            && time <= repair
+            && _gateway.Status().OpenLeaks().FirstOrDefault(leak => leak.Verdict is null) is { } open
+        )
+        {
+            _gateway.Give(new MarkOrder(open.Id, LeakVerdict.Found) { Pipe = _plot.Leak?.Pipe });
+        }
+    }
 
     private void Feed(int untilHour)
     {

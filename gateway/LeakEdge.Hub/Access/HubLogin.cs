@@ -47,6 +47,10 @@ internal sealed class HubLogin(Store store, HubPageSettings settings, TimeProvid
             SameSite = SameSiteMode.Strict,
         };
 
+    /// <summary>It leaves out the cause, which names hosts and files, since whoever asks may not have signed in.</summary>
+    public static RefusalException NoDatabase() =>
+        new(StatusCodes.Status503ServiceUnavailable, "The hub cannot use its database. Its log has the cause.");
+
     public bool HasSession(HttpRequest request) => SessionUser(request) is not null;
 
     public bool HasToken(HttpRequest request) =>
@@ -121,9 +125,18 @@ internal sealed class HubLogin(Store store, HubPageSettings settings, TimeProvid
         const string Statement =
             "SELECT users.name, role FROM sessions JOIN users ON users.name = sessions.name WHERE hash = $1 AND began_at > $2";
         DateTimeOffset oldest = time.GetUtcNow() - SessionLife;
-        return store
-            .Read(session => session.Query(Statement, row => new User(row.Text(), row.Text()), KeyOf(secret), oldest))
-            .FirstOrDefault();
+        try
+        {
+            return store
+                .Read(session =>
+                    session.Query(Statement, row => new User(row.Text(), row.Text()), KeyOf(secret), oldest)
+                )
+                .FirstOrDefault();
+        }
+        catch (StoreException)
+        {
+            throw NoDatabase();
+        }
     }
 
     /// <summary>An attempt counts as a failure until it has succeeded, so that many at once get no more tries.</summary>

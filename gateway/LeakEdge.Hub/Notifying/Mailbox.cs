@@ -26,7 +26,9 @@ internal sealed class Mailbox(EmailSettings settings, MailboxAddress recipient) 
         using MimeMessage mail = Write(id, JsonSerializer.Deserialize<Bulletin>(json, EventJson.Options)!);
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(Patience);
-        using var client = new SmtpClient();
+
+        // Revocation lists are not fetched, as for the broker: a control room's network often cannot reach them.
+        using var client = new SmtpClient { CheckCertificateRevocation = false };
         try
         {
             await ConnectAsync(client, timeout.Token);

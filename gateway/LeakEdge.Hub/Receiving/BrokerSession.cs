@@ -14,8 +14,14 @@ namespace LeakEdge.Hub.Receiving;
 /// </summary>
 internal sealed class BrokerSession : IDisposable
 {
-    /// <summary>The broker sends no more than this before an acknowledgement, which bounds the hub's memory.</summary>
+    /// <summary>The broker is asked to send no more than this before an acknowledgement. Mosquitto 2.0.11 may send its whole queue.</summary>
     public const ushort MostInFlight = 4000;
+
+    /// <summary>
+    /// MQTTnet's own 8 kB is less than one segment on loopback. The broker's TCP then waits 200 ms for each window,
+    /// and a backlog trickles in at 50 messages a second.
+    /// </summary>
+    public const int SocketBufferBytes = 1 << 20;
 
     private const int BatchSize = 1000;
     private const uint SessionSeconds = 30 * 86_400;
@@ -55,6 +61,7 @@ internal sealed class BrokerSession : IDisposable
             .WithReceiveMaximum(MostInFlight)
             .WithMaximumPacketSize(4 * MessageReader.MostBytes)
             .Build();
+        ((MqttClientTcpOptions)options.ChannelOptions).BufferSize = SocketBufferBytes;
         var session = new BrokerSession();
         try
         {

@@ -68,11 +68,7 @@ internal static class HubPage
         }
         catch (StoreException)
         {
-            // The cause names hosts and files, and this may be a request to sign in.
-            throw new RefusalException(
-                StatusCodes.Status503ServiceUnavailable,
-                "The hub cannot use its database. Its log has the cause."
-            );
+            throw HubLogin.NoDatabase();
         }
     }
 

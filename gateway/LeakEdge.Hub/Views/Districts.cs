@@ -70,9 +70,11 @@ internal static class Districts
                 $"The sort must be night-flow, excess, losses or leaks, not {UserText.Quote(sort)}."
             ),
         };
+
+        // CROSS JOIN keeps the sites outermost. SQLite would otherwise read every summary ever stored.
         var latest = session
             .Query(
-                "SELECT name, day, night_flow_lps, expected_lps, losses_m3_per_day FROM sites JOIN summaries ON day = summary_day AND site = name",
+                "SELECT name, day, night_flow_lps, expected_lps, losses_m3_per_day FROM sites CROSS JOIN summaries WHERE day = summary_day AND site = name",
                 row => (row.Text(), ReadDay(row))
             )
             .ToDictionary();

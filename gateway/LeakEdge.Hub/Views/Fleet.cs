@@ -82,7 +82,7 @@ internal static class Fleet
     public static Dictionary<string, JsonElement> LatestSummaries(this Session session) =>
         session
             .Query(
-                "SELECT name, json FROM sites JOIN summaries ON day = summary_day AND site = name WHERE is_retired = 0",
+                "SELECT name, json FROM sites CROSS JOIN summaries WHERE day = summary_day AND site = name AND is_retired = 0",
                 row => (row.Text(), row.Json())
             )
             .ToDictionary();

@@ -41,7 +41,7 @@ internal static class Leaks
     public static JsonElement? LatestSummary(this Session session, string site) =>
         session
             .Query(
-                "SELECT json FROM sites JOIN summaries ON day = summary_day AND site = name WHERE name = $1",
+                "SELECT json FROM sites CROSS JOIN summaries WHERE day = summary_day AND site = name AND name = $1",
                 row => (JsonElement?)row.Json(),
                 site
             )

@@ -1,3 +1,4 @@
+using LeakEdge.Hub.Receiving;
 using LeakEdge.Tests;
 using MQTTnet;
 using MQTTnet.Protocol;
@@ -49,8 +50,13 @@ internal sealed class UtilityBroker : IDisposable
     public async Task<IMqttClient> ConnectAsync(string? user = null, string? password = null)
     {
         IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", Port);
-        await client.ConnectAsync((user is null ? options : options.WithCredentials(user, password)).Build());
+        MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", Port);
+        MqttClientOptions options = (user is null ? builder : builder.WithCredentials(user, password)).Build();
+
+        // As at the hub, so that a benchmark compares like with like.
+        ((MqttClientTcpOptions)options.ChannelOptions).BufferSize = BrokerSession.SocketBufferBytes;
+        options.ReceiveMaximum = BrokerSession.MostInFlight;
+        await client.ConnectAsync(options);
         return client;
     }
 

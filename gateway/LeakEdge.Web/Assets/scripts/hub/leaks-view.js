@@ -54,8 +54,7 @@ export class LeaksView {
     const { map } = this;
     const leakPins = leaks.flatMap(({ position, site, id, street, rank, stage }) => {
       const isChosen = site === detail?.site && id === detail.event.id;
-      const label = isChosen ? street ?? site : site;
-      return position ? [{ position, rank, isChosen, label, colour: PIN_COLOURS[stage], link: hubLink("map", { site, leak: id }) }] : [];
+      return position ? [{ position, rank, isChosen, label: street ?? "", colour: PIN_COLOURS[stage], link: hubLink("map", { site, leak: id }) }] : [];
     });
     /** @type {import("./fleet-map.js").Pin[]} */
     const sitePins = sites.flatMap(({ position, site, is_silent: isSilent }) =>
@@ -93,6 +92,7 @@ export class LeaksView {
     show(this.headline, element("p", { class: "kicker" }, state), element("h1", {}, String(work?.street ?? event.place?.street ?? work?.pipe ?? event.id)), element("p", {}, String(event.summary ?? "")));
     show(this.above,
       element("a", { class: "back", href: hubLink("map") }, icon("left"), "All leaks"),
+      work?.stage === "suspected" && typeof event.waiting === "string" && element("p", { class: "callout quiet" }, sentence(event.waiting)),
       work?.site_is_silent && element("p", { class: "callout caution" }, "This site is silent, so these figures may be old."),
       element("dl", { class: "facts" }, fact("District", siteLink(site), work?.pipe && `Start at pipe ${work.pipe}`), work ? leakFacts(work, when) : []));
     show(this.below,

@@ -11,7 +11,7 @@ export class WorkView {
     this.controls = [
       filterControl("text", "Site, street or crew"),
       filterControl("stage", "Stage", [["", "Every stage"], ...Object.entries(STAGES).map(([stage, [, text]]) => [stage, text])]),
-      filterControl("assigned", "Crew", [["", "Any crew or none"], ["false", "Without a crew"], ["true", "With a crew"]]),
+      filterControl("assigned", "Crew", [["", "Crew or not"], ["false", "Without a crew"], ["true", "With a crew"]]),
       filterControl("sort", "Order", [["", "Best use of a crew"], ["flow", "Most water"], ["cost", "Most money"], ["chance", "Best chance"], ["metres", "Shortest search"], ["age", "Oldest"]]),
     ];
     this.tiles = element("div", { class: "tiles" });
@@ -42,8 +42,8 @@ export class WorkView {
     show(this.tiles,
       tile("To search for", counted(totals.located, "leak"), `${number(totals.unassigned)} without a crew`, totals.located > 0 ? "leak" : "good"),
       tile("Lost each day", volume(totals.loss_m3_per_day), totals.costs.map((cost) => money(cost.per_day, cost.currency)).join(" and ") || "No price is set", "info"),
-      tile("Being watched", `${number(totals.suspected)} suspected`, `${number(totals.found)} found and awaiting repair`),
-      tile("Districts", number(totals.sites), `${number(totals.silent_sites)} silent`, totals.silent_sites > 0 ? "caution" : "good"));
+      tile("Suspected", counted(totals.suspected, "leak"), `${number(totals.found)} more found, awaiting repair`),
+      tile("Districts", `${number(totals.silent_sites)} silent`, `of ${number(totals.sites)}`, totals.silent_sites > 0 ? "caution" : "good"));
     const whyEmpty = totals.sites === 0 ? "No gateway has been heard yet." : filter ? "No open leak matches." : "No leak is open.";
     show(this.list,
       grid(["Leak", "Stage", ">Water a day", ">Money a day", ">Chance", ">To search", ">Age", "Crew"], page.leaks.map((leak) => workRow(leak, status.now)), whyEmpty),
