@@ -57,7 +57,9 @@ internal sealed class FaultSearch(
                     ? Posterior.Best(linear, nuisances, last?.Beliefs ?? beliefs)
                     : new Posterior(linear, nuisances, last!.Beliefs)
             );
-            if (Math.Abs(last.Cost - before) < SettledCost)
+
+            // A poor model's cost never settles as finely as a good one's.
+            if (Math.Abs(last.Cost - before) < SettledCost * last.Poorness)
             {
                 break;
             }

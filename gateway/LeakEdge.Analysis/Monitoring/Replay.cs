@@ -12,13 +12,22 @@ internal static class Replay
         LeakMonitor monitor,
         HourlyReadings readings,
         Action<int>? afterHour = null
+    ) => Run(readings, hour => monitor.Step(readings.TimeOf(hour), readings[hour]), () => monitor.Events, afterHour);
+
+    /// <param name="step">Feeds the hour of this index, and returns the news.</param>
+    /// <param name="current">The events that are still held at the end.</param>
+    public static IReadOnlyList<MonitorEvent> Run(
+        HourlyReadings readings,
+        Func<int, IReadOnlyList<MonitorEvent>> step,
+        Func<IReadOnlyList<MonitorEvent>> current,
+        Action<int>? afterHour
     )
     {
         // The monitor lets go of old events, so they are gathered as they come.
         var events = new OrderedDictionary<string, MonitorEvent>();
         for (int hour = 0; hour < readings.HourCount; hour++)
         {
-            foreach (MonitorEvent news in monitor.Step(readings.TimeOf(hour), readings[hour]))
+            foreach (MonitorEvent news in step(hour))
             {
                 events[news.Id] = news;
             }
@@ -26,9 +35,9 @@ internal static class Replay
             afterHour?.Invoke(hour);
         }
 
-        foreach (MonitorEvent current in monitor.Events)
+        foreach (MonitorEvent held in current())
         {
-            events[current.Id] = current;
+            events[held.Id] = held;
         }
 
         return [.. events.Values.OrderBy(told => told.DetectedAt)];

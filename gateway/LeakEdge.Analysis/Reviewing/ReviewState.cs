@@ -32,7 +32,8 @@ internal sealed class ReviewState
     public Dictionary<string, double[]> Effects { get; init; } = [];
 }
 
-internal sealed record Period(DateTimeOffset From, DateTimeOffset To);
+/// <param name="Sensor">Null for all.</param>
+internal sealed record Period(DateTimeOffset From, DateTimeOffset To, string? Sensor = null);
 
 /// <summary>A <see cref="SiteMonitor"/> as it is saved: see docs/calibration.md.</summary>
 /// <param name="MendedModel">Null while the engineer's own model is in use.</param>

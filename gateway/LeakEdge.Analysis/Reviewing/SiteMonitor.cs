@@ -132,30 +132,9 @@ internal sealed class SiteMonitor
         return news;
     }
 
-    /// <summary>Feeds stored readings in time order, as the gateway would have.</summary>
-    /// <param name="afterHour">Called with each hour's index, once it has been taken.</param>
-    /// <returns>Every event in its last state, in the order of detection.</returns>
-    public IReadOnlyList<MonitorEvent> Replay(HourlyReadings readings, Action<int>? afterHour = null)
-    {
-        // The monitor lets go of old events, so they are gathered as they come.
-        var events = new OrderedDictionary<string, MonitorEvent>();
-        void Gather(IEnumerable<MonitorEvent> some)
-        {
-            foreach (MonitorEvent told in some)
-            {
-                events[told.Id] = told;
-            }
-        }
-
-        for (int hour = 0; hour < readings.HourCount; hour++)
-        {
-            Gather(Step(readings.TimeOf(hour), readings[hour]));
-            afterHour?.Invoke(hour);
-        }
-
-        Gather(Events);
-        return [.. events.Values.OrderBy(told => told.DetectedAt)];
-    }
+    /// <summary>See <see cref="Monitoring.Replay"/>.</summary>
+    public IReadOnlyList<MonitorEvent> Replay(HourlyReadings readings, Action<int>? afterHour = null) =>
+        Monitoring.Replay.Run(readings, hour => Step(readings.TimeOf(hour), readings[hour]), () => Events, afterHour);
 
     public IReadOnlyList<MonitorEvent> Mark(string eventId, LeakVerdict verdict) =>
         _events.Mark(eventId, verdict, Now) is { } oldLeak ? [oldLeak] : AfterOrder(Monitor.Mark(eventId, verdict));
@@ -171,6 +150,13 @@ internal sealed class SiteMonitor
     {
         IReadOnlyList<MonitorEvent> news = Monitor.Exclude(from, to);
         _state.Exclusions.Add(new Period(from, to));
+        return AfterOrder(news);
+    }
+
+    public IReadOnlyList<MonitorEvent> Rezero(string sensorId, DateTimeOffset at)
+    {
+        IReadOnlyList<MonitorEvent> news = Monitor.Rezero(sensorId, at);
+        _state.Exclusions.Add(new Period(at.AddHours(-RecentHours.Capacity), at.AddHours(1), sensorId));
         return AfterOrder(news);
     }
 
@@ -223,7 +209,7 @@ internal sealed class SiteMonitor
     {
         HourlyReadings readings = _recent!.Last(hourCount, LastHour!.Value);
         QuietHours.Keep(readings, Monitor.Events);
-        _state.Exclusions.ForEach(period => QuietHours.Blank(readings, period.From, period.To));
+        _state.Exclusions.ForEach(period => QuietHours.Blank(readings, period.From, period.To, period.Sensor));
         foreach (DateTimeOffset change in _state.Changes.Select(Hours.TimeOf).Where(change => change <= Now))
         {
             QuietHours.Blank(readings, readings.Start, change);

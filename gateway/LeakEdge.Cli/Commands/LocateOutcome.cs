@@ -67,9 +67,13 @@ internal sealed record LocateOutcome(SitePack Pack, LocateAnswer Answer, OldLeak
             ["notes"] = Answer.Notes,
             ["details"] = DetailText.ForJson(Answer.Tables),
         };
+        if ((OldLeaks?.Leaks[0].Probability ?? Answer.LeakProbability) is double probability)
+        {
+            answer["leak_probability"] = Math.Round(probability, 3);
+        }
+
         if (OldLeaks is not null)
         {
-            answer["leak_probability"] = Math.Round(OldLeaks.Leaks[0].Probability, 3);
             answer["findings"] = OldLeaks.Findings;
         }
 
@@ -80,6 +84,11 @@ internal sealed record LocateOutcome(SitePack Pack, LocateAnswer Answer, OldLeak
     {
         if (OldLeaks is null)
         {
+            if (Answer.LeakProbability is double probability)
+            {
+                output.WriteLine($"The chance that these readings hold a leak is {Percent(probability)}.");
+            }
+
             foreach (RankedPipe leak in Answer.Leaks)
             {
                 output.WriteLine(Describe(leak));
@@ -90,7 +99,7 @@ internal sealed record LocateOutcome(SitePack Pack, LocateAnswer Answer, OldLeak
 
         foreach ((int rank, OldLeak leak) in (OldLeaks?.Leaks ?? []).Take(Answer.Leaks.Count).Index())
         {
-            string chance = $"{Math.Clamp(100 * leak.Probability, 1, 99):0}%";
+            string chance = Percent(leak.Probability);
             output.WriteLine(
                 rank == 0
                     ? $"The chance that these readings hold a leak is {chance}."
@@ -116,6 +125,8 @@ internal sealed record LocateOutcome(SitePack Pack, LocateAnswer Answer, OldLeak
         int start = pack.Network.FindLink(pack.Pipes.Locate(leak.Ranking).Pipe);
         return leak with { Ranking = [.. leak.Ranking.OrderByDescending(pipe => pipe.Link == start)] };
     }
+
+    private static string Percent(double probability) => $"{Math.Clamp(100 * probability, 1, 99):0}%";
 
     private object LeakForJson(RankedPipe leak, int rank)
     {
