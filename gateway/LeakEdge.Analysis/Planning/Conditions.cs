@@ -1,17 +1,34 @@
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Input;
 
 namespace LeakEdge.Analysis.Planning;
 
 /// <summary>
 /// All that planning assumes: how a working district wanders, how good its loggers are, how long they watch, and the leak
-/// that they are to place.
+/// that they are to place. It takes the monitor's own assumptions wherever that has one. The monitor learns the wandering of
+/// demand and sources from readings, which planning lacks, so those are usual sizes.
 /// </summary>
 internal sealed record Conditions
 {
     public const int MostHours = 720;
 
-    /// <summary>What a leak's signature is wrong by, as a share of its length.</summary>
-    public const double SignatureError = 0.15;
+    private const double ZeroMemoryHours = 72;
+
+    private static readonly MonitorTuning Tuning = MonitorTuning.Default;
+
+    /// <summary>What a leak's signature is wrong by, as a share of its length: the geometric mean of the errors that the monitor weighs.</summary>
+    public static readonly double SignatureError = Math.Exp(
+        Tuning.PlaceErrors.Zip(Tuning.LeakErrorWeights, (error, weight) => weight * Math.Log(error)).Sum()
+    );
+
+    /// <summary>The factor on the noise's variance when the monitor places a leak.</summary>
+    public static readonly double PlaceNoiseInflation = Tuning.PlaceNoiseInflation;
+
+    /// <summary>How many standard deviations a leak must stand out for the monitor to tell of it.</summary>
+    public static readonly double SureSigmas = Math.Sqrt(Tuning.SureZSquared * Tuning.NoiseInflation);
+
+    /// <summary>The monitor tells of no leak under this share of the mean inflow.</summary>
+    public static readonly double LeastLeakShare = Tuning.LeastLeakShare;
 
     /// <summary>Each junction's demand, as a share of itself.</summary>
     public static readonly Wander CustomerDemand = new(0.2, 0.35);
@@ -31,7 +48,8 @@ internal sealed record Conditions
     public double ResolutionM { get; init; } = 0.01;
 
     /// <summary>How far a logger's zero wanders in a few days. Averaging does not remove it.</summary>
-    public double DriftM { get; init; } = 0.015;
+    public double DriftM { get; init; } =
+        Math.Round(double.Hypot(Tuning.ZeroWanderM, Tuning.ZeroCreepMADay * Math.Sqrt(ZeroMemoryHours / 24)), 3);
 
     /// <summary>Whether every transducer feels the air pressure, or none; null to go by the sensor list, with new loggers vented.</summary>
     public bool? AreSealed { get; init; }
@@ -51,7 +69,7 @@ internal sealed record Conditions
     /// <summary>Null for the site's usual leak, a twentieth of its mean demand.</summary>
     public double? LeakM3s { get; init; }
 
-    public Wander ZeroWander => new(DriftM, 72);
+    public Wander ZeroWander => new(DriftM, ZeroMemoryHours);
 
     public Wander ValveWander => new(ValveWanderM, 72);
 

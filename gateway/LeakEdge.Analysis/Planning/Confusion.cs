@@ -1,10 +1,11 @@
 // How much main a leak cannot be told from. Let G be the inner products of the leaks' whitened signatures, so that leak i
 // shows with z² = G_ii. A leak in j, of whatever flow fits best, leaves unexplained
 //
-//     d² = (G_ii − max(0, G_ij)² / G_jj) / T        T = 1 + (ε·z)² / m
+//     d² = (G_ii − max(0, G_ij)² / G_jj) / T        T = κ + (ε·z)² / m
 //
-// T allows for the signatures' own error ε over m gauges, as the monitor does. Noise scatters the misfit that is really
-// seen as N(d², 4d²), and a 90% search area takes in pipes whose misfit is under about 4. So j is searched with probability
+// T allows for the signatures' own error ε over m gauges, and widens the noise by κ, as the monitor does. Noise scatters
+// the misfit that is really seen as N(d², 4d²), and a 90% search area takes in pipes whose misfit is under about 4.
+// So j is searched with probability
 //
 //     Φ((4 − d²) / 2d) ≈ (1 − d²/48)⁸
 
@@ -15,7 +16,6 @@ namespace LeakEdge.Analysis.Planning;
 
 internal static class Confusion
 {
-    private const float SignatureError = (float)Conditions.SignatureError;
     private const float NeverConfused = 48;
 
     /// <summary>The length that the spans of <see cref="LengthM"/> must have, with zeros at the end.</summary>
@@ -35,7 +35,9 @@ internal static class Confusion
         int gaugeCount
     )
     {
-        float slope = 1 / (NeverConfused * (1 + (SignatureError * SignatureError * own / Math.Max(3, gaugeCount - 2))));
+        double errorVariance =
+            Conditions.SignatureError * Conditions.SignatureError * own / Math.Max(3, gaugeCount - 2);
+        float slope = (float)(1 / (NeverConfused * (Conditions.PlaceNoiseInflation + errorVariance)));
         ReadOnlySpan<Vector<float>> dots = MemoryMarshal.Cast<float, Vector<float>>(overlaps);
         ReadOnlySpan<Vector<float>> inverses = MemoryMarshal.Cast<float, Vector<float>>(inverseOwns)[..dots.Length];
         ReadOnlySpan<Vector<float>> lengths = MemoryMarshal.Cast<float, Vector<float>>(lengthsM)[..dots.Length];

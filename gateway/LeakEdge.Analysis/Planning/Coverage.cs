@@ -25,9 +25,6 @@ internal sealed record PipeCoverage(
 /// <param name="Pipes">Every pipe with water in it, in the model's order.</param>
 internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipes)
 {
-    /// <summary>The z* at which the monitor, which tries every pipe and starting hour, is sure of a leak.</summary>
-    private const double SureSigmas = 7;
-
     public double LengthM => Pipes.Sum(pipe => pipe.LengthM);
 
     /// <summary>For a leak that is as likely in one metre as in the next.</summary>
@@ -82,8 +79,9 @@ internal sealed record Coverage(double LeakM3s, IReadOnlyList<PipeCoverage> Pipe
                 lengthsM[group],
                 Confusion.LengthM(overlaps[group], overlaps, inverseOwns, lengthsM, day.Gauges.Length)
             );
-            double guess = Math.Min(day.MeanDemandM3s, leakM3s * SureSigmas / Math.Sqrt(overlaps[group]));
-            double smallest = guess * SureSigmas / TensorPrimitives.Norm<float>(Whitened(group, guess));
+            double guess = Math.Min(day.MeanDemandM3s, leakM3s * Conditions.SureSigmas / Math.Sqrt(overlaps[group]));
+            double smallest = guess * Conditions.SureSigmas / TensorPrimitives.Norm<float>(Whitened(group, guess));
+            smallest = Math.Max(smallest, Conditions.LeastLeakShare * day.MeanDemandM3s);
             pipes.AddRange(
                 groups[group]
                     .Select(link => new PipeCoverage(

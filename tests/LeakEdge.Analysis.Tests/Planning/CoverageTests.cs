@@ -83,7 +83,13 @@ public class CoverageTests
 
         Assert.Equal(
             Normal.CDF(0, 1, (4 - (distance * distance)) / (2 * distance)),
-            Confusion.LengthM((float)(distance * distance), zeros, first, first, 10_000),
+            Confusion.LengthM(
+                (float)(Conditions.PlaceNoiseInflation * distance * distance),
+                zeros,
+                first,
+                first,
+                10_000
+            ),
             0.05
         );
     }

@@ -2,6 +2,7 @@ using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
+using LeakEdge.Analysis.Reviewing;
 using MathNet.Numerics.Statistics;
 
 namespace LeakEdge.Benchmarks.Monitoring;
@@ -25,7 +26,7 @@ internal sealed record Crew(LeakEvent Advice, Outcome Outcome, double Metres, do
     /// <summary>The flow of the leak that it was judged against; NaN if none was running.</summary>
     public double LeakLps { get; init; } = double.NaN;
 
-    public double StatedProbability => Advice.Latest.NearbyProbability;
+    public double StatedProbability => Advice.NearbyProbability ?? Advice.Latest.NearbyProbability;
 }
 
 /// <summary>Every crew and technician that the monitor would have sent in one or more years, against what really happened.</summary>
@@ -33,7 +34,7 @@ internal sealed record YearScore(int Leaks, Crew[] Crews, int Faults, int Faults
 {
     public static YearScore Of(SitePack pack, HourlyReadings readings, Truth truth, MonitorOptions? options = null)
     {
-        var monitor = new LeakMonitor(pack, options ?? new MonitorOptions());
+        var monitor = new SiteMonitor(pack, options);
         MonitorEvent[] news =
         [
             .. Enumerable

@@ -5,6 +5,7 @@
 // The model's error at a sensor is much the same from hour to hour, so L counts sensors and not sensor-hours.
 // A fit is never believed to be closer than the signatures' own error, which is added to every J.
 
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Numerics;
 using LeakEdge.Analysis.Pack;
 
@@ -12,8 +13,8 @@ namespace LeakEdge.Analysis.Locating;
 
 internal static class Rankings
 {
-    /// <summary>What a stored or linearised signature is wrong by, as a share of its length.</summary>
-    public const double SignatureError = 0.02;
+    /// <summary>The least of the errors that the monitor allows a signature, as a share of its length. The misfit shows any more.</summary>
+    private static readonly double LeastSignatureError = MonitorTuning.Default.SignatureErrors.Min();
 
     /// <summary>Each misfit's chance, relative to the best one's.</summary>
     /// <param name="total">The misfit of no leak at all.</param>
@@ -21,10 +22,10 @@ internal static class Rankings
         IReadOnlyList<double> misfits,
         double total,
         int sensorCount,
-        double signatureError = SignatureError
+        double? signatureError = null
     )
     {
-        double floor = (Dense.Square(signatureError) * total) + 1e-200,
+        double floor = (Dense.Square(signatureError ?? LeastSignatureError) * total) + 1e-200,
             best = misfits.Min() + floor;
         return [.. misfits.Select(misfit => Math.Pow((misfit + floor) / best, -Math.Max(1, sensorCount - 1) / 2.0))];
     }
@@ -87,7 +88,7 @@ internal static class Rankings
     public static IReadOnlyList<RankedPipe> OfSingles(
         WeightedResiduals residuals,
         LeakSet[] singles,
-        double signatureError = SignatureError
+        double? signatureError = null
     )
     {
         double[] misfits = [.. singles.Select(single => single.Misfit)];
