@@ -3,7 +3,8 @@
 //     Π u_k (pumps that run in it) · Π (1 − u_k) (pumps that do not)
 //
 // and within each state the weight is shared linearly between the two demand levels around the inflow q. Where valves
-// follow the clock, the hour's own point h is taken, and moved by as much as q differs from the model's q_h:
+// follow the clock, the hour's own point h is taken instead. If the model has no daily pattern of demand, that point is
+// moved by as much as q differs from the model's q_h:
 //
 //     s = s_h + s(q) − s(q_h)
 
@@ -13,6 +14,8 @@ namespace LeakEdge.Analysis.Pack;
 /// <param name="inflowsM3s">By point: what its inflow is.</param>
 internal sealed class PointMixture(SitePlan plan, double[] inflowsM3s)
 {
+    private readonly bool _hasFlatDemand = plan.DemandFactors.Max() < 1.3 * plan.DemandFactors.Min();
+
     /// <summary>Fills a weight for each point, and returns the heaviest of the usual points.</summary>
     /// <param name="hourOfDay">Null to leave the timed points out.</param>
     public int Mix(double inflowM3s, ReadOnlySpan<double> duties, int? hourOfDay, Span<double> weights)
@@ -35,7 +38,7 @@ internal sealed class PointMixture(SitePlan plan, double[] inflowsM3s)
             {
                 int timed = plan.Points.Count + (state * TimedOperation.HourCount) + hour;
                 weights[timed] = shares[state];
-                AddLevels(state * levels, inflowsM3s[timed], -shares[state], weights);
+                AddLevels(state * levels, _hasFlatDemand ? inflowsM3s[timed] : inflowM3s, -shares[state], weights);
             }
         }
 

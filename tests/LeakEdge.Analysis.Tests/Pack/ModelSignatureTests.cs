@@ -34,9 +34,13 @@ public class ModelSignatureTests
     }
 
     [Fact]
-    public void An_hour_takes_its_own_point_moved_by_the_inflows_difference()
+    public void In_a_model_with_no_pattern_an_hours_point_is_moved_by_the_inflows_difference()
     {
-        SitePack pack = PackBuilder.Build(TimedHill, "hill.inp", Hill.Sensors);
+        SitePack pack = PackBuilder.Build(
+            System.Text.RegularExpressions.Regex.Replace(TimedHill, @"(?m)^1 0\.3 .*$", "1 1"),
+            "hill.inp",
+            Hill.Sensors
+        );
         double[] inflows = [.. pack.AllPoints.Select(point => point.DemandFactor)];
         double[] weights = new double[inflows.Length];
 

@@ -25,12 +25,6 @@ internal sealed class CorrectedHour(SitePack pack)
     public double InflowM3s { get; set; }
 }
 
-/// <summary>The site, its readings and its assumptions: what every stage works on.</summary>
-internal sealed record SiteContext(SitePack Pack, History History, LocalClock Clock, MonitorTuning Tuning)
-{
-    public CauseEffects Effects { get; } = new(Pack);
-}
-
 internal sealed class HourCorrector
 {
     private readonly SiteContext _site;

@@ -8,7 +8,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Numerics;
-using LeakEdge.Hydraulics;
 
 namespace LeakEdge.Analysis.Monitoring.Baseline;
 
@@ -308,27 +307,11 @@ internal sealed class Residuals
 
         bool isFresh = _raw.Row(row, size).ContainsAnyExcept(double.NaN);
         loads.Weight =
-            isFresh && !IsAnyTankEmpty() && 2 * (missing?.Count ?? 0) <= size ? 1 / (1 + (LeverageCost * leverage)) : 0;
+            isFresh && !_site.IsAnyTankEmpty(_hour.Hour, Layout) && 2 * (missing?.Count ?? 0) <= size
+                ? 1 / (1 + (LeverageCost * leverage))
+                : 0;
         Responses.Series.Missing[row] = missing?.ToArray();
         Dense.Multiply(Space.Model.Rotation, residual, Lanes.Of(Responses.Series[row])[..size]);
-    }
-
-    /// <summary>The pressures below an empty tank, and the pump that fills it, are like nothing that was learned.</summary>
-    private bool IsAnyTankEmpty()
-    {
-        // A tank that empties within the hour still has a mean level.
-        const double EmptyShare = 0.12;
-        foreach (int level in Layout.Levels)
-        {
-            Tank tank = _site.Pack.Network.Nodes[_site.Pack.Network.FindNode(_site.Pack.Sensors[level].Element)].Tank!;
-            double empty = double.Lerp(tank.MinimumLevel, tank.MaximumLevel, EmptyShare);
-            if (_hour.Channels[level] < Math.Min(Layout.Typical[level] / 2, empty))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>A sensor that is read every few hours keeps its last residual until the next.</summary>

@@ -12,7 +12,7 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakEdge.Analysis.Monitoring.Detection;
 
-internal sealed class SensorChecks(SiteContext site, double meanInflowM3s)
+internal sealed class SensorChecks(SiteContext site, ChannelLayout layout)
 {
     private const int LeastStuckValues = 5;
     private const int RoughValues = 7;
@@ -87,7 +87,8 @@ internal sealed class SensorChecks(SiteContext site, double meanInflowM3s)
             .Reverse()
             .Where(hour => double.IsFinite(History[hour][sensor]))
             .ElementAt(RoughValues);
-        return recent.Median() > RoughLimit(sensor, since, findings) ? since : null;
+        bool isDrained = Enumerable.Range(since, History.End - since).Any(hour => site.IsAnyTankEmpty(hour, layout));
+        return !isDrained && recent.Median() > RoughLimit(sensor, since, findings) ? since : null;
     }
 
     private static double[] SecondDifferences(double[] values) =>
@@ -108,7 +109,7 @@ internal sealed class SensorChecks(SiteContext site, double meanInflowM3s)
     }
 
     private double LeastRough(int sensor) =>
-        site.Pack.Sensors[sensor].Kind.IsFlowRate() ? LeastRoughShare * meanInflowM3s : LeastRoughM;
+        site.Pack.Sensors[sensor].Kind.IsFlowRate() ? LeastRoughShare * layout.MeanInflowM3s : LeastRoughM;
 
     private double RoughLimit(int sensor, int before, Findings findings)
     {

@@ -206,7 +206,7 @@ internal sealed record MonitorTuning
     /// <summary>
     /// From here a change is followed in silence. Thousands of places and starts are tried, so less is often chance.
     /// </summary>
-    public double NoticeZSquared { get; init; } = 25;
+    public double NoticeZSquared { get; init; } = 22;
 
     /// <summary>Below this a new cause is dropped.</summary>
     public double LeastZSquared { get; init; } = 16;
@@ -255,7 +255,7 @@ internal sealed record MonitorTuning
     // Telling.
 
     /// <summary>From here a change is told.</summary>
-    public double SureZSquared { get; init; } = 36;
+    public double SureZSquared { get; init; } = 28;
 
     /// <summary>How likely a leak must be, against the other explanations, to be told.</summary>
     public double SuspectedProbability { get; init; } = 0.7;
@@ -306,7 +306,7 @@ internal sealed record MonitorTuning
     // Telling, where only the inflow is measured.
 
     /// <summary>The inflow alone is one thing to try, and not thousands, so its z² counts for this much more.</summary>
-    public double InflowAdvantage { get; init; } = 2.6;
+    public double InflowAdvantage { get; init; } = 2;
 
     /// <summary>Three nights, since nothing else can tell a leak from a hot day.</summary>
     public int MeterOnlyHours { get; init; } = 3 * Hours.Day;
@@ -325,7 +325,7 @@ internal sealed record MonitorTuning
     // Advising a crew.
 
     /// <summary>How far a leak must stand out.</summary>
-    public double CrewZSquared { get; init; } = 36;
+    public double CrewZSquared { get; init; } = 28;
 
     /// <summary>How likely it must be against the other explanations.</summary>
     public double CrewLeakProbability { get; init; } = 0.85;

@@ -27,7 +27,7 @@ internal sealed class Tracker
         (_site, _ledger, Residuals) = (site, ledger, residuals);
         _classifier = new CauseClassifier(site, residuals, spare?._classifier);
         _scanner = new Scanner(site, _classifier, residuals.Layout.MeanInflowM3s);
-        _sensors = new SensorChecks(site, residuals.Layout.MeanInflowM3s);
+        _sensors = new SensorChecks(site, residuals.Layout);
     }
 
     public Residuals Residuals { get; }
