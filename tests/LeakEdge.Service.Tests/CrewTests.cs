@@ -71,6 +71,30 @@ public sealed class CrewTests : IDisposable
     }
 
     [Fact]
+    public void An_old_leak_takes_searches_and_verdicts_too()
+    {
+        var old = new OldLeakEvent
+        {
+            Id = "old-leak-1",
+            Revision = 1,
+            Summary = "",
+            StartedAt = District.Start,
+            DetectedAt = District.Start,
+            Status = LeakStatus.Suspected,
+            Probability = 0.8,
+            Latest = _advised.Latest,
+        };
+        _site.Site.Database.Write(sql => sql.SaveEvent(old));
+
+        _site.Gateway.Give(new SearchedOrder(old.Id));
+        _site.Gateway.Give(new MarkOrder(old.Id, LeakVerdict.False));
+
+        OldLeakEvent marked = _site.Events.OfType<OldLeakEvent>().Single();
+        Assert.Equal((LeakStatus.Dismissed, LeakVerdict.False, 3), (marked.Status, marked.Verdict, marked.Revision));
+        Assert.Empty(marked.SearchArea.Intersect(old.SearchArea));
+    }
+
+    [Fact]
     public void The_score_counts_what_stands_and_a_bad_report_changes_nothing()
     {
         string inArea = _advised.SearchArea[0];

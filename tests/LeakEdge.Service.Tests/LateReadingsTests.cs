@@ -165,6 +165,21 @@ public sealed class LateReadingsTests : IDisposable
     }
 
     [Fact]
+    public void A_review_of_the_model_comes_out_the_same_when_its_readings_were_late()
+    {
+        const int Hours = 16 * 24;
+        using var site = new TestSite("monitor.mend_model = true");
+        var onTime = new Analysis.Reviewing.SiteMonitor(District.Pack);
+        onTime.Replay(District.Hours(0, Hours));
+        site.Feed(0, 10 * 24);
+        site.Import(10 * 24, Hours, Meters);
+
+        site.Import(10 * 24, Hours, District.Pressures);
+
+        Assert.Equal(onTime.Save(), site.SavedMonitor());
+    }
+
+    [Fact]
     public void A_restore_point_that_has_rotted_is_passed_over()
     {
         _site.Feed(0, Parting);

@@ -172,7 +172,7 @@ public sealed class MonitorRunnerTests : IDisposable
         _site.Restart();
         _site.Feed(District.LocatedHour, District.LocatedHour + 48);
 
-        Assert.Equal("pipe-wls", _site.Read(sql => sql.ReadCheckpoint()).Method);
+        Assert.Equal("pipe-wls", _site.Read(sql => sql.ReadCheckpoint()).Settings.Method);
         Assert.Equal(
             (before.Id, before.LocatedAt, before.Pipe, null),
             (Leak.Id, Leak.LocatedAt, Leak.Pipe, Monitor.Problem)

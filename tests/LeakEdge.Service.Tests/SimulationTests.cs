@@ -1,5 +1,4 @@
 using System.Text.Json;
-using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Protocol;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Storage;
@@ -147,7 +146,7 @@ public class SimulationTests(ITestOutputHelper output)
     private static void AssertMonitorAsIfAllCameOnTime(World world)
     {
         TestSite site = world.Site;
-        var onTime = new MonitorRun(District.Pack, new MonitorOptions(), saved: null);
+        var onTime = new MonitorRun(District.Pack, site.Site.Settings, saved: null);
         DateTimeOffset first = site.Read(sql => sql.FirstHourFrom(DateTimeOffset.MinValue)).Value;
         DateTimeOffset last = site.Read(MonitorStatus.Read).LastHour.Value;
         for (DateTimeOffset hour = first; hour <= last; hour = hour.AddHours(1))

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using LeakEdge.Analysis.Events;
 using LeakEdge.Input;
+using LeakEdge.Service.Publishing;
 using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 using LeakEdge.Service.Watching;
@@ -61,9 +62,12 @@ internal static class MarkCommand
                 using Site site = folder.Open(parsed);
                 string id = parsed.GetRequiredValue(leak);
                 string word = parsed.GetRequiredValue(verdict);
-                LeakEvent Leak() =>
-                    site.Database.Read(sql => sql.Event(id))?.Event as LeakEvent
-                    ?? throw new InputException($"there is no leak {UserText.Quote(id)}; `leakedge events` lists them");
+                MonitorEvent Leak() =>
+                    site.Database.Read(sql => sql.Event(id))?.Event is (LeakEvent or OldLeakEvent) and var found
+                        ? found
+                        : throw new InputException(
+                            $"there is no leak {UserText.Quote(id)}; `leakedge events` lists them"
+                        );
 
                 if (OrderOf(word, Leak().Id, parsed.GetValue(pipes) ?? [], parsed.GetValue(flow)) is { } order)
                 {
@@ -87,7 +91,9 @@ internal static class MarkCommand
 
                 if (word == "searched")
                 {
-                    terminal.Output.WriteLine($"Search next: {UserText.QuoteAll(Leak().Latest.SearchArea)}.");
+                    terminal.Output.WriteLine(
+                        $"Search next: {UserText.QuoteAll(SoughtLeak.Of(Leak())!.Latest.SearchArea)}."
+                    );
                 }
             }
         );

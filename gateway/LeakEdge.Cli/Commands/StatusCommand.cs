@@ -131,6 +131,15 @@ internal static class StatusCommand
             yield return ["leaks", leak];
         }
 
+        foreach (
+            MonitorEvent finding in status
+                .OpenEvents.Select(stored => stored.Event)
+                .Where(told => told is OldLeakEvent or ShutValveEvent)
+        )
+        {
+            yield return ["review", $"{finding.Id}: {finding.Summary}"];
+        }
+
         yield return ["monitor", Describe(status, site)];
         if (status.Crews is { Reported: > 0 } crews)
         {

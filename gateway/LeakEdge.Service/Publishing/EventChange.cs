@@ -9,7 +9,13 @@ internal static class EventChange
     private const double NotableShare = 0.2;
 
     public static bool IsNews(MonitorEvent before, MonitorEvent after) =>
-        before.EndedAt != after.EndedAt || (before is LeakEvent old && after is LeakEvent leak && IsNews(old, leak));
+        before.EndedAt != after.EndedAt
+        || (
+            before is OldLeakEvent one
+            && after is OldLeakEvent other
+            && (one.Status, one.Verdict, one.Pipe) != (other.Status, other.Verdict, other.Pipe)
+        )
+        || (before is LeakEvent old && after is LeakEvent leak && IsNews(old, leak));
 
     private static bool IsNews(LeakEvent before, LeakEvent after) =>
         (before.Status, before.Verdict, before.LocatedAt, before.Latest.Pipe)

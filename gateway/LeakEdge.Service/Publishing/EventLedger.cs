@@ -71,7 +71,7 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
     /// <param name="told">The events that the monitor holds.</param>
     public List<MonitorEvent> Refresh(string eventId, IReadOnlyList<MonitorEvent> told)
     {
-        var published = (LeakEvent)sql.Event(eventId)!.Event;
+        MonitorEvent published = sql.Event(eventId)!.Event;
         string? monitorId = sql.MonitorIdOf(eventId);
         bool isAhead = sql.Inherited(eventId)?.KnownUntil > present;
         if (!isAhead && told.FirstOrDefault(known => known.Id == monitorId) is { } known)
@@ -79,8 +79,8 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
             return Store(known, published, rise: null);
         }
 
-        LeakEvent reported = WithCrews(published);
-        return reported is { Verdict: LeakVerdict.False, EndedAt: null }
+        MonitorEvent reported = WithCrews(published);
+        return SoughtLeak.Of(reported) is { Verdict: LeakVerdict.False, EndedAt: null }
             ? Withdraw(reported, "the operator marked it false")
             : Save(reported, published, rise: null);
     }
@@ -103,6 +103,7 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
                 WaterLostM3 = 0,
                 Growing = false,
             },
+            OldLeakEvent old when published.EndedAt is null => old with { Status = LeakStatus.Dismissed },
             _ => published.EndedAt is null ? ended : null,
         };
         return withdrawn is null ? [] : Save(withdrawn, published, rise: 1);
@@ -117,11 +118,7 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
     private List<MonitorEvent> Store(MonitorEvent told, MonitorEvent? published, int? rise)
     {
         MonitorEvent current = told with { Id = published?.Id ?? FreeId(told.Id) };
-        if (current is LeakEvent leak)
-        {
-            current = WithCrews(LeakAdvice.Keep(leak, published as LeakEvent, pack));
-        }
-
+        current = WithCrews(current is LeakEvent leak ? LeakAdvice.Keep(leak, published as LeakEvent, pack) : current);
         var link = new EventLink(told.Id, current.Id, told.Revision);
         if (link != sql.LinkOf(told.Id))
         {
@@ -153,10 +150,16 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
         return sql.SaveEvent(current) ? [current] : [];
     }
 
-    private LeakEvent WithCrews(LeakEvent leak) =>
-        sql.HasHadCrewReports(leak.Id)
-            ? LeakAdvice.WithReports(leak, sql.CrewReports(leak.Id).ConvertAll(each => each.Report), pack)
-            : leak;
+    private MonitorEvent WithCrews(MonitorEvent told)
+    {
+        List<CrewReport> reports = sql.CrewReports(told.Id).ConvertAll(each => each.Report);
+        return (sql.HasHadCrewReports(told.Id) ? told : null) switch
+        {
+            LeakEvent leak => LeakAdvice.WithReports(leak, reports, pack),
+            OldLeakEvent old => LeakAdvice.WithReports(old, reports, pack),
+            _ => told,
+        };
+    }
 
     /// <summary>An id ends in a number. The monitor's own is used unless another event has been published under it.</summary>
     private string FreeId(string wanted)

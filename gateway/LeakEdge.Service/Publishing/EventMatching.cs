@@ -58,6 +58,8 @@ internal static class EventMatching
         return (old, fresh) switch
         {
             (LeakEvent one, LeakEvent other) => LeakCost(one, other, startDays) + cost,
+            (OldLeakEvent one, OldLeakEvent other) => cost
+                + (one.SearchArea.Intersect(other.SearchArea).Any() ? 0 : WeakPairCost),
             (OperationEvent, _) => startDays <= SameOperationDays ? cost : null,
             _ => cost,
         };
@@ -84,6 +86,7 @@ internal static class EventMatching
         {
             SensorFaultEvent fault => fault.Sensor,
             SensorSilentEvent silence => silence.Sensor,
+            ShutValveEvent valve => valve.Link,
             OperationEvent { Reasons: null, Element: null } => "declared",
             _ => null,
         };

@@ -46,18 +46,8 @@ internal static class LeakAdvice
     public static LeakEvent WithReports(LeakEvent leak, IReadOnlyList<CrewReport> reports, SitePack pack)
     {
         CrewReport? verdict = reports.LastOrDefault(report => report.Outcome != CrewOutcome.NothingFound);
-        leak = leak with
-        {
-            CrewReports = reports.Count == 0 ? null : reports,
-            Verdict =
-                verdict is null ? null
-                : verdict.Outcome == CrewOutcome.Found ? LeakVerdict.Found
-                : LeakVerdict.False,
-        };
-        HashSet<string> searched =
-        [
-            .. reports.Where(report => report.Outcome == CrewOutcome.NothingFound).SelectMany(report => report.Pipes),
-        ];
+        leak = leak with { CrewReports = reports.Count == 0 ? null : reports, Verdict = VerdictOf(reports) };
+        HashSet<string> searched = SearchedInVain(reports);
         if (searched.Count > 0 && MoveOn(leak.Latest, searched, pack) is { } next)
         {
             bool isSought = leak is { EndedAt: null, Verdict: null };
@@ -78,6 +68,21 @@ internal static class LeakAdvice
                 ),
             }
             : leak;
+    }
+
+    public static OldLeakEvent WithReports(OldLeakEvent leak, IReadOnlyList<CrewReport> reports, SitePack pack)
+    {
+        HashSet<string> searched = SearchedInVain(reports);
+        LeakLocation? next = searched.Count > 0 ? MoveOn(leak.Latest, searched, pack) : null;
+        bool isSought = next is not null && leak.EndedAt is null;
+        return leak with
+        {
+            Verdict = VerdictOf(reports),
+            Latest = next ?? leak.Latest,
+            Summary = isSought
+                ? $"{leak.Summary} Nothing was found in {searched.Count} pipes; go on near {pack.Pipes.Describe(next!.Pipe)}."
+                : leak.Summary,
+        };
     }
 
     /// <summary>Null if no pipe is left, or the location is of another model.</summary>
@@ -115,6 +120,17 @@ internal static class LeakAdvice
         RankedPipe[] ranking = [.. left.Keys.Select(Rank).OrderByDescending(pipe => pipe.Weight)];
         return pipes.Locate(ranking) with { FlowLps = location.FlowLps };
     }
+
+    private static LeakVerdict? VerdictOf(IReadOnlyList<CrewReport> reports) =>
+        reports.LastOrDefault(report => report.Outcome != CrewOutcome.NothingFound)?.Outcome switch
+        {
+            CrewOutcome.Found => LeakVerdict.Found,
+            CrewOutcome.False => LeakVerdict.False,
+            _ => null,
+        };
+
+    private static HashSet<string> SearchedInVain(IReadOnlyList<CrewReport> reports) =>
+        [.. reports.Where(report => report.Outcome == CrewOutcome.NothingFound).SelectMany(report => report.Pipes)];
 
     private static string Directions(LeakLocation location, SitePack pack) =>
         Invariant(

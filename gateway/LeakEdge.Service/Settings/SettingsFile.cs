@@ -124,6 +124,8 @@ internal static class SettingsFile
         new()
         {
             Method = keys.Choice("monitor.method", [.. LookupMethods.Names]) ?? defaults.Method,
+            MendsModel = keys.Flag("monitor.mend_model") ?? defaults.MendsModel,
+            SurveysOldLeaks = keys.Flag("monitor.survey_old_leaks") ?? defaults.SurveysOldLeaks,
             LateWait = TimeSpan.FromHours(
                 keys.Number("monitor.wait_hours", 0, 24 * 45) ?? defaults.LateWait.TotalHours
             ),

@@ -34,6 +34,9 @@ internal static class SettingsTemplate
             # wait_hours = 5
             # After a logger's alarm, the wait is cut to this.
             # alarm_wait_minutes = 20
+            # When learning ends, and each quarter: correct the model from quiet weeks, and look for leaks older than the loggers.
+            # mend_model = true
+            # survey_old_leaks = true
 
             [broker]
             # Where loggers call in. Any address but loopback needs TLS (mqtts://).

@@ -51,6 +51,10 @@ internal sealed record MonitorSettings
 {
     public string Method { get; init; } = "auto";
 
+    public bool MendsModel { get; init; } = true;
+
+    public bool SurveysOldLeaks { get; init; } = true;
+
     public TimeSpan LateWait { get; init; } = TimeSpan.FromHours(5);
 
     public TimeSpan AlarmWait { get; init; } = TimeSpan.FromMinutes(20);

@@ -58,7 +58,7 @@ internal static class CrewTable
         sql.Query(
             """
             SELECT report.json, events.json FROM crew_reports AS report JOIN events ON id = event
-            WHERE taken_back_at IS NULL AND report.json ->> 'outcome' = 'found' AND json_array_length(report.json, '$.pipes') > 0
+            WHERE taken_back_at IS NULL AND events.json ->> 'kind' = 'leak' AND report.json ->> 'outcome' = 'found' AND json_array_length(report.json, '$.pipes') > 0
             ORDER BY detected_at
             """,
             row =>

@@ -5,7 +5,7 @@ using LeakEdge.Service.Storage;
 namespace LeakEdge.Service.Watching;
 
 /// <summary>The monitor as it was saved, and the settings under which the hours since were fed to it.</summary>
-internal sealed record Checkpoint(byte[] Saved, string Method, string TimeZone);
+internal sealed record Checkpoint(byte[] Saved, AnalysisSettings Settings);
 
 /// <summary>
 /// The monitor's state on disk: a checkpoint, and exactly what it has been fed since. Saving it each hour would wear the SD card,
@@ -13,13 +13,17 @@ internal sealed record Checkpoint(byte[] Saved, string Method, string TimeZone);
 /// </summary>
 internal static class Checkpoints
 {
-    public static Checkpoint? ReadCheckpoint(this Sql sql) =>
-        sql.Query("SELECT saved, method, time_zone FROM checkpoint", row => new Checkpoint(
+    private const string SettingsState = "checkpoint-settings";
+
+    public static Checkpoint? ReadCheckpoint(this Sql sql)
+    {
+        AnalysisSettings? settings = sql.State<AnalysisSettings>(SettingsState);
+        return sql.Query("SELECT saved, method, time_zone FROM checkpoint", row => new Checkpoint(
                 row.Bytes(0),
-                row.Text(1),
-                row.Text(2)
+                settings ?? new(row.Text(1), row.Text(2))
             ))
             .FirstOrDefault();
+    }
 
     public static bool IsCheckpointSound(this Sql sql) =>
         sql.Query("SELECT saved, crc FROM checkpoint", row => Crc32.HashToUInt32(row.Bytes(0)) == row.Integer(1))
@@ -29,11 +33,12 @@ internal static class Checkpoints
     {
         sql.Execute(
             "INSERT OR REPLACE INTO checkpoint VALUES (1, $1, $2, $3, $4)",
-            checkpoint.Method,
-            checkpoint.TimeZone,
+            checkpoint.Settings.Method,
+            checkpoint.Settings.TimeZone,
             Crc32.HashToUInt32(checkpoint.Saved),
             checkpoint.Saved
         );
+        sql.SetState(SettingsState, checkpoint.Settings);
         sql.Execute("DELETE FROM fed_hours");
     }
 

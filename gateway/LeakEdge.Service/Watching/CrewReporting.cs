@@ -1,6 +1,7 @@
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Pack;
 using LeakEdge.Input;
+using LeakEdge.Service.Publishing;
 
 namespace LeakEdge.Service.Watching;
 
@@ -12,7 +13,7 @@ internal static class CrewReporting
     private const double LargestFlowLps = 10_000;
     private const double LongestSearchM = 1_000_000;
 
-    public static CrewReport Of(MarkOrder order, LeakEvent leak, SitePack pack, DateTimeOffset now)
+    public static CrewReport Of(MarkOrder order, SoughtLeak leak, SitePack pack, DateTimeOffset now)
     {
         if (order.Verdict == LeakVerdict.False)
         {
@@ -42,7 +43,7 @@ internal static class CrewReporting
         );
     }
 
-    public static CrewReport Of(SearchedOrder order, LeakEvent leak, SitePack pack, DateTimeOffset now)
+    public static CrewReport Of(SearchedOrder order, SoughtLeak leak, SitePack pack, DateTimeOffset now)
     {
         if (leak.EndedAt is not null || leak.Verdict is not null)
         {

@@ -4,7 +4,6 @@ using LeakEdge.Analysis.Pack;
 using LeakEdge.Service.Publishing;
 using LeakEdge.Service.Settings;
 using LeakEdge.Service.Storage;
-using NodaTime;
 
 namespace LeakEdge.Service.Watching;
 
@@ -27,26 +26,21 @@ internal sealed class DurableMonitor
 
     public LeakMonitor Monitor => Run.Monitor;
 
-    public MonitorOptions Options => OptionsOf(Settings);
-
     public static DurableMonitor Load(Database database, SitePack pack, SiteSettings settings)
     {
         var (checkpoint, fed) = database.Read(sql => (sql.ReadCheckpoint(), sql.FedHours()));
-        MonitorOptions options = OptionsOf(settings);
         if (checkpoint is null)
         {
-            var fresh = new DurableMonitor(settings, new MonitorRun(pack, options, saved: null));
+            var fresh = new DurableMonitor(settings, new MonitorRun(pack, settings, saved: null));
             database.Write(fresh.Checkpoint);
             return fresh;
         }
 
         // The hours are fed again as they were the first time, so that new settings change nothing that has been reported.
-        MonitorOptions earlier = options with
-        {
-            Method = checkpoint.Method,
-            TimeZone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(checkpoint.TimeZone) ?? settings.TimeZone,
-        };
-        var loaded = new DurableMonitor(settings, new MonitorRun(pack, earlier, checkpoint.Saved));
+        var loaded = new DurableMonitor(
+            settings,
+            new MonitorRun(pack, settings, checkpoint.Saved, checkpoint.Settings)
+        );
         fed.ForEach(hour => loaded.Run.Step(hour.Hour, hour.Values));
         List<MonitorEvent> events = loaded.Run.TakeEvents();
 
@@ -62,9 +56,9 @@ internal sealed class DurableMonitor
             database.Write(sql => loaded.Ledger(sql).Reconcile(events, revision));
         }
 
-        if (checkpoint.Method != settings.Monitor.Method || checkpoint.TimeZone != settings.TimeZone.Id)
+        if (!checkpoint.Settings.IsSameAs(AnalysisSettings.Of(settings)))
         {
-            loaded.Run = new MonitorRun(pack, options, loaded.Run.Save());
+            loaded.Run = new MonitorRun(pack, settings, loaded.Run.Save());
             database.Write(loaded.Checkpoint);
         }
 
@@ -72,7 +66,7 @@ internal sealed class DurableMonitor
     }
 
     /// <summary>A copy to try something on. Throws if the monitor could not go on with that pack.</summary>
-    public MonitorRun CopyWith(SitePack pack) => new(pack, Options, Run.Save());
+    public MonitorRun CopyWith(SitePack pack) => new(pack, Settings, Run.Save());
 
     public EventLedger Ledger(Sql sql) => new(sql, Pack, Run.NextHour);
 
@@ -91,6 +85,11 @@ internal sealed class DurableMonitor
                 Checkpoint(sql);
                 sql.KeepCheckpointAsRestorePoint(hour);
                 sql.PruneRestorePoints(hour);
+            }
+
+            if (Run.ReviewToRun is not null)
+            {
+                break;
             }
         }
 
@@ -113,8 +112,7 @@ internal sealed class DurableMonitor
         Checkpoint(sql);
     }
 
-    public void Checkpoint(Sql sql) =>
-        sql.WriteCheckpoint(new Checkpoint(Run.Save(), Settings.Monitor.Method, Settings.TimeZone.Id));
+    public void Checkpoint(Sql sql) => sql.WriteCheckpoint(new Checkpoint(Run.Save(), AnalysisSettings.Of(Settings)));
 
     /// <summary>A verdict can be older than the monitor's event, as when a restored gateway notices the same leak again.</summary>
     private List<MonitorEvent> DismissLeaksKnownToBeFalse(Sql sql, List<MonitorEvent> events)
@@ -135,7 +133,4 @@ internal sealed class DurableMonitor
         Checkpoint(sql);
         return Ledger(sql).Publish(Run.TakeEvents());
     }
-
-    private static MonitorOptions OptionsOf(SiteSettings settings) =>
-        new() { Method = settings.Monitor.Method, TimeZone = settings.TimeZone };
 }

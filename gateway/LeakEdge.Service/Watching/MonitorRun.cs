@@ -1,6 +1,8 @@
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Reviewing;
+using LeakEdge.Service.Settings;
 using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Watching;
@@ -11,22 +13,31 @@ internal sealed class MonitorRun
     private static readonly TimeSpan LongestGapFed = TimeSpan.FromDays(90);
 
     private readonly Dictionary<string, MonitorEvent> _changed = [];
+    private readonly SiteMonitor _monitor;
 
     /// <param name="saved">Null to begin with nothing learned.</param>
-    public MonitorRun(SitePack pack, MonitorOptions options, byte[]? saved)
+    /// <param name="earlier">Takes the place of the site's present settings.</param>
+    public MonitorRun(SitePack pack, SiteSettings site, byte[]? saved, AnalysisSettings? earlier = null)
     {
+        AnalysisSettings settings = earlier ?? AnalysisSettings.Of(site);
+        var (options, reviews) = (settings.MonitorOptions(site.TimeZone), settings.ReviewOptions());
         Pack = pack;
-        Monitor = saved is null ? new LeakMonitor(pack, options) : LeakMonitor.Load(saved, pack, options);
+        _monitor = saved is null
+            ? new SiteMonitor(pack, options, reviews)
+            : SiteMonitor.Load(saved, pack, options, reviews);
         IdsAtStart = Events.Select(known => known.Id).ToHashSet();
     }
 
     public SitePack Pack { get; }
 
-    public LeakMonitor Monitor { get; }
+    public LeakMonitor Monitor => _monitor.Monitor;
+
+    /// <summary>Seconds of work that the next step would do, and that is better done outside any lock or transaction.</summary>
+    public Review? ReviewToRun => _monitor.PendingReview is { HasRun: false } review ? review : null;
 
     public IReadOnlySet<string> IdsAtStart { get; }
 
-    public IReadOnlyList<MonitorEvent> Events => Monitor.Events;
+    public IReadOnlyList<MonitorEvent> Events => _monitor.Events;
 
     /// <summary>Before the first hour, a time that precedes every reading.</summary>
     public DateTimeOffset NextHour => Monitor.LastHour?.AddHours(1) ?? DateTimeOffset.UnixEpoch;
@@ -45,23 +56,23 @@ internal sealed class MonitorRun
             : (hour, values);
     }
 
-    public byte[] Save() => Monitor.Save();
+    public byte[] Save() => _monitor.Save();
 
     /// <summary>Returns whether any event has news.</summary>
     public bool Step(DateTimeOffset hour, Dictionary<string, double> values)
     {
         double[] ordered = [.. Pack.Sensors.Select(sensor => values.GetValueOrDefault(sensor.Id, double.NaN))];
-        return Note(Monitor.Step(hour, ordered));
+        return Note(_monitor.Step(hour, ordered));
     }
 
     public void Apply(Order order) =>
         Note(
             order switch
             {
-                MarkOrder mark => Monitor.Mark(mark.EventId, mark.Verdict),
-                ChangeOrder change => Monitor.DeclareChange(change.At, change.Note),
-                ExcludeOrder exclude => Monitor.Exclude(exclude.From, exclude.To),
-                RelearnOrder relearn => Monitor.Relearn(relearn.From),
+                MarkOrder mark => _monitor.Mark(mark.EventId, mark.Verdict),
+                ChangeOrder change => _monitor.DeclareChange(change.At, change.Note),
+                ExcludeOrder exclude => _monitor.Exclude(exclude.From, exclude.To),
+                RelearnOrder relearn => _monitor.Relearn(relearn.From),
                 _ => throw new ArgumentOutOfRangeException(nameof(order)),
             }
         );

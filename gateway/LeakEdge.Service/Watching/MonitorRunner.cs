@@ -1,6 +1,7 @@
 using LeakEdge.Analysis.Events;
 using LeakEdge.Analysis.Monitoring;
 using LeakEdge.Analysis.Pack;
+using LeakEdge.Analysis.Reviewing;
 using LeakEdge.Input;
 using LeakEdge.Service.Health;
 using LeakEdge.Service.Sites;
@@ -21,6 +22,7 @@ internal sealed class MonitorRunner(Site site)
     private static readonly TimeSpan AlarmInterval = TimeSpan.FromHours(12);
 
     private readonly Lock _lock = new();
+    private readonly Lock _reviewLock = new();
     private readonly HourGate _gate = new(
         site.Settings.Monitor,
         site.Database.Read(sql => sql.State<Deadline[]>(DeadlinesState)) ?? []
@@ -40,6 +42,7 @@ internal sealed class MonitorRunner(Site site)
     /// <param name="listened">See <see cref="Clock.ListeningTime"/>.</param>
     public bool Advance(DateTimeOffset now, TimeSpan listened)
     {
+        RunReview();
         lock (_lock)
         {
             var (orders, request) = site.Database.Read(sql => (sql.PendingOrders(), ReanalysisRequest.Read(sql)));
@@ -134,6 +137,28 @@ internal sealed class MonitorRunner(Site site)
         problem is InputException or IOException or UnauthorizedAccessException
             ? problem.Message
             : $"{problem.GetType().Name}: {problem.Message}";
+
+    /// <summary>Outside the lock, which loggers' calls also need.</summary>
+    private void RunReview()
+    {
+        lock (_reviewLock)
+        {
+            Review? review;
+            lock (_lock)
+            {
+                review = _reanalysis is null ? _monitor?.Run.ReviewToRun : _reanalysis.ReviewToRun;
+            }
+
+            try
+            {
+                review?.Run();
+            }
+            catch (Exception problem) when (problem is not OutOfMemoryException)
+            {
+                // The next step tries it again, and its failure is reported like any other of the monitor.
+            }
+        }
+    }
 
     private DurableMonitor Loaded()
     {

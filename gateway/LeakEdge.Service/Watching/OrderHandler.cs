@@ -50,8 +50,8 @@ internal sealed class OrderHandler(Sql sql, DurableMonitor durable, long number,
         return [.. reported, .. ledger.Publish(Run.TakeEvents())];
     }
 
-    private LeakEvent LeakOf(CrewOrder order) =>
-        sql.Event(order.EventId)?.Event as LeakEvent
+    private SoughtLeak LeakOf(CrewOrder order) =>
+        SoughtLeak.Of(sql.Event(order.EventId)?.Event)
         ?? throw new InputException($"there is no leak with the id {order.EventId}");
 
     private void Place(Order order, DateTimeOffset time, string why)
@@ -111,7 +111,7 @@ internal sealed class OrderHandler(Sql sql, DurableMonitor durable, long number,
 
     private void TakeBack(TakeBackOrder order)
     {
-        LeakEvent leak = LeakOf(order);
+        SoughtLeak leak = LeakOf(order);
         if (sql.CrewReports(leak.Id) is not [.., var (lastOrder, last)])
         {
             throw new InputException($"{leak.Id} has no verdict or search to take back");

@@ -1,4 +1,5 @@
 using LeakEdge.Analysis.Events;
+using LeakEdge.Analysis.Reviewing;
 using LeakEdge.Input;
 using LeakEdge.Service.Publishing;
 using LeakEdge.Service.Storage;
@@ -26,7 +27,7 @@ internal sealed class Reanalysis
     public Reanalysis(Sql sql, DurableMonitor present, ReanalysisRequest request, ReanalysisPlan plan)
     {
         (_present, _plan, _next, _until) = (present, plan, plan.FirstHour, present.Run.NextHour);
-        _run = new MonitorRun(present.Pack, present.Options, plan.Saved);
+        _run = new MonitorRun(present.Pack, present.Settings, plan.Saved);
         _revision = new Revision(plan.FirstHour, request.ChangedFrom, _run.IdsAtStart, request.Why);
         _orders = new(sql.TimelineFrom(plan.Saved is null ? DateTimeOffset.UnixEpoch : plan.FirstHour));
         sql.DropRestorePointsFrom(plan.Saved is null ? DateTimeOffset.UnixEpoch : plan.FirstHour);
@@ -36,17 +37,20 @@ internal sealed class Reanalysis
 
     public double ShareDone => (_next - _plan.FirstHour).TotalHours / Math.Max(1, HourCount);
 
+    public Review? ReviewToRun => _run.ReviewToRun;
+
     public bool HasCaughtUp => _next >= _until;
 
     /// <summary>Feeds at most <paramref name="limit"/> hours.</summary>
     public void Continue(Sql sql, int limit)
     {
         long[] keys = _run.SensorKeys(sql);
-        for (; !HasCaughtUp && limit > 0; limit--, _next = _run.NextHour)
+        while (!HasCaughtUp && limit-- > 0)
         {
             var (hour, values) = MonitorRun.ReadHour(sql, _next, _until);
             ApplyOrdersBefore(sql, hour);
             bool hasNews = _run.Step(hour, values);
+            _next = _run.NextHour;
             if (hasNews)
             {
                 ApplyVerdicts(sql);
@@ -59,6 +63,11 @@ internal sealed class Reanalysis
             if (hour >= _revision.ChangedFrom && RestorePoints.IsWanted(hour, _until))
             {
                 sql.AddRestorePoint(hour, _run.Save());
+            }
+
+            if (ReviewToRun is not null)
+            {
+                break;
             }
         }
     }

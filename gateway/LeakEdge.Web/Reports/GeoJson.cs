@@ -26,8 +26,12 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
     public void Write(Stream stream, IEnumerable<MonitorEvent> events, bool hasHistory = true)
     {
         LeakEvent[] leaks = [.. events.OfType<LeakEvent>().Where(leak => leak.Status != LeakStatus.Dismissed)];
+        IEnumerable<OldLeakEvent> oldLeaks = events
+            .OfType<OldLeakEvent>()
+            .Where(leak => leak.Status != LeakStatus.Dismissed);
         IEnumerable<object> features = Links()
-            .Concat(leaks.SelectMany(SearchArea))
+            .Concat(leaks.SelectMany(leak => SearchArea("search-area", leak.Id, leak.Status, leak.Latest)))
+            .Concat(oldLeaks.SelectMany(leak => SearchArea("survey-area", leak.Id, leak.Status, leak.Latest)))
             .Concat(Sources())
             .Concat(Hydrants())
             .Concat(Sensors())
@@ -91,21 +95,21 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
                 )
             );
 
-    private IEnumerable<object> SearchArea(LeakEvent leak) =>
-        from pipe in leak.Latest.SearchArea.Index()
+    private IEnumerable<object> SearchArea(string layer, string leak, LeakStatus status, LeakLocation location) =>
+        from pipe in location.SearchArea.Index()
         from link in Find(pipe.Item)
         select Line(
             link,
             new
             {
-                Layer = "search-area",
+                Layer = layer,
                 Name = pipe.Item,
                 Street = NetworkView.StreetOf(Network.Links[link]),
                 LengthM = Math.Round(Network.Links[link].Length, 1),
-                Leak = leak.Id,
-                leak.Status,
+                Leak = leak,
+                Status = status,
                 Rank = pipe.Index + 1,
-                leak.Latest.Candidates.FirstOrDefault(candidate => candidate.Pipe == pipe.Item)?.Probability,
+                location.Candidates.FirstOrDefault(candidate => candidate.Pipe == pipe.Item)?.Probability,
             }
         );
 

@@ -99,6 +99,8 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
         Event(id).Event as LeakEvent
         ?? throw new RefusalException(StatusCodes.Status409Conflict, $"The event {UserText.Quote(id)} is not a leak.");
 
+    private string IdOfAnyLeak(string id) => Event(id).Event is OldLeakEvent ? id : Leak(id).Id;
+
     private EventEntry Acknowledge(string id)
     {
         site.Jobs.Acknowledge(Event(id).Event.Id);
@@ -112,19 +114,19 @@ internal sealed class Routes(ILiveSite site, Login login, PageOptions options)
             throw new RefusalException(StatusCodes.Status400BadRequest, "The verdict must be found or false.");
         }
 
-        site.Jobs.Mark(Leak(id).Id, request);
+        site.Jobs.Mark(IdOfAnyLeak(id), request);
         return Event(id);
     }
 
     private EventEntry ReportSearch(string id, SearchRequest request)
     {
-        site.Jobs.ReportSearch(Leak(id).Id, request);
+        site.Jobs.ReportSearch(IdOfAnyLeak(id), request);
         return Event(id);
     }
 
     private EventEntry TakeBack(string id)
     {
-        site.Jobs.TakeBack(Leak(id).Id);
+        site.Jobs.TakeBack(IdOfAnyLeak(id));
         return Event(id);
     }
 

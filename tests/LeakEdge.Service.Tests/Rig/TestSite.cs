@@ -29,6 +29,11 @@ internal sealed class TestSite : IDisposable, ILogger
     {
         _adjust = adjust ?? (surroundings => surroundings);
         Folder = new SiteFolder(_scratch.PathOf(name));
+
+        // A review takes seconds, so only the tests that ask for one have it.
+        settings = settings.Contains("mend_model")
+            ? settings
+            : $"monitor.mend_model = false\nmonitor.survey_old_leaks = false\n{settings}";
         Site.Create(Folder, pack ?? District.Pack, $"site.name = \"{name}\"\n{settings}");
         Start();
     }

@@ -156,6 +156,14 @@ interface Leak extends EventBase {
   nearby_probability?: number | null;
   waiting?: string | null;
   crew_reports?: CrewReport[];
+
+  /** Only on an old leak, which the page shows in this form: the chance that there is one. */
+  probability?: number;
+}
+
+interface OldLeak extends EventBase, Pick<Leak, "status" | "pipe" | "flow_lps" | "search_length_m" | "latest" | "verdict"> {
+  kind: "old-leak";
+  probability: number;
 }
 
 interface SensorEvent extends EventBase {
@@ -164,13 +172,13 @@ interface SensorEvent extends EventBase {
 }
 
 interface Operation extends EventBase {
-  kind: "operation";
+  kind: "operation" | "shut-valve";
 }
 
 type SiteEvent = Leak | SensorEvent | Operation;
 
 interface EventEntry {
-  event: SiteEvent;
+  event: SiteEvent | OldLeak;
   acknowledged_at: Time | null;
 }
 

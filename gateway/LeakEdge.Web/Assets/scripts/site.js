@@ -16,7 +16,7 @@ export class Site {
     this.plan = plan?.json.has_model ? plan : null;
     this.hasModel = plan?.json.has_model ?? true;
     this.clock = clock;
-    this.events = entries.map((entry) => entry.event);
+    this.events = entries.map(({ event }) => (event.kind === "old-leak" ? asLeak(event) : event));
     this.leaks = /** @type {Leak[]} */ (this.events.filter((event) => event.kind === "leak"));
 
     /** The newest call for a crew first. Acknowledging changes nothing here, or a second tap would land on another leak. */
@@ -73,9 +73,19 @@ export class Site {
   }
 }
 
+/** @param {OldLeak} old @returns {Leak} */
+function asLeak(old) {
+  return { ...old, kind: "leak", located_at: null, water_lost_m3: 0, growing: false, reasons: { sensors: [], inflow_rise_lps: null, runner_up: "", runner_up_probability: 0 } };
+}
+
+/** Whether it was running before the readings began, so that its start and loss are not known. @param {Leak} leak */
+export function isOld(leak) {
+  return leak.probability !== undefined;
+}
+
 /** @param {Leak} leak */
 function urgency(leak) {
-  return leak.verdict ? 0 : leak.status === "located" ? 2 : 1;
+  return leak.verdict ? 0 : leak.status === "located" ? 3 : isOld(leak) ? 1 : 2;
 }
 
 /** @param {LoggerState} logger @returns {Condition} */
@@ -96,7 +106,7 @@ export function leakCondition(leak) {
     : leak.status === "repaired" ? { tone: "good", label: "Stopped" }
     : leak.verdict === "found" ? { tone: "caution", label: "Found" }
     : leak.status === "located" ? { tone: "leak", label: "Located" }
-    : { tone: "caution", label: "Suspected" };
+    : { tone: "caution", label: isOld(leak) ? "Old leak" : "Suspected" };
 }
 
 /** Whether the monitor has ever been sure enough of the place to name it. @param {Leak} leak */

@@ -6,7 +6,7 @@ import { badge, element, iconButton, oncePerFrame, show } from "../dom.js";
 import { flow } from "../format.js";
 import { askInDialog, periodFields } from "../forms.js";
 import { screenPalette } from "../palette.js";
-import { Site, linkTo } from "../site.js";
+import { Site, isOld, linkTo } from "../site.js";
 import { Wanted, read, request } from "../source.js";
 import { eventName } from "./events-view.js";
 
@@ -229,7 +229,7 @@ function withDays(hourly, clock) {
 function markersOf(site, sensor) {
   const palette = screenPalette();
   return site.events
-    .filter((event) => site.status.source !== "locate" && (event.kind === "leak" ? event.status !== "dismissed" : !("sensor" in event) || event.sensor === sensor))
+    .filter((event) => site.status.source !== "locate" && (event.kind === "leak" ? event.status !== "dismissed" && !isOld(event) : !("sensor" in event) || event.sensor === sensor))
     .map((event) => ({
       from: Date.parse(event.started_at),
       to: Date.parse(event.ended_at ?? site.status.now),

@@ -2,8 +2,8 @@
 // The first thing on the screen: is there a leak, and where to walk. It never says "no leak" while the monitor cannot see.
 import { HOUR } from "../clock.js";
 import { element, icon } from "../dom.js";
-import { counted, distance, flow, number, sentence } from "../format.js";
-import { Site, isPlaced, leakCondition } from "../site.js";
+import { chance, counted, distance, flow, number, sentence } from "../format.js";
+import { Site, isOld, isPlaced, leakCondition } from "../site.js";
 
 /** @param {Site} site @param {Leak} leak */
 export function leakWords(site, leak) {
@@ -17,6 +17,7 @@ export function leakWords(site, leak) {
     : leak.status === "dismissed" ? [leakCondition(leak).label, leak.summary]
     : leak.ended_at ? ["Leak has stopped", `${size}, until ${site.when(leak.ended_at)}.`]
     : leak.verdict === "found" ? ["Found, awaiting repair", `${size}. It closes by itself once the readings show the repair.`]
+    : isOld(leak) ? ["Old leak: worth a survey", `${size}, with a chance of ${chance(leak.probability ?? 0)}. It is older than the readings; survey ${distance(latest.search_length_m)} of main.`]
     : leak.status === "located" ? [leak.crew_reports?.length ? "Leak: search here next" : "Leak: send a crew", search]
     : ["Possible leak: no crew yet", `${size}. ${leak.waiting ? sentence(leak.waiting) : site.hasModel ? "The place narrows as more hours come in." : directions}`];
   return { kicker, place, detail };

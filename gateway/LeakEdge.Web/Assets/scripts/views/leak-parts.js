@@ -3,12 +3,12 @@
 import { element, fact, styled } from "../dom.js";
 import { chance, counted, distance, duration, flow, number, signed } from "../format.js";
 import { priceOfFlow } from "../losses/losses-view.js";
-import { Site, linkTo } from "../site.js";
+import { Site, isOld, linkTo } from "../site.js";
 
 /** @param {Site} site @param {Leak} leak */
 export function leakFacts(site, leak) {
   const { latest } = leak;
-  const hasHistory = site.status.source !== "locate";
+  const hasHistory = site.status.source !== "locate" && !isOld(leak);
   const lasted = duration(Date.parse(leak.ended_at ?? site.status.now) - Date.parse(leak.started_at));
   return element("dl", { class: "facts" },
     fact("Flow", flow(latest.flow_lps), [`${number(latest.flow_lps * 86.4)}\u00a0m³ a day`, !leak.ended_at && priceOfFlow(site, latest.flow_lps)].filter(Boolean).join(", ")),
@@ -51,6 +51,7 @@ export function leakReasons(site, leak) {
         element("td", { class: "meter" }, styled(element("i"), { width: `${Math.round((100 * Math.abs(moved.sigmas)) / largest)}%` })),
         element("td", { class: "numeric" }, `${number(Math.abs(moved.sigmas), 1)}×`))))),
     element("p", {},
+      isOld(leak) && leak.summary,
       rise !== null && `The inflow is ${flow(Math.abs(rise))} ${rise < 0 ? "below" : "above"} its usual profile. `,
       runnerUp && `The next best explanation, at ${chance(runnerUpChance)}, is ${runnerUp}. `,
       leak.located_at && leak.pipe && leak.pipe !== leak.latest.pipe

@@ -5,7 +5,7 @@ import { coverageLayer } from "../map/layers.js";
 import { NetworkMap } from "../map/map.js";
 import { sceneOf } from "../map/scene.js";
 import { screenPalette } from "../palette.js";
-import { Site, isPlaced, leakCondition, linkTo } from "../site.js";
+import { Site, isOld, isPlaced, leakCondition, linkTo } from "../site.js";
 import { Wanted, read } from "../source.js";
 import { leakHeadline, leakWords, siteHeadline } from "./headline.js";
 import { LeakActions } from "./leak-actions.js";
@@ -78,7 +78,7 @@ export class MapView {
 
   /** @param {Site} site @param {Leak | undefined} leak */
   adviceFor(site, leak) {
-    return leak && site.plan && !leak.ended_at && !leak.verdict && leak.latest.candidates.length > 0
+    return leak && site.plan && !isOld(leak) && !leak.ended_at && !leak.verdict && leak.latest.candidates.length > 0
       ? this.nextLogger.get(leak.id, `${site.plan.json.id} ${leak.latest.search_area}`, () => read(`events/${encodeURIComponent(leak.id)}/next-logger`))
       : null;
   }
