@@ -87,7 +87,7 @@ public sealed class LoggerUpkeepTests : IDisposable
                     StartedAt = District.Start,
                     DetectedAt = District.Start,
                     Sensor = Old.Id,
-                    Fault = Analysis.Events.SensorFaultMode.Jump,
+                    Fault = Analysis.Events.SensorFaultMode.Stuck,
                 }
             )
         );
@@ -97,6 +97,45 @@ public sealed class LoggerUpkeepTests : IDisposable
 
         Assert.Equal(MonitorPhase.Stale, SiteStatus.Read(_site.Site).State);
         Assert.Equal([Old.Id], SiteStatus.Read(_site.Site).Loggers[0].SensorsLeftOut);
+    }
+
+    [Fact]
+    public void A_replaced_transducer_is_no_fault_once_it_is_rezeroed_even_days_later()
+    {
+        const int Replaced = 17 * 24,
+            End = 21 * 24;
+        HourlyReadings readings = District.Hours(0, End);
+        for (int hour = Replaced; hour < End; hour++)
+        {
+            readings[hour][District.Pack.IndexOfSensor(Old.Id)] += 1.5;
+        }
+
+        _site.Enrol("pit", Old);
+        _site.Clock.AdvanceTo(readings.TimeOf(End));
+        new Importer(_site.Site, District.Sensors, new(), _site.Logged.Enqueue).Store(readings);
+        _site.Work();
+        Assert.Equal([Old.Id], _site.Gateway.Status().Loggers[0].SensorsCorrected);
+
+        _site.Gateway.Give(new Watching.RezeroOrder(Old.Id, readings.TimeOf(Replaced)));
+
+        Assert.DoesNotContain(_site.Events, told => told is Analysis.Events.SensorFaultEvent { EndedAt: null });
+        Assert.DoesNotContain(_site.Events, told => told is Analysis.Events.LeakEvent { EndedAt: null });
+        Assert.Throws<InputException>(() =>
+            _site.Gateway.Give(new Watching.RezeroOrder("no such sensor", District.Start))
+        );
+    }
+
+    [Fact]
+    public void The_sites_settings_reach_the_monitor()
+    {
+        SiteSettings site = SettingsFile.Parse(
+            "site.name = \"n\"\n[monitor]\nleast_crew_probability = 0.9\ncustomers = [\"J002\"]",
+            _site.Folder.Settings
+        );
+
+        var options = Watching.AnalysisSettings.Of(site).MonitorOptions(site.TimeZone);
+
+        Assert.Equal((0.9, "J002"), (options.LeastCrewProbability, Assert.Single(options.Customers)));
     }
 
     [Theory]

@@ -45,6 +45,14 @@ internal static class MoveCommand
                 DateTimeOffset time = SiteArgument.ParseTime(parsed.GetRequiredValue(at), "--at", site);
                 List<Sensor> places = site.FindSensors(parsed.GetRequiredValue(sensors));
                 int refiled = site.Move(id, places, time);
+
+                // Its transducers have other zeros than those that stood there before.
+                IEnumerable<Sensor> transducers = places.Where(sensor =>
+                    sensor.Kind is SensorKind.Pressure or SensorKind.Level
+                );
+                site.Database.Write(sql =>
+                    transducers.ToList().ForEach(sensor => sql.AddOrder(new RezeroOrder(sensor.Id, time), site.Now))
+                );
                 await MonitorProgress.WhileAsync(terminal, site, () =>
                     site.OrderAsync(new CatchUpOrder(StopsWaiting: false), cancellation)
                 );

@@ -192,6 +192,7 @@ internal static class StatusCommand
             logger.IsSilent ? "silent" : null,
             logger.GivesWrongKey ? "keeps giving a wrong key" : null,
             .. logger.SensorsLeftOut.Select(sensor => $"sensor {sensor} is left out"),
+            .. logger.SensorsCorrected.Select(sensor => $"the zero of sensor {sensor} has moved"),
             logger.MissingRecords > 0 ? $"{logger.MissingRecords} records missing since the restore" : null,
             logger.InAlarm ? "in alarm" : null,
             logger.HasLowBattery ? "low battery" : null,

@@ -74,13 +74,13 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
         if (upload.Alarm && !logger.Contact.InAlarm)
         {
             site.Log.Note($"logger {logger.Id} is in alarm");
-            runner.HearAlarm(clock.Now, listening.Total);
+            runner.DueHours.HearAlarm(clock.Now, listening.Total);
         }
 
         var reply = Reply.To(upload);
         reply.AcknowledgedSequence = filed.Stored == 0 ? 0 : upload.Records[filed.Stored - 1].Sequence;
         reply.ResendFromSequence = wanted;
-        reply.CallAgainMinutes = isDeferred || runner.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
+        reply.CallAgainMinutes = isDeferred || runner.DueHours.IsHurried(listening.Total) ? HurriedCallMinutes : 0;
         if (upload.Status is { } status)
         {
             reply.Settings =

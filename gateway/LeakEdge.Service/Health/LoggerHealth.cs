@@ -33,6 +33,9 @@ internal sealed record LoggerHealth(
     /// <summary>Those of its sensors that the monitor leaves out for wrong values.</summary>
     public IReadOnlyList<string> SensorsLeftOut { get; init; } = [];
 
+    /// <summary>Those whose zero has jumped or drifted, which the monitor corrects.</summary>
+    public IReadOnlyList<string> SensorsCorrected { get; init; } = [];
+
     public bool GivesWrongKey { get; init; }
 
     /// <summary>Records that were lost with an earlier gateway, and have not come again.</summary>
@@ -41,17 +44,23 @@ internal sealed record LoggerHealth(
     public static List<LoggerHealth> Read(Sql sql)
     {
         var alerts = sql.OpenAlerts().Select(alert => (alert.Kind, alert.Subject)).ToHashSet();
-        var leftOut = sql.Events(openOnly: true)
+        ILookup<bool, string> isCorrected = sql.Events(openOnly: true)
             .Select(stored => stored.Event)
             .OfType<SensorFaultEvent>()
-            .Select(fault => fault.Sensor)
-            .ToHashSet();
+            .ToLookup(fault => fault.Fault is SensorFaultMode.Jump or SensorFaultMode.Drift, fault => fault.Sensor);
         var missing = sql.ReadRecordGaps().ToDictionary(gap => gap.Logger, gap => gap.Missing);
         return sql.Loggers()
             .ConvertAll(logger =>
                 Of(logger, logger.Contact, alerts.Contains((AlertKind.LoggerSilent, logger.Id))) with
                 {
-                    SensorsLeftOut = [.. logger.Channels.Select(channel => channel.Sensor).Where(leftOut.Contains)],
+                    SensorsLeftOut =
+                    [
+                        .. logger.Channels.Select(channel => channel.Sensor).Intersect(isCorrected[false]),
+                    ],
+                    SensorsCorrected =
+                    [
+                        .. logger.Channels.Select(channel => channel.Sensor).Intersect(isCorrected[true]),
+                    ],
                     GivesWrongKey = alerts.Contains((AlertKind.KeyRefused, logger.Id)),
                     MissingRecords = missing.GetValueOrDefault(logger.Id),
                 }

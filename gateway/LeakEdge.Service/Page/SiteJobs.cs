@@ -33,6 +33,8 @@ internal sealed class SiteJobs(Gateway gateway) : ISiteJobs
 
     public void Declare(ChangeRequest change) => gateway.Give(new ChangeOrder(change.At, change.Note));
 
+    public void Rezero(RezeroRequest request) => gateway.Give(new RezeroOrder(request.Sensor, request.At));
+
     public void Exclude(Exclusion period) => gateway.Give(new ExcludeOrder(period.From, period.To));
 
     public IReadOnlyList<Exclusion> Exclusions() =>

@@ -60,6 +60,7 @@ internal static class EventMatching
             (LeakEvent one, LeakEvent other) => LeakCost(one, other, startDays) + cost,
             (OldLeakEvent one, OldLeakEvent other) => cost
                 + (one.SearchArea.Intersect(other.SearchArea).Any() ? 0 : WeakPairCost),
+            (CustomerEvent one, CustomerEvent other) => cost + (one.Pipe == other.Pipe ? 0 : WeakPairCost),
             (OperationEvent, _) => startDays <= SameOperationDays ? cost : null,
             _ => cost,
         };

@@ -34,12 +34,15 @@ internal static class LeakAdvice
         leak with
         {
             Status = leak.Status == LeakStatus.Suspected ? LeakStatus.Located : leak.Status,
+            StartedAt = leak.StartedAt > advised.LocatedAt ? advised.StartedAt : leak.StartedAt,
             DetectedAt = leak.DetectedAt > advised.LocatedAt ? advised.LocatedAt.Value : leak.DetectedAt,
             LocatedAt = advised.LocatedAt,
             Pipe = advised.Pipe,
             FlowLps = advised.FlowLps,
             SearchArea = advised.SearchArea,
             SearchLengthM = advised.SearchLengthM,
+            NearbyProbability = advised.NearbyProbability,
+            Waiting = null,
         };
 
     /// <param name="reports">Those that stand, oldest first.</param>

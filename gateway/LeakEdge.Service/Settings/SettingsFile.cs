@@ -124,6 +124,8 @@ internal static class SettingsFile
         new()
         {
             Method = keys.Choice("monitor.method", [.. LookupMethods.Names]) ?? defaults.Method,
+            LeastCrewProbability = keys.Number("monitor.least_crew_probability", 0, 1),
+            Customers = keys.Texts("monitor.customers") ?? defaults.Customers,
             MendsModel = keys.Flag("monitor.mend_model") ?? defaults.MendsModel,
             SurveysOldLeaks = keys.Flag("monitor.survey_old_leaks") ?? defaults.SurveysOldLeaks,
             LateWait = TimeSpan.FromHours(

@@ -51,6 +51,12 @@ internal sealed record MonitorSettings
 {
     public string Method { get; init; } = "auto";
 
+    /// <summary>Null for the monitor's own.</summary>
+    public double? LeastCrewProbability { get; init; }
+
+    /// <summary>The junctions of known large customers.</summary>
+    public IReadOnlyList<string> Customers { get; init; } = [];
+
     public bool MendsModel { get; init; } = true;
 
     public bool SurveysOldLeaks { get; init; } = true;

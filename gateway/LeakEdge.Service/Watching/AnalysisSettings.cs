@@ -16,16 +16,28 @@ internal sealed record AnalysisSettings(string Method, string TimeZone)
 
     public bool SurveysOldLeaks { get; init; }
 
+    public double? LeastCrewProbability { get; init; }
+
+    public IReadOnlyList<string> Customers { get; init; } = [];
+
     public static AnalysisSettings Of(SiteSettings site) =>
         new(site.Monitor.Method, site.TimeZone.Id)
         {
             MendsModel = site.Monitor.MendsModel,
             SurveysOldLeaks = site.Monitor.SurveysOldLeaks,
+            LeastCrewProbability = site.Monitor.LeastCrewProbability,
+            Customers = site.Monitor.Customers,
         };
 
     /// <param name="siteZone">Stands in for a zone that has no name in the database of zones, such as a fixed offset.</param>
     public MonitorOptions MonitorOptions(DateTimeZone siteZone) =>
-        new() { Method = Method, TimeZone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(TimeZone) ?? siteZone };
+        new()
+        {
+            Method = Method,
+            LeastCrewProbability = LeastCrewProbability,
+            Customers = Customers,
+            TimeZone = DateTimeZoneProviders.Tzdb.GetZoneOrNull(TimeZone) ?? siteZone,
+        };
 
     public ReviewOptions ReviewOptions() => new() { MendsModel = MendsModel, SurveysOldLeaks = SurveysOldLeaks };
 

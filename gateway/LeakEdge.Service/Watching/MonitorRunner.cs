@@ -13,27 +13,20 @@ namespace LeakEdge.Service.Watching;
 internal sealed class MonitorRunner(Site site)
 {
     private const int HoursPerTransaction = 24;
-    private const string DeadlinesState = "deadlines";
     private const string FirstHourState = ReanalysisPlan.FirstHourState;
 
     private static readonly TimeSpan RetryInterval = TimeSpan.FromMinutes(1);
 
-    /// <summary>Hours brought forward lack the loggers that did not call, so a logger that keeps alarming must not do it all day.</summary>
-    private static readonly TimeSpan AlarmInterval = TimeSpan.FromHours(12);
-
     private readonly Lock _lock = new();
     private readonly Lock _reviewLock = new();
-    private readonly HourGate _gate = new(
-        site.Settings.Monitor,
-        site.Database.Read(sql => sql.State<Deadline[]>(DeadlinesState)) ?? []
-    );
     private readonly ReanalysisBudget _budget = new();
     private DurableMonitor? _monitor;
     private Reanalysis? _reanalysis;
     private long _importServed;
     private string? _problem;
     private long _failedAt;
-    private (DateTimeOffset Until, TimeSpan HeardAt)? _alarm;
+
+    public DueHours DueHours { get; } = new(site);
 
     /// <summary>Null while the file is damaged.</summary>
     public SitePack? Pack { get; private set; }
@@ -87,27 +80,6 @@ internal sealed class MonitorRunner(Site site)
                 });
                 return false;
             }
-        }
-    }
-
-    /// <summary>A logger has raised its alarm: the hours up to the end of the current one wait only a short while.</summary>
-    public void HearAlarm(DateTimeOffset now, TimeSpan listened)
-    {
-        lock (_lock)
-        {
-            if (_alarm is not { } last || listened - last.HeardAt >= AlarmInterval)
-            {
-                _alarm = (HourTables.HourOf(now).AddHours(1), listened);
-            }
-        }
-    }
-
-    /// <summary>Whether loggers should call each hour, as for a while after an alarm, so that the next hours are both prompt and whole.</summary>
-    public bool IsHurried(TimeSpan listened)
-    {
-        lock (_lock)
-        {
-            return listened - _alarm?.HeardAt < AlarmInterval / 2;
         }
     }
 
@@ -233,20 +205,20 @@ internal sealed class MonitorRunner(Site site)
                 sql.State<DateTimeOffset?>(FirstHourState),
                 sql.ReportedUntil(),
                 MonitorStatus.Read(sql),
-                sql.State<Deadline[]>(DeadlinesState) ?? []
+                sql.State<Deadline[]>(DueHours.DeadlinesState) ?? []
             )
         );
 
         DateTimeOffset? next = monitor.Monitor.LastHour?.AddHours(1) ?? oldest;
         DateTimeOffset? until = next is null
             ? null
-            : Release(monitor, next.Value, first, reported, now, listened, stopsWaiting);
+            : DueHours.Release(monitor.Pack, next.Value, first, reported, now, listened, stopsWaiting);
         if (
             until > next
             || _problem is not null
             || status.Problem is not null
-            || !_gate.Deadlines.SequenceEqual(deadlines)
-            || !_gate.WaitingFor.SequenceEqual(status.WaitingFor)
+            || !DueHours.Gate.Deadlines.SequenceEqual(deadlines)
+            || !DueHours.Gate.WaitingFor.SequenceEqual(status.WaitingFor)
         )
         {
             List<MonitorEvent> news = [];
@@ -258,45 +230,13 @@ internal sealed class MonitorRunner(Site site)
                     sql.SetState(FirstHourState, first ?? next);
                 }
 
-                sql.SetState(DeadlinesState, _gate.Deadlines);
+                sql.SetState(DueHours.DeadlinesState, DueHours.Gate.Deadlines);
                 SaveStatus(sql, monitor.Monitor, now);
             });
             Tell(news);
         }
 
         return until > monitor.Monitor.LastHour?.AddHours(1);
-    }
-
-    private DateTimeOffset Release(
-        DurableMonitor monitor,
-        DateTimeOffset next,
-        DateTimeOffset? first,
-        Dictionary<string, DateTimeOffset> reported,
-        DateTimeOffset now,
-        TimeSpan listened,
-        bool stopsWaiting
-    )
-    {
-        // A sensor that has never reported is awaited at the beginning, and then given up like any other.
-        var ofPack = monitor.Pack.Sensors.ToDictionary(
-            sensor => sensor.Id,
-            sensor => reported.GetValueOrDefault(sensor.Id, first ?? next)
-        );
-        DateTimeOffset Ask() =>
-            _gate.Release(next, ofPack, HourTables.HourOf(now), listened, hasBegun: first is not null);
-
-        // The first call sets the deadline of hours that are new, which may then be cut.
-        Ask();
-        if (stopsWaiting)
-        {
-            _gate.BringForward(DateTimeOffset.MaxValue, TimeSpan.Zero);
-        }
-        else if (_alarm is { } alarm)
-        {
-            _gate.BringForward(alarm.Until, listened + site.Settings.Monitor.AlarmWait);
-        }
-
-        return Ask();
     }
 
     private void Obey(long number, Order order, DateTimeOffset now, TimeSpan listened)
@@ -388,7 +328,7 @@ internal sealed class MonitorRunner(Site site)
             monitor.LastHour,
             monitor.IsWatching,
             monitor.LearningProgress,
-            _gate.WaitingFor,
+            DueHours.Gate.WaitingFor,
             Problem: null
         ).Save(sql);
         sql.SetAlert(AlertKind.MonitorStopped, "", summary: null, now);

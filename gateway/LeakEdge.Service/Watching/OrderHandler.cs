@@ -39,6 +39,9 @@ internal sealed class OrderHandler(Sql sql, DurableMonitor durable, long number,
             case ExcludeOrder exclude:
                 Place(exclude, exclude.From, "the operator excluded that period");
                 break;
+            case RezeroOrder rezero:
+                Place(rezero, rezero.At, $"the transducer of {rezero.Sensor} was replaced at that time");
+                break;
             default:
                 ApplyNow(order);
                 break;

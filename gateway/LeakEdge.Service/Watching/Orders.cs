@@ -13,6 +13,7 @@ namespace LeakEdge.Service.Watching;
 [JsonDerivedType(typeof(TakeBackOrder), "take-back")]
 [JsonDerivedType(typeof(ChangeOrder), "change")]
 [JsonDerivedType(typeof(ExcludeOrder), "exclude")]
+[JsonDerivedType(typeof(RezeroOrder), "rezero")]
 [JsonDerivedType(typeof(RelearnOrder), "relearn")]
 [JsonDerivedType(typeof(SwapPackOrder), "swap-pack")]
 [JsonDerivedType(typeof(CatchUpOrder), "catch-up")]
@@ -57,6 +58,9 @@ internal sealed record TakeBackOrder(string EventId) : CrewOrder(EventId);
 internal sealed record ChangeOrder(DateTimeOffset At, string Note) : Order;
 
 internal sealed record ExcludeOrder(DateTimeOffset From, DateTimeOffset To) : Order;
+
+/// <summary>The sensor's transducer was replaced by one with another zero.</summary>
+internal sealed record RezeroOrder(string Sensor, DateTimeOffset At) : Order;
 
 internal sealed record RelearnOrder(DateTimeOffset From) : Order;
 

@@ -38,6 +38,8 @@ internal sealed record SearchRequest : CrewRequest
 
 internal sealed record ChangeRequest(DateTimeOffset At, string Note);
 
+internal sealed record RezeroRequest(string Sensor, DateTimeOffset At);
+
 internal sealed record Exclusion(DateTimeOffset From, DateTimeOffset To);
 
 internal sealed record ExclusionList(IReadOnlyList<Exclusion> Exclusions);
@@ -80,6 +82,8 @@ internal interface ISiteJobs
     void TakeBack(string id);
 
     void Declare(ChangeRequest change);
+
+    void Rezero(RezeroRequest request);
 
     void Exclude(Exclusion period);
 

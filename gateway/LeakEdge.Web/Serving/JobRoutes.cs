@@ -26,6 +26,7 @@ internal sealed class JobRoutes(ISiteJobs jobs, Login login)
     public void AddTo(RouteGroupBuilder api)
     {
         api.MapPost("/changes", Declare).Named("declareChange", "Declares a lasting change that was made on purpose");
+        api.MapPost("/rezeros", Rezero).Named("rezeroSensor", "Says that a sensor's transducer was replaced");
         api.MapGet("/exclusions", () => new ExclusionList(jobs.Exclusions()))
             .Named("listExclusions", "The periods that are excluded");
         api.MapPost("/exclusions", Exclude)
@@ -55,6 +56,12 @@ internal sealed class JobRoutes(ISiteJobs jobs, Login login)
     private NoContent Declare(ChangeRequest change)
     {
         jobs.Declare(new ChangeRequest(Checked(change.At), change.Note ?? ""));
+        return TypedResults.NoContent();
+    }
+
+    private NoContent Rezero(RezeroRequest request)
+    {
+        jobs.Rezero(new RezeroRequest(request.Sensor ?? "", Checked(request.At)));
         return TypedResults.NoContent();
     }
 

@@ -71,7 +71,7 @@ internal sealed class Metrics
         );
         Add(
             "faulty_sensors",
-            "Sensors that are left out for wrong values.",
+            "Sensors that are corrected or left out for wrong values.",
             open.Count(entry => entry.Event is SensorFaultEvent)
         );
         Add(

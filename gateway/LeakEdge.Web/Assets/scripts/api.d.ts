@@ -169,10 +169,11 @@ interface OldLeak extends EventBase, Pick<Leak, "status" | "pipe" | "flow_lps" |
 interface SensorEvent extends EventBase {
   kind: "sensor-fault" | "sensor-silent";
   sensor: string;
+  fault?: "jump" | "drift" | "stuck" | "erratic";
 }
 
 interface Operation extends EventBase {
-  kind: "operation" | "shut-valve";
+  kind: "operation" | "shut-valve" | "customer";
 }
 
 type SiteEvent = Leak | SensorEvent | Operation;

@@ -49,11 +49,16 @@ export class Site {
     return this.events.some((event) => event.kind === kind && !event.ended_at && event.sensor === sensor);
   }
 
+  /** The monitor corrects a zero that has jumped or drifted, and does without a sensor with any other fault. @param {string} sensor */
+  isLeftOut(sensor) {
+    return this.events.some((event) => event.kind === "sensor-fault" && !event.ended_at && event.sensor === sensor && event.fault !== "jump" && event.fault !== "drift");
+  }
+
   /** @param {string} sensor @returns {Condition} */
   sensorCondition(sensor) {
     const logger = this.loggerOf(sensor);
     const condition = logger && loggerCondition({ ...logger, sensors_left_out: [] });
-    return this.hasOpen("sensor-fault", sensor) ? { tone: "caution", label: "Left out" }
+    return this.hasOpen("sensor-fault", sensor) ? { tone: "caution", label: this.isLeftOut(sensor) ? "Left out" : "Corrected" }
       : this.hasOpen("sensor-silent", sensor) ? { tone: "quiet", label: "Silent" }
       : condition && condition.tone !== "good" ? condition
       : this.status.sensors.find((reading) => reading.id === sensor)?.measured == null ? { tone: "quiet", label: "No reading" }
@@ -61,7 +66,7 @@ export class Site {
   }
 
   get reportingCount() {
-    return this.status.sensors.filter((sensor) => sensor.measured !== null && !this.hasOpen("sensor-fault", sensor.id)).length;
+    return this.status.sensors.filter((sensor) => sensor.measured !== null && !this.isLeftOut(sensor.id)).length;
   }
 
   /** What someone should see to, leaks apart. */

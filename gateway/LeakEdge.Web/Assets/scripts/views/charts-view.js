@@ -234,6 +234,6 @@ function markersOf(site, sensor) {
       from: Date.parse(event.started_at),
       to: Date.parse(event.ended_at ?? site.status.now),
       text: event.kind === "leak" ? `Leak ${flow(event.latest.flow_lps)}` : eventName(event),
-      colour: event.kind === "leak" ? palette.leak : event.kind === "operation" ? palette.muted : palette.caution,
+      colour: event.kind === "leak" ? palette.leak : "sensor" in event ? palette.caution : palette.muted,
     }));
 }

@@ -42,7 +42,7 @@ export class EventsView {
 
 /** @param {SiteEvent} event */
 export function eventName(event) {
-  return { leak: "Leak", "sensor-fault": "Sensor fault", "sensor-silent": "Silent sensor", operation: "Operation", "shut-valve": "Shut valve" }[event.kind] ?? "Event";
+  return { leak: "Leak", "sensor-fault": "Sensor fault", "sensor-silent": "Silent sensor", operation: "Operation", "shut-valve": "Shut valve", customer: "Large customer" }[event.kind] ?? "Event";
 }
 
 /** @param {CrewScore} score */

@@ -34,6 +34,7 @@ export class JobsView {
       jobCard("Upload readings", `An export from another system, or a logger’s walk-by dump, of up to ${MOST_UPLOAD_MB} MB. Late readings are analysed too.`, this.uploadForm()),
       jobCard("Declare a change", "A lasting change made on purpose, such as a new valve setting. It is learned, and sends no crew.", this.changeForm(site)),
       jobCard("Exclude a period", ["A flushing or a fire is then neither learned from nor searched. You can also ", element("a", { href: linkTo("charts") }, "drag on a chart"), "."], this.exclusionForm(site)),
+      jobCard("Replace a transducer", "The new one has another zero, which is then learned and not taken for a fault.", this.rezeroForm(site)),
       jobCard("Download CSV", "All that the gateway has stored.", exportForm(site)),
       jobCard("Enrol or replace a logger", "You get the lines to enter at its console. Its key is shown only this once.", noLogin || this.enrolForm(site)),
       jobCard("Back up the site", "One file from which a replacement gateway needs no visit to the pits. It holds the keys: keep it safe.", noLogin || backupForm(site))));
@@ -60,6 +61,16 @@ export class JobsView {
       await request("POST", "changes", { note: note.value, at: clock.fromField(at.value) });
       note.value = "";
       return this.done("The change is declared.");
+    });
+  }
+
+  /** @param {Site} site */
+  rezeroForm({ clock, status }) {
+    const sensor = element("select", { required: true }, element("option", { value: "" }, "Choose one"), status.sensors.map(({ id }) => element("option", { value: id }, id)));
+    const at = element("input", { type: "datetime-local", required: true, value: clock.toField(status.now) });
+    return requestForm([labelled("Sensor", sensor), labelled("Replaced at", at)], "Record it", async () => {
+      await request("POST", "rezeros", { sensor: sensor.value, at: clock.fromField(at.value) });
+      return this.done(`The zero of ${sensor.value} is learned anew.`);
     });
   }
 
