@@ -1,4 +1,5 @@
 using System.Text;
+using LeakEdge.Analysis.Pack;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Input;
 using LeakEdge.Protocol;
@@ -14,6 +15,9 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
 {
     private const int MaximumDumpBytes = 16 << 20;
     private const int ValuesPerTransaction = 20_000;
+
+    /// <summary>Shorter files may come every few minutes, and are not held against the model.</summary>
+    private const int LeastCheckedHours = 24;
 
     /// <summary>Reads every file before it stores anything, so that one bad file refuses them all. Returns what was done, a line for each source.</summary>
     public List<string> Import(IReadOnlyList<string> paths)
@@ -33,6 +37,11 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
         }
 
         HourlyReadings? readings = tables.Count == 0 ? null : ReadingsReader.Read(tables, sensors, format, warn);
+        if (readings is { HourCount: >= LeastCheckedHours })
+        {
+            ReadingsCheck.Doubts(PackFile.Read(site.Folder.Pack), readings).ForEach(warn);
+        }
+
         List<string> report = dumps.ConvertAll(found => Store(found.Dump, found.Logger));
         return readings is null ? report : [.. report, Store(readings)];
     }

@@ -99,6 +99,8 @@ internal static class SettingsFile
             throw keys.Refuse("inbox.encoding", "must be a code page such as windows-1250");
         }
 
+        (string, string) ReadRowFilter(string text) =>
+            ReadingsFormat.ParseRowFilter(text) ?? throw keys.Refuse("inbox.rows", "must be texts such as Channel=1");
         return new ReadingsFormat
         {
             TimeZone = ReadTimeZone(keys, "inbox.timezone") ?? siteZone,
@@ -117,6 +119,13 @@ internal static class SettingsFile
             Encoding = encoding,
             MissingValues = keys.Texts("inbox.missing") ?? [],
             ValueColumn = keys.Text("inbox.value_column"),
+            TimeColumn = keys.Text("inbox.time_column"),
+            FirstHour = keys.WholeNumber("inbox.first_hour", 0, 1),
+            RowFilters = [.. (keys.Texts("inbox.rows") ?? []).Select(ReadRowFilter)],
+            IgnoredColumns = keys.Texts("inbox.ignore_column") ?? [],
+            GoodQualities = keys.Texts("inbox.good") ?? [],
+            BadQualities = keys.Texts("inbox.bad") ?? [],
+            AcceptedUnits = keys.Texts("inbox.accept_unit") ?? [],
         };
     }
 

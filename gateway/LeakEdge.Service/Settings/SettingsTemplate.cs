@@ -93,6 +93,13 @@ internal static class SettingsTemplate
             # encoding = "windows-1252"
             # missing = ["-1"]
             # value_column = "Value"
+            # time_column = "Measured"
+            # first_hour = 1
+            # rows = ["Channel=1"]
+            # ignore_column = ["Status"]
+            # good = ["0"]
+            # bad = ["1"]
+            # accept_unit = ["mVp"]
 
             {PageSettings.Template}
 
