@@ -102,7 +102,7 @@ public class HeaderTests : ReadingsFixture
     [InlineData($"Time,Channel 1 Pressure,Channel 2 Temperature\n{At},40.5,8", null)]
     [InlineData($"Time,Logger,Pressure\n{At},7000001,40.5", "the rows of '7000001' are taken to be sensor 'P1'")]
     [InlineData($"Time,Max\n{At},40.5", "there is no mean")]
-    public void An_assumption_about_a_loggers_file_is_named(string text, string warning)
+    public void An_assumption_about_a_loggers_file_is_named(string text, string? warning)
     {
         Assert.Equal(Pressure, ReadFiles(Folder.Write("P1.csv", text)));
         Assert.Equal(warning is null ? [] : [true], Warnings.Select(said => said.Contains(warning)));
