@@ -31,6 +31,7 @@ internal static class CommandTree
             MarkCommand.Create(terminal),
             DeclareCommand.Create(terminal),
             ExcludeCommand.Create(terminal),
+            RezeroCommand.Create(terminal),
             RelearnCommand.Create(terminal),
             EnrolCommand.Create(terminal),
             ConfigureCommand.Create(terminal),
