@@ -72,7 +72,7 @@ internal sealed class MonitorRun
                 MarkOrder mark => _monitor.Mark(mark.EventId, mark.Verdict),
                 ChangeOrder change => _monitor.DeclareChange(change.At, change.Note),
                 ExcludeOrder exclude => _monitor.Exclude(exclude.From, exclude.To),
-                RezeroOrder rezero => Monitor.Rezero(rezero.Sensor, rezero.At),
+                RezeroOrder rezero => _monitor.Rezero(rezero.Sensor, rezero.At),
                 RelearnOrder relearn => _monitor.Relearn(relearn.From),
                 _ => throw new ArgumentOutOfRangeException(nameof(order)),
             }
