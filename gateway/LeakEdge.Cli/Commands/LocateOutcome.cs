@@ -32,6 +32,11 @@ internal sealed record LocateOutcome(SitePack Pack, LocateAnswer Answer, OldLeak
             return new LocateOutcome(request.Pack, plain with { Notes = [.. plain.Notes, note] }, null);
         }
 
+        if (request.LeakCount > 1 && !survey.Leaks[0].IsLikely)
+        {
+            return Supposing(request, survey);
+        }
+
         survey = survey with { Leaks = [.. survey.Leaks.Select(leak => StartFirst(request.Pack, leak))] };
         OldLeak[] named = [.. survey.Leaks.Where((leak, rank) => rank == 0 || leak.IsLikely)];
         List<string> notes = [.. survey.Findings.Select(finding => finding.Summary)];
@@ -117,6 +122,20 @@ internal sealed record LocateOutcome(SitePack Pack, LocateAnswer Answer, OldLeak
             output.WriteLine();
             output.WriteLine(note);
         }
+    }
+
+    /// <summary>A survey adds leaks only to one that it believes in. Whoever asks for several still learns where they would be.</summary>
+    private static LocateOutcome Supposing(LocateRequest request, OldLeakSurvey survey)
+    {
+        LocateAnswer plain = LocateMethods.Run("auto", request);
+        string[] notes =
+        [
+            .. survey.Findings.Select(finding => finding.Summary),
+            "The readings leave even one leak in doubt. These are where the leaks would be if the model were exact.",
+            .. plain.Notes,
+        ];
+        LocateAnswer answer = plain with { LeakProbability = survey.Leaks[0].Probability, Notes = notes };
+        return new LocateOutcome(request.Pack, answer, null);
     }
 
     /// <summary>A survey's chances are spread thin, so its likeliest pipe is often just a long one. The pipe to start at leads instead.</summary>
