@@ -38,6 +38,27 @@ public class AutoMethodTests
     }
 
     [Fact]
+    public void An_old_reference_widens_the_search_since_zeros_creep()
+    {
+        var creeping = new Scenario
+        {
+            Days = 16,
+            Habits = Habits.ZeroCreep,
+            Leaks = [Leak("P150", 14, 0.6)],
+        };
+        HourlyReadings readings = District.Readings(creeping);
+        HourlyReadings leaking = Days(readings, 14, 2, Day(14));
+        double SearchLengthM(int weeksOld)
+        {
+            HourlyReadings reference = Days(readings, 0, 14, Day(-7 * weeksOld));
+            var request = new LocateRequest(District.Pack, leaking, reference, DateTimeZone.Utc);
+            return District.Pack.Pipes.Locate(LocateMethods.Run("auto", request).Ranking).SearchLengthM;
+        }
+
+        Assert.True(SearchLengthM(weeksOld: 7) > SearchLengthM(weeksOld: 0));
+    }
+
+    [Fact]
     public void Readings_with_nothing_but_the_inflow_are_refused()
     {
         var readings = new HourlyReadings(District.Pack.Sensors, Day(0), 1);
@@ -46,6 +67,17 @@ public class AutoMethodTests
         Assert.Throws<InputException>(() =>
             LocateMethods.Run("auto", new LocateRequest(District.Pack, readings, null, DateTimeZone.Utc))
         );
+    }
+
+    private static HourlyReadings Days(HourlyReadings readings, int firstDay, int days, DateTimeOffset start)
+    {
+        var part = new HourlyReadings(readings.Sensors, start, 24 * days);
+        for (int hour = 0; hour < part.HourCount; hour++)
+        {
+            readings[(24 * firstDay) + hour].CopyTo(part[hour]);
+        }
+
+        return part;
     }
 
     private static LocateAnswer Locate(int count, params SimulatedLeak[] leaks) =>

@@ -32,14 +32,7 @@ internal static class ReferenceLocator
             return null;
         }
 
-        // Whatever the dates, the readings are put at their own hour of the week within a week after the reference.
-        double[] gap = [.. Enumerable.Repeat(double.NaN, pack.Sensors.Count)];
-        int hourOfWeek = site.Clock.HourOfWeek(Hours.NumberOf(readings.Start));
-        for (int step = 0; step <= Hours.Week && site.Clock.HourOfWeek(history.End) != hourOfWeek; step++)
-        {
-            history.Append(history.End, gap);
-        }
-
+        AppendGap(site, readings, reference);
         var rise = new Rise(history.End, history.End, 1);
         Append(site, readings, 0, Math.Min(readings.HourCount, MostReadingsHours), readings);
         residuals.Follow(findings);
@@ -82,6 +75,30 @@ internal static class ReferenceLocator
         }
 
         return diagnosis;
+    }
+
+    /// <summary>
+    /// Puts the readings at their own hour of the week. The whole weeks between the two files stay as far as the history
+    /// has room, since zeros creep all that time.
+    /// </summary>
+    private static void AppendGap(SiteContext site, HourlyReadings readings, HourlyReadings reference)
+    {
+        History history = site.History;
+        double[] gap = [.. Enumerable.Repeat(double.NaN, readings.Sensors.Count)];
+        int firstHour = Hours.NumberOf(readings.Start);
+        int apartHours = Math.Abs(firstHour - Hours.NumberOf(reference.Start) - reference.HourCount);
+        int roomHours = History.KeptHours - history.Count - Math.Min(readings.HourCount, MostReadingsHours);
+        int weeks = Math.Min(apartHours, roomHours - Hours.Week) / Hours.Week;
+        for (int hour = 0; hour < weeks * Hours.Week; hour++)
+        {
+            history.Append(history.End, gap);
+        }
+
+        int hourOfWeek = site.Clock.HourOfWeek(firstHour);
+        for (int step = 0; step <= Hours.Week && site.Clock.HourOfWeek(history.End) != hourOfWeek; step++)
+        {
+            history.Append(history.End, gap);
+        }
     }
 
     /// <summary>A sensor that the readings lack is left out of the reference too.</summary>
