@@ -69,8 +69,7 @@ internal static class EventMatching
     private static double? LeakCost(LeakEvent old, LeakEvent fresh, double startDays)
     {
         // A leak that stands should keep the id that crews know, even if a withdrawn one began nearer in time.
-        double standing =
-            (old.Status == LeakStatus.Dismissed) == (fresh.Status == LeakStatus.Dismissed) ? 0 : SameStartDays;
+        double standing = IsWithdrawn(old) == IsWithdrawn(fresh) ? 0 : SameStartDays;
         bool sharesPipes = old.Latest.SearchArea.Concat(old.SearchArea).Intersect(fresh.Latest.SearchArea).Any();
         if (startDays <= SameStartDays)
         {
@@ -81,6 +80,9 @@ internal static class EventMatching
         bool isPlaceUnknown = old.LocatedAt is null || fresh.LocatedAt is null;
         return sharesPipes || (areOpen && isPlaceUnknown) ? standing + WeakPairCost : null;
     }
+
+    /// <summary>By the monitor itself. An operator's verdict belongs to the leak, and must follow it into the new analysis.</summary>
+    private static bool IsWithdrawn(LeakEvent leak) => leak is { Status: LeakStatus.Dismissed, Verdict: null };
 
     private static string? SubjectOf(MonitorEvent told) =>
         told switch

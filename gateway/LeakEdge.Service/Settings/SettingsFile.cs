@@ -133,16 +133,16 @@ internal static class SettingsFile
         new()
         {
             Method = keys.Choice("monitor.method", [.. LookupMethods.Names]) ?? defaults.Method,
-            LeastCrewProbability = keys.Number("monitor.least_crew_probability", 0, 1),
-            Customers = keys.Texts("monitor.customers") ?? defaults.Customers,
-            MendsModel = keys.Flag("monitor.mend_model") ?? defaults.MendsModel,
-            SurveysOldLeaks = keys.Flag("monitor.survey_old_leaks") ?? defaults.SurveysOldLeaks,
             LateWait = TimeSpan.FromHours(
                 keys.Number("monitor.wait_hours", 0, 24 * 45) ?? defaults.LateWait.TotalHours
             ),
             AlarmWait = TimeSpan.FromMinutes(
                 keys.Number("monitor.alarm_wait_minutes", 0, 24 * 60) ?? defaults.AlarmWait.TotalMinutes
             ),
+            LeastCrewProbability = keys.Number("monitor.least_crew_probability", 0, 1) ?? defaults.LeastCrewProbability,
+            Customers = keys.Texts("monitor.customers") is [_, ..] customers ? customers : defaults.Customers,
+            MendsModel = keys.Flag("monitor.mend_model") ?? defaults.MendsModel,
+            SurveysOldLeaks = keys.Flag("monitor.survey_old_leaks") ?? defaults.SurveysOldLeaks,
         };
 
     private static BrokerSettings ReadBroker(TomlKeys keys, BrokerSettings defaults)

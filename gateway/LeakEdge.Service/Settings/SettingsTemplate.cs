@@ -34,10 +34,10 @@ internal static class SettingsTemplate
             # wait_hours = 5
             # After a logger's alarm, the wait is cut to this.
             # alarm_wait_minutes = 20
-            # A crew is advised once the leak is this likely to lie within 300 m of the starting pipe. Higher is surer, and later.
-            # least_crew_probability = 0.7
-            # The model's junctions at which large customers draw, so that their use is not taken for a leak.
-            # customers = ["J12"]
+            # No crew is advised until the leak is this likely to lie within 300 m of the starting pipe. Higher is surer, and later.
+            # least_crew_probability = 0.5
+            # The model's junctions at which large customers draw, such as ["J12"]. A change there must last longer to send a crew.
+            # customers = []
             # When learning ends, and each quarter: correct the model from quiet weeks, and look for leaks older than the loggers.
             # mend_model = true
             # survey_old_leaks = true

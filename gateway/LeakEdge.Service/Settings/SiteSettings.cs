@@ -1,5 +1,6 @@
 using System.Net;
 using LeakEdge.Analysis.Losses;
+using LeakEdge.Analysis.Monitoring.State;
 using LeakEdge.Analysis.Readings;
 using LeakEdge.Service.Page;
 using NodaTime;
@@ -51,8 +52,7 @@ internal sealed record MonitorSettings
 {
     public string Method { get; init; } = "auto";
 
-    /// <summary>Null for the monitor's own.</summary>
-    public double? LeastCrewProbability { get; init; }
+    public double LeastCrewProbability { get; init; } = MonitorTuning.Default.LeastCrewProbability;
 
     /// <summary>The junctions of known large customers.</summary>
     public IReadOnlyList<string> Customers { get; init; } = [];

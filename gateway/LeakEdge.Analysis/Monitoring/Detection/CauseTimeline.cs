@@ -128,7 +128,10 @@ internal sealed class CauseTimeline(Runs runs, ModeEffect effect, MonitorTuning 
             )
             {
                 course[end - start - 1] = 1;
-                double merit = Merit(runs.Fit(start, course, effect), sign);
+
+                // Few draws last over half a day, so the end of such a change needs twice the margin.
+                double doubt = end - start > Hours.Day / 2 ? tuning.PassedMarginZSquared : 0;
+                double merit = Merit(runs.Fit(start, course, effect), sign) - doubt;
                 (passed, most) = merit > most ? (new HourRange(start, end), merit) : (passed, most);
             }
         }
