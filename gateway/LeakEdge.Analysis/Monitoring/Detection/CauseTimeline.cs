@@ -113,6 +113,7 @@ internal sealed class CauseTimeline(Runs runs, ModeEffect effect, MonitorTuning 
     public HourRange? FindPassed(Rise rise, int earliest, int sign)
     {
         const int FurthestShift = 2;
+        const int TwoShiftsHours = 16;
         (HourRange? passed, double most) = (null, Merit(rise with { Amount = 1 }, sign) + tuning.PassedMarginZSquared);
         for (
             int start = Math.Max(earliest, rise.Start - FurthestShift);
@@ -129,8 +130,8 @@ internal sealed class CauseTimeline(Runs runs, ModeEffect effect, MonitorTuning 
             {
                 course[end - start - 1] = 1;
 
-                // Few draws last over half a day, so the end of such a change needs twice the margin.
-                double doubt = end - start > Hours.Day / 2 ? tuning.PassedMarginZSquared : 0;
+                // Few draws outlast two shifts, so the end of a longer change needs twice the margin.
+                double doubt = end - start > TwoShiftsHours ? tuning.PassedMarginZSquared : 0;
                 double merit = Merit(runs.Fit(start, course, effect), sign) - doubt;
                 (passed, most) = merit > most ? (new HourRange(start, end), merit) : (passed, most);
             }
