@@ -38,7 +38,7 @@ public class AutoMethodTests
     }
 
     [Fact]
-    public void An_old_reference_widens_the_search_since_zeros_creep()
+    public void An_old_reference_spreads_the_chances_since_zeros_creep()
     {
         var creeping = new Scenario
         {
@@ -48,14 +48,14 @@ public class AutoMethodTests
         };
         HourlyReadings readings = District.Readings(creeping);
         HourlyReadings leaking = Days(readings, 14, 2, Day(14));
-        double SearchLengthM(int weeksOld)
+        double Concentration(int weeksOld)
         {
             HourlyReadings reference = Days(readings, 0, 14, Day(-7 * weeksOld));
             var request = new LocateRequest(District.Pack, leaking, reference, DateTimeZone.Utc);
-            return District.Pack.Pipes.Locate(LocateMethods.Run("auto", request).Ranking).SearchLengthM;
+            return LocateMethods.Run("auto", request).Ranking.Sum(pipe => pipe.Probability * pipe.Probability);
         }
 
-        Assert.True(SearchLengthM(weeksOld: 7) > SearchLengthM(weeksOld: 0));
+        Assert.True(Concentration(weeksOld: 7) < Concentration(weeksOld: 0));
     }
 
     [Fact]
