@@ -52,7 +52,7 @@ public class AutoMethodTests
         {
             HourlyReadings reference = Days(readings, 0, 14, Day(-7 * weeksOld));
             var request = new LocateRequest(District.Pack, leaking, reference, DateTimeZone.Utc);
-            return LocateMethods.Run("auto", request).Ranking.Sum(pipe => pipe.Probability * pipe.Probability);
+            return LocateMethods.Run("auto", request).Ranking.Sum(pipe => pipe.Weight * pipe.Weight);
         }
 
         Assert.True(Concentration(weeksOld: 7) < Concentration(weeksOld: 0));
