@@ -51,7 +51,7 @@ internal static class ReplayCommand
         };
         var leastChance = new Option<double?>("--least-chance")
         {
-            Description = "The least chance of finding a leak, from 0 to 1, at which a crew is advised. Default: 0.55.",
+            Description = "The least chance of finding a leak, from 0 to 1, at which a crew is advised. Default: 0.5.",
             HelpName = "share",
         };
         var customers = new Option<string[]>("--customer")

@@ -352,7 +352,7 @@ internal sealed record MonitorTuning
     /// More likely than not: the chance at which one is advised when waiting no longer helps, unless the site sets its
     /// own.
     /// </summary>
-    public double LeastCrewProbability { get; init; } = 0.55;
+    public double LeastCrewProbability { get; init; } = 0.5;
 
     /// <summary>How long the bar takes to fall from the one to the other.</summary>
     public double PatienceHours { get; init; } = 40;
