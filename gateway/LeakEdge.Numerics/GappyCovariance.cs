@@ -16,7 +16,7 @@ internal static class GappyCovariance
     public static double[] Estimate(double[] rows, IReadOnlyList<double> weights, double[] floors)
     {
         int size = floors.Length;
-        double[] complete = new double[size * size];
+        var ofComplete = new OuterProductSum(size);
         var gappy = new List<(int Row, int[] Missing)>();
         for (int row = 0; row < weights.Count; row++)
         {
@@ -29,16 +29,18 @@ internal static class GappyCovariance
             }
             else
             {
-                Dense.AddOuterProduct(complete, weights[row], values);
+                ofComplete.Add(weights[row], values);
             }
         }
 
         double total = weights.Sum();
+        double[] complete = ofComplete.ToMatrix();
         double[] covariance = complete;
-        for (int round = 0; round <= Rounds; round++)
+        for (int round = 0; round <= (gappy.Count > 0 ? Rounds : 0); round++)
         {
             double[]? precision = round == 0 ? null : Dense.Inverse(covariance, size);
             covariance = [.. complete];
+            var ofGappy = new OuterProductSum(size);
             foreach ((int row, int[] missing) in gappy)
             {
                 if (precision is not null)
@@ -46,9 +48,10 @@ internal static class GappyCovariance
                     FillGaps(rows.Row(row, size), missing, precision, weights[row], covariance);
                 }
 
-                Dense.AddOuterProduct(covariance, weights[row], rows.Row(row, size));
+                ofGappy.Add(weights[row], rows.Row(row, size));
             }
 
+            Dense.AddScaled(covariance, 1, ofGappy.ToMatrix());
             TensorPrimitives.Divide(covariance, total, covariance);
             for (int column = 0; column < size; column++)
             {

@@ -2,6 +2,7 @@
 // pattern, and a tile holds all dimensions of those lanes side by side, so that work on a tile stays in the nearest cache.
 
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -10,7 +11,7 @@ namespace LeakEdge.Numerics;
 /// <summary>The lanes after the last pattern hold zeros.</summary>
 internal sealed class PatternTable(int count, int dimensions)
 {
-    private readonly Vector<float>[] _cells = new Vector<float>[TilesFor(count) * dimensions];
+    private readonly AlignedArray<Vector<float>> _cells = new(TilesFor(count) * dimensions);
 
     public int Count => count;
 
@@ -24,7 +25,8 @@ internal sealed class PatternTable(int count, int dimensions)
     public static Span<float> Lanes(Span<Vector<float>> tiles) => MemoryMarshal.Cast<Vector<float>, float>(tiles);
 
     /// <summary>By dimension.</summary>
-    public Span<Vector<float>> Tile(int tile) => _cells.AsSpan(tile * dimensions, dimensions);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> Tile(int tile) => _cells.Span.Slice(tile * dimensions, dimensions);
 
     public double[] Read(int pattern)
     {
@@ -49,18 +51,21 @@ internal sealed class PatternTable(int count, int dimensions)
         }
     }
 
-    public void Clear() => Array.Clear(_cells);
+    public void Clear() => _cells.Span.Clear();
 
-    public void CopyFrom(PatternTable other) => other._cells.CopyTo(_cells, 0);
+    public void CopyFrom(PatternTable other) => other._cells.Span.CopyTo(_cells.Span);
 
     /// <summary>Takes one + share·(other − one).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Blend(PatternTable one, PatternTable other, double share)
     {
         var factor = new Vector<float>((float)share);
-        for (int cell = 0; cell < _cells.Length; cell++)
+        Span<Vector<float>> cells = _cells.Span;
+        ReadOnlySpan<Vector<float>> ones = one._cells.Span[..cells.Length];
+        ReadOnlySpan<Vector<float>> others = other._cells.Span[..cells.Length];
+        for (int cell = 0; cell < cells.Length; cell++)
         {
-            _cells[cell] = Vector.MultiplyAddEstimate(factor, other._cells[cell] - one._cells[cell], one._cells[cell]);
+            cells[cell] = Vector.MultiplyAddEstimate(factor, others[cell] - ones[cell], ones[cell]);
         }
     }
 
@@ -120,11 +125,7 @@ internal sealed class PatternTable(int count, int dimensions)
     public static float[] Singles(ReadOnlySpan<double> values)
     {
         float[] singles = new float[values.Length];
-        for (int index = 0; index < singles.Length; index++)
-        {
-            singles[index] = (float)values[index];
-        }
-
+        TensorPrimitives.ConvertChecked<double, float>(values, singles);
         return singles;
     }
 }

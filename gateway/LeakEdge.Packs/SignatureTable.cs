@@ -7,6 +7,7 @@
 // s is that of the pipe's middle. A last layer holds half the difference between its ends, to be added or taken away.
 // Each row (layer, point, channel) is stored as 14-bit integers with one scale.
 
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
@@ -62,14 +63,30 @@ internal sealed class SignatureTable
         double blend = Blend(flowM3s);
         for (int channel = 0; channel < ChannelCount; channel++)
         {
-            double small = Sum(Row(0, point, channel), groups);
-            signature[channel] = small + (blend * (Sum(Row(LeakSizesM3s.Length - 1, point, channel), groups) - small));
+            int smallRow = Row(0, point, channel);
+            int largeRow = Row(LeakSizesM3s.Length - 1, point, channel);
+            ReadOnlySpan<short> smallSteps = Steps.AsSpan(smallRow * GroupCount, GroupCount);
+            ReadOnlySpan<short> largeSteps = Steps.AsSpan(largeRow * GroupCount, GroupCount);
+            double small = 0;
+            double large = 0;
+            foreach ((int group, double share) in groups)
+            {
+                small += share * smallSteps[group];
+                large += share * largeSteps[group];
+            }
+
+            small *= Scales[smallRow];
+            large *= Scales[largeRow];
+            signature[channel] = small + (blend * (large - small));
         }
     }
 
     /// <summary>Half the difference between the two ends of a group's pipe.</summary>
-    public double AlongPipe(int point, int channel, int group) =>
-        Sum(Row(AlongPipeLayer, point, channel), [(group, 1)]);
+    public double AlongPipe(int point, int channel, int group)
+    {
+        int row = Row(AlongPipeLayer, point, channel);
+        return (double)Steps[(row * GroupCount) + group] * Scales[row];
+    }
 
     /// <summary>One channel's response to a leak in each group.</summary>
     public void ReadRow(int layer, int point, int channel, Span<float> byGroup)
@@ -77,6 +94,25 @@ internal sealed class SignatureTable
         int row = Row(layer, point, channel);
         TensorPrimitives.ConvertChecked<short, float>(Steps.AsSpan(row * GroupCount, GroupCount), byGroup);
         TensorPrimitives.Multiply(byGroup, Scales[row], byGroup);
+    }
+
+    /// <summary>By channel, the responses to leaks in one vector's worth of groups. Lanes after the last group hold zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ReadTile(int layer, int point, int firstGroup, Span<Vector<float>> byChannel)
+    {
+        Span<short> padded = stackalloc short[Vector<short>.Count];
+        for (int channel = 0; channel < byChannel.Length; channel++)
+        {
+            int row = Row(layer, point, channel);
+            scoped ReadOnlySpan<short> steps = Steps.AsSpan((row * GroupCount) + firstGroup, GroupCount - firstGroup);
+            if (steps.Length < padded.Length)
+            {
+                steps.CopyTo(padded);
+                steps = padded;
+            }
+
+            byChannel[channel] = Scales[row] * Vector.ConvertToSingle(Vector.WidenLower(new Vector<short>(steps)));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -99,16 +135,4 @@ internal sealed class SignatureTable
     }
 
     private int Row(int layer, int point, int channel) => (((layer * PointCount) + point) * ChannelCount) + channel;
-
-    private double Sum(int row, ReadOnlySpan<(int Group, double Share)> groups)
-    {
-        ReadOnlySpan<short> steps = Steps.AsSpan(row * GroupCount, GroupCount);
-        double sum = 0;
-        foreach ((int group, double share) in groups)
-        {
-            sum += share * steps[group];
-        }
-
-        return sum * Scales[row];
-    }
 }

@@ -11,7 +11,7 @@ internal sealed class SolvedPoints(SitePack pack)
 
     public PlacedSensors Sensors => field ??= new PlacedSensors(pack.Network, pack.Sensors);
 
-    private UsualOperation Usual => field ??= new UsualOperation(pack.Network);
+    private UsualOperation Usual => field ??= UsualOperation.Of(pack.Network);
 
     private TimedOperation Timed => field ??= TimedOperation.Find(pack.Network)!;
 

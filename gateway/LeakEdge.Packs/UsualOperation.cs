@@ -17,6 +17,8 @@ internal sealed class UsualOperation
     private const long WeekSeconds = 7 * TimeOptions.SecondsPerDay;
     private const int MostSteps = 600;
 
+    private static readonly ConditionalWeakTable<Network, UsualOperation> Known = [];
+
     private readonly Network _network;
     private readonly double[] _meanDemands;
 
@@ -29,7 +31,7 @@ internal sealed class UsualOperation
     /// <summary>In the order of <see cref="_operated"/>.</summary>
     private readonly UsualLink[] _links;
 
-    public UsualOperation(Network network)
+    private UsualOperation(Network network)
     {
         _network = network;
         var solver = new HydraulicSolver(network);
@@ -69,6 +71,9 @@ internal sealed class UsualOperation
 
     /// <summary>Which pumps ran, step by step.</summary>
     public IReadOnlyList<PumpMoment> RunningPumps { get; }
+
+    /// <summary>It takes a week's run of the model, so it is kept for as long as the model is.</summary>
+    public static UsualOperation Of(Network network) => Known.GetValue(network, key => new UsualOperation(key));
 
     /// <summary>What the customers at these nodes take, on average.</summary>
     public double DemandOf(IEnumerable<int> nodes) => nodes.Sum(node => Math.Max(0, _meanDemands[node]));

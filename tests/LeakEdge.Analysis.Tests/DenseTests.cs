@@ -5,6 +5,24 @@ namespace LeakEdge.Analysis.Tests;
 
 public class DenseTests
 {
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(7, 4)]
+    [InlineData(8, 11)]
+    public void Outer_products_sum_alike_in_batches_and_one_by_one(int size, int termCount)
+    {
+        var sum = new OuterProductSum(size);
+        double[] expected = new double[size * size];
+        for (int term = 1; term <= termCount; term++)
+        {
+            double[] values = [.. Enumerable.Range(1, size).Select(index => Math.Sin(index * term))];
+            sum.Add(term, values);
+            Dense.AddOuterProduct(expected, term, values);
+        }
+
+        Assert.Equal(expected, sum.ToMatrix(), (one, other) => Math.Abs(one - other) < 1e-12);
+    }
+
     [Fact]
     public void Vector_loops_agree_with_plain_ones_at_every_length()
     {

@@ -43,8 +43,10 @@ internal sealed class CrossValidation(SteadyHour[] fitted, SteadyHour[] heldOut,
 
     public HeldOutMisfit Compare(MeteredModel before, MeteredModel after)
     {
-        ModelResiduals old = ResidualsOf(before);
-        ModelResiduals corrected = ResidualsOf(after);
+        (ModelResiduals old, ModelResiduals corrected) = Cores.Both(
+            () => ResidualsOf(before),
+            () => ResidualsOf(after)
+        );
         List<SensorMisfit> sensors = [];
         List<Sample> samples = [];
         foreach (int gauge in Enumerable.Range(0, isTrusted.Length).Where(gauge => CanTest(before, gauge)))

@@ -76,7 +76,7 @@ internal static class Evaluator
             return [.. requests.SelectMany(_ => methods, Score)];
         }
 
-        return [.. AllCores.Map(plan.Cases, ScoreCase, progress).SelectMany(scores => scores)];
+        return [.. Cores.Map(plan.Cases, ScoreCase, progress).SelectMany(scores => scores)];
     }
 
     /// <summary>A method can refuse a case, as when the only logger was silent. That is a miss, and not the end of the run.</summary>

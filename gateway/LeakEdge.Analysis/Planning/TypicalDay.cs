@@ -69,14 +69,14 @@ internal sealed class TypicalDay
 
         int[] pumpStates = [.. pack.Plan.Points.Select(point => point.PumpState).Distinct()];
         Gauge[] gauges = Gauge.Of(new PlacedSensors(pack.Network, pack.Sensors), pack.Plan.Balances);
-        return new TypicalDay(pack.Network, new UsualOperation(pack.Network), pack.Plan.Pumps, pumpStates, _ => gauges);
+        return new TypicalDay(pack.Network, UsualOperation.Of(pack.Network), pack.Plan.Pumps, pumpStates, _ => gauges);
     }
 
     /// <summary>For a site that has no pack yet.</summary>
     public static TypicalDay Of(Network network, IReadOnlyList<Sensor> sensors)
     {
         var placed = new PlacedSensors(network, sensors);
-        var usual = new UsualOperation(network);
+        var usual = UsualOperation.Of(network);
         var pumps = new PumpStates(network, placed, usual);
         return new(network, usual, pumps.Pumps, pumps.States, states =>
         {

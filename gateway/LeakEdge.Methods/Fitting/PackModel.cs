@@ -28,7 +28,7 @@ internal sealed class PackModel
     private PackModel(SitePack pack)
     {
         _plan = pack.Plan;
-        _usual = new UsualOperation(pack.Network);
+        _usual = UsualOperation.Of(pack.Network);
         _placed = new PlacedSensors(pack.Network, pack.Sensors);
     }
 

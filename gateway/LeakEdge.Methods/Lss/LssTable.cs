@@ -76,7 +76,7 @@ internal sealed class LssTable
 
     /// <summary>Simulates on all cores whichever of these points are still missing.</summary>
     public void Prepare(IReadOnlyList<int> points, Action<double>? progress = null) =>
-        AllCores.Map(points.Count, index => _points[points[index]].Value, progress);
+        Cores.Map(points.Count, index => _points[points[index]].Value, progress);
 
     /// <summary>The pack with every operating point stored in it. The layout is in docs/formats.md.</summary>
     public SitePack Store(Action<double>? progress = null)

@@ -50,7 +50,9 @@ internal sealed class ChannelRecord(int capacity)
     public double Spread(SensorKind kind)
     {
         double least = kind.IsFlowRate() ? LeastSpreadM3s : LeastSpreadM;
-        return Values.Count == 0 ? least : Math.Max(least, (Values.Quantile(0.98) - Values.Quantile(0.02)) / 4);
+        double[] values = [.. Values];
+        double span = ArrayStatistics.QuantileInplace(values, 0.98) - ArrayStatistics.QuantileInplace(values, 0.02);
+        return values.Length == 0 ? least : Math.Max(least, span / 4);
     }
 
     private void Add(int hour, double value)

@@ -26,7 +26,7 @@ internal struct Innovation
 internal sealed record ShapeFit(double[] Scores, double[] Information);
 
 /// <summary>A run of a filter, from some row on. Each array holds one vector of modes.</summary>
-internal sealed class Innovations(ModeSeries series, int firstRow, Innovation[][] byVector)
+internal sealed class Innovations(ModeSeries series, int firstRow, AlignedArray<Innovation>[] byVector)
 {
     private const int Shapes = ModeStates.ShapeCount;
 
@@ -40,7 +40,7 @@ internal sealed class Innovations(ModeSeries series, int firstRow, Innovation[][
         Vector<double> information = Vector<double>.Zero;
         for (int vector = 0; vector < byVector.Length; vector++)
         {
-            ReadOnlySpan<Innovation> rows = byVector[vector].AsSpan(startRow - firstRow, course.Length);
+            ReadOnlySpan<Innovation> rows = byVector[vector].Span.Slice(startRow - firstRow, course.Length);
             ReadOnlySpan<Vector<double>> byShape = effect.AsSpan(vector * Shapes, Shapes);
             ModeStates state = default;
             for (int step = 0; step < rows.Length; step++)
@@ -58,23 +58,26 @@ internal sealed class Innovations(ModeSeries series, int firstRow, Innovation[][
     /// <summary>Fits every shape in every mode, from which the fit of any effect with this course follows.</summary>
     public ShapeFit FitShapes(int startRow, ReadOnlySpan<double> course)
     {
-        var scores = new Vector<double>[byVector.Length * Shapes];
-        var information = new Vector<double>[byVector.Length * Shapes * Shapes];
+        var fit = new ShapeFit(new double[series.ModeCount * Shapes], new double[series.ModeCount * Shapes * Shapes]);
+        Span<Vector<double>> scores = stackalloc Vector<double>[Shapes];
+        Span<Vector<double>> information = stackalloc Vector<double>[Shapes * Shapes];
+        ReadOnlySpan<HourLoads> hours = series.Loads.AsSpan(startRow, course.Length);
         for (int vector = 0; vector < byVector.Length; vector++)
         {
+            scores.Clear();
+            information.Clear();
             FitShapes(
-                byVector[vector].AsSpan(startRow - firstRow, course.Length),
-                series.Loads.AsSpan(startRow, course.Length),
+                byVector[vector].Span.Slice(startRow - firstRow, course.Length),
+                hours,
                 course,
-                scores.AsSpan(vector * Shapes, Shapes),
-                information.AsSpan(vector * Shapes * Shapes, Shapes * Shapes)
+                scores,
+                information
             );
+            Lanes.Unpack(scores, vector, fit.Scores);
+            Lanes.Unpack(information, vector, fit.Information);
         }
 
-        return new ShapeFit(
-            Lanes.Unpack(scores, series.ModeCount, Shapes),
-            Lanes.Unpack(information, series.ModeCount, Shapes * Shapes)
-        );
+        return fit;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -35,17 +35,28 @@ internal static class Lanes
     public static double[] Unpack(Span<Vector<double>> vectors, int modeCount, int columnCount)
     {
         double[] values = new double[modeCount * columnCount];
-        Span<double> lanes = Of(vectors);
-        for (int mode = 0; mode < modeCount; mode++)
+        for (int vector = 0; vector < VectorsFor(modeCount); vector++)
         {
-            int first = FirstLaneOf(mode, columnCount);
-            for (int column = 0; column < columnCount; column++)
-            {
-                values[(mode * columnCount) + column] = lanes[first + (column * Vector<double>.Count)];
-            }
+            Unpack(vectors.Slice(vector * columnCount, columnCount), vector, values);
         }
 
         return values;
+    }
+
+    /// <summary>Writes one vector of modes into its rows of a matrix, which is mode by column.</summary>
+    public static void Unpack(Span<Vector<double>> byColumn, int vector, Span<double> values)
+    {
+        ReadOnlySpan<double> lanes = Of(byColumn);
+        Span<double> rows = values[(vector * lanes.Length)..];
+        for (int lane = 0; lane < Vector<double>.Count && !rows.IsEmpty; lane++)
+        {
+            for (int column = 0; column < byColumn.Length; column++)
+            {
+                rows[column] = lanes[(column * Vector<double>.Count) + lane];
+            }
+
+            rows = rows[byColumn.Length..];
+        }
     }
 
     private static int FirstLaneOf(int mode, int columnCount)

@@ -1,4 +1,5 @@
 using LeakEdge.Monitoring.State;
+using LeakEdge.Numerics;
 using LeakEdge.Packs;
 using LeakEdge.Readings.Sensors;
 using MathNet.Numerics.Statistics;
@@ -44,8 +45,8 @@ internal static class LayoutChooser
             Inputs: inlets,
             Responses: [],
             Sparse: [],
-            Typical: Array.ConvertAll(records, record => record.Median()),
-            Spread: [.. records.Select((record, channel) => record.Spread(plan.KindOf(channel)))],
+            Typical: Cores.Map(records.Length, channel => records[channel].Median()),
+            Spread: Cores.Map(records.Length, channel => records[channel].Spread(plan.KindOf(channel))),
             InflowProfileM3s: [.. plan.DemandFactors.Select(factor => factor * plan.MeanDemandM3s)],
             MeanInflowM3s: plan.MeanDemandM3s,
             KnotsM3s: [],

@@ -44,11 +44,11 @@ internal sealed class Learner(SiteContext site)
         Findings sure = findings with { Causes = Array.FindAll(lastingCauses, IsBeyondNoise) };
         var space = new ModeSpace(site.Pack, fitted);
         var residuals = new Residuals(site, space, sure, spare);
-        LearnedModel model = space.Model with
-        {
-            ResponseVariances = LearnResponseVariances(residuals),
-            InflowVariances = LearnInflowVariances(residuals),
-        };
+        (double[] ofResponses, double[] ofInflow) = Cores.Both(
+            () => LearnResponseVariances(residuals),
+            () => LearnInflowVariances(residuals)
+        );
+        LearnedModel model = space.Model with { ResponseVariances = ofResponses, InflowVariances = ofInflow };
         residuals.Start(model, findings);
         return (model, residuals);
     }

@@ -32,22 +32,24 @@ internal sealed class ModeFilter
     private const int MostMissingOnStack = 32;
 
     private readonly ModeSeries _series;
-    private readonly Innovation[][] _run;
-    private readonly Innovation[][] _rerun;
+    private readonly AlignedArray<Innovation>[] _run;
+    private readonly AlignedArray<Innovation>[] _rerun;
+    private readonly AlignedArray<Estimate> _estimates;
     private readonly Vector<double>[] _completed;
     private readonly Vector<double>[] _whites;
     private readonly Estimate[]?[] _checkpoints;
     private readonly (int Row, Estimate[] Before)[] _recent;
     private Vector<double>[] _variances = [];
-    private IReadOnlyList<EffectUncertainty> _uncertainties = [];
+    private EffectUncertainty[] _uncertainties = [];
     private int _rowCount;
 
     public ModeFilter(ModeSeries series)
     {
         _series = series;
         int capacity = series.Loads.Length;
-        _run = [.. Enumerable.Range(0, series.VectorCount).Select(_ => new Innovation[capacity])];
-        _rerun = [.. _run.Select(_ => Array.Empty<Innovation>())];
+        _run = [.. Enumerable.Range(0, series.VectorCount).Select(_ => new AlignedArray<Innovation>(capacity))];
+        _rerun = [.. _run.Select(_ => new AlignedArray<Innovation>(0))];
+        _estimates = new AlignedArray<Estimate>(series.VectorCount);
         _completed = new Vector<double>[capacity * series.VectorCount];
         _whites = new Vector<double>[_completed.Length];
         _checkpoints = new Estimate[(capacity / CheckpointRows) + 1][];
@@ -63,7 +65,7 @@ internal sealed class ModeFilter
     /// <summary>By row: 1 for an ordinary hour, and less for an outlier.</summary>
     public double[] OutlierWeights { get; }
 
-    public ReadOnlySpan<Innovation> RunOf(int vector) => _run[vector].AsSpan(0, _rowCount);
+    public ReadOnlySpan<Innovation> RunOf(int vector) => _run[vector].Span[.._rowCount];
 
     /// <summary>Filters the rows from <paramref name="fromRow"/> on, which must be 0 if the variances are new.</summary>
     /// <param name="variances">Vector by source of noise.</param>
@@ -75,9 +77,10 @@ internal sealed class ModeFilter
     )
     {
         _variances = variances;
-        _uncertainties = uncertainties;
+        _uncertainties = [.. uncertainties];
         _rowCount = rowCount;
-        (int first, Estimate[] estimates) = StartingPoint(fromRow);
+        Span<Estimate> estimates = _estimates.Span;
+        int first = Rewind(fromRow, estimates);
         for (int slot = 0; slot < RecentRows; slot++)
         {
             _recent[slot].Row = _recent[slot].Row > first ? -1 : _recent[slot].Row;
@@ -96,7 +99,8 @@ internal sealed class ModeFilter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Innovations RunWithout(IReadOnlyList<EffectUncertainty> unknown, Vector<double>[] effect, int fromRow)
     {
-        (int first, Estimate[] estimates) = StartingPoint(fromRow);
+        Span<Estimate> estimates = _estimates.Span;
+        int first = Rewind(fromRow, estimates);
         EffectUncertainty[] others =
         [
             .. _uncertainties.Where(uncertainty => !unknown.Any(other => ReferenceEquals(other, uncertainty))),
@@ -105,7 +109,7 @@ internal sealed class ModeFilter
         {
             if (_rerun[vector].Length < _rowCount - first)
             {
-                _rerun[vector] = new Innovation[Math.Min(_run[vector].Length, _rowCount - first + Hours.Week)];
+                _rerun[vector] = new(Math.Min(_run[vector].Length, _rowCount - first + Hours.Week));
             }
         }
 
@@ -142,81 +146,75 @@ internal sealed class ModeFilter
     }
 
     /// <param name="innovation">With P·h in place of its gain.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Update(ref Estimate estimate, ref Innovation innovation, Vector<double> variance)
     {
         innovation.Precision = Vector<double>.One / variance;
         estimate.Covariance.AddOuterProduct(-innovation.Precision, innovation.Gain, innovation.Gain);
-        for (int state = 0; state < ModeStates.Count; state++)
-        {
-            innovation.Gain[state] *= innovation.Precision;
-        }
-
+        innovation.Gain.Scale(innovation.Precision);
         estimate.Mean.Add(innovation.Error, innovation.Gain);
     }
 
-    private (int Row, Estimate[] Estimates) StartingPoint(int row)
+    /// <summary>Sets the estimates as they were before a row, or before the nearest earlier one that was kept. Returns that row.</summary>
+    private int Rewind(int row, Span<Estimate> estimates)
     {
         if (row > 0 && _recent[row % RecentRows] is var recent && recent.Row == row)
         {
-            return (row, [.. recent.Before]);
+            recent.Before.CopyTo(estimates);
+            return row;
         }
 
         int checkpoint = row / CheckpointRows;
         if (checkpoint > 0)
         {
-            return (checkpoint * CheckpointRows, [.. _checkpoints[checkpoint]!]);
+            _checkpoints[checkpoint]!.CopyTo(estimates);
+            return checkpoint * CheckpointRows;
         }
 
-        var estimates = new Estimate[_series.VectorCount];
-        for (int vector = 0; vector < estimates.Length; vector++)
+        estimates.Clear();
+        foreach (ref Estimate estimate in estimates)
         {
-            ref ModeCovariance covariance = ref estimates[vector].Covariance;
             for (int state = 0; state < ModeStates.Count; state++)
             {
-                covariance[state][state] = new(state < ModeStates.ShapeCount ? FirstVariance : 1);
+                estimate.Covariance.VarianceOf(state) = new(state < ModeStates.ShapeCount ? FirstVariance : 1);
             }
         }
 
-        return (0, estimates);
+        return 0;
     }
 
-    private void Remember(int row, Estimate[] estimates)
+    private void Remember(int row, ReadOnlySpan<Estimate> estimates)
     {
         if (row % CheckpointRows == 0)
         {
-            estimates.CopyTo(_checkpoints[row / CheckpointRows] ??= new Estimate[estimates.Length], 0);
+            estimates.CopyTo(_checkpoints[row / CheckpointRows] ??= new Estimate[estimates.Length]);
         }
 
         if (row >= _rowCount - RecentRows)
         {
             _recent[row % RecentRows].Row = row;
-            estimates.CopyTo(_recent[row % RecentRows].Before, 0);
+            estimates.CopyTo(_recent[row % RecentRows].Before);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Predict(int row, Estimate[] estimates, IReadOnlyList<EffectUncertainty> uncertainties)
+    private void Predict(int row, Span<Estimate> estimates, EffectUncertainty[] uncertainties)
     {
-        int hourOfDay = _series.Loads[row].HourOfDay;
+        DayPlace place = NoiseSources.PartsAt(_series.Loads[row].HourOfDay);
         for (int vector = 0; vector < estimates.Length; vector++)
         {
             ReadOnlySpan<Vector<double>> variances = _variances.AsSpan(vector * NoiseSources.Count, NoiseSources.Count);
             ref ModeCovariance covariance = ref estimates[vector].Covariance;
             estimates[vector].Mean.Decay();
             covariance.Decay();
-            covariance[ModeStates.Level][ModeStates.Level] += variances[NoiseSources.LevelWalk];
-            covariance[ModeStates.FirstShape][ModeStates.FirstShape] += variances[NoiseSources.ShapeWalk];
-            covariance[ModeStates.Daily][ModeStates.Daily] += variances[NoiseSources.Daily];
-            covariance[ModeStates.DailyDemand][ModeStates.DailyDemand] += variances[NoiseSources.DailyDemand];
-            covariance[ModeStates.Fast][ModeStates.Fast] += NoiseSources.ByTimeOfDay(
-                variances,
-                NoiseSources.Fast,
-                hourOfDay
-            );
+            covariance.VarianceOf(ModeStates.Level) += variances[NoiseSources.LevelWalk];
+            covariance.VarianceOf(ModeStates.FirstShape) += variances[NoiseSources.ShapeWalk];
+            covariance.VarianceOf(ModeStates.Daily) += variances[NoiseSources.Daily];
+            covariance.VarianceOf(ModeStates.DailyDemand) += variances[NoiseSources.DailyDemand];
+            covariance.VarianceOf(ModeStates.Fast) += place.Between(variances[NoiseSources.Fast..]);
         }
 
-        for (int index = 0; row > 0 && index < uncertainties.Count; index++)
+        for (int index = 0; row > 0 && index < uncertainties.Length; index++)
         {
             EffectUncertainty uncertainty = uncertainties[index];
             double change = Math.Abs(
@@ -225,12 +223,13 @@ internal sealed class ModeFilter
             for (int cell = 0; change > 0 && cell < uncertainty.StateVariances.Length; cell++)
             {
                 (int vector, int shape) = Math.DivRem(cell, ModeStates.ShapeCount);
-                estimates[vector].Covariance[shape][shape] += change * uncertainty.StateVariances[cell];
+                estimates[vector].Covariance.VarianceOf(shape) += change * uncertainty.StateVariances[cell];
             }
         }
     }
 
-    private void Filter(int row, Estimate[] estimates)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Filter(int row, Span<Estimate> estimates)
     {
         ref readonly HourLoads hour = ref _series.Loads[row];
         int vectors = estimates.Length;
@@ -238,20 +237,26 @@ internal sealed class ModeFilter
         OutlierWeights[row] = 1;
         if (hour.Weight == 0)
         {
-            Array.ForEach(_run, run => run[row] = default);
+            foreach (AlignedArray<Innovation> run in _run)
+            {
+                run[row] = default;
+            }
+
             return;
         }
 
         ModeStates loads = ModeStates.LoadsOf(hour);
+        ReadOnlySpan<Vector<double>> values = _series[row];
         Span<Vector<double>> whites = _whites.AsSpan(row * vectors, vectors);
         Span<Vector<double>> errors = stackalloc Vector<double>[vectors];
         Span<Vector<double>> variances = stackalloc Vector<double>[vectors];
         FillWhites(row, whites);
         for (int vector = 0; vector < vectors; vector++)
         {
-            estimates[vector].Covariance.Multiply(loads, ref _run[vector][row].Gain);
-            variances[vector] = _run[vector][row].Gain.Dot(loads) + whites[vector];
-            errors[vector] = _series[row][vector] - estimates[vector].Mean.Dot(loads);
+            ref ModeStates gain = ref _run[vector][row].Gain;
+            estimates[vector].Covariance.Multiply(loads, ref gain);
+            variances[vector] = gain.Dot(loads) + whites[vector];
+            errors[vector] = values[vector] - estimates[vector].Mean.Dot(loads);
         }
 
         int[] missing = _series.Missing[row] ?? [];
@@ -261,8 +266,9 @@ internal sealed class ModeFilter
         {
             whites[vector] += ((1 / weight) - 1) * variances[vector];
             _completed[(row * vectors) + vector] = errors[vector] + estimates[vector].Mean.Dot(loads);
-            _run[vector][row].Error = errors[vector];
-            Update(ref estimates[vector], ref _run[vector][row], variances[vector] / weight);
+            ref Innovation innovation = ref _run[vector][row];
+            innovation.Error = errors[vector];
+            Update(ref estimates[vector], ref innovation, variances[vector] / weight);
         }
     }
 
@@ -270,17 +276,20 @@ internal sealed class ModeFilter
     private void FillWhites(int row, Span<Vector<double>> whites)
     {
         ref readonly HourLoads hour = ref _series.Loads[row];
+        DayPlace place = NoiseSources.PartsAt(hour.HourOfDay);
         for (int vector = 0; vector < whites.Length; vector++)
         {
-            whites[vector] = NoiseSources.WhiteAt(_variances.AsSpan(vector * NoiseSources.Count), hour) / hour.Weight;
+            ReadOnlySpan<Vector<double>> variances = _variances.AsSpan(vector * NoiseSources.Count, NoiseSources.Count);
+            whites[vector] = NoiseSources.WhiteAt(variances, place, hour) / hour.Weight;
         }
 
-        for (int index = 0; index < _uncertainties.Count; index++)
+        foreach (EffectUncertainty uncertainty in _uncertainties)
         {
-            double square = Dense.Square(_uncertainties[index].Amounts[row]);
+            double square = Dense.Square(uncertainty.Amounts[row]);
+            Vector<double>[] ofUnitAmount = uncertainty.WhiteVariances;
             for (int vector = 0; square > 0 && vector < whites.Length; vector++)
             {
-                whites[vector] += square * _uncertainties[index].WhiteVariances[vector];
+                whites[vector] += square * ofUnitAmount[vector];
             }
         }
     }

@@ -121,20 +121,20 @@ internal static class ModeFinder
 
     private sealed class Scatter(int size)
     {
-        private readonly double[] _sum = new double[size * size];
+        private readonly OuterProductSum _sum = new(size);
         private double _weight;
 
         public void Add(double weight, ReadOnlySpan<double> values)
         {
-            Dense.AddOuterProduct(_sum, weight, values);
+            _sum.Add(weight, values);
             _weight += weight;
         }
 
         /// <summary>In any scale, since only the pattern matters.</summary>
         public double[] Shrunk(double[] plain, double priorSamples)
         {
-            double relativeSize = Dense.Dot(Dense.Inverse(plain, size), _sum) / size;
-            double[] shrunk = [.. _sum];
+            double[] shrunk = _sum.ToMatrix();
+            double relativeSize = Dense.Dot(Dense.Inverse(plain, size), shrunk) / size;
             Dense.AddScaled(shrunk, relativeSize > 1e-12 ? priorSamples * relativeSize / _weight : 1, plain);
             return shrunk;
         }

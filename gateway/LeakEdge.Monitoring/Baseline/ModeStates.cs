@@ -51,6 +51,7 @@ internal struct ModeStates
 
     private Vector<double> _first;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ModeStates LoadsOf(in HourLoads hour)
     {
         ModeStates loads = default;
@@ -63,15 +64,27 @@ internal struct ModeStates
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Vector<double> Dot(in ModeStates other)
+    public readonly Vector<double> Dot(in ModeStates other) =>
+        Dot(other[0], other[1], other[2], other[3], other[4], other[5], other[6]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Vector<double> Dot(
+        Vector<double> level,
+        Vector<double> shape1,
+        Vector<double> shape2,
+        Vector<double> shape3,
+        Vector<double> daily,
+        Vector<double> dailyDemand,
+        Vector<double> fast
+    )
     {
-        Vector<double> lasting = this[0] * other[0];
-        Vector<double> passing = this[4] * other[4];
-        lasting = Vector.MultiplyAddEstimate(this[1], other[1], lasting);
-        passing = Vector.MultiplyAddEstimate(this[5], other[5], passing);
-        lasting = Vector.MultiplyAddEstimate(this[2], other[2], lasting);
-        passing = Vector.MultiplyAddEstimate(this[6], other[6], passing);
-        return Vector.MultiplyAddEstimate(this[3], other[3], lasting) + passing;
+        Vector<double> lasting = this[Level] * level;
+        Vector<double> passing = this[Daily] * daily;
+        lasting = Vector.MultiplyAddEstimate(this[1], shape1, lasting);
+        passing = Vector.MultiplyAddEstimate(this[DailyDemand], dailyDemand, passing);
+        lasting = Vector.MultiplyAddEstimate(this[2], shape2, lasting);
+        passing = Vector.MultiplyAddEstimate(this[Fast], fast, passing);
+        return Vector.MultiplyAddEstimate(this[3], shape3, lasting) + passing;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -86,17 +99,16 @@ internal struct ModeStates
         this[6] = Vector.MultiplyAddEstimate(factor, other[6], this[6]);
     }
 
-    /// <summary>Moves on by an hour, and multiplies every state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Decay(double factor)
+    public void Scale(Vector<double> factor)
     {
         this[0] *= factor;
         this[1] *= factor;
         this[2] *= factor;
         this[3] *= factor;
-        this[Daily] *= factor * DailyDecay;
-        this[DailyDemand] *= factor * DailyDecay;
-        this[Fast] *= factor * FastDecay;
+        this[4] *= factor;
+        this[5] *= factor;
+        this[6] *= factor;
     }
 
     /// <summary>Moves on by an hour.</summary>
@@ -106,45 +118,5 @@ internal struct ModeStates
         this[Daily] *= DailyDecay;
         this[DailyDemand] *= DailyDecay;
         this[Fast] *= FastDecay;
-    }
-}
-
-/// <summary>A symmetric matrix over the states.</summary>
-[InlineArray(ModeStates.Count)]
-internal struct ModeCovariance
-{
-    private ModeStates _first;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public readonly void Multiply(in ModeStates vector, ref ModeStates product)
-    {
-        for (int row = 0; row < ModeStates.Count; row++)
-        {
-            product[row] = this[row].Dot(vector);
-        }
-    }
-
-    /// <summary>Adds left·rightᵀ times a factor.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddOuterProduct(Vector<double> factor, in ModeStates left, in ModeStates right)
-    {
-        for (int row = 0; row < ModeStates.Count; row++)
-        {
-            this[row].Add(factor * left[row], right);
-        }
-    }
-
-    /// <summary>T·P·Tᵀ, for the diagonal T of <see cref="ModeStates.Decay"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Decay()
-    {
-        for (int row = 0; row < ModeStates.ShapeCount; row++)
-        {
-            this[row].Decay();
-        }
-
-        this[ModeStates.Daily].Decay(ModeStates.DailyDecay);
-        this[ModeStates.DailyDemand].Decay(ModeStates.DailyDecay);
-        this[ModeStates.Fast].Decay(ModeStates.FastDecay);
     }
 }

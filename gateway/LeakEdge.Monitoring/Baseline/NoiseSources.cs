@@ -2,9 +2,19 @@
 // and are linear in between, since demand and valves are quieter at night. Pumps add white noise of their own.
 
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using LeakEdge.Readings.Sensors;
 
 namespace LeakEdge.Monitoring.Baseline;
+
+/// <summary>The two parts of the day around an hour, and the share of the later.</summary>
+internal readonly record struct DayPlace(int Earlier, int Later, double Share)
+{
+    /// <param name="byPart">A source's variance in each part of the day.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector<double> Between(ReadOnlySpan<Vector<double>> byPart) =>
+        ((1 - Share) * byPart[Earlier]) + (Share * byPart[Later]);
+}
 
 /// <summary>Where each source stands in a mode's row of variances.</summary>
 internal static class NoiseSources
@@ -25,21 +35,16 @@ internal static class NoiseSources
     /// <summary>The first part is centred on 03:00, the quietest hour.</summary>
     private const int FirstCentre = 3;
 
-    /// <summary>The two parts of the day around an hour, and the share of the later.</summary>
-    public static (int Earlier, int Later, double Share) PartsAt(int hourOfDay)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static DayPlace PartsAt(int hourOfDay)
     {
         (int part, int beyond) = Math.DivRem((hourOfDay + Hours.Day - FirstCentre) % Hours.Day, PartHours);
-        return (part, (part + 1) % DayParts, (double)beyond / PartHours);
+        return new DayPlace(part, (part + 1) % DayParts, (double)beyond / PartHours);
     }
 
-    public static Vector<double> ByTimeOfDay(ReadOnlySpan<Vector<double>> variances, int first, int hourOfDay)
-    {
-        (int earlier, int later, double share) = PartsAt(hourOfDay);
-        return ((1 - share) * variances[first + earlier]) + (share * variances[first + later]);
-    }
-
-    public static Vector<double> WhiteAt(ReadOnlySpan<Vector<double>> variances, in HourLoads hour) =>
-        ByTimeOfDay(variances, White, hour.HourOfDay)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<double> WhiteAt(ReadOnlySpan<Vector<double>> variances, DayPlace place, in HourLoads hour) =>
+        place.Between(variances[White..])
         + (hour.PumpDuty * variances[PumpRunning])
         + (hour.Switching * variances[PumpSwitching]);
 }

@@ -106,7 +106,8 @@ internal sealed class Residuals
     {
         History history = _site.History;
         int from = FirstOutdatedHour(history);
-        if (!ReferenceEquals(findings, Findings))
+        bool hasNewFindings = !ReferenceEquals(findings, Findings);
+        if (hasNewFindings)
         {
             from = Math.Min(from, FirstDifference(Findings, findings));
             Findings = findings;
@@ -119,7 +120,11 @@ internal sealed class Residuals
             _known.Clear();
         }
 
-        _known.Update(findings.Causes);
+        if (hasNewFindings || from == history.First)
+        {
+            _known.Update(findings.Causes);
+        }
+
         if (from >= history.End)
         {
             return null;

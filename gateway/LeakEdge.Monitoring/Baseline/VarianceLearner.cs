@@ -137,12 +137,12 @@ internal static class VarianceLearner
                 weight *= forgetting;
             }
 
-            sums.Add(NoiseSources.Fast + earlier, weight * (1 - share), ModeStates.Fast, score, information);
-            sums.Add(NoiseSources.Fast + later, weight * share, ModeStates.Fast, score, information);
-            sums.Add(NoiseSources.Daily, weight, ModeStates.Daily, score, information);
-            sums.Add(NoiseSources.DailyDemand, weight, ModeStates.DailyDemand, score, information);
-            sums.Add(NoiseSources.LevelWalk, weight, ModeStates.Level, score, information);
-            sums.Add(NoiseSources.ShapeWalk, weight, ModeStates.FirstShape, score, information);
+            sums.Add(NoiseSources.Fast + earlier, weight * (1 - share), ModeStates.Fast, score, ref information);
+            sums.Add(NoiseSources.Fast + later, weight * share, ModeStates.Fast, score, ref information);
+            sums.Add(NoiseSources.Daily, weight, ModeStates.Daily, score, ref information);
+            sums.Add(NoiseSources.DailyDemand, weight, ModeStates.DailyDemand, score, ref information);
+            sums.Add(NoiseSources.LevelWalk, weight, ModeStates.Level, score, ref information);
+            sums.Add(NoiseSources.ShapeWalk, weight, ModeStates.FirstShape, score, ref information);
             score.Decay();
             information.Decay();
         }
@@ -154,8 +154,8 @@ internal static class VarianceLearner
         private readonly Span<Vector<double>> _expected = expected;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(int source, double weight, int state, in ModeStates score, in ModeCovariance information) =>
-            Add(source, weight, score[state], information[state][state]);
+        public void Add(int source, double weight, int state, in ModeStates score, ref ModeCovariance information) =>
+            Add(source, weight, score[state], information.VarianceOf(state));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Add(int source, double weight, Vector<double> error, Vector<double> variance)

@@ -5,8 +5,13 @@
 // A direction v that may hold any amount of variance 1, such as a silent sensor's, is taken out of both:
 //
 //     x ← x − (1 − 1/√(1 + |v|²))·v·(vᵀx) / |v|²
+//
+// Several such steps x ← x − s_k·v_k·(v_kᵀx) are one, x ← x − Σ s_k·v_k·(w_kᵀx), where w_k is v_k after the steps
+// before it, taken in reverse order (the WY form of Bischof and Van Loan).
 
+using System.Diagnostics;
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using LeakEdge.Monitoring.Baseline;
 using LeakEdge.Numerics;
@@ -60,24 +65,27 @@ internal sealed class Evidence
     public double[] Whiten(ReadOnlySpan<double> effect)
     {
         double[] whitened = new double[effect.Length];
+        Whiten(effect, whitened);
+        return whitened;
+    }
+
+    public void Whiten(ReadOnlySpan<double> effect, Span<double> whitened)
+    {
         for (int first = 0; first < effect.Length; first += Shapes)
         {
-            ReadOnlySpan<double> factor = _factors.AsSpan(first * Shapes, Shapes * Shapes);
-            for (int row = 0; row < Shapes; row++)
-            {
-                for (int shape = 0; shape <= row; shape++)
-                {
-                    whitened[first + shape] += factor[(row * Shapes) + shape] * effect[first + row];
-                }
-            }
+            ReadOnlySpan<double> lower = _factors.AsSpan(first * Shapes, Shapes * Shapes);
+            ReadOnlySpan<double> shapes = effect.Slice(first, Shapes);
+            Span<double> a = whitened.Slice(first, Shapes);
+            a[0] = (lower[0] * shapes[0]) + (lower[4] * shapes[1]) + (lower[8] * shapes[2]) + (lower[12] * shapes[3]);
+            a[1] = (lower[5] * shapes[1]) + (lower[9] * shapes[2]) + (lower[13] * shapes[3]);
+            a[2] = (lower[10] * shapes[2]) + (lower[14] * shapes[3]);
+            a[3] = lower[15] * shapes[3];
         }
 
         foreach (Nuisance nuisance in _nuisances)
         {
             nuisance.TakeOut(whitened);
         }
-
-        return whitened;
     }
 
     /// <summary>The same for many effects at once, in place.</summary>
@@ -90,7 +98,9 @@ internal sealed class Evidence
             Span<Vector<float>> effects = table.Tile(tile);
             for (int first = 0; first < effects.Length; first += Shapes)
             {
-                MultiplyByTranspose(factors.AsSpan(first * Shapes, Shapes * Shapes), effects.Slice(first, Shapes));
+                Span<Vector<float>> shapes = effects.Slice(first, Shapes);
+                ShapeValues a = MultiplyByTranspose(factors.AsSpan(first * Shapes, Shapes * Shapes), shapes);
+                (shapes[0], shapes[1], shapes[2], shapes[3]) = (a[0], a[1], a[2], a[3]);
             }
         }
 
@@ -101,13 +111,72 @@ internal sealed class Evidence
     /// <param name="first">The <see cref="NuisanceCount"/> of that time.</param>
     public void TakeOutNuisances(PatternTable table, int first)
     {
+        if (_nuisances.Count == first + 1)
+        {
+            _nuisances[first].TakeOut(table);
+            return;
+        }
+
+        NuisanceBlock[] blocks = [.. _nuisances.Skip(first).Chunk(DirectionBlock.Size).Select(NuisanceBlock.Of)];
         for (int tile = 0; tile < table.TileCount; tile++)
         {
-            for (int index = first; index < _nuisances.Count; index++)
+            foreach (NuisanceBlock block in blocks)
             {
-                _nuisances[index].TakeOut(table.Tile(tile));
+                block.Steps.AddTo(table.Tile(tile), block.Probes.Dot(table.Tile(tile)));
             }
         }
+    }
+
+    /// <summary>Fits one effect against plain noise of this variance.</summary>
+    public Projection Fit(ReadOnlySpan<double> effect, double noise)
+    {
+        Span<double> whitened = stackalloc double[effect.Length];
+        Whiten(effect, whitened);
+        return new Projection(Dense.Dot(Observed, whitened) / noise, Dense.Dot(whitened, whitened) / noise);
+    }
+
+    /// <summary>The same for many effects, whose table stays as it is. No unknown may have been allowed for.</summary>
+    /// <param name="fits">By effect.</param>
+    public void Fit(PatternTable effects, double noise, Span<Projection> fits)
+    {
+        Debug.Assert(_nuisances.Count == 0, "An unknown would have to be taken out of each effect.");
+        Span<float> factors = stackalloc float[_factors.Length];
+        Span<float> observed = stackalloc float[Observed.Length];
+        TensorPrimitives.ConvertChecked<double, float>(_factors, factors);
+        TensorPrimitives.ConvertChecked<double, float>(Observed, observed);
+        for (int tile = 0; tile < effects.TileCount; tile++)
+        {
+            (Vector<float> scores, Vector<float> information) = FitTile(effects.Tile(tile), factors, observed);
+            Span<Projection> ofTile = fits[(tile * Vector<float>.Count)..];
+            for (int lane = 0; lane < Math.Min(Vector<float>.Count, ofTile.Length); lane++)
+            {
+                ofTile[lane] = new Projection(scores[lane] / noise, information[lane] / noise);
+            }
+        }
+    }
+
+    /// <summary>aᵀb and aᵀa for one tile of effects.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (Vector<float> Scores, Vector<float> Information) FitTile(
+        ReadOnlySpan<Vector<float>> effects,
+        ReadOnlySpan<float> factors,
+        ReadOnlySpan<float> observed
+    )
+    {
+        Vector<float> scores = default;
+        Vector<float> information = default;
+        for (int first = 0; first < effects.Length; first += Shapes)
+        {
+            ReadOnlySpan<float> seen = observed.Slice(first, Shapes);
+            ShapeValues a = MultiplyByTranspose(
+                factors.Slice(first * Shapes, Shapes * Shapes),
+                effects.Slice(first, Shapes)
+            );
+            scores += (seen[0] * a[0]) + (seen[1] * a[1]) + ((seen[2] * a[2]) + (seen[3] * a[3]));
+            information += (a[0] * a[0]) + (a[1] * a[1]) + ((a[2] * a[2]) + (a[3] * a[3]));
+        }
+
+        return (scores, information);
     }
 
     /// <summary>Turns one mode's information into L, and its score into b. A shape that adds nothing gets zeros.</summary>
@@ -143,23 +212,61 @@ internal sealed class Evidence
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void MultiplyByTranspose(ReadOnlySpan<float> lower, Span<Vector<float>> shapes)
+    private static ShapeValues MultiplyByTranspose(ReadOnlySpan<float> lower, ReadOnlySpan<Vector<float>> shapes)
     {
-        shapes[0] = (lower[0] * shapes[0]) + (lower[4] * shapes[1]) + (lower[8] * shapes[2]) + (lower[12] * shapes[3]);
-        shapes[1] = (lower[5] * shapes[1]) + (lower[9] * shapes[2]) + (lower[13] * shapes[3]);
-        shapes[2] = (lower[10] * shapes[2]) + (lower[14] * shapes[3]);
-        shapes[3] = lower[15] * shapes[3];
+        ShapeValues product = default;
+        product[0] = (lower[0] * shapes[0]) + (lower[4] * shapes[1]) + (lower[8] * shapes[2]) + (lower[12] * shapes[3]);
+        product[1] = (lower[5] * shapes[1]) + (lower[9] * shapes[2]) + (lower[13] * shapes[3]);
+        product[2] = (lower[10] * shapes[2]) + (lower[14] * shapes[3]);
+        product[3] = lower[15] * shapes[3];
+        return product;
     }
 
-    /// <summary>A whitened direction that holds an unknown amount.</summary>
-    private sealed class Nuisance(double[] direction, double shrinkage)
+    /// <summary>One mode of a tile, by shape.</summary>
+    [InlineArray(Shapes)]
+    private struct ShapeValues
     {
-        private readonly float[] _direction = PatternTable.Singles(direction);
+        private Vector<float> _first;
+    }
 
+    /// <summary>A whitened direction v that holds an unknown amount, and its s.</summary>
+    private sealed record Nuisance(double[] Direction, double Shrinkage)
+    {
         public void TakeOut(Span<double> values) =>
-            Dense.AddScaled(values, -shrinkage * Dense.Dot(direction, values), direction);
+            Dense.AddScaled(values, -Shrinkage * Dense.Dot(Direction, values), Direction);
 
-        public void TakeOut(Span<Vector<float>> tile) =>
-            PatternTable.AddScaled(tile, (float)-shrinkage * PatternTable.Dot(tile, _direction), _direction);
+        public void TakeOut(PatternTable table)
+        {
+            float[] direction = PatternTable.Singles(Direction);
+            for (int tile = 0; tile < table.TileCount; tile++)
+            {
+                Vector<float> amounts = (float)-Shrinkage * PatternTable.Dot(table.Tile(tile), direction);
+                PatternTable.AddScaled(table.Tile(tile), amounts, direction);
+            }
+        }
+    }
+
+    /// <param name="Probes">The w_k.</param>
+    /// <param name="Steps">The −s_k·v_k.</param>
+    private sealed record NuisanceBlock(DirectionBlock Probes, DirectionBlock Steps)
+    {
+        public static NuisanceBlock Of(Nuisance[] nuisances)
+        {
+            Span<double> probe = stackalloc double[nuisances[0].Direction.Length];
+            var block = new NuisanceBlock(new DirectionBlock(probe.Length), new DirectionBlock(probe.Length));
+            for (int index = 0; index < nuisances.Length; index++)
+            {
+                nuisances[index].Direction.CopyTo(probe);
+                for (int earlier = index - 1; earlier >= 0; earlier--)
+                {
+                    nuisances[earlier].TakeOut(probe);
+                }
+
+                block.Probes.Write(index, probe);
+                block.Steps.Write(index, nuisances[index].Direction, -nuisances[index].Shrinkage);
+            }
+
+            return block;
+        }
     }
 }

@@ -95,7 +95,8 @@ internal sealed class LeakTable
     private void Fill(SitePack pack, ModeSpace space, int layer)
     {
         int channels = pack.Plan.ChannelCount();
-        var signatures = new PatternTable(GroupCount, channels);
+        int blockCount = (space.ModeCount + DirectionBlock.Size - 1) / DirectionBlock.Size;
+        DirectionBlock[] blocks = [.. Enumerable.Range(0, blockCount).Select(_ => new DirectionBlock(channels))];
         _layers[layer].Clear();
         for (int point = 0; point < pack.AllPoints.Count; point++)
         {
@@ -105,39 +106,38 @@ internal sealed class LeakTable
                 continue;
             }
 
-            float[] map = PatternTable.Singles(Dense.Transpose(space.MapOf(point), channels));
-            ReadSignatures(pack, layer, point, signatures);
-            AddPoint(_layers[layer], signatures, map, shares);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void ReadSignatures(SitePack pack, int layer, int point, PatternTable signatures)
-    {
-        (SignatureTable source, int sourcePoint) = pack.TableOf(point);
-        var row = new Vector<float>[signatures.TileCount];
-        for (int channel = 0; channel < signatures.Dimensions; channel++)
-        {
-            source.ReadRow(layer, sourcePoint, channel, PatternTable.Lanes(row)[..signatures.Count]);
-            for (int tile = 0; tile < row.Length; tile++)
+            double[] map = Dense.Transpose(space.MapOf(point), channels);
+            for (int mode = 0; mode < space.ModeCount; mode++)
             {
-                signatures.Tile(tile)[channel] = row[tile];
+                blocks[mode / DirectionBlock.Size].Write(mode % DirectionBlock.Size, map.Row(mode, channels));
             }
+
+            AddPoint(layer, pack.TableOf(point), blocks, shares);
         }
     }
 
-    /// <param name="map">Mode by channel.</param>
+    /// <param name="map">A direction over the channels for each mode.</param>
     /// <param name="shares">By shape.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddPoint(PatternTable layer, PatternTable signatures, float[] map, float[] shares)
+    private void AddPoint(int layer, (SignatureTable Table, int Point) source, DirectionBlock[] map, float[] shares)
     {
-        int channels = signatures.Dimensions;
-        for (int tile = 0; tile < layer.TileCount; tile++)
+        Span<Vector<float>> signatures = stackalloc Vector<float>[source.Table.ChannelCount];
+        for (int tile = 0; tile < _layers[layer].TileCount; tile++)
         {
-            for (int mode = 0; mode < layer.Dimensions / Shapes; mode++)
+            source.Table.ReadTile(layer, source.Point, tile * Vector<float>.Count, signatures);
+            Span<Vector<float>> cells = _layers[layer].Tile(tile);
+            foreach (DirectionBlock block in map)
             {
-                Vector<float> effect = PatternTable.Dot(signatures.Tile(tile), map.AsSpan(mode * channels, channels));
-                PatternTable.AddScaled(layer.Tile(tile).Slice(mode * Shapes, Shapes), effect, shares);
+                ByDirection<Vector<float>> effects = block.Dot(signatures);
+                for (int mode = 0; mode < DirectionBlock.Size && !cells.IsEmpty; mode++)
+                {
+                    for (int shape = 0; shape < Shapes; shape++)
+                    {
+                        cells[shape] = Vector.MultiplyAddEstimate(effects[mode], new(shares[shape]), cells[shape]);
+                    }
+
+                    cells = cells[Shapes..];
+                }
             }
         }
     }

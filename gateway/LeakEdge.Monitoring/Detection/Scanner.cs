@@ -33,24 +33,24 @@ internal sealed class Scanner
 
     private readonly SiteContext _site;
     private readonly Rivals _rivals;
+    private readonly PatternTable _allLeaks;
     private readonly PatternTable _effects;
-    private readonly PatternTable _whitened;
     private readonly double[] _shares;
     private readonly double _meanInflowM3s;
 
-    public Scanner(SiteContext site, CauseClassifier classifier, double meanInflowM3s)
+    /// <param name="spare">An earlier instance that is no longer needed, whose large arrays may be taken over.</param>
+    public Scanner(SiteContext site, CauseClassifier classifier, double meanInflowM3s, Scanner? spare = null)
     {
         _meanInflowM3s = meanInflowM3s;
         _site = site;
         _rivals = classifier.Rivals;
-        ModeEffect[] effects =
-        [
-            .. Sample(classifier.Table, site.Pack.UsualLeakM3s),
-            .. _rivals.Standing.Select(rival => rival.Effect),
-        ];
+        LeakTable table = classifier.Table;
+        _allLeaks =
+            spare?._allLeaks.Dimensions == table.Dimensions ? spare._allLeaks : new(table.GroupCount, table.Dimensions);
+        table.Read(site.Pack.UsualLeakM3s, _allLeaks);
+        ModeEffect[] effects = [.. Sample(table, _allLeaks), .. _rivals.Standing.Select(rival => rival.Effect)];
         _shares = [.. effects.Select(effect => effect.InflowShare)];
-        _effects = new PatternTable(effects.Length, classifier.Table.Dimensions);
-        _whitened = new PatternTable(effects.Length, classifier.Table.Dimensions);
+        _effects = new PatternTable(effects.Length, table.Dimensions);
         foreach ((int index, ModeEffect effect) in effects.Index())
         {
             _effects.Write(index, effect.Responses);
@@ -101,11 +101,9 @@ internal sealed class Scanner
     }
 
     /// <summary>Farthest-point sampling by the angle between signatures, so that every leak is like one of the sample.</summary>
-    private static List<ModeEffect> Sample(LeakTable table, double flowM3s)
+    private static List<ModeEffect> Sample(LeakTable table, PatternTable effects)
     {
         const float Alike = 0.98f;
-        var effects = new PatternTable(table.GroupCount, table.Dimensions);
-        table.Read(flowM3s, effects);
         float[] ones = [.. Enumerable.Repeat(1f, table.Dimensions)];
         IEnumerable<int> tiles = Enumerable.Range(0, effects.TileCount);
         Vector<float>[] lengths = [.. tiles.Select(tile => Vector.SquareRoot(effects.WeightedSquares(tile, ones)))];
@@ -138,10 +136,9 @@ internal sealed class Scanner
     {
         Evidence evidence = Evidence.Of(runs, rise.Start, CauseTimeline.Course(rise, runs));
         var bayes = new BayesFactor(evidence.Inflow, _site.Tuning.SizeError, _site.Tuning);
-        var level = ErrorLevel.Plain(evidence.Observed, _site.Tuning.NoiseInflation);
-        _whitened.CopyFrom(_effects);
-        evidence.Whiten(_whitened);
-        Projection[] fits = level.Fit(_whitened);
+        double noise = _site.Tuning.NoiseInflation;
+        Span<Projection> fits = stackalloc Projection[_effects.Count];
+        evidence.Fit(_effects, noise, fits);
         double best = InflowSalience(evidence.Inflow, runs.EndHour - rise.Start, _meanInflowM3s, _site.Tuning);
         double flow = 0;
         double bestOfLeaks = 0;
@@ -159,7 +156,7 @@ internal sealed class Scanner
 
         foreach (Rival rival in _rivals.OfKnownCauses(rise, null))
         {
-            Projection fit = bayes.Joint(level.Fit(evidence.Whiten(rival.Effect.Responses)), rival.Effect.InflowShare);
+            Projection fit = bayes.Joint(evidence.Fit(rival.Effect.Responses, noise), rival.Effect.InflowShare);
             best = Math.Max(best, Significance(fit, rival, _site.Tuning));
         }
 

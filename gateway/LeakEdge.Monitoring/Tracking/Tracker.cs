@@ -39,7 +39,7 @@ internal sealed class Tracker
         _ledger = ledger;
         Residuals = residuals;
         _classifier = new CauseClassifier(site, residuals, spare?._classifier);
-        _scanner = new Scanner(site, _classifier, residuals.Layout.MeanInflowM3s);
+        _scanner = new Scanner(site, _classifier, residuals.Layout.MeanInflowM3s, spare?._scanner);
         _sensors = new SensorTracker(site, ledger, new SensorChecks(site, residuals.Layout));
     }
 

@@ -1,5 +1,6 @@
 using LeakEdge.Hydraulics;
 using LeakEdge.Input;
+using LeakEdge.Numerics;
 using LeakEdge.Readings.Sensors;
 
 namespace LeakEdge.Packs.Building;
@@ -42,7 +43,7 @@ internal static class PackBuilder
         }
 
         var placed = new PlacedSensors(network, sensors);
-        var usual = new UsualOperation(network);
+        var usual = UsualOperation.Of(network);
         var pumps = new PumpStates(network, placed, usual);
         double[] demandFactors = DemandFactors(usual);
         int pointCount = pumps.States.Count * DemandLevels;
@@ -63,7 +64,7 @@ internal static class PackBuilder
         TimedOperation? timed = TimedOperation.Find(network);
         int timedCount = timed is null ? 0 : pumps.States.Count * TimedOperation.HourCount;
         bool isTooLarge = timedCount > MostTimedPoints || valuesPerPoint * timedCount > MostValues;
-        PointSurvey[] all = AllCores.Map(pointCount + (isTooLarge ? 0 : timedCount), Survey, progress);
+        PointSurvey[] all = Cores.Map(pointCount + (isTooLarge ? 0 : timedCount), Survey, progress);
         PointSurvey[] surveys = all[..pointCount];
         PointSurvey[] timedSurveys = all[pointCount..];
         string[] pressureNotes = PressureCheck.Run(network, surveys, usual.DemandFactors.Max());

@@ -3,6 +3,7 @@
 
 using System.Runtime.CompilerServices;
 using LeakEdge.Hydraulics;
+using LeakEdge.Numerics;
 using LeakEdge.Readings.Sensors;
 
 namespace LeakEdge.Packs.Building;
@@ -61,7 +62,7 @@ internal sealed class PipeGrouping(Network network, PointSurvey[] surveys)
             usualPressures[group] /= atMeanDemand.Length;
         }
 
-        Parallel.For(0, points.Length, point => WritePoint(table, point, points[point], groups, usualPressures));
+        Cores.ForEach(points.Length, point => WritePoint(table, point, points[point], groups, usualPressures));
         return table;
     }
 

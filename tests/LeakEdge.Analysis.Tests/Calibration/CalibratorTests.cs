@@ -224,7 +224,7 @@ public class CalibratorTests
     private static string FindLoopPipe()
     {
         var solver = new HydraulicSolver(District.Network);
-        new UsualOperation(District.Network).Solve(solver, [], 0, 1.8);
+        UsualOperation.Of(District.Network).Solve(solver, [], 0, 1.8);
         OperatingPoint open = solver.Capture();
         return District
             .Network.Links.Index()

@@ -103,23 +103,45 @@ public class EvidenceTests
         }
     }
 
-    [Fact]
-    public void A_table_of_effects_is_whitened_as_each_of_them_is()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(3)]
+    [InlineData(DirectionBlock.Size + 3)]
+    public void A_table_of_effects_is_whitened_as_each_of_them_is(int unknownCount)
     {
-        double[][] effects = [.. Enumerable.Range(1, 19).Select(index => new double[] { index, 2, -index / 3.0, 1 })];
-        var table = new PatternTable(effects.Length, 4);
-        foreach ((int index, double[] effect) in effects.Index())
+        (double[][] effects, PatternTable table) = SomeEffects();
+        Evidence evidence = OneMode();
+        for (int unknown = 0; unknown < unknownCount; unknown++)
         {
-            table.Write(index, effect);
+            evidence.AllowFor([1, Math.Cos(unknown), Math.Sin(2 * unknown), 2]);
         }
 
-        Evidence evidence = OneMode();
-        evidence.AllowFor([1, 1, 0, 2]);
         evidence.Whiten(table);
 
+        Assert.Equal(unknownCount, evidence.NuisanceCount);
         Assert.All(effects, (effect, index) =>
             Assert.Equal(evidence.Whiten(effect), table.Read(index), (one, other) => Math.Abs(one - other) < 1e-4)
         );
+    }
+
+    [Fact]
+    public void A_table_of_effects_fits_as_each_of_them_does_once_whitened()
+    {
+        const double Noise = 1.5;
+        (double[][] effects, PatternTable table) = SomeEffects();
+        Evidence evidence = OneMode();
+        var fits = new Projection[effects.Length];
+
+        evidence.Fit(table, Noise, fits);
+
+        Assert.All(effects, (effect, index) =>
+        {
+            Projection expected = ErrorLevel.Plain(evidence.Observed, Noise).Fit(evidence.Whiten(effect));
+            Assert.Equal(expected.Score, fits[index].Score, 1e-3);
+            Assert.Equal(expected.Information, fits[index].Information, 1e-3);
+            Assert.Equal(expected.ZSquared, evidence.Fit(effect, Noise).ZSquared, 1e-9);
+        });
     }
 
     [Theory]
@@ -129,6 +151,18 @@ public class EvidenceTests
     [InlineData(20, 1)]
     public void A_rise_is_straight_from_the_hour_before_its_start_to_its_peak(int hour, double share) =>
         Assert.Equal(share, new Rise(10, 13, 1).ShareAt(hour));
+
+    private static (double[][] Effects, PatternTable Table) SomeEffects()
+    {
+        double[][] effects = [.. Enumerable.Range(1, 19).Select(index => new double[] { index, 2, -index / 3.0, 1 })];
+        var table = new PatternTable(effects.Length, 4);
+        foreach ((int index, double[] effect) in effects.Index())
+        {
+            table.Write(index, effect);
+        }
+
+        return (effects, table);
+    }
 
     private static Evidence OneMode() =>
         new(new ShapeFit([6, 5, 0, 0], [4, 0, 0, 0, 2, 5, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]), default);

@@ -33,7 +33,7 @@ public class PackBuilderTests
         {
             Link link = pack.Network.Links[pack.Network.FindLink(pipe)];
             var solver = new HydraulicSolver(pack.Network);
-            new UsualOperation(pack.Network).Solve(solver, [], 0, 1);
+            UsualOperation.Of(pack.Network).Solve(solver, [], 0, 1);
             (solver.ExtraOutflows[link.From], solver.ExtraOutflows[link.To]) = (flow / 2, flow / 2);
             solver.Solve();
 

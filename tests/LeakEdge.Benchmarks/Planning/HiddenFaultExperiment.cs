@@ -124,7 +124,7 @@ internal sealed class HiddenFaultExperiment : IBenchmark
     private static string[] ClosablePipes(Network network)
     {
         var solver = new HydraulicSolver(network);
-        var usual = new UsualOperation(network);
+        var usual = UsualOperation.Of(network);
         usual.Solve(solver, [], 0, 1);
         OperatingPoint open = solver.Capture();
         int[] customers =

@@ -5,7 +5,6 @@
 //
 // One step is exact unless there are emitters, or demand that follows pressure.
 
-using System.Runtime.CompilerServices;
 using LeakEdge.Analysis.Calibration.Inputs;
 using LeakEdge.Analysis.Gauges;
 using LeakEdge.Hydraulics;
@@ -26,9 +25,6 @@ internal sealed class MeteredModel
 
     /// <summary>The least usual pressure to which a leak's flow is referred.</summary>
     private const double LeastPressureM = 5;
-
-    /// <summary>Each takes a week's run of the model, and every review needs those of the same two models.</summary>
-    private static readonly ConditionalWeakTable<Network, UsualOperation> UsualOperations = [];
 
     private readonly UsualOperation _usual;
     private readonly SolverControls _controls;
@@ -61,7 +57,7 @@ internal sealed class MeteredModel
         ];
         InflowWeights = [.. Gauges.Select(gauge => gauge.Channel < 0 ? 0 : plan.InflowWeights[gauge.Channel])];
 
-        _usual = UsualOperations.GetValue(network, key => new UsualOperation(key));
+        _usual = UsualOperation.Of(network);
         _controls = new SolverControls(plan, Solver, _usual, Week.Valves);
         _correction = Correction.None(Errors);
         _demandFactors = [.. network.Nodes.Select(_ => 1.0)];
