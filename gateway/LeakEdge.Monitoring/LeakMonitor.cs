@@ -48,13 +48,15 @@ internal sealed partial class LeakMonitor
 
     public DateTimeOffset? LastHour => _state.LastHour is int hour ? Hours.TimeOf(hour) : null;
 
-    public bool IsWatching => _tracker is not null;
+    public bool IsWatching => _state.Model is not null;
 
     public double LearningProgress => IsWatching ? 1 : Math.Min(0.99, (double)History.CoveredHours() / LearningHours);
 
     /// <summary>The metered inflow in the last hour, and what its usual profile expected; NaN if not known.</summary>
-    public (double Measured, double Expected) Inflow =>
-        Expectations.Inflow(_site, _state.Findings, _tracker?.Residuals);
+    public (double Measured, double Expected) Inflow => Expectations.Inflow(_site, _state.Findings, Tracker?.Residuals);
+
+    /// <summary>Null while the monitor learns. All that it holds follows from the state, so it can be made again at any time.</summary>
+    private Tracker? Tracker => _tracker ??= Resume();
 
     private History History => _site.History;
 
@@ -72,17 +74,30 @@ internal sealed partial class LeakMonitor
         {
             monitor.Relearn();
         }
-        else if (state.Model is { } model)
+        else
         {
-            var residuals = new Residuals(monitor._site, new ModeSpace(pack, model), state.Findings);
-            residuals.Start(model, state.Findings);
-            monitor._tracker = new Tracker(monitor._site, monitor._ledger, residuals);
+            monitor._tracker = monitor.Resume();
+        }
+
+        return monitor;
+    }
+
+    /// <summary>As <see cref="Load"/> would give it under a pack with the same sensors. It takes this monitor's state, so this one must not be used again.</summary>
+    public LeakMonitor HandOver(SitePack pack, MonitorOptions options)
+    {
+        var monitor = new LeakMonitor(pack, options, History, _state);
+        if (IsWatching && pack.Id != _site.Pack.Id)
+        {
+            monitor.Relearn();
         }
 
         return monitor;
     }
 
     public byte[] Save() => MonitorFile.Write(_site.Pack, History, _state);
+
+    /// <summary>Lets go of the filters and tables, which are most of its memory. They are worked out again when they are next needed.</summary>
+    public void Rest() => _tracker = null;
 
     /// <param name="values">The hour's means, in the order of the pack's sensors, in m and m³/s; NaN where missing.</param>
     /// <returns>The events that have news.</returns>
@@ -91,6 +106,7 @@ internal sealed partial class LeakMonitor
         int hour = Hours.NumberOf(hourStart);
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, _site.Pack.Sensors.Count);
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(hour, _state.LastHour ?? int.MinValue, nameof(hourStart));
+        _tracker ??= Resume();
         Append(hour, values);
         _silence.Step(hour, History[hour]);
         bool isHeard = History[hour].ContainsAnyExcept(double.NaN);
@@ -112,12 +128,24 @@ internal sealed partial class LeakMonitor
 
     /// <summary>What a sensor would have read in the last hour with no leak and no fault, given the inflow, pumps and tanks.</summary>
     public Expectation Expected(int sensor) =>
-        _tracker is null
-            ? Expectation.None
-            : (_expectations ??= Expectations.OfLastHour(_site, _tracker.Residuals))[sensor];
+        Tracker is { } tracker
+            ? (_expectations ??= Expectations.OfLastHour(_site, tracker.Residuals))[sensor]
+            : Expectation.None;
 
     /// <summary>What a sensor has lately read at each hour of the UTC day, for a logger to compare with. Null if it has too few readings.</summary>
     public Expectation[]? DailyProfile(int sensor) => Expectations.DailyProfile(_site, _state.Findings, sensor);
+
+    private Tracker? Resume()
+    {
+        if (_state.Model is not { } model)
+        {
+            return null;
+        }
+
+        var residuals = new Residuals(_site, new ModeSpace(_site.Pack, model), _state.Findings);
+        residuals.Start(model, _state.Findings);
+        return new Tracker(_site, _ledger, residuals);
+    }
 
     private bool IsRelearningDue(bool isHeard)
     {

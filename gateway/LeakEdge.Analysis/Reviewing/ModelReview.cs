@@ -79,6 +79,8 @@ internal sealed class ModelReview(
         double leastGain
     )
     {
+        // What the resting monitor has let go is old, and only a full collection makes it room for the fit.
+        GC.Collect();
         try
         {
             var options = new CalibrationOptions

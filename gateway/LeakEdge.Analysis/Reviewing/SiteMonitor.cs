@@ -90,7 +90,7 @@ internal sealed class SiteMonitor
 
     public DateTimeOffset? MendedAt => IsMended && _state.MendedHour is int hour ? Hours.TimeOf(hour) : null;
 
-    /// <summary>Seconds of work that the next step needs. A caller that must not block runs it first, at its leisure; else that step does.</summary>
+    /// <summary>Seconds of work that the next step needs. A caller that must not block runs it first, by <see cref="MakeRoomForReview"/>; else that step does.</summary>
     public ModelReview? PendingReview { get; private set; }
 
     public IReadOnlyList<MonitorEvent> Events =>
@@ -122,6 +122,19 @@ internal sealed class SiteMonitor
         return new SavedSite(Monitor.Save(), _state, _recent?.ToBytes(), mendedModel).Write();
     }
 
+    /// <summary>A review needs about as much memory as the monitor, which therefore rests until the next step.</summary>
+    /// <returns>The review that is still to be run, if any.</returns>
+    public ModelReview? MakeRoomForReview()
+    {
+        if (PendingReview is not { HasRun: false } review)
+        {
+            return null;
+        }
+
+        Monitor.Rest();
+        return review;
+    }
+
     /// <inheritdoc cref="LeakMonitor.Step"/>
     public IReadOnlyList<MonitorEvent> Step(DateTimeOffset hourStart, ReadOnlySpan<double> values)
     {
@@ -130,6 +143,7 @@ internal sealed class SiteMonitor
             return Monitor.Step(hourStart, values);
         }
 
+        MakeRoomForReview();
         List<MonitorEvent> news = PendingReview is null ? [] : Apply(PendingReview.Run());
         int hour = Hours.NumberOf(hourStart);
         int? before = LastHour;
@@ -253,7 +267,7 @@ internal sealed class SiteMonitor
 
         if (result.MendedPack is { } mended)
         {
-            Monitor = LeakMonitor.Load(Monitor.Save(), mended, _options);
+            Monitor = Monitor.HandOver(mended, _options);
             PackInUse = mended;
             _state.MendedHour = hour + 1;
         }

@@ -16,7 +16,7 @@ internal static class GatewayRunner
     /// <summary>Runs until it is stopped. Returns false if the storage failed, and starting afresh did not mend it.</summary>
     public static async Task<bool> RunAsync(SiteFolder folder, Surroundings surroundings, CancellationToken stop)
     {
-        MemoryTrimmer.UseOneArena();
+        MemoryTrimmer.KeepNativeHeapSmall();
         for (int rebuilds = 0; ; rebuilds++)
         {
             try

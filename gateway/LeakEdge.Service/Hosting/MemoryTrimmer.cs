@@ -10,11 +10,19 @@ internal sealed class MemoryTrimmer
 {
     private const long BurstBytes = 8 << 20;
     private const int ArenaLimitOption = -8;
+    private const int MappingThresholdOption = -3;
+
+    /// <summary>The JIT compiler takes its memory in blocks of this size.</summary>
+    private const int LargeBlockBytes = 64 << 10;
 
     private long _allocatedAtRelease;
 
-    /// <summary>glibc otherwise gives each thread an arena of its own, and cannot trim those.</summary>
-    public static void UseOneArena() => WithGlibc(() => SetOption(ArenaLimitOption, 1));
+    /// <summary>glibc otherwise gives each thread an arena of its own, and keeps large blocks that were freed.</summary>
+    public static void KeepNativeHeapSmall()
+    {
+        WithGlibc(() => SetOption(ArenaLimitOption, 1));
+        WithGlibc(() => SetOption(MappingThresholdOption, LargeBlockBytes));
+    }
 
     /// <summary>Call between pieces of work. It does nothing unless much has been allocated since the last time.</summary>
     public void ReleaseAfterBurst()

@@ -81,7 +81,7 @@ internal sealed class DurableMonitor
                 sql.PruneRestorePoints(hour);
             }
 
-            if (Run.ReviewToRun is not null)
+            if (Run.AwaitsReview)
             {
                 break;
             }

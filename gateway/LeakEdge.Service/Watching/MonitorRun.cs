@@ -34,7 +34,10 @@ internal sealed class MonitorRun
     public LeakMonitor Monitor => _monitor.Monitor;
 
     /// <summary>Seconds of work that the next step would do, and that is better done outside any lock or transaction.</summary>
-    public ModelReview? ReviewToRun => _monitor.PendingReview is { HasRun: false } review ? review : null;
+    public bool AwaitsReview => _monitor.PendingReview is { HasRun: false };
+
+    /// <inheritdoc cref="SiteMonitor.MakeRoomForReview"/>
+    public ModelReview? MakeRoomForReview() => _monitor.MakeRoomForReview();
 
     public IReadOnlySet<string> IdsAtStart { get; }
 

@@ -108,7 +108,7 @@ internal sealed class MonitorRunner(Site site)
             ModelReview? review;
             lock (_lock)
             {
-                review = _reanalysis is null ? _monitor?.Run.ReviewToRun : _reanalysis.ReviewToRun;
+                review = _reanalysis is null ? _monitor?.Run.MakeRoomForReview() : _reanalysis.MakeRoomForReview();
             }
 
             try

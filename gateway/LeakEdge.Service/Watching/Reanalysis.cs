@@ -37,7 +37,7 @@ internal sealed class Reanalysis
 
     public double ShareDone => (_next - _plan.FirstHour).TotalHours / Math.Max(1, HourCount);
 
-    public ModelReview? ReviewToRun => _run.ReviewToRun;
+    public ModelReview? MakeRoomForReview() => _run.MakeRoomForReview();
 
     public bool HasCaughtUp => _next >= _until;
 
@@ -65,7 +65,7 @@ internal sealed class Reanalysis
                 sql.AddRestorePoint(hour, _run.Save());
             }
 
-            if (ReviewToRun is not null)
+            if (_run.AwaitsReview)
             {
                 break;
             }

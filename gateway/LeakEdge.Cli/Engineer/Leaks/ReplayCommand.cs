@@ -100,20 +100,9 @@ internal sealed class ReplayCommand
 
     public static Command Create(Terminal terminal) => new ReplayCommand(terminal)._command;
 
-    /// <summary>A review of the model needs about as much memory as the monitor, so it gets what the weeks before it have left.</summary>
-    private static void RunReview(SiteMonitor monitor, MemoryTrimmer memory)
-    {
-        if (monitor.PendingReview is { HasRun: false } review)
-        {
-            memory.ReleaseAfterBurst();
-            review.Run();
-            memory.ReleaseAfterBurst();
-        }
-    }
-
     private void Run(ParseResult parsed)
     {
-        MemoryTrimmer.UseOneArena();
+        MemoryTrimmer.KeepNativeHeapSmall();
         string packPath = parsed.GetRequiredValue(_packFile);
         string[] paths = parsed.GetRequiredValue(_files);
         ReadingsFormat format = _readings.Format(parsed);
@@ -122,14 +111,12 @@ internal sealed class ReplayCommand
         ReportFiles? reports = _reports.Prepare(parsed, pack, [packPath, .. paths], _terminal);
         SiteMonitor monitor = CreateMonitor(parsed, pack, zone);
         HourlyReadings readings = _readings.Read(parsed, paths, pack, _terminal);
-        var memory = new MemoryTrimmer();
         Recording? recording = reports is null ? null : new Recording(pack, readings, zone);
         IReadOnlyList<MonitorEvent> events = ProgressBar.While(_terminal, "Replaying", progress =>
             monitor.Replay(readings, hour =>
             {
                 recording?.Add(hour, monitor.Monitor);
                 progress((hour + 1.0) / readings.HourCount);
-                RunReview(monitor, memory);
             })
         );
 
