@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using LeakEdge.Cli.ControlRoom;
+using LeakEdge.Cli.ControlRoom.Hubs;
 using LeakEdge.Cli.Engineer.Leaks;
 using LeakEdge.Cli.Engineer.Losses;
 using LeakEdge.Cli.Engineer.Models;

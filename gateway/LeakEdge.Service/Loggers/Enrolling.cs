@@ -1,6 +1,4 @@
-using System.Net;
 using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using LeakEdge.Input;
 using LeakEdge.Packs;
 using LeakEdge.Protocol;
@@ -10,27 +8,6 @@ using LeakEdge.Service.Sites;
 using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Loggers;
-
-/// <param name="Sensors">In the order of the logger's channels.</param>
-internal sealed record EnrolRequest(string LoggerId, IReadOnlyList<Sensor> Sensors)
-{
-    /// <summary>The logger runs on the gateway's own computer and calls over loopback.</summary>
-    public bool IsLocal { get; init; }
-
-    /// <summary>The logger is enrolled already, and its old key is to stop working.</summary>
-    public bool Replaces { get; init; }
-
-    public string? Pin { get; init; }
-
-    /// <summary>The band, eu868 or us915, of a logger that reports over LoRaWAN; null for one that calls over Wi-Fi.</summary>
-    public string? LoRaWanRegion { get; init; }
-
-    /// <summary>The EUI on the modem's label. Without one, a locally administered EUI is drawn.</summary>
-    public string? DevEui { get; init; }
-
-    /// <summary>More to set at the console, such as the Wi-Fi network.</summary>
-    public IReadOnlyList<(string Name, string Value)> Settings { get; init; } = [];
-}
 
 /// <summary>Admits loggers and shuts them out. A running gateway sees each change at the logger's next upload.</summary>
 internal static class Enrolling
@@ -140,8 +117,8 @@ internal static class Enrolling
 
     private static Enrolment ForWifi(Site site, EnrolRequest request, string key)
     {
-        var (address, certificate) = Destination(site, request.IsLocal);
-        return new Enrolment(request.LoggerId, key, address, certificate);
+        var destination = BrokerDestination.Of(site, request.IsLocal);
+        return new Enrolment(request.LoggerId, key, destination.Address, destination.Certificate);
     }
 
     private static Enrolment ForLoRaWan(Site site, EnrolRequest request)
@@ -209,49 +186,4 @@ internal static class Enrolling
             }
         }
     }
-
-    /// <summary>The address that the logger dials and, if that is over TLS, the certificate that it is to trust.</summary>
-    private static (string Address, byte[]? Certificate) Destination(Site site, bool isLocal)
-    {
-        BrokerSettings broker = site.Settings.Broker;
-        if (!isLocal && broker.Listeners.FirstOrDefault(listener => listener.UsesTls) is { } secure)
-        {
-            string host = broker.Address
-                ?? throw Refuse(site, "broker.address: set the name or address that loggers dial");
-            using X509Certificate2 certificate = SiteCertificate.Load(site.Folder);
-            if (!certificate.MatchesHostname(host))
-            {
-                string cause = $"the certificate does not name {host}; `leakedge certificate` makes one that does";
-                throw new InputException(site.Folder.Certificate, cause);
-            }
-
-            return ($"{host}:{PortOf(site, secure)}", certificate.RawData);
-        }
-
-        static bool IsPlainVersion4(Listener listener) =>
-            !listener.UsesTls && listener.EndPoint.AddressFamily == IPAddress.Loopback.AddressFamily;
-
-        const string NoListener =
-            "broker.listen: add \"mqtt://127.0.0.1:1883\" for a logger on this computer, or an mqtts:// address for one in the field";
-        Listener plain = broker.Listeners.FirstOrDefault(IsPlainVersion4) ?? throw Refuse(site, NoListener);
-        return ($"{plain.EndPoint.Address}:{PortOf(site, plain)}", null);
-    }
-
-    /// <summary>Port 0 is chosen by the system at each start, so only a running gateway knows it.</summary>
-    private static int PortOf(Site site, Listener listener)
-    {
-        if (listener.EndPoint.Port != 0)
-        {
-            return listener.EndPoint.Port;
-        }
-
-        LiveState? live = site.Database.Read(sql => sql.State<LiveState>(LiveState.Name));
-        int index = site.Settings.Broker.Listeners.ToList().IndexOf(listener);
-        string bound = live?.Listeners.Split(", ").ElementAtOrDefault(index) ?? "";
-        return MqttAddress.TryParse(bound, out MqttAddress? address)
-            ? address.Port
-            : throw Refuse(site, "broker.listen: with port 0, loggers can be enrolled only while the gateway runs");
-    }
-
-    private static InputException Refuse(Site site, string cause) => new(site.Folder.Settings, cause);
 }

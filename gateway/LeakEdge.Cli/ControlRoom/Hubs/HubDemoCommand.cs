@@ -4,7 +4,7 @@ using LeakEdge.Cli.Printing;
 using LeakEdge.Demo.Town;
 using LeakEdge.Hub.Views;
 
-namespace LeakEdge.Cli.ControlRoom;
+namespace LeakEdge.Cli.ControlRoom.Hubs;
 
 internal static class HubDemoCommand
 {

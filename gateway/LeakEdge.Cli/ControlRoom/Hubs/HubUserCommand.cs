@@ -1,11 +1,9 @@
 using System.CommandLine;
-using System.Text;
 using LeakEdge.Cli.Printing;
 using LeakEdge.Hub.Access;
 using LeakEdge.Hub.Storage;
-using LeakEdge.Input;
 
-namespace LeakEdge.Cli.ControlRoom;
+namespace LeakEdge.Cli.ControlRoom.Hubs;
 
 internal static class HubUserCommand
 {
@@ -27,7 +25,8 @@ internal static class HubUserCommand
 
     private static Command Add(Terminal terminal)
     {
-        (Argument<string> folder, Argument<string> name) = (HubCommand.FolderArgument(), NameArgument());
+        var folder = new HubArgument();
+        Argument<string> name = NameArgument();
         var role = new Option<string>("--role")
         {
             Description = "view: may look and export. operate: may also assign, acknowledge and mark.",
@@ -48,9 +47,9 @@ internal static class HubUserCommand
         };
         command.SetAction(parsed =>
         {
-            using Store store = HubCommand.OpenStore(parsed.GetRequiredValue(folder));
+            using Store store = folder.OpenStore(parsed, terminal);
             var user = new User(parsed.GetRequiredValue(name), parsed.GetRequiredValue(role));
-            store.SetUser(user, ReadPassword(terminal), TimeProvider.System.GetUtcNow());
+            store.SetUser(user, PasswordPrompt.Read(terminal), TimeProvider.System.GetUtcNow());
             terminal.Output.WriteLine($"{user.Name} may {user.Role}.");
         });
         return command;
@@ -58,7 +57,8 @@ internal static class HubUserCommand
 
     private static Command Remove(Terminal terminal)
     {
-        (Argument<string> folder, Argument<string> name) = (HubCommand.FolderArgument(), NameArgument());
+        var folder = new HubArgument();
+        Argument<string> name = NameArgument();
         var command = new Command(
             "remove",
             """
@@ -72,7 +72,7 @@ internal static class HubUserCommand
         };
         command.SetAction(parsed =>
         {
-            using Store store = HubCommand.OpenStore(parsed.GetRequiredValue(folder));
+            using Store store = folder.OpenStore(parsed, terminal);
             store.Write(session => session.RemoveUser(parsed.GetRequiredValue(name), TimeProvider.System.GetUtcNow()));
             terminal.Output.WriteLine($"{parsed.GetRequiredValue(name)} was removed.");
             if (!store.Read(session => session.HasUsers()))
@@ -87,7 +87,7 @@ internal static class HubUserCommand
 
     private static Command List(Terminal terminal)
     {
-        Argument<string> folder = HubCommand.FolderArgument();
+        var folder = new HubArgument();
         var command = new Command(
             "list",
             """
@@ -100,7 +100,7 @@ internal static class HubUserCommand
         };
         command.SetAction(parsed =>
         {
-            using Store store = HubCommand.OpenStore(parsed.GetRequiredValue(folder));
+            using Store store = folder.OpenStore(parsed, terminal);
             List<User> users = store.Read(session => session.AllUsers());
             TextTable.Write(
                 terminal.Output,
@@ -110,39 +110,5 @@ internal static class HubUserCommand
             );
         });
         return command;
-    }
-
-    /// <summary>Never from a flag, which other users of the computer could see.</summary>
-    private static string ReadPassword(Terminal terminal)
-    {
-        if (!terminal.IsInteractive || Console.IsInputRedirected)
-        {
-            return terminal.Input.ReadLine() ?? throw new InputException("give the password on standard input");
-        }
-
-        string password = Ask(terminal, $"Password, of at least {Users.ShortestPassword} characters: ");
-        return Ask(terminal, "Once more: ") == password
-            ? password
-            : throw new InputException("the two passwords differ");
-    }
-
-    private static string Ask(Terminal terminal, string question)
-    {
-        terminal.Error.Write(question);
-        var typed = new StringBuilder();
-        while (Console.ReadKey(intercept: true) is { Key: not ConsoleKey.Enter } key)
-        {
-            if (key.Key == ConsoleKey.Backspace)
-            {
-                typed.Length = Math.Max(0, typed.Length - 1);
-            }
-            else if (!char.IsControl(key.KeyChar))
-            {
-                typed.Append(key.KeyChar);
-            }
-        }
-
-        terminal.Error.WriteLine();
-        return typed.ToString();
     }
 }
