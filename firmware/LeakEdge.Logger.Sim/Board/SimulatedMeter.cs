@@ -9,8 +9,7 @@ namespace LeakEdge.Logger.Sim
     /// </summary>
     internal sealed class SimulatedMeter
     {
-        public const int FlowRegister = 0,
-            TotalRegister = 2;
+        public const int TotalRegister = 2;
 
         private const int RegisterCount = 4,
             StepSeconds = 60;

@@ -18,9 +18,8 @@ internal static class LossWarnings
             yield return $"The readings hold no whole night {night}.";
         }
 
-        foreach (
-            (string? problem, int count) in nights.Where(one => one.Problem is not null).CountBy(one => one.Problem!)
-        )
+        IEnumerable<string> problems = nights.Select(one => one.Problem).OfType<string>();
+        foreach ((string problem, int count) in problems.CountBy(problem => problem))
         {
             yield return $"There is no figure for {count} of {nights.Length} nights ({night}): {problem}.";
         }
@@ -59,14 +58,15 @@ internal static class LossWarnings
         {
             yield return "Background leakage, UARL and ILI need the number of connections, the length of the mains and a pressure.";
         }
-        else if (
-            settings.Connections < LeastConnections
-            || settings.Connections / settings.MainsKm < LeastConnectionsPerKm
-            || week.Of(LossFigure.Pressure)!.Value is < LeastPressureM or > MostPressureM
-        )
+        else if (IsOutsideUarlLimits(week, settings))
         {
             yield return $"UARL and ILI are made for districts of over {LeastConnections} connections, over {LeastConnectionsPerKm} a kilometre, "
                 + $"at {LeastPressureM} to {MostPressureM} m. This one is smaller or outside those limits, so follow the ILI's trend and not its value.";
         }
     }
+
+    private static bool IsOutsideUarlLimits(LossWeek week, LossSettings settings) =>
+        settings.Connections < LeastConnections
+        || settings.Connections / settings.MainsKm < LeastConnectionsPerKm
+        || week.Of(LossFigure.Pressure)!.Value is < LeastPressureM or > MostPressureM;
 }

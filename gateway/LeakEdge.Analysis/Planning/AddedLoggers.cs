@@ -128,7 +128,7 @@ internal sealed class AddedLoggers
         var sensitivities = new Sensitivities(solver);
         Row RowOf(Gauge gauge, int index)
         {
-            double[] byPart = errors.Differentiate(gauge, solver, sensitivities).Item1;
+            double[] byPart = errors.Differentiate(gauge, solver, sensitivities).ByPart;
             ScatterRow row = scatter.RowOf(gauge, state, share, solver, sensitivities);
             double offset = gauge.IsPressure ? ModelErrors.OffsetM : ModelErrors.MeterGain * row.Reading;
             return new Row(row, byPart, offset, effects[index]);

@@ -34,15 +34,15 @@ internal sealed record Conditions
     public static readonly double LeastLeakShare = Tuning.LeastLeakShare;
 
     /// <summary>Each junction's demand, as a share of itself.</summary>
-    public static readonly Wander CustomerDemand = new(0.2, 0.35);
+    public static readonly GaussMarkovNoise CustomerDemand = new(0.2, 0.35);
 
     /// <summary>Each of the <see cref="Regions"/>.</summary>
-    public static readonly Wander RegionDemand = new(0.03, 8);
+    public static readonly GaussMarkovNoise RegionDemand = new(0.03, 8);
 
-    public static readonly Wander TotalDemand = new(0.04, 72);
+    public static readonly GaussMarkovNoise TotalDemand = new(0.04, 72);
 
     /// <summary>In metres of water.</summary>
-    public static readonly Wander AirPressure = new(0.09, 48);
+    public static readonly GaussMarkovNoise AirPressure = new(0.09, 48);
 
     /// <summary>The standard deviation of one hour's mean pressure.</summary>
     public double NoiseM { get; init; } = 0.01;
@@ -72,14 +72,14 @@ internal sealed record Conditions
     /// <summary>Null for the site's usual leak, a twentieth of its mean demand.</summary>
     public double? LeakM3s { get; init; }
 
-    public Wander ZeroWander => new(DriftM, ZeroMemoryHours);
+    public GaussMarkovNoise ZeroWander => new(DriftM, ZeroMemoryHours);
 
-    public Wander ValveWander => new(ValveWanderM, 72);
+    public GaussMarkovNoise ValveWander => new(ValveWanderM, 72);
 
     /// <summary>A valve that wanders also hunts.</summary>
-    public Wander ValveHunting => new(2 * ValveWanderM / 3, 0.25);
+    public GaussMarkovNoise ValveHunting => new(2 * ValveWanderM / 3, 0.25);
 
-    public Wander ReservoirWander => new(ReservoirWanderM, 48);
+    public GaussMarkovNoise ReservoirWander => new(ReservoirWanderM, 48);
 
     /// <summary>The factor on the noise's variance when the monitor places a leak. It knows the noise of many gauges less well.</summary>
     public static double PlaceNoiseFactor(int gaugeCount) =>

@@ -10,7 +10,7 @@ internal sealed class InstrumentNoise(Conditions conditions, double meanDemandM3
     private const double LeastPressureM = 2e-4;
     private const double LeastFlowShare = 2e-4;
 
-    private readonly double _averaged = (1 / conditions.Hours) + (1 / Wander.BaselineHours);
+    private readonly double _averaged = (1 / conditions.Hours) + (1 / GaussMarkovNoise.BaselineHours);
     private readonly (double Slow, double Fast) _air = Variances(Conditions.AirPressure, conditions.Hours);
     private readonly (double Slow, double Fast) _zero = (
         Dense.Square(conditions.DriftM),
@@ -30,7 +30,7 @@ internal sealed class InstrumentNoise(Conditions conditions, double meanDemandM3
         return covariance;
     }
 
-    private static (double Slow, double Fast) Variances(Wander wander, double hours) =>
+    private static (double Slow, double Fast) Variances(GaussMarkovNoise wander, double hours) =>
         (Dense.Square(wander.OverHours(hours)), Dense.Square(wander.WithinDays(hours)));
 
     private bool FeelsAir(Gauge gauge) => gauge.IsPressure && (conditions.AreSealed ?? gauge.FeelsAir);

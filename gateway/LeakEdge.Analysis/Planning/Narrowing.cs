@@ -22,6 +22,9 @@ internal static class Narrowing
     private const int StateCount = 6,
         LeastStateHours = 3;
 
+    /// <summary>The share of each state's hours that a fitted sensor must have read.</summary>
+    private const double LeastReadShare = 0.7;
+
     /// <summary>The noise is as stated with the weight of so many readings; a worse misfit then widens the area.</summary>
     private const double NoiseConfidence = 4;
 
@@ -47,12 +50,15 @@ internal static class Narrowing
         ];
         List<SteadyHour[]> groups = SteadyHours.Group(steady, StateCount, LeastStateHours);
         int hours = groups.Sum(group => group.Length);
-        if (hours < LeastHours || suspects.Count == 0)
+        if (suspects.Count == 0)
+        {
+            throw new InputException("the leak has no candidate with a flow");
+        }
+
+        if (hours < LeastHours)
         {
             throw new InputException(
-                suspects.Count == 0
-                    ? "the leak has no candidate with a flow"
-                    : $"only {hours} hours have the inflow and every portable logger; at least {LeastHours} are needed, by night and by day"
+                $"only {hours} hours have the inflow and every portable logger; at least {LeastHours} are needed, by night and by day"
             );
         }
 
@@ -64,35 +70,21 @@ internal static class Narrowing
         var means = new List<double[]>();
         foreach (SteadyHour[] group in groups)
         {
-            double[][] residuals = Array.ConvertAll(group, hour => model.Residuals(hour, leakM3s));
-            var drive = model.Conditions.MeanOf(group);
-            double MeanOf(int gauge) => residuals.Select(hour => hour[gauge]).Where(double.IsFinite).Mean();
-            means.Add([.. Enumerable.Range(0, model.Gauges.Length).Select(MeanOf)]);
-            bool isSolved = model.Solve(drive with { InflowM3s = drive.InflowM3s - leakM3s }) is not null;
-            if (!isSolved || !means[^1][^portable.Count..].All(double.IsFinite))
-            {
-                throw new InputException(
-                    "the model cannot be solved for these readings, or has no water at a portable logger"
-                );
-            }
-
-            states.Add((model.Solver.Capture(), (double)group.Length / hours));
+            (OperatingPoint point, double[] meanResiduals) = SolveMeanState(model, group, leakM3s, portable.Count);
+            states.Add((point, (double)group.Length / hours));
+            means.Add(meanResiduals);
         }
 
         // A fitted sensor with long gaps saw other hours than the rest, and is left out.
         int own = model.Gauges.Length - portable.Count;
-        bool IsWhole(Gauge gauge) =>
-            groups.TrueForAll(group =>
-                group.Count(hour => double.IsFinite(hour.Channels[gauge.Channel])) >= 0.7 * group.Length
-            );
+        bool IsWhole(Gauge gauge) => groups.TrueForAll(group => WasMostlyRead(gauge, group));
         bool IsUsable(Gauge gauge, int index) =>
             IsWhole(gauge) && means.TrueForAll(mean => double.IsFinite(mean[index]));
         Gauge[] fitted = suspects.Nearest(model.Gauges[..own].Where(IsUsable));
         Conditions asRead = conditions with { Hours = hours };
         var added = new AddedLoggers(states, fitted, model.Gauges[own..], suspects, asRead, pack.Plan.MeanDemandM3s);
-        (double[][] effects, Func<double[], double[], double[]> whiten) = added.Whiten([
-            .. Enumerable.Range(0, portable.Count),
-        ]);
+        int[] allPortables = [.. Enumerable.Range(0, portable.Count)];
+        (double[][] effects, Func<double[], double[], double[]> whiten) = added.Whiten(allPortables);
         double[] atFitted =
         [
             .. means.SelectMany(_ => fitted, (mean, gauge) => mean[Array.IndexOf(model.Gauges, gauge)]),
@@ -123,6 +115,32 @@ internal static class Narrowing
             }
         }
     }
+
+    /// <summary>The leak-free model in the mean state of some like hours, and each gauge's mean residual in them.</summary>
+    private static (OperatingPoint Point, double[] MeanResiduals) SolveMeanState(
+        MeteredModel model,
+        SteadyHour[] hours,
+        double leakM3s,
+        int portableCount
+    )
+    {
+        double[][] residuals = Array.ConvertAll(hours, hour => model.Residuals(hour, leakM3s));
+        BoundaryConditions mean = model.Conditions.MeanOf(hours);
+        double MeanOf(int gauge) => residuals.Select(hour => hour[gauge]).Where(double.IsFinite).Mean();
+        double[] meanResiduals = [.. Enumerable.Range(0, model.Gauges.Length).Select(MeanOf)];
+        bool isSolved = model.Solve(mean with { InflowM3s = mean.InflowM3s - leakM3s }) is not null;
+        if (!isSolved || !meanResiduals[^portableCount..].All(double.IsFinite))
+        {
+            throw new InputException(
+                "the model cannot be solved for these readings, or has no water at a portable logger"
+            );
+        }
+
+        return (model.Solver.Capture(), meanResiduals);
+    }
+
+    private static bool WasMostlyRead(Gauge gauge, SteadyHour[] hours) =>
+        hours.Count(hour => double.IsFinite(hour.Channels[gauge.Channel])) >= LeastReadShare * hours.Length;
 
     private static LeakLocation Reweigh(SitePack pack, Suspects suspects, double[][] effects, double[] seen)
     {

@@ -67,24 +67,16 @@ internal sealed record Placement(
 
         double leakM3s = conditions.LeakM3s ?? (SitePack.UsualLeakShare * day.MeanDemandM3s);
         var survey = new SiteSurvey(day, sites, conditions, leakM3s);
-        int[] fitted = [.. Enumerable.Range(0, day.Gauges.Length)],
-            free = survey.Sites;
+        int[] fitted = [.. Enumerable.Range(0, day.Gauges.Length)];
         int moves = count > 1 ? Math.Min(MostRounds * count, MostMovesTried) : 0,
             steps = 0;
         void Stepped() => progress?.Invoke((double)++steps / (count + moves));
 
         List<int> chosen =
         [
-            .. OneAtATime(new TrialLayout(survey, fitted), free, count, Stepped).Select(step => step.Gauge),
+            .. OneAtATime(new TrialLayout(survey, fitted), survey.Sites, count, Stepped).Select(step => step.Gauge),
         ];
-        for (int move = 0, unmoved = 0; move < moves && unmoved < count; move++)
-        {
-            int oldest = chosen[0];
-            chosen.RemoveAt(0);
-            chosen.Add(new TrialLayout(survey, [.. fitted, .. chosen]).Best(free.Except(chosen)).Gauge);
-            unmoved = chosen[^1] == oldest ? unmoved + 1 : 1;
-            Stepped();
-        }
+        MoveInTurn(survey, fitted, chosen, moves, Stepped);
 
         var layout = new TrialLayout(survey, fitted);
         double beforeM = layout.SearchLengthM();
@@ -98,12 +90,24 @@ internal sealed record Placement(
         }
 
         PlacedLogger[] loggers = [.. OneAtATime(layout, chosen, count, null).Zip(FreeIds(network, existing), Describe)];
-        return new Placement(
-            leakM3s,
-            beforeM,
-            loggers,
-            Improvements.Of(day, survey, [.. fitted, .. chosen], conditions)
-        );
+        Improvements next = Improvements.Of(day, survey, [.. fitted, .. chosen], conditions);
+        return new Placement(leakM3s, beforeM, loggers, next);
+    }
+
+    /// <summary>Moves each chosen logger to the best site given the others, until a whole round moves none.</summary>
+    private static void MoveInTurn(SiteSurvey survey, int[] fitted, List<int> chosen, int mostMoves, Action stepped)
+    {
+        int[] free = survey.Sites;
+        for (int move = 0, unmoved = 0; move < mostMoves && unmoved < chosen.Count; move++)
+        {
+            int oldest = chosen[0];
+            chosen.RemoveAt(0);
+            var others = new TrialLayout(survey, [.. fitted, .. chosen]);
+            int best = others.Best(free.Except(chosen)).Gauge;
+            chosen.Add(best);
+            unmoved = best == oldest ? unmoved + 1 : 1;
+            stepped();
+        }
     }
 
     private static IEnumerable<string> FreeIds(Network network, IReadOnlyList<Sensor> existing) =>

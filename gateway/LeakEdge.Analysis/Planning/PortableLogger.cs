@@ -35,12 +35,12 @@ internal static class PortableLogger
         int count = 3,
         IReadOnlyList<int>? sites = null,
         Conditions? conditions = null
-    ) =>
-        [
-            .. Score(pack, location, sites, conditions)
-                .TakeWhile(site => site.SearchLengthM <= WorthwhileShare * location.SearchLengthM)
-                .Take(count),
-        ];
+    )
+    {
+        double worthwhileM = WorthwhileShare * location.SearchLengthM;
+        IReadOnlyList<LoggerAdvice> bestFirst = Score(pack, location, sites, conditions);
+        return [.. bestFirst.TakeWhile(site => site.SearchLengthM <= worthwhileM).Take(count)];
+    }
 
     /// <summary>The free sites nearest to the candidates, best first.</summary>
     public static IReadOnlyList<LoggerAdvice> Score(

@@ -48,24 +48,24 @@ internal sealed class Scatter(Network network, Conditions conditions)
         _regions.Gather(byDemand, 1, byRegion);
         double[] byTotal = [byDemand.Sum()];
 
-        (double[] Responses, Wander Wander)[] slow =
+        (double[] Responses, GaussMarkovNoise Noise)[] slow =
         [
             (byTotal, Conditions.TotalDemand),
             (byValve, conditions.ValveWander),
             (byReservoir, conditions.ReservoirWander),
         ];
-        (double[] Responses, Wander Wander)[] fast =
+        (double[] Responses, GaussMarkovNoise Noise)[] fast =
         [
             (byDemand, Conditions.CustomerDemand),
             (byRegion, Conditions.RegionDemand),
             (byValve, conditions.ValveHunting),
         ];
         double hours = conditions.Hours;
-        double[] slowRow = [.. slow.SelectMany(cause => Scaled(cause.Responses, cause.Wander.OverHours(hours)))];
+        double[] slowRow = [.. slow.SelectMany(cause => Scaled(cause.Responses, cause.Noise.OverHours(hours)))];
         double[] fastRow =
         [
-            .. fast.SelectMany(cause => Scaled(cause.Responses, cause.Wander.OverHours(hours))),
-            .. slow.SelectMany(cause => Scaled(cause.Responses, cause.Wander.WithinDays(hours))),
+            .. fast.SelectMany(cause => Scaled(cause.Responses, cause.Noise.OverHours(hours))),
+            .. slow.SelectMany(cause => Scaled(cause.Responses, cause.Noise.WithinDays(hours))),
         ];
         return new ScatterRow(
             gauge,

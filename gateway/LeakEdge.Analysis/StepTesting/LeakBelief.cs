@@ -59,13 +59,7 @@ internal sealed class LeakBelief
 
     public double FlowM3s { get; }
 
-    public LeakLocation Location =>
-        field ??= _pack.Pipes.Locate([
-            .. ByLink
-                .Select((chance, link) => new RankedPipe(link, chance, FlowM3s))
-                .Where(pipe => pipe.Weight > 0)
-                .OrderByDescending(pipe => pipe.Weight),
-        ]);
+    public LeakLocation Location => field ??= Locate();
 
     /// <param name="candidates">What the pressures say; may be empty.</param>
     public static LeakBelief Of(SitePack pack, IReadOnlyList<PipeCandidate> candidates, double flowM3s)
@@ -130,5 +124,12 @@ internal sealed class LeakBelief
         }
 
         return new LeakBelief(_pack, _flows, [.. _flows.Zip(_chances, Row)]);
+    }
+
+    private LeakLocation Locate()
+    {
+        IEnumerable<RankedPipe> pipes = ByLink.Select((chance, link) => new RankedPipe(link, chance, FlowM3s));
+        IEnumerable<RankedPipe> possible = pipes.Where(pipe => pipe.Weight > 0);
+        return _pack.Pipes.Locate([.. possible.OrderByDescending(pipe => pipe.Weight)]);
     }
 }

@@ -27,12 +27,8 @@ internal static class RelearnCommand
             async (parsed, cancellation) =>
             {
                 using Site site = folder.Open(parsed, terminal);
-                await MonitorProgress.OrderAsync(
-                    terminal,
-                    site,
-                    new RelearnOrder(from.Read(parsed, site)),
-                    cancellation
-                );
+                var order = new RelearnOrder(from.Read(parsed, site));
+                await MonitorProgress.OrderAsync(terminal, site, order, cancellation);
                 terminal.Output.WriteLine("Monitor: " + SiteText.Monitor(site));
             }
         );

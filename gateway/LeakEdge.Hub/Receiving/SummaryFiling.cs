@@ -95,10 +95,13 @@ internal static class SummaryFiling
     /// </summary>
     private static void CloseUnlistedLeaks(Session session, SummaryMessage[] summaries) =>
         session.ExecuteEach(
-            $"UPDATE events SET is_open = 0 WHERE site = $1 AND is_open = 1 AND kind = 'leak' AND figures_at < $2 AND received_at < $2 AND {IsNewest}",
-            summaries
-                .Where(summary => summary.ListsAllLeaks)
-                .Select(summary => new object?[] { summary.Site, summary.At })
+            $"""
+            UPDATE events SET is_open = 0
+            WHERE site = $1 AND is_open = 1 AND kind = 'leak' AND figures_at < $2 AND received_at < $2 AND {IsNewest}
+            """,
+            from summary in summaries
+            where summary.ListsAllLeaks
+            select new object?[] { summary.Site, summary.At }
         );
 
     /// <summary>Stands for an event until the event itself arrives.</summary>

@@ -84,10 +84,9 @@ internal sealed class OrderRoutes(HubState hub, HubLogin login)
 
     private OrderView Give(string site, HubOrder order) =>
         hub.Store.Write(session =>
-            session.IsLeak(site, order.Event)
-                ? session.Give(site, order)
-                : throw RefusalException.NotFound(
-                    $"There is no leak {UserText.Quote(order.Event)} at {UserText.Quote(site)}."
-                )
+            session.IsLeak(site, order.Event) ? session.Give(site, order) : throw NoSuchLeak(site, order.Event)
         );
+
+    private static RefusalException NoSuchLeak(string site, string id) =>
+        RefusalException.NotFound($"There is no leak {UserText.Quote(id)} at {UserText.Quote(site)}.");
 }

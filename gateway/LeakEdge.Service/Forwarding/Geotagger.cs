@@ -101,15 +101,13 @@ internal sealed class Geotagger(
         double DistanceTo(int node) =>
             double.Hypot(drawing.XScale * (drawing.Nodes[node].X - middle.X), drawing.Nodes[node].Y - middle.Y);
 
-        return Enumerable
-            .Range(0, network.Links.Length)
-            .Except(searchArea.Take(MostLines))
+        double[]? PositionOf(int node) => Position(drawing, drawing.Nodes[node]);
+
+        IEnumerable<int> others = Enumerable.Range(0, network.Links.Length).Except(searchArea.Take(MostLines));
+        IEnumerable<Link> nearestFirst = others
             .Select(index => network.Links[index])
-            .OrderBy(link => Math.Min(DistanceTo(link.From), DistanceTo(link.To)))
-            .Take(MostNearbyMains)
-            .Select(link =>
-                new[] { Position(drawing, drawing.Nodes[link.From]), Position(drawing, drawing.Nodes[link.To]) }
-            );
+            .OrderBy(link => Math.Min(DistanceTo(link.From), DistanceTo(link.To)));
+        return nearestFirst.Take(MostNearbyMains).Select(link => new[] { PositionOf(link.From), PositionOf(link.To) });
     }
 
     private object DescribeSite()

@@ -6,17 +6,12 @@ namespace LeakEdge.Service.Settings;
 internal static class LossSection
 {
     public static string Template { get; } =
-        string.Join(
-            '\n',
-            [
-                "[losses]",
-                "# For `leakedge losses` and the page. Give at least the connections and the households.",
-                .. LossSetting.All.Select(setting =>
-                    $"# {setting.Meaning}.\n# {setting.Key} = {setting.Default ?? setting.Example}"
-                ),
-                "# currency = \"EUR\"",
-            ]
-        );
+        $"""
+            [losses]
+            # For `leakedge losses` and the page. Give at least the connections and the households.
+            {string.Join('\n', LossSetting.All.Select(Commented))}
+            # currency = "EUR"
+            """;
 
     public static LossSettings Read(TomlKeys keys, HealthSettings health)
     {
@@ -41,4 +36,7 @@ internal static class LossSection
                 $"must be a sign or code of up to {LossSettings.LongestCurrency} characters"
             );
     }
+
+    private static string Commented(LossSetting setting) =>
+        $"# {setting.Meaning}.\n# {setting.Key} = {setting.Default ?? setting.Example}";
 }

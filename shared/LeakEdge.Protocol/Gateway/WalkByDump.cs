@@ -82,7 +82,7 @@ internal sealed record WalkByDump(
     private sealed class Builder(string loggerId, int openingLine)
     {
         private readonly List<Upload> _uploads = [];
-        private readonly List<(int, string)> _problems = [];
+        private readonly List<(int Line, string Cause)> _problems = [];
         private readonly StringBuilder _frame = new();
         private int _frameLine;
         private uint _crc = Crc.OfText(loggerId);

@@ -76,13 +76,18 @@ internal static class ReadingsCommand
             }
             else
             {
-                string[] headings = ["Sensor", ">Readings", ">Step", "From", "To", ">Least", ">Most", "Unit"];
-                string[] Row(Sensor sensor) =>
-                    Summarise(sensor, report.Sensors.Find(summary => summary.Sensor == sensor));
-                TextTable.Write(terminal.Output, headings, sensors.Select(Row));
+                WriteSummary(report, sensors, terminal.Output);
             }
         });
         return command;
+    }
+
+    private static void WriteSummary(ReadingsReport report, IReadOnlyList<Sensor> sensors, TextWriter output)
+    {
+            string[] headings = ["Sensor", ">Readings", ">Step", "From", "To", ">Least", ">Most", "Unit"];
+            string[] Row(Sensor sensor) =>
+                Summarise(sensor, report.Sensors.Find(summary => summary.Sensor == sensor));
+            TextTable.Write(output, headings, sensors.Select(Row));
     }
 
     private static void WriteBlocks(ReadingsReport? report, TextWriter output)

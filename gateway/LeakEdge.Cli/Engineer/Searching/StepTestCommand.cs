@@ -174,15 +174,18 @@ internal sealed class StepTestCommand
         return LeakBelief.Of(pack, place?.Candidates ?? [], flowLps / 1000);
     }
 
-    private StepLimits Limits(ParseResult parsed, double nightInflowM3s) =>
-        new(
-            parsed.GetValue(_nightFlow) is double given
-                ? Within(parsed, _nightFlow, given, 0.01, 30_000) / 1000
-                : nightInflowM3s,
-            (int)Within(parsed, _steps, parsed.GetValue(_steps), 1, MostSteps),
-            (int)Within(parsed, _mostValves, parsed.GetValue(_mostValves), 1, MostValves),
-            Within(parsed, _mostCutOff, parsed.GetValue(_mostCutOff), 1, 100) / 100
-        );
+    private StepLimits Limits(ParseResult parsed, double nightInflowM3s)
+    {
+        if (parsed.GetValue(_nightFlow) is double givenLps)
+        {
+            nightInflowM3s = Within(parsed, _nightFlow, givenLps, 0.01, 30_000) / 1000;
+        }
+
+        int steps = (int)Within(parsed, _steps, parsed.GetValue(_steps), 1, MostSteps);
+        int valves = (int)Within(parsed, _mostValves, parsed.GetValue(_mostValves), 1, MostValves);
+        double cutOffPercent = Within(parsed, _mostCutOff, parsed.GetValue(_mostCutOff), 1, 100);
+        return new StepLimits(nightInflowM3s, steps, valves, cutOffPercent / 100);
+    }
 
     private static StepResult ParseReading(string text, IReadOnlyList<Step> steps)
     {

@@ -104,18 +104,22 @@ internal static class InitCommand
             Site.Create(folder, pack, settings);
             terminal.WarnOfEach(pack.Plan.Notes);
 
-            string path = parsed.GetRequiredValue(folderArgument);
             terminal.Output.WriteLine($"Site {siteName} is in {folder.Root}, with {pack.Sensors.Count} sensors. Next:");
-            string[][] nextSteps =
-            [
-                [$"edit {Path.Combine(path, "settings.toml")}", "the utility's broker, the LED and relay"],
-                [$"leakedge enrol {path} LOGGER --sensor {pack.Sensors[0].Id}", "for each logger"],
-                [$"leakedge import {path} FILE...", "any history, to shorten the learning"],
-                [$"leakedge run {path}", ""],
-            ];
-            TextTable.WriteWithoutHeadings(terminal.Output, nextSteps, indent: "  ");
+            PrintNextSteps(terminal, parsed.GetRequiredValue(folderArgument), pack);
         });
         return command;
+    }
+
+    private static void PrintNextSteps(Terminal terminal, string path, SitePack pack)
+    {
+        string[][] nextSteps =
+        [
+            [$"edit {Path.Combine(path, "settings.toml")}", "the utility's broker, the LED and relay"],
+            [$"leakedge enrol {path} LOGGER --sensor {pack.Sensors[0].Id}", "for each logger"],
+            [$"leakedge import {path} FILE...", "any history, to shorten the learning"],
+            [$"leakedge run {path}", ""],
+        ];
+        TextTable.WriteWithoutHeadings(terminal.Output, nextSteps, indent: "  ");
     }
 
     private static SitePack Build(string modelFile, string sensorsFile, Terminal terminal)

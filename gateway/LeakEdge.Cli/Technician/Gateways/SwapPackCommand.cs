@@ -33,22 +33,26 @@ internal static class SwapPackCommand
                 string path = parsed.GetRequiredValue(file);
                 await MonitorProgress.WhileAsync(terminal, site, () => site.SwapPackAsync(path, cancellation));
                 SitePack pack = PackFile.Read(path);
-                var inService = site.Database.Read(sql => sql.Loggers()).Where(logger => logger.RevokedAt is null);
-                IEnumerable<string> fed = inService.SelectMany(
-                    logger => logger.Channels,
-                    (_, channel) => channel.Sensor
-                );
-                string[] unused = [.. fed.Except(pack.Sensors.Select(sensor => sensor.Id))];
-                if (unused.Length > 0)
-                {
-                    terminal.Warn(
-                        $"the new pack lacks {UserText.QuoteAll(unused)}; their readings are still stored, but not analysed"
-                    );
-                }
-
+                WarnOfUnusedSensors(terminal, site, pack);
                 terminal.Output.WriteLine($"Pack {pack.Id} is in use. Monitor: {SiteText.Monitor(site)}.");
             }
         );
         return command;
+    }
+
+    private static void WarnOfUnusedSensors(Terminal terminal, Site site, SitePack pack)
+    {
+            var inService = site.Database.Read(sql => sql.Loggers()).Where(logger => logger.RevokedAt is null);
+            IEnumerable<string> fed = inService.SelectMany(
+                logger => logger.Channels,
+                (_, channel) => channel.Sensor
+            );
+            string[] unused = [.. fed.Except(pack.Sensors.Select(sensor => sensor.Id))];
+            if (unused.Length > 0)
+            {
+                terminal.Warn(
+                    $"the new pack lacks {UserText.QuoteAll(unused)}; their readings are still stored, but not analysed"
+                );
+            }
     }
 }

@@ -93,30 +93,35 @@ internal static class EnrolCommand
                 Pin = parsed.GetValue(pin),
                 Settings = LoggerSettingsText.Parse(parsed.GetValue(settings)),
             };
-            Enrolment enrolment = site.Enrol(request);
-            if (enrolment.LoRaWan is { } identity)
-            {
-                terminal.Error.WriteLine(
-                    $"""
-                    Add it to the network server as a class A device, LoRaWAN 1.0.3, over-the-air activation, {identity.Region}:
-                      DevEUI   {identity.DevEui}
-                      JoinEUI  {LoRaWanIdentity.JoinEui}
-                      AppKey   {identity.AppKey}
-                    """
-                );
-            }
-            else if (enrolment.Certificate is null && !request.IsLocal)
-            {
-                terminal.Warn(
-                    "this site listens on loopback only, so a logger in the field cannot reach it: see [broker] in settings.toml"
-                );
-            }
-
-            terminal.Error.WriteLine(
-                $"Logger {id} is enrolled. At its console, after `unlock PIN` if it has one, enter:"
-            );
-            terminal.Output.WriteLine(string.Join(terminal.Output.NewLine, enrolment.ConsoleLines()));
+            Print(terminal, request, site.Enrol(request));
         });
         return command;
+    }
+
+    /// <summary>Only the console's lines go to standard output, so that they can be saved and pasted.</summary>
+    private static void Print(Terminal terminal, EnrolRequest request, Enrolment enrolment)
+    {
+        if (enrolment.LoRaWan is { } identity)
+        {
+            terminal.Error.WriteLine(
+                $"""
+                Add it to the network server as a class A device, LoRaWAN 1.0.3, over-the-air activation, {identity.Region}:
+                  DevEUI   {identity.DevEui}
+                  JoinEUI  {LoRaWanIdentity.JoinEui}
+                  AppKey   {identity.AppKey}
+                """
+            );
+        }
+        else if (enrolment.Certificate is null && !request.IsLocal)
+        {
+            terminal.Warn(
+                "this site listens on loopback only, so a logger in the field cannot reach it: see [broker] in settings.toml"
+            );
+        }
+
+        terminal.Error.WriteLine(
+            $"Logger {request.LoggerId} is enrolled. At its console, after `unlock PIN` if it has one, enter:"
+        );
+        terminal.Output.WriteLine(string.Join(terminal.Output.NewLine, enrolment.ConsoleLines()));
     }
 }

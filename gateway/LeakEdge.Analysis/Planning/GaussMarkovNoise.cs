@@ -2,7 +2,7 @@ namespace LeakEdge.Analysis.Planning;
 
 /// <summary>Something that strays from its usual value and comes back. The equations are in <see cref="Scatter"/>.</summary>
 /// <param name="Size">Its standard deviation.</param>
-internal readonly record struct Wander(double Size, double MemoryHours)
+internal readonly record struct GaussMarkovNoise(double Size, double MemoryHours)
 {
     /// <summary>The baseline is itself a mean, of about two weeks.</summary>
     public const double BaselineHours = 336;
