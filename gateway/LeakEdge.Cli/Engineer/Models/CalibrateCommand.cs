@@ -86,7 +86,8 @@ internal sealed class CalibrateCommand
         List<string> written = [];
         if (parsed.GetValue(_outFile) is { } packPath)
         {
-            PackFile.Write(result.Misfit.IsBetter ? Rebuild(pack, result.ModelText, _terminal) : pack, packPath);
+            SitePack best = result.Misfit.IsBetter ? Rebuild(pack, result.ModelText, _terminal) : pack;
+            ProgressBar.While(_terminal, "Writing the pack", _ => PackFile.Write(best, packPath));
             written.Add(packPath);
         }
 

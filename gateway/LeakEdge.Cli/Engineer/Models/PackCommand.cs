@@ -91,7 +91,8 @@ internal static class PackCommand
                 pack = AddLss(pack, new LssTable(pack, range), terminal);
             }
 
-            Report(pack, packPath, PackFile.Write(pack, packPath), terminal);
+            long bytes = ProgressBar.While(terminal, "Writing the pack", _ => PackFile.Write(pack, packPath));
+            Report(pack, packPath, bytes, terminal);
         });
         return command;
     }

@@ -60,7 +60,7 @@ internal static class SimulateCommand
                 modelPath = parsed.GetRequiredValue(model);
             CheckFolder(folder, parsed.GetValue(overwrite));
             string modelText = ModelFile.ReadText(modelPath, parsed.GetValue(encoding));
-            var network = ModelFile.Parse(modelText, modelPath);
+            var network = ProgressBar.While(terminal, "Reading the model", _ => ModelFile.Parse(modelText, modelPath));
             terminal.WarnOfEach(network.Warnings);
             var format = new ReadingsFormat { Encoding = parsed.GetValue(encoding) };
             IReadOnlyList<Sensor> sensors = (parsed.GetValue(sensorsFile), parsed.GetValue(loggers)) switch
