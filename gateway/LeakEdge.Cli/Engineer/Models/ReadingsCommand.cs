@@ -84,10 +84,9 @@ internal static class ReadingsCommand
 
     private static void WriteSummary(ReadingsReport report, IReadOnlyList<Sensor> sensors, TextWriter output)
     {
-            string[] headings = ["Sensor", ">Readings", ">Step", "From", "To", ">Least", ">Most", "Unit"];
-            string[] Row(Sensor sensor) =>
-                Summarise(sensor, report.Sensors.Find(summary => summary.Sensor == sensor));
-            TextTable.Write(output, headings, sensors.Select(Row));
+        string[] headings = ["Sensor", ">Readings", ">Step", "From", "To", ">Least", ">Most", "Unit"];
+        string[] Row(Sensor sensor) => Summarise(sensor, report.Sensors.Find(summary => summary.Sensor == sensor));
+        TextTable.Write(output, headings, sensors.Select(Row));
     }
 
     private static void WriteBlocks(ReadingsReport? report, TextWriter output)

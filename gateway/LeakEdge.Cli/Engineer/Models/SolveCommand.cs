@@ -47,7 +47,9 @@ internal static class SolveCommand
         {
             long? duration = parsed.GetValue(hours) is { } hoursText ? ParseHours(hoursText) : null;
             long? interval = parsed.GetValue(every) is { } everyText ? ParseInterval(everyText) : null;
-            var network = ProgressBar.While(terminal, "Reading the model", _ => ModelFile.Load(parsed.GetRequiredValue(model), parsed.GetValue(encoding), terminal.Warn));
+            var network = ProgressBar.While(terminal, "Reading the model", _ =>
+                ModelFile.Load(parsed.GetRequiredValue(model), parsed.GetValue(encoding), terminal.Warn)
+            );
             terminal.WarnOfEach(network.Warnings);
             var run = new ReportedRun(
                 network,

@@ -54,7 +54,9 @@ internal static class PlaceCommand
             string modelPath = parsed.GetRequiredValue(model);
             string? codePage = parsed.GetValue(encoding);
             string modelText = TextFile.ReadAll(modelPath, ModelFile.MaximumFileBytes, codePage, terminal.Warn);
-            Network network = ProgressBar.While(terminal, "Reading the model", _ => ModelFile.Parse(modelText, modelPath));
+            Network network = ProgressBar.While(terminal, "Reading the model", _ =>
+                ModelFile.Parse(modelText, modelPath)
+            );
             IReadOnlyList<Sensor> existing = parsed.GetValue(sensorsFile) is { } sensorsPath
                 ? SensorList.Read(sensorsPath, new ReadingsFormat { Encoding = codePage }, terminal.Warn)
                 : AssumedMeters(network, terminal);

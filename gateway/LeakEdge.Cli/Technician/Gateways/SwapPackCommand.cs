@@ -42,17 +42,14 @@ internal static class SwapPackCommand
 
     private static void WarnOfUnusedSensors(Terminal terminal, Site site, SitePack pack)
     {
-            var inService = site.Database.Read(sql => sql.Loggers()).Where(logger => logger.RevokedAt is null);
-            IEnumerable<string> fed = inService.SelectMany(
-                logger => logger.Channels,
-                (_, channel) => channel.Sensor
+        var inService = site.Database.Read(sql => sql.Loggers()).Where(logger => logger.RevokedAt is null);
+        IEnumerable<string> fed = inService.SelectMany(logger => logger.Channels, (_, channel) => channel.Sensor);
+        string[] unused = [.. fed.Except(pack.Sensors.Select(sensor => sensor.Id))];
+        if (unused.Length > 0)
+        {
+            terminal.Warn(
+                $"the new pack lacks {UserText.QuoteAll(unused)}; their readings are still stored, but not analysed"
             );
-            string[] unused = [.. fed.Except(pack.Sensors.Select(sensor => sensor.Id))];
-            if (unused.Length > 0)
-            {
-                terminal.Warn(
-                    $"the new pack lacks {UserText.QuoteAll(unused)}; their readings are still stored, but not analysed"
-                );
-            }
+        }
     }
 }
