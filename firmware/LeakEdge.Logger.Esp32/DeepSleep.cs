@@ -5,7 +5,9 @@ using nanoFramework.Hardware.Esp32;
 
 namespace LeakEdge.Logger.Esp32
 {
-    /// <summary>Going to sleep, and what wakes the chip. The pins float meanwhile, so resistors hold the sensors off.</summary>
+    /// <summary>
+    /// Going to sleep, and what wakes the chip. The pins float meanwhile, so resistors hold the sensors off.
+    /// </summary>
     internal static class DeepSleep
     {
         private static GpioPin? s_plug;

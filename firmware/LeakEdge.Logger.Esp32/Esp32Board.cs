@@ -7,7 +7,9 @@ using nanoFramework.Hardware.Esp32;
 
 namespace LeakEdge.Logger.Esp32
 {
-    /// <summary>The board of hardware/logger-wiring.svg. COM1 stays with nanoFramework's debugger and flasher.</summary>
+    /// <summary>
+    /// The board of hardware/logger-wiring.svg. COM1 stays with nanoFramework's debugger and flasher.
+    /// </summary>
     internal sealed class Esp32Board : IBoard
     {
         private const int BatteryReadings = 16,
@@ -16,7 +18,8 @@ namespace LeakEdge.Logger.Esp32
         // Channels 4 to 7 are GPIO 32 to 35.
         private const int BatteryChannel = Pins.BatterySense - 28;
 
-        // A typical chip's line at 12 dB. nanoFramework applies no calibration, so a given chip may be several percent out.
+        // A typical chip's line at 12 dB. nanoFramework applies no calibration, so a given chip may be several percent
+        // out.
         private const int AdcOffsetMillivolts = 142,
             AdcMicrovoltsPerCount = 806;
 
@@ -126,7 +129,9 @@ namespace LeakEdge.Logger.Esp32
 
         public void Wait(int milliseconds) => Thread.Sleep(milliseconds);
 
-        /// <summary>Only firmware that is getting on moves its deadline, so this is also the hardware watchdog's sign of life.</summary>
+        /// <summary>
+        /// Only firmware that is getting on moves its deadline, so this is also the hardware watchdog's sign of life.
+        /// </summary>
         public void SetDeadline(int milliseconds)
         {
             _deadlineMilliseconds = Milliseconds + milliseconds;
@@ -134,7 +139,9 @@ namespace LeakEdge.Logger.Esp32
             _watchdogDone.Write(PinValue.Low);
         }
 
-        /// <summary>The closed port's pin would otherwise stay joined to the UART, and repeat what goes to the other device.</summary>
+        /// <summary>
+        /// The closed port's pin would otherwise stay joined to the UART, and repeat what goes to the other device.
+        /// </summary>
         private void CloseSharedLine()
         {
             if (_sharedLine != null)

@@ -4,8 +4,8 @@ using System.IO;
 namespace LeakEdge.Logger.Esp32
 {
     /// <summary>
-    /// Each page is a littlefs file, and what lies beyond its end is erased. Only closing a file makes it durable, so every
-    /// write opens and closes. The last page read is kept, because opening a file costs more than reading it.
+    /// Each page is a littlefs file, and what lies beyond its end is erased. Only closing a file makes it durable, so
+    /// every write opens and closes. The last page read is kept, because opening a file costs more than reading it.
     /// </summary>
     internal sealed class Esp32Flash : IFlash
     {
@@ -63,7 +63,9 @@ namespace LeakEdge.Logger.Esp32
 
         private static string PathOf(int page) => "I:\\page" + page;
 
-        /// <summary>Not File.Exists, which answers false on any error: an error must not pass for an erased page.</summary>
+        /// <summary>
+        /// Not File.Exists, which answers false on any error: an error must not pass for an erased page.
+        /// </summary>
         private static FileStream? OpenIfPresent(int page)
         {
             try

@@ -50,7 +50,9 @@ namespace LeakEdge.Logger.Esp32
             }
         }
 
-        /// <summary>At QoS 0, since the reply is the acknowledgement. At QoS 1, M2Mqtt would send again after a second.</summary>
+        /// <summary>
+        /// At QoS 0, since the reply is the acknowledgement. At QoS 1, M2Mqtt would send again after a second.
+        /// </summary>
         public void Send(byte[] frame) => _client!.Publish(_topic, frame, null, null, MqttQoSLevel.AtMostOnce, false);
 
         public byte[]? Receive(int timeoutMilliseconds)

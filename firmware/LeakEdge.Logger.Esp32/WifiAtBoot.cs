@@ -11,7 +11,9 @@ namespace LeakEdge.Logger.Esp32
         public static bool IsEnabled =>
             (Stored().Options & Wireless80211Configuration.ConfigurationOptions.Enable) != 0;
 
-        /// <summary>It writes the flash only for a change. No network is stored, or the runtime would join it by itself.</summary>
+        /// <summary>
+        /// It writes the flash only for a change. No network is stored, or the runtime would join it by itself.
+        /// </summary>
         public static void Set(bool isEnabled)
         {
             Wireless80211Configuration stored = Stored();

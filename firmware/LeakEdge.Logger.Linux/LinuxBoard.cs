@@ -7,8 +7,8 @@ namespace LeakEdge.Logger.Linux;
 
 /// <summary>
 /// A Raspberry Pi as the logger's board. A Pi's date cannot be trusted after a power cut, so the clock "chip" is the
-/// time since this board was made, and the date comes from the gateway as it does for any logger.
-/// A thread cannot be stopped, so the deadline takes effect at the next wait; every device call has a timeout of its own.
+/// time since this board was made, and the date comes from the gateway as it does for any logger. A thread cannot be
+/// stopped, so the deadline takes effect at the next wait; every device call has a timeout of its own.
 /// </summary>
 internal sealed class LinuxBoard : IBoard, IClockChip, IDisposable
 {

@@ -31,16 +31,22 @@ internal sealed record LinuxLoggerOptions(string Folder)
 /// <summary>The logger's firmware as a Linux task, for sensors wired to a Raspberry Pi.</summary>
 internal static class LinuxLogger
 {
-    /// <summary>Returns why <see cref="LinuxLoggerOptions.Settings"/> would be refused on a new logger, or null.</summary>
+    /// <summary>
+    /// Returns why <see cref="LinuxLoggerOptions.Settings"/> would be refused on a new logger, or null.
+    /// </summary>
     public static string? Check(string settings)
     {
         var trial = new LoggerSettings();
         return trial.SetLines(settings, fromGateway: false) ?? trial.FindConflict();
     }
 
-    /// <summary>Samples and calls in until stopped, and then returns. A failing sensor or link does not end it.</summary>
+    /// <summary>
+    /// Samples and calls in until stopped, and then returns. A failing sensor or link does not end it.
+    /// </summary>
     /// <param name="link">A <see cref="MqttLink"/>, or a <see cref="MemoryLink"/> to a gateway in this process.</param>
-    /// <exception cref="ProtocolException">The settings are refused, or newer firmware wrote the flash file.</exception>
+    /// <exception cref="ProtocolException">
+    /// The settings are refused, or newer firmware wrote the flash file.
+    /// </exception>
     /// <exception cref="IOException">The flash file cannot be made, or another logger has it.</exception>
     public static async Task RunAsync(
         LinuxLoggerOptions options,

@@ -5,7 +5,9 @@ using System.Text.Json.Serialization;
 
 namespace LeakEdge.Logger.Sim;
 
-/// <summary>An uplink in the JSON that each network server publishes. As there, fields that are zero are left out.</summary>
+/// <summary>
+/// An uplink in the JSON that each network server publishes. As there, fields that are zero are left out.
+/// </summary>
 internal static class NetworkMessages
 {
     public const string ApplicationId = "00000000-0000-4000-8000-000000000003";

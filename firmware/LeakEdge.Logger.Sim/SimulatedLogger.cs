@@ -8,7 +8,9 @@ namespace LeakEdge.Logger.Sim;
 
 internal sealed record SimulatedLoggerOptions
 {
-    /// <summary>Chooses the journal id, the clocks' errors, the noise and every fault. Give each logger its own.</summary>
+    /// <summary>
+    /// Chooses the journal id, the clocks' errors, the noise and every fault. Give each logger its own.
+    /// </summary>
     public int Seed { get; init; }
 
     /// <summary>When the battery goes in.</summary>
@@ -32,12 +34,16 @@ internal sealed record SimulatedLoggerOptions
     public bool SetUp { get; init; } = true;
 }
 
-/// <summary>The real firmware on a simulated board, in virtual time. One seed always gives one run. Not thread-safe.</summary>
+/// <summary>
+/// The real firmware on a simulated board, in virtual time. One seed always gives one run. Not thread-safe.
+/// </summary>
 internal sealed class SimulatedLogger
 {
     private string[]? _setUpLines;
 
-    /// <summary>Nothing runs yet: the first wake, at the start, is a technician typing the set-up at the console.</summary>
+    /// <summary>
+    /// Nothing runs yet: the first wake, at the start, is a technician typing the set-up at the console.
+    /// </summary>
     public SimulatedLogger(SimulatedLoggerOptions options)
     {
         Board = new SimulatedBoard(options.Seed, options.Start.ToUnixTimeSeconds());
@@ -96,7 +102,9 @@ internal sealed class SimulatedLogger
 
     public void RunFor(TimeSpan span) => RunUntil(Now + span);
 
-    /// <summary>Visits the console now, types the lines, and returns what it showed. <c>Type("dump")</c> is a walk-by.</summary>
+    /// <summary>
+    /// Visits the console now, types the lines, and returns what it showed. <c>Type("dump")</c> is a walk-by.
+    /// </summary>
     public string Type(params IEnumerable<string> lines)
     {
         var transcript = new StringBuilder();
@@ -129,7 +137,9 @@ internal sealed class SimulatedLogger
 
     public void JumpClock(TimeSpan by) => Board.ClockChip.Jump((long)by.TotalSeconds);
 
-    /// <summary>Every record in the flash, acknowledged or not, as stamped: the truth to hold a gateway's store against.</summary>
+    /// <summary>
+    /// Every record in the flash, acknowledged or not, as stamped: the truth to hold a gateway's store against.
+    /// </summary>
     public (uint JournalId, IReadOnlyList<HourRecord> Records) InspectJournal()
     {
         var flash = new SleepingFlash(Board.Flash);

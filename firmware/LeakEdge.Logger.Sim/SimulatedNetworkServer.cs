@@ -37,7 +37,9 @@ internal sealed class SimulatedNetworkServer(int seed, Action<DateTimeOffset, st
     /// <summary>The three that every EU868 network has. Most have eight, and fewer collisions.</summary>
     public int Channels { get; init; } = 3;
 
-    /// <summary>Whether a downlink can follow the very uplink that it answers, as with a lengthened RX1 delay.</summary>
+    /// <summary>
+    /// Whether a downlink can follow the very uplink that it answers, as with a lengthened RX1 delay.
+    /// </summary>
     public bool WaitsForAnswer { get; init; }
 
     /// <summary>The chance that a frame is lost, in either direction.</summary>
@@ -164,7 +166,9 @@ internal sealed class SimulatedNetworkServer(int seed, Action<DateTimeOffset, st
             ? $"v3/water@ttn/devices/eui-{devEui}/{ending}"
             : $"application/{NetworkMessages.ApplicationId}/device/{devEui}/{ending}";
 
-    /// <summary>Of two frames that collide, the one simulated first has been delivered already, so only the other is lost.</summary>
+    /// <summary>
+    /// Of two frames that collide, the one simulated first has been delivered already, so only the other is lost.
+    /// </summary>
     private bool IsHeard(Transmission uplink)
     {
         var use = new AirUse(
@@ -185,7 +189,9 @@ internal sealed class SimulatedNetworkServer(int seed, Action<DateTimeOffset, st
         return !_random.Chance(Loss) && !collides && IsUp;
     }
 
-    /// <summary>In the first receive window, at the uplink's own rate. The gateway is deaf on every channel meanwhile.</summary>
+    /// <summary>
+    /// In the first receive window, at the uplink's own rate. The gateway is deaf on every channel meanwhile.
+    /// </summary>
     private bool Answer(Transmission uplink, int delayMilliseconds, int port, byte[] payload, int commandBytes)
     {
         long start = uplink.StartMilliseconds + uplink.AirtimeMilliseconds + delayMilliseconds;

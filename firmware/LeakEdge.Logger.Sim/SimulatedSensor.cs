@@ -5,7 +5,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger.Sim;
 
-/// <summary>A sensor to wire to a simulated logger, and the truth that it measures. NaN makes it fail for that sample.</summary>
+/// <summary>
+/// A sensor to wire to a simulated logger, and the truth that it measures. NaN makes it fail for that sample.
+/// </summary>
 internal sealed class SimulatedSensor
 {
     private readonly ChannelType _type;

@@ -9,7 +9,9 @@ namespace LeakEdge.Logger
         /// <summary>The sleep after a wake that could not plan one.</summary>
         public const int FallbackSleepSeconds = 600;
 
-        /// <summary>The hardware watchdog resets a board that has not woken for this long, so no sleep may be longer.</summary>
+        /// <summary>
+        /// The hardware watchdog resets a board that has not woken for this long, so no sleep may be longer.
+        /// </summary>
         public const int WatchdogSeconds = 7200;
 
         private const int IdleSleepSeconds = WatchdogSeconds * 3 / 4,
@@ -93,7 +95,10 @@ namespace LeakEdge.Logger
         private static bool WouldCall(FieldLogger logger, long seconds) =>
             !logger.State.Shipping && logger.Settings.UsesWifi && seconds >= logger.State.Calls.DueSeconds;
 
-        /// <summary>For a call that was not planned. If one restart does not help, the call is tried, and backs off like any other.</summary>
+        /// <summary>
+        /// For a call that was not planned. If one restart does not help, the call is tried, and backs off like any
+        /// other.
+        /// </summary>
         private static bool MustRestartForWifi(FieldLogger logger) =>
             !logger.Board.WifiIsOn && !logger.State.RestartedForWifi && WouldCall(logger, logger.Clock.Now);
 
@@ -121,8 +126,9 @@ namespace LeakEdge.Logger
         }
 
         /// <summary>
-        /// Moves a wake that will send by a time drawn afresh, so that two loggers that collide once do not do so again.
-        /// It stays within its sample's interval, and as it is early as often as late, the hour's mean stays centred.
+        /// Moves a wake that will send by a time drawn afresh, so that two loggers that collide once do not do so
+        /// again. It stays within its sample's interval, and as it is early as often as late, the hour's mean stays
+        /// centred.
         /// </summary>
         private static long SpreadUplink(FieldLogger logger, long wake)
         {

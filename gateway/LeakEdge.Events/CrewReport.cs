@@ -9,7 +9,9 @@ internal enum CrewOutcome
     NothingFound,
 }
 
-/// <summary>What a crew or an operator reported of a leak. Its JSON is stored and sent upstream, so names never change.</summary>
+/// <summary>
+/// What a crew or an operator reported of a leak. Its JSON is stored and sent upstream, so names never change.
+/// </summary>
 internal sealed record CrewReport(CrewOutcome Outcome, DateTimeOffset At)
 {
     /// <summary>The pipe in which the leak was found, or those that were searched in vain.</summary>

@@ -4,7 +4,10 @@ using System.Text.Json.Serialization;
 
 namespace LeakEdge.Events;
 
-/// <summary>The JSON conventions of everything that LeakEdge prints or sends: snake_case names, kebab-case words, UTC times with a Z.</summary>
+/// <summary>
+/// The JSON conventions of everything that LeakEdge prints or sends: snake_case names, kebab-case words, UTC times with
+/// a Z.
+/// </summary>
 internal static class EventJson
 {
     public static JsonSerializerOptions Options { get; } =

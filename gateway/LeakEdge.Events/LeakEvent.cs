@@ -42,7 +42,9 @@ internal sealed record LeakEvent : MonitorEvent
 
     public double SearchLengthM { get; init; }
 
-    /// <summary>The chance that the leak is within a walk of <see cref="Pipe"/>, as stated when the crew was advised.</summary>
+    /// <summary>
+    /// The chance that the leak is within a walk of <see cref="Pipe"/>, as stated when the crew was advised.
+    /// </summary>
     public double? NearbyProbability { get; init; }
 
     /// <summary>While it is suspected: why no crew is advised yet.</summary>
@@ -82,7 +84,9 @@ internal sealed record LeakLocation(
 internal sealed record PipeCandidate(string Pipe, double Probability, double FlowLps, double LengthM);
 
 /// <param name="Sensors">Those that moved most, measured against their own noise.</param>
-/// <param name="InflowRiseLps">The rise of the metered inflow over its usual profile; null if the inflow is not metered.</param>
+/// <param name="InflowRiseLps">
+/// The rise of the metered inflow over its usual profile; null if the inflow is not metered.
+/// </param>
 /// <param name="RunnerUp">The next best explanation, in words.</param>
 internal sealed record Reasons(
     IReadOnlyList<SensorMovement> Sensors,

@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace LeakEdge.Events;
 
-/// <summary>Something that the monitor reports. Its JSON form is documented in docs/events.md and never loses a field.</summary>
+/// <summary>
+/// Something that the monitor reports. Its JSON form is documented in docs/events.md and never loses a field.
+/// </summary>
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
 [JsonDerivedType(typeof(LeakEvent), "leak")]
 [JsonDerivedType(typeof(SensorFaultEvent), "sensor-fault")]
@@ -65,7 +67,9 @@ internal sealed record SensorSilentEvent : MonitorEvent
 /// <summary>The network changed in a way that is no leak. The monitor learns the new state.</summary>
 internal sealed record OperationEvent : MonitorEvent
 {
-    /// <summary>The valve or reservoir whose setting seems to have changed; null if the change is unexplained or was declared.</summary>
+    /// <summary>
+    /// The valve or reservoir whose setting seems to have changed; null if the change is unexplained or was declared.
+    /// </summary>
     public string? Element { get; init; }
 
     public double? ChangeM { get; init; }
@@ -73,7 +77,9 @@ internal sealed record OperationEvent : MonitorEvent
     public Reasons? Reasons { get; init; }
 }
 
-/// <summary>Much water is drawn at one place, but at some hours only. It is learned as usual, and sends no crew.</summary>
+/// <summary>
+/// Much water is drawn at one place, but at some hours only. It is learned as usual, and sends no crew.
+/// </summary>
 internal sealed record CustomerEvent : MonitorEvent
 {
     public required string Pipe { get; init; }

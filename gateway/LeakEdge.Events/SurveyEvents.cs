@@ -2,8 +2,8 @@ namespace LeakEdge.Events;
 
 /// <summary>
 /// A leak that was running before the monitor learned the district, found by holding the readings against the model.
-/// That is less sure than a <see cref="LeakEvent"/>, so it asks for a survey or a step test and never for a crew at once.
-/// Its <see cref="MonitorEvent.StartedAt"/> is the first hour surveyed; the leak is older.
+/// That is less sure than a <see cref="LeakEvent"/>, so it asks for a survey or a step test and never for a crew at
+/// once. Its <see cref="MonitorEvent.StartedAt"/> is the first hour surveyed; the leak is older.
 /// </summary>
 internal sealed record OldLeakEvent : MonitorEvent
 {

@@ -10,7 +10,9 @@ using Microsoft.Extensions.Logging;
 
 namespace LeakEdge.Hub;
 
-/// <summary>A hub at work: its subscription, its page, and the chores that run beside them, until it is disposed.</summary>
+/// <summary>
+/// A hub at work: its subscription, its page, and the chores that run beside them, until it is disposed.
+/// </summary>
 internal sealed class HubService : IAsyncDisposable
 {
     /// <summary>After it has connected, the hub may be this long reading what queued up while it was away.</summary>
@@ -29,7 +31,9 @@ internal sealed class HubService : IAsyncDisposable
 
     public Uri Address => _page.Address;
 
-    /// <summary>Faults if a loop has met something that it cannot outlast. The process should then end, to be started again.</summary>
+    /// <summary>
+    /// Faults if a loop has met something that it cannot outlast. The process should then end, to be started again.
+    /// </summary>
     public Task Failure => Task.WhenAny(_loops).Unwrap();
 
     public static async Task<HubService> StartAsync(
@@ -119,7 +123,9 @@ internal sealed class HubService : IAsyncDisposable
     private void Every(TimeSpan pause, string name, Func<Task> chore) =>
         _loops.Add(Task.Run(() => RepeatAsync(pause, name, chore)));
 
-    /// <summary>An outage of the database or the broker is logged once, and the chore is tried again in its next turn.</summary>
+    /// <summary>
+    /// An outage of the database or the broker is logged once, and the chore is tried again in its next turn.
+    /// </summary>
     private async Task RepeatAsync(TimeSpan pause, string name, Func<Task> chore)
     {
         bool isFailing = false;

@@ -14,8 +14,12 @@ internal static class LookupMethods
 {
     public static IReadOnlyList<string> Names { get; } = ["auto", "lss", "pipe-wls", "bayes", "vdm"];
 
-    /// <summary>Null for auto, which is the monitor's own. A locator's ranking is empty where it has nothing to go on.</summary>
-    /// <exception cref="InputException">The method is unknown or no lookup, or the pack's section for it cannot be read.</exception>
+    /// <summary>
+    /// Null for auto, which is the monitor's own. A locator's ranking is empty where it has nothing to go on.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The method is unknown or no lookup, or the pack's section for it cannot be read.
+    /// </exception>
     public static Locator? Find(string method, SitePack pack) =>
         MethodNames.Check(method) switch
         {

@@ -2,7 +2,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>A terminal that types a given text and is then unplugged. It hands on what it is shown, a line at a time.</summary>
+    /// <summary>
+    /// A terminal that types a given text and is then unplugged. It hands on what it is shown, a line at a time.
+    /// </summary>
     internal sealed class ScriptedTerminal : ISerialLine
     {
         private readonly string _keys;

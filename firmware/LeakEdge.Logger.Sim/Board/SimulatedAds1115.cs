@@ -2,7 +2,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>The ADS1115's registers. A result is the old one until the conversion has had its time at the chosen rate.</summary>
+    /// <summary>
+    /// The ADS1115's registers. A result is the old one until the conversion has had its time at the chosen rate.
+    /// </summary>
     internal sealed class SimulatedAds1115
     {
         private const int Busy = 0x7FFF;

@@ -1,6 +1,8 @@
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>The ESP32 board in virtual time, which passes only when the firmware waits or the board sleeps.</summary>
+    /// <summary>
+    /// The ESP32 board in virtual time, which passes only when the firmware waits or the board sleeps.
+    /// </summary>
     internal sealed class SimulatedBoard : IBoard, II2cBus, ISerialLine
     {
         /// <summary>Assumed: starting the runtime, and interpreting one wake's code.</summary>
@@ -83,7 +85,9 @@ namespace LeakEdge.Logger.Sim
         /// <summary>Wakes that the deadline ended.</summary>
         public int Overruns { get; private set; }
 
-        /// <summary>Wakes that ended in sleep with the sensors or the radio left on, or a reset still to come.</summary>
+        /// <summary>
+        /// Wakes that ended in sleep with the sensors or the radio left on, or a reset still to come.
+        /// </summary>
         public int UntidyWakes { get; private set; }
 
         public long AwakeMilliseconds { get; private set; }
@@ -128,7 +132,9 @@ namespace LeakEdge.Logger.Sim
             Wake();
         }
 
-        /// <summary>Plugs a terminal in, and returns when the logger sleeps again. An outage is waited out first.</summary>
+        /// <summary>
+        /// Plugs a terminal in, and returns when the logger sleeps again. An outage is waited out first.
+        /// </summary>
         public void RunConsole(ISerialLine terminal)
         {
             _terminal = terminal;

@@ -2,10 +2,15 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>Stands between the firmware and a real or in-memory link: it takes the board's time, and drops and repeats frames.</summary>
+    /// <summary>
+    /// Stands between the firmware and a real or in-memory link: it takes the board's time, and drops and repeats
+    /// frames.
+    /// </summary>
     internal sealed class SimulatedRadio : ILink
     {
-        /// <summary>Assumed: joining Wi-Fi, DHCP, the TLS handshake and MQTT's greeting; then each round trip.</summary>
+        /// <summary>
+        /// Assumed: joining Wi-Fi, DHCP, the TLS handshake and MQTT's greeting; then each round trip.
+        /// </summary>
         public const int ConnectMilliseconds = 6000,
             RoundTripMilliseconds = 300;
 
@@ -34,7 +39,9 @@ namespace LeakEdge.Logger.Sim
         /// <summary>The chance that a reply is lost after the gateway has committed.</summary>
         public double ReplyLoss { get; set; }
 
-        /// <summary>The chance that the previous reply, even from an earlier call, comes again ahead of the new one.</summary>
+        /// <summary>
+        /// The chance that the previous reply, even from an earlier call, comes again ahead of the new one.
+        /// </summary>
         public double StaleReplyChance { get; set; }
 
         /// <summary>The chance that the power fails between an upload and its reply.</summary>

@@ -5,8 +5,8 @@ namespace LeakEdge.Logger.Sim
 {
     /// <summary>
     /// The LoRaWAN modem by its own strings, with its traps: a frame that is too long is refused and an empty one goes,
-    /// the duty cycle ends in a busy error, lines printed while the processor sleeps are lost, a reset ends the session,
-    /// and a downlink with more behind it brings an uplink that no one asked for.
+    /// the duty cycle ends in a busy error, lines printed while the processor sleeps are lost, a reset ends the
+    /// session, and a downlink with more behind it brings an uplink that no one asked for.
     /// </summary>
     internal sealed class SimulatedRak3172 : ISerialLine
     {

@@ -1,6 +1,8 @@
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>The clock chip's status, counter of seconds and countdown timer, on a crystal that is a little out.</summary>
+    /// <summary>
+    /// The clock chip's status, counter of seconds and countdown timer, on a crystal that is a little out.
+    /// </summary>
     internal sealed class SimulatedRv3028
     {
         private readonly SimulatedBoard _board;

@@ -1,6 +1,9 @@
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>The pulse counter's count and free register, and the meter that is wired to it. It counts whether or not the board is awake.</summary>
+    /// <summary>
+    /// The pulse counter's count and free register, and the meter that is wired to it. It counts whether or not the
+    /// board is awake.
+    /// </summary>
     internal sealed class SimulatedS35770 : II2cBus
     {
         private const int StepSeconds = 60;
@@ -30,10 +33,14 @@ namespace LeakEdge.Logger.Sim
 
         public bool CableIsCut { get; set; }
 
-        /// <summary>Whether an edge between a start and a stop on its bus is lost, which the datasheet leaves open.</summary>
+        /// <summary>
+        /// Whether an edge between a start and a stop on its bus is lost, which the datasheet leaves open.
+        /// </summary>
         public bool LosesEdgesOnBus { get; set; }
 
-        /// <summary>The count starts again. What the free register then holds is not specified, so it is drawn.</summary>
+        /// <summary>
+        /// The count starts again. What the free register then holds is not specified, so it is drawn.
+        /// </summary>
         public void LosePower()
         {
             CatchUp();

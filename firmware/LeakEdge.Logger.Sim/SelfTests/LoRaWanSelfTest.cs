@@ -3,8 +3,9 @@ using LeakEdge.Protocol;
 namespace LeakEdge.Logger.Sim
 {
     /// <summary>
-    /// A transducer and a pulse counter that wraps, over LoRaWAN at SF12, with lost frames, an outage, a torn write and a
-    /// burst. The network and gateway are the least that follow docs/protocol.md; they answer each uplink after the next.
+    /// A transducer and a pulse counter that wraps, over LoRaWAN at SF12, with lost frames, an outage, a torn write and
+    /// a burst. The network and gateway are the least that follow docs/protocol.md; they answer each uplink after the
+    /// next.
     /// </summary>
     internal sealed class LoRaWanSelfTest : ISimulatedNetwork
     {

@@ -2,7 +2,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger.Sim
 {
-    /// <summary>A transducer and a Modbus meter over a lossy Wi-Fi link, with a torn write, a lost clock and a burst.</summary>
+    /// <summary>
+    /// A transducer and a Modbus meter over a lossy Wi-Fi link, with a torn write, a lost clock and a burst.
+    /// </summary>
     internal sealed class WifiSelfTest
     {
         private const long Start = SelfTest.Start;

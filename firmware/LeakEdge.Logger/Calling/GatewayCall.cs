@@ -12,7 +12,9 @@ namespace LeakEdge.Logger
         /// <summary>Joining, connecting and subscribing each have a timeout, and together fit this.</summary>
         private const int LongestOpeningSeconds = 90;
 
-        /// <summary>A TLS handshake has no timeout, and no deadline reaches into it. So the clock chip ends one that stalls.</summary>
+        /// <summary>
+        /// A TLS handshake has no timeout, and no deadline reaches into it. So the clock chip ends one that stalls.
+        /// </summary>
         public const int StalledSeconds = LongestOpeningSeconds + 10;
 
         private const int MaxStrayFrames = 16;
@@ -169,7 +171,9 @@ namespace LeakEdge.Logger
             return true;
         }
 
-        /// <summary>Takes back the release of the records that are asked for and still held. Once in a call, so that it ends.</summary>
+        /// <summary>
+        /// Takes back the release of the records that are asked for and still held. Once in a call, so that it ends.
+        /// </summary>
         private bool Rewind(int fromSequence)
         {
             if (fromSequence == 0 || _hasRewound)

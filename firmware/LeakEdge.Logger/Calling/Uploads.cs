@@ -8,7 +8,9 @@ namespace LeakEdge.Logger
         /// <summary>Half of what a frame may hold, since each record is several objects on a small heap.</summary>
         public const int RecordsEach = 12;
 
-        /// <summary>Counts as dropped the unacknowledged records that the journal no longer has, and returns how many wait.</summary>
+        /// <summary>
+        /// Counts as dropped the unacknowledged records that the journal no longer has, and returns how many wait.
+        /// </summary>
         public static int CountWaiting(FieldLogger logger)
         {
             LoggerState state = logger.State;

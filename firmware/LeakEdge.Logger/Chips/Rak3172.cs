@@ -4,8 +4,9 @@ using LeakEdge.Protocol;
 namespace LeakEdge.Logger
 {
     /// <summary>
-    /// RAKwireless' LoRaWAN modem, by the AT commands of its RUI3 firmware. It stays powered while the processor sleeps,
-    /// and so keeps its session and the last downlink. Every method throws <see cref="IOException"/> if it falls silent.
+    /// RAKwireless' LoRaWAN modem, by the AT commands of its RUI3 firmware. It stays powered while the processor
+    /// sleeps, and so keeps its session and the last downlink. Every method throws <see cref="IOException"/> if it
+    /// falls silent.
     /// </summary>
     internal sealed class Rak3172
     {

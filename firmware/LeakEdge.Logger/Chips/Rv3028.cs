@@ -60,7 +60,9 @@ namespace LeakEdge.Logger
             return false;
         }
 
-        /// <summary>The timer is started last, and only if all else went through: an old count could end a good call.</summary>
+        /// <summary>
+        /// The timer is started last, and only if all else went through: an old count could end a good call.
+        /// </summary>
         public void ResetProcessorAfter(int seconds)
         {
             byte[] count = { TimerRegister, (byte)(seconds & 0xFF), (byte)(seconds >> 8) };
@@ -71,7 +73,8 @@ namespace LeakEdge.Logger
 
         public void CancelReset()
         {
-            // Either of the first two is enough. The last clears the timer's flag, and keeps one that is still to be read.
+            // Either of the first two is enough. The last clears the timer's flag, and keeps one that is still to be
+            // read.
             _ = Write(Control1Register, 0);
             _ = Write(Control2Register, 0);
             _ = Write(StatusRegister, PowerOnFlag);

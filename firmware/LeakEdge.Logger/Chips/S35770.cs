@@ -1,6 +1,8 @@
 namespace LeakEdge.Logger
 {
-    /// <summary>ABLIC's 24-bit counter, which counts a meter's pulses while the processor sleeps. It is never reset.</summary>
+    /// <summary>
+    /// ABLIC's 24-bit counter, which counts a meter's pulses while the processor sleeps. It is never reset.
+    /// </summary>
     internal static class S35770
     {
         public const int Address = 0x32,
@@ -12,7 +14,9 @@ namespace LeakEdge.Logger
         public const byte ReadFreeRegister = 0x01,
             WriteFreeRegister = 0x81;
 
-        /// <summary>The marker is what <see cref="TryMark"/> last wrote, unless the chip has lost power since.</summary>
+        /// <summary>
+        /// The marker is what <see cref="TryMark"/> last wrote, unless the chip has lost power since.
+        /// </summary>
         public static bool TryRead(II2cBus? bus, out int count, out int marker)
         {
             var counted = new byte[3];

@@ -3,7 +3,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>A typed line, split at spaces. Double quotes keep spaces in a word; within them, "" is a quote.</summary>
+    /// <summary>
+    /// A typed line, split at spaces. Double quotes keep spaces in a word; within them, "" is a quote.
+    /// </summary>
     internal sealed class CommandWords
     {
         private readonly ArrayList _words = new();

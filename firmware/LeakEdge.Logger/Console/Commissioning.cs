@@ -3,7 +3,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>The guided <c>commission</c>: asks what only the technician knows, checks the rest, and gives a verdict.</summary>
+    /// <summary>
+    /// The guided <c>commission</c>: asks what only the technician knows, checks the rest, and gives a verdict.
+    /// </summary>
     internal sealed class Commissioning
     {
         // A main in service has more than this; a closed tapping reads less.
@@ -149,7 +151,9 @@ namespace LeakEdge.Logger
                 : "differs from the meter's dial; check the weight of a pulse";
         }
 
-        /// <summary>Holds a reading against a gauge or the meter's display. Only that catches a wrong register or range.</summary>
+        /// <summary>
+        /// Holds a reading against a gauge or the meter's display. Only that catches a wrong register or range.
+        /// </summary>
         private string? Compare(ChannelSettings channel, Reading reading)
         {
             if (channel.CountsVolume)

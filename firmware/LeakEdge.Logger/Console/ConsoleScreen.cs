@@ -2,7 +2,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>A dumb terminal of 80 columns: wrapped output, and a line editor that mistrusts noise and hides secrets.</summary>
+    /// <summary>
+    /// A dumb terminal of 80 columns: wrapped output, and a line editor that mistrusts noise and hides secrets.
+    /// </summary>
     internal sealed class ConsoleScreen
     {
         public const int Width = 79,
@@ -84,7 +86,9 @@ namespace LeakEdge.Logger
             return key != SerialRead.Silence;
         }
 
-        /// <summary>Whether a lone key asks a long command to stop. Commands that were typed ahead wait their turn.</summary>
+        /// <summary>
+        /// Whether a lone key asks a long command to stop. Commands that were typed ahead wait their turn.
+        /// </summary>
         public bool IsInterrupted() =>
             _typedAheadCount == 0 && !_isClosed && WaitForKey(1) && _typedAheadCount == 0 && !_isClosed;
 

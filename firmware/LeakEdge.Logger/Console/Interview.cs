@@ -2,7 +2,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>Asks the questions of <c>commission</c>. At any of them, <c>scan</c> and <c>probe</c> work, and q gives up.</summary>
+    /// <summary>
+    /// Asks the questions of <c>commission</c>. At any of them, <c>scan</c> and <c>probe</c> work, and q gives up.
+    /// </summary>
     internal sealed class Interview
     {
         public const int MaxTries = 3;

@@ -31,7 +31,9 @@ namespace LeakEdge.Logger
             return problem;
         }
 
-        /// <summary>The last link check's margin, and what is left at the slowest rate, which the network falls back to.</summary>
+        /// <summary>
+        /// The last link check's margin, and what is left at the slowest rate, which the network falls back to.
+        /// </summary>
         public static string MarginOf(FieldLogger logger)
         {
             LoRaWanState link = logger.State.LoRaWan;

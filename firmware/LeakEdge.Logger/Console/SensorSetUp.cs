@@ -47,7 +47,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>For a meter that does not answer. The line is set first, so that a scan at the next question uses it.</summary>
+        /// <summary>
+        /// For a meter that does not answer. The line is set first, so that a scan at the next question uses it.
+        /// </summary>
         public void DescribeLine(int channelIndex)
         {
             LoggerSettings changed = _logger.Settings.Copy();

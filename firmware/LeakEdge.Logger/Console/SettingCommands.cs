@@ -38,7 +38,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>Notes that a line was lost. In a pasted block no one sees the error, so the whole block must fail.</summary>
+        /// <summary>
+        /// Notes that a line was lost. In a pasted block no one sees the error, so the whole block must fail.
+        /// </summary>
         public void Spoil() => _spoilt = true;
 
         public void Get(CommandWords words)

@@ -16,7 +16,9 @@ namespace LeakEdge.Logger
             return $"{time.Year}-{Two(time.Month)}-{Two(time.Day)} {Two(time.Hour)}:{Two(time.Minute)}:{Two(time.Second)}";
         }
 
-        /// <summary>Reads 2026-03-01 14:05 or 2026-03-01T14:05:00Z, from 2020 to 2099. Refuses any other offset.</summary>
+        /// <summary>
+        /// Reads 2026-03-01 14:05 or 2026-03-01T14:05:00Z, from 2020 to 2099. Refuses any other offset.
+        /// </summary>
         public static bool TryParse(string text, out long seconds)
         {
             seconds = 0;

@@ -26,13 +26,17 @@ namespace LeakEdge.Logger
 
         ILink Link { get; }
 
-        /// <summary>Whether <see cref="Link"/> can be used. An ESP32 starts its Wi-Fi driver at boot or not at all.</summary>
+        /// <summary>
+        /// Whether <see cref="Link"/> can be used. An ESP32 starts its Wi-Fi driver at boot or not at all.
+        /// </summary>
         bool WifiIsOn { get; }
 
         /// <summary>The driver more than doubles the current, so only a wake that will call has it.</summary>
         void StartWifiAtNextWake(bool starts);
 
-        /// <summary>The bus of pulse counter 1 or 2, which have the same address. Null if the board has no such counter.</summary>
+        /// <summary>
+        /// The bus of pulse counter 1 or 2, which have the same address. Null if the board has no such counter.
+        /// </summary>
         II2cBus? CounterBus(int counter);
 
         /// <summary>The LoRaWAN modem's line. It shares a UART with the meter's, so only one may be open.</summary>

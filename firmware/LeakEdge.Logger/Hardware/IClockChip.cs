@@ -1,6 +1,8 @@
 namespace LeakEdge.Logger
 {
-    /// <summary>A counter of seconds that runs through sleep. It is never set: the logger keeps an offset from it.</summary>
+    /// <summary>
+    /// A counter of seconds that runs through sleep. It is never set: the logger keeps an offset from it.
+    /// </summary>
     internal interface IClockChip
     {
         /// <param name="restarted">Whether the count has stopped or begun again since it was last read.</param>

@@ -3,14 +3,19 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>A technician's test of LoRaWAN. Unlike a wake, it waits: for the join, the network's margin and the gateway's answer.</summary>
+    /// <summary>
+    /// A technician's test of LoRaWAN. Unlike a wake, it waits: for the join, the network's margin and the gateway's
+    /// answer.
+    /// </summary>
     internal sealed class LinkCheck
     {
         private const int JoinTries = 3,
             UplinkTries = 4,
             JoinMilliseconds = 15_000;
 
-        /// <summary>The longest uplink, the second receive window of a network that delays it by 5 s, and a downlink.</summary>
+        /// <summary>
+        /// The longest uplink, the second receive window of a network that delays it by 5 s, and a downlink.
+        /// </summary>
         private const int WindowsMilliseconds = 12_000;
 
         private readonly FieldLogger _logger;
@@ -24,7 +29,9 @@ namespace LeakEdge.Logger
 
         public int GatewayCount { get; private set; }
 
-        /// <summary>Returns null if the gateway answered, or else what went wrong. The margin is left in the state.</summary>
+        /// <summary>
+        /// Returns null if the gateway answered, or else what went wrong. The margin is left in the state.
+        /// </summary>
         public string? Run()
         {
             _link.MarginDb = -1;

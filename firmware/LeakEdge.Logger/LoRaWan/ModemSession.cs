@@ -3,12 +3,16 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>The modem while its line is open: joining and sending within the duty cycle, and taking what came down.</summary>
+    /// <summary>
+    /// The modem while its line is open: joining and sending within the duty cycle, and taking what came down.
+    /// </summary>
     internal sealed class ModemSession : IDisposable
     {
         public const string DutyCycleSpent = "the duty cycle is spent; wait ten minutes";
 
-        /// <summary>The gateway answers twice a day, so this long without a word means that the network has lost the session.</summary>
+        /// <summary>
+        /// The gateway answers twice a day, so this long without a word means that the network has lost the session.
+        /// </summary>
         private const int SessionDoubtSeconds = 4 * 86_400;
 
         private readonly FieldLogger _logger;

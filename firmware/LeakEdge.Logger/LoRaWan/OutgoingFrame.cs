@@ -6,7 +6,9 @@ namespace LeakEdge.Logger
     /// <summary>One uplink, made from the journal and the state to fit the room that the data rate gives.</summary>
     internal sealed class OutgoingFrame
     {
-        /// <summary>More would lengthen every uplink for little: at this many, an hour goes four to eight times.</summary>
+        /// <summary>
+        /// More would lengthen every uplink for little: at this many, an hour goes four to eight times.
+        /// </summary>
         private const int RepeatedHours = 8;
 
         private OutgoingFrame(int port, byte[] payload)
@@ -36,7 +38,9 @@ namespace LeakEdge.Logger
             return Of(uplink);
         }
 
-        /// <summary>The newest records that are not acknowledged, or the clock alone if there are none to send.</summary>
+        /// <summary>
+        /// The newest records that are not acknowledged, or the clock alone if there are none to send.
+        /// </summary>
         public static OutgoingFrame Newest(FieldLogger logger, int roomBytes)
         {
             int next = logger.OpenJournal().NextSequence;
@@ -67,7 +71,9 @@ namespace LeakEdge.Logger
             return Short(logger, records[last], earlier, logger.State.LoRaWan.NewestIsHalfSent);
         }
 
-        /// <summary>Records from <paramref name="first"/> on; or, if the journal has lost that one, the news of it.</summary>
+        /// <summary>
+        /// Records from <paramref name="first"/> on; or, if the journal has lost that one, the news of it.
+        /// </summary>
         public static OutgoingFrame Earlier(FieldLogger logger, int first, int last, int roomBytes)
         {
             HourRecord[] records = Read(logger, first, last - first < 16 ? last - first + 1 : 16);
@@ -94,7 +100,9 @@ namespace LeakEdge.Logger
                 : Short(logger, records[0], null, isHalfSent);
         }
 
-        /// <summary>A logger that has lost the time holds its records until it has repaired them, unless it will never keep it.</summary>
+        /// <summary>
+        /// A logger that has lost the time holds its records until it has repaired them, unless it will never keep it.
+        /// </summary>
         public static bool CanDate(FieldLogger logger) => logger.Clock.IsSet || logger.State.Clock.ChipIsSilent;
 
         private static OutgoingFrame Of(CompactUplink uplink) =>

@@ -7,7 +7,8 @@ namespace LeakEdge.Logger
     ///   I = V / shunt                       fraction = (I − 4 mA) / 16 mA
     ///   U = divider · V · (5 V / supply)    fraction = (U − 0.5 V) / 4 V; the supply's term only if ratiometric
     ///   reading = low + fraction · (high − low)
-    /// The loop's limits are NAMUR NE 43's: 3.8 to 20.5 mA is a measurement; 3.6 mA or less, or 21 mA or more, a failure.
+    /// The loop's limits are NAMUR NE 43's: 3.8 to 20.5 mA is a measurement; 3.6 mA or less, or 21 mA or more, a
+    /// failure.
     /// </summary>
     internal static class AnalogueSensor
     {
@@ -76,7 +77,9 @@ namespace LeakEdge.Logger
             return (output - 500_000) / 4_000_000.0;
         }
 
-        /// <summary>The mean of some conversions. With four or more, the highest and lowest are left out, and a spike with them.</summary>
+        /// <summary>
+        /// The mean of some conversions. With four or more, the highest and lowest are left out, and a spike with them.
+        /// </summary>
         private static bool TryAverage(IAnalogueInputs inputs, int input, int count, out long microvolts)
         {
             microvolts = 0;

@@ -4,7 +4,8 @@ namespace LeakEdge.Logger
 {
     /// <summary>
     /// Reads registers over Modbus RTU. A reply does not name its register, so a late one would pass for the answer to
-    /// the next request. Hence the line is watched after every timeout, and a poll that saw a late reply is not trusted.
+    /// the next request. Hence the line is watched after every timeout, and a poll that saw a late reply is not
+    /// trusted.
     /// </summary>
     internal sealed class ModbusMaster
     {
@@ -155,7 +156,9 @@ namespace LeakEdge.Logger
                 };
         }
 
-        /// <summary>Waits for a first byte, then discards until the line is quiet. Returns how many bytes went.</summary>
+        /// <summary>
+        /// Waits for a first byte, then discards until the line is quiet. Returns how many bytes went.
+        /// </summary>
         private int Drain(int waitMilliseconds)
         {
             int count = 0;

@@ -31,8 +31,13 @@ namespace LeakEdge.Logger
                 _ => "",
             };
 
-        /// <summary>Decodes the value at the start of <see cref="Data"/>. False for a float that is NaN or infinite.</summary>
-        /// <param name="order">Where the value's bytes lie on the wire, a being the most significant. Four registers follow the pattern of two.</param>
+        /// <summary>
+        /// Decodes the value at the start of <see cref="Data"/>. False for a float that is NaN or infinite.
+        /// </summary>
+        /// <param name="order">
+        /// Where the value's bytes lie on the wire, a being the most significant. Four registers follow the pattern of
+        /// two.
+        /// </param>
         public bool TryDecode(string format, string order, out double value)
         {
             int plus = format.IndexOf('+');

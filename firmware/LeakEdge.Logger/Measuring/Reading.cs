@@ -26,7 +26,9 @@ namespace LeakEdge.Logger
         /// <summary>In mm or mL/s, before zero, span and height.</summary>
         public int Uncalibrated { get; set; }
 
-        /// <summary>In mm at the main, or mL/s. A totaliser has none until <see cref="Totaliser"/> has seen two totals.</summary>
+        /// <summary>
+        /// In mm at the main, or mL/s. A totaliser has none until <see cref="Totaliser"/> has seen two totals.
+        /// </summary>
         public int Value { get; set; }
 
         public string Cause => SensorFaults.Describe(Fault) + (Detail != null ? " (" + Detail + ")" : "");

@@ -99,7 +99,9 @@ namespace LeakEdge.Logger
             };
         }
 
-        /// <summary>A meter that still owes a reply is not asked for another register: it could answer with the first.</summary>
+        /// <summary>
+        /// A meter that still owes a reply is not asked for another register: it could answer with the first.
+        /// </summary>
         private static Reading? EarlierSilence(LoggerSettings settings, Reading[] readings, int index)
         {
             for (int i = 0; i < index; i++)

@@ -2,7 +2,9 @@ using LeakEdge.Protocol;
 
 namespace LeakEdge.Logger
 {
-    /// <summary>The logger for the length of one wake: its settings, state, profile and journal, read from flash as needed.</summary>
+    /// <summary>
+    /// The logger for the length of one wake: its settings, state, profile and journal, read from flash as needed.
+    /// </summary>
     internal sealed class FieldLogger
     {
         public const int FirmwareRevision = 2;
@@ -132,7 +134,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>Applies the gateway's lines whole or not at all. Returns false if they are the ones that it had last.</summary>
+        /// <summary>
+        /// Applies the gateway's lines whole or not at all. Returns false if they are the ones that it had last.
+        /// </summary>
         public bool TakeRemoteSettings(string lines)
         {
             uint id = Reply.SettingsIdOf(lines);
@@ -147,7 +151,9 @@ namespace LeakEdge.Logger
             return true;
         }
 
-        /// <summary>Makes a changed copy of the settings the logger's own and returns null, or returns why not.</summary>
+        /// <summary>
+        /// Makes a changed copy of the settings the logger's own and returns null, or returns why not.
+        /// </summary>
         public string? Apply(LoggerSettings changed)
         {
             string? conflict = changed.FindConflict();

@@ -30,7 +30,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>The middle of the next interval, and a few seconds by which loggers keep their calls apart.</summary>
+        /// <summary>
+        /// The middle of the next interval, and a few seconds by which loggers keep their calls apart.
+        /// </summary>
         public long NextSampleSeconds
         {
             get
@@ -136,7 +138,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>The expected value at a moment, on the line between the middles of two hours, and the wider of their bands.</summary>
+        /// <summary>
+        /// The expected value at a moment, on the line between the middles of two hours, and the wider of their bands.
+        /// </summary>
         public bool TryExpect(int channel, long seconds, out int expected, out int band)
         {
             expected = band = 0;
@@ -157,7 +161,9 @@ namespace LeakEdge.Logger
             return true;
         }
 
-        /// <summary>Books the flow before the top of the hour to the hour that is closing, and returns the seconds after it.</summary>
+        /// <summary>
+        /// Books the flow before the top of the hour to the hour that is closing, and returns the seconds after it.
+        /// </summary>
         private int TakeTotal(int index, Reading reading, long now, long hour)
         {
             ChannelState channel = _state.Channels[index];

@@ -4,7 +4,8 @@ namespace LeakEdge.Logger
 {
     /// <summary>
     /// When to use the radio. Routine calls fall on UTC multiples of the call interval, so that a district's loggers
-    /// report together. Unanswered calls back off from 20 minutes, doubling, to 12 hours or the interval if that is longer.
+    /// report together. Unanswered calls back off from 20 minutes, doubling, to 12 hours or the interval if that is
+    /// longer.
     /// </summary>
     internal sealed class CallSchedule
     {
@@ -41,7 +42,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>Unlike an alarm, this respects the back-off: a radio that browns the board out also stops its clock.</summary>
+        /// <summary>
+        /// Unlike an alarm, this respects the back-off: a radio that browns the board out also stops its clock.
+        /// </summary>
         public void AskForTime(long now)
         {
             if (Failures == 0)

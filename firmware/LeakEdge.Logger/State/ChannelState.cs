@@ -21,7 +21,9 @@ namespace LeakEdge.Logger
         /// <summary>Null unless the channel counts pulses.</summary>
         public PulseTotal? Pulses { get; set; }
 
-        /// <param name="isSample">False for the share of a totaliser's flow that falls in the hour before its sample.</param>
+        /// <param name="isSample">
+        /// False for the share of a totaliser's flow that falls in the hour before its sample.
+        /// </param>
         public void Add(int value, int seconds, bool isSample)
         {
             bool first = _hour.SampleCount == 0;

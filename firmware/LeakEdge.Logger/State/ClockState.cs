@@ -27,16 +27,24 @@ namespace LeakEdge.Logger
         /// <summary>Whether the clock has leapt ahead since it was last set, so that its errors may cancel.</summary>
         public bool LeaptAhead { get; set; }
 
-        /// <summary>The first record since the clock was last set or broken: from here on, all share one error.</summary>
+        /// <summary>
+        /// The first record since the clock was last set or broken: from here on, all share one error.
+        /// </summary>
         public int RunSequence { get; set; } = 1;
 
         /// <summary>While the clock is unset, the first record that it stamped so.</summary>
         public int UncheckedSequence { get; set; } = 1;
 
-        /// <summary>Counts, modulo 128, the times that the clock was set or broken. An error from the gateway names the one that it holds for.</summary>
+        /// <summary>
+        /// Counts, modulo 128, the times that the clock was set or broken. An error from the gateway names the one that
+        /// it holds for.
+        /// </summary>
         public int Epoch { get; set; }
 
-        /// <summary>Notes that the records from <paramref name="first"/> to <paramref name="last"/> are stamped early by some seconds.</summary>
+        /// <summary>
+        /// Notes that the records from <paramref name="first"/> to <paramref name="last"/> are stamped early by some
+        /// seconds.
+        /// </summary>
         public void AddCorrection(int first, int last, long seconds)
         {
             if (first > last)

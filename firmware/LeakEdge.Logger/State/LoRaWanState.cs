@@ -26,7 +26,9 @@ namespace LeakEdge.Logger
 
         public bool WasInAlarm { get; set; }
 
-        /// <summary>In the short form, channels 1 and 2 of the newest or of the first wanted record have gone.</summary>
+        /// <summary>
+        /// In the short form, channels 1 and 2 of the newest or of the first wanted record have gone.
+        /// </summary>
         public bool NewestIsHalfSent { get; set; }
 
         public bool WantedIsHalfSent { get; set; }

@@ -7,7 +7,9 @@ namespace LeakEdge.Logger
     {
         public const int MaxFailureLength = 60;
 
-        /// <summary>Of what follows the channels. The first release stored nothing there, and does not read it.</summary>
+        /// <summary>
+        /// Of what follows the channels. The first release stored nothing there, and does not read it.
+        /// </summary>
         private const int ExtensionVersion = 1;
 
         private LoRaWanState? _loRaWan;
@@ -25,7 +27,9 @@ namespace LeakEdge.Logger
 
         public int JournalGeneration { get; set; }
 
-        /// <summary>The number that the open hour will get. If the journal is past it, that hour is already stored.</summary>
+        /// <summary>
+        /// The number that the open hour will get. If the journal is past it, that hour is already stored.
+        /// </summary>
         public int NextSequence { get; set; } = 1;
 
         /// <summary>Records up to this one are acknowledged, or counted as dropped.</summary>
@@ -169,7 +173,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>After new keys, the modem is set up and joins afresh. The airtime that was spent still counts.</summary>
+        /// <summary>
+        /// After new keys, the modem is set up and joins afresh. The airtime that was spent still counts.
+        /// </summary>
         public void ForgetNetwork()
         {
             if (_loRaWan != null)

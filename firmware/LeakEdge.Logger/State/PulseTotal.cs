@@ -3,9 +3,9 @@ using LeakEdge.Protocol;
 namespace LeakEdge.Logger
 {
     /// <summary>
-    /// Turns a pulse counter's counts into the volumes of hours: ((count − last count) mod 2²⁴) · weight, less the same of
-    /// the reverse counter. Every pulse is at all times in one place: still in the chip, in the volume that is not yet
-    /// booked, or in an hour. All three are saved in one write, so a power cut can neither drop nor double one.
+    /// Turns a pulse counter's counts into the volumes of hours: ((count − last count) mod 2²⁴) · weight, less the same
+    /// of the reverse counter. Every pulse is at all times in one place: still in the chip, in the volume that is not
+    /// yet booked, or in an hour. All three are saved in one write, so a power cut can neither drop nor double one.
     /// </summary>
     internal sealed class PulseTotal
     {
@@ -123,7 +123,9 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>A new marker each time: if the power fails before it is saved, the old count must not seem to hold.</summary>
+        /// <summary>
+        /// A new marker each time: if the power fails before it is saved, the old count must not seem to hold.
+        /// </summary>
         private void Mark(ChannelSettings channel, IBoard board)
         {
             int marker = (int)(board.DrawRandom() & 0x7FFFF8) | 8;

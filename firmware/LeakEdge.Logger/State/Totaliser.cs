@@ -3,9 +3,9 @@ using LeakEdge.Protocol;
 namespace LeakEdge.Logger
 {
     /// <summary>
-    /// Turns a meter's running total into flow: (total − last good total) · scale / time between them.
-    /// A wrap is accepted only if the flow is then plausible. An implausible total is passed over, and the next good one
-    /// covers its time; three in a row are a reset. Only the signed integer formats may count down.
+    /// Turns a meter's running total into flow: (total − last good total) · scale / time between them. A wrap is
+    /// accepted only if the flow is then plausible. An implausible total is passed over, and the next good one covers
+    /// its time; three in a row are a reset. Only the signed integer formats may count down.
     /// </summary>
     internal sealed class Totaliser
     {
@@ -17,7 +17,9 @@ namespace LeakEdge.Logger
         private long _seconds;
         private int _implausibleInARow;
 
-        /// <summary>Fills in the reading's flow or its fault, and returns when the time that the flow covers began.</summary>
+        /// <summary>
+        /// Fills in the reading's flow or its fault, and returns when the time that the flow covers began.
+        /// </summary>
         public long Take(Reading reading, ChannelSettings channel, long now)
         {
             long since = _seconds;

@@ -30,12 +30,16 @@ namespace LeakEdge.Logger
             return true;
         }
 
-        /// <summary>Whether the last four of these bytes are the CRC-32 of the others. Erased flash never passes.</summary>
+        /// <summary>
+        /// Whether the last four of these bytes are the CRC-32 of the others. Erased flash never passes.
+        /// </summary>
         public static bool HasCrc(byte[] bytes, int offset, int count) =>
             !IsBlank(bytes, offset, count)
             && Crc.Compute32(bytes, offset, count - 4) == new ByteReader(bytes, offset + count - 4, 4).UInt32();
 
-        /// <summary>Writes where the flash is blank, and reads it back. False if it was not blank, or is worn out.</summary>
+        /// <summary>
+        /// Writes where the flash is blank, and reads it back. False if it was not blank, or is worn out.
+        /// </summary>
         public static bool TryWrite(IFlash flash, int page, int offset, byte[] bytes)
         {
             if (offset + bytes.Length > PageSize || !IsBlank(flash.Read(page, offset, bytes.Length), 0, bytes.Length))

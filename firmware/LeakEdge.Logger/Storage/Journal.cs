@@ -87,7 +87,10 @@ namespace LeakEdge.Logger
             }
         }
 
-        /// <summary>Up to <paramref name="limit"/> consecutive records, from the first readable one at or after <paramref name="from"/>.</summary>
+        /// <summary>
+        /// Up to <paramref name="limit"/> consecutive records, from the first readable one at or after
+        /// <paramref name="from"/>.
+        /// </summary>
         public HourRecord[] Read(int from, int limit)
         {
             var found = new HourRecord[limit];
@@ -100,7 +103,9 @@ namespace LeakEdge.Logger
         private static bool Follows(HourRecord record, HourRecord before) =>
             record.Sequence == before.Sequence + 1 && record.Channels.Length == before.Channels.Length;
 
-        /// <summary>Fills the array until it is full or the run of records breaks, and returns how many it holds.</summary>
+        /// <summary>
+        /// Fills the array until it is full or the run of records breaks, and returns how many it holds.
+        /// </summary>
         private int ReadRun(int from, HourRecord[] found)
         {
             int count = 0;

@@ -33,7 +33,9 @@ namespace LeakEdge.Logger
 
         private int Page => PageOf(Generation);
 
-        /// <summary>The header at this generation's place in the ring, whichever lap it is from; null if there is none.</summary>
+        /// <summary>
+        /// The header at this generation's place in the ring, whichever lap it is from; null if there is none.
+        /// </summary>
         public static JournalPage? Read(IFlash flash, int generation)
         {
             byte[] header = flash.Read(PageOf(generation), 0, HeaderSize);

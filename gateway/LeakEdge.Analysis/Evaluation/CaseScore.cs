@@ -6,10 +6,16 @@ using LeakEdge.Simulation.Scenarios;
 namespace LeakEdge.Analysis.Evaluation;
 
 /// <summary>How one method did on one simulated leak.</summary>
-/// <param name="NamedPipe">The first candidate; null if the method gave no answer, which scores as badly as can be.</param>
-/// <param name="DistanceM">From that pipe to the leak's, middle to middle along the mains; their whole length if no path joins them.</param>
+/// <param name="NamedPipe">
+/// The first candidate; null if the method gave no answer, which scores as badly as can be.
+/// </param>
+/// <param name="DistanceM">
+/// From that pipe to the leak's, middle to middle along the mains; their whole length if no path joins them.
+/// </param>
 /// <param name="Rank">The true pipe's place among the candidates, from 1.</param>
-/// <param name="SearchedM">The main that a crew covers if it takes the candidates in order, up to and including the true pipe.</param>
+/// <param name="SearchedM">
+/// The main that a crew covers if it takes the candidates in order, up to and including the true pipe.
+/// </param>
 /// <param name="AreaM">The length of the search area that the method advises.</param>
 internal sealed record CaseScore(
     int Case,

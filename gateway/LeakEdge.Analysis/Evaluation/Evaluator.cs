@@ -39,7 +39,9 @@ internal sealed record EvaluationPlan
     public Habits Habits { get; init; }
 }
 
-/// <summary>Tries each method on the same simulated leaks. Every case has its own errors in the model, demand and noise.</summary>
+/// <summary>
+/// Tries each method on the same simulated leaks. Every case has its own errors in the model, demand and noise.
+/// </summary>
 internal static class Evaluator
 {
     /// <param name="progress">Called with the share done, from any thread.</param>
@@ -79,7 +81,9 @@ internal static class Evaluator
         return [.. Cores.Map(plan.Cases, ScoreCase, progress).SelectMany(scores => scores)];
     }
 
-    /// <summary>A method can refuse a case, as when the only logger was silent. That is a miss, and not the end of the run.</summary>
+    /// <summary>
+    /// A method can refuse a case, as when the only logger was silent. That is a miss, and not the end of the run.
+    /// </summary>
     private static LocateAnswer? TryLocate(string method, LocateRequest request)
     {
         try

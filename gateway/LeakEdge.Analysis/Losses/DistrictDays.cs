@@ -16,7 +16,9 @@ internal sealed class DistrictDays
 {
     private const double LphPerM3s = 3.6e6;
 
-    /// <summary>Under this pressure customers cannot draw, and the night's flow says little of the day's leakage.</summary>
+    /// <summary>
+    /// Under this pressure customers cannot draw, and the night's flow says little of the day's leakage.
+    /// </summary>
     private const double LeastNightPressureM = 5;
 
     private readonly HourlyReadings _readings;
@@ -99,7 +101,9 @@ internal sealed class DistrictDays
         };
     }
 
-    /// <summary>A day that the readings cut short is made whole from the day beside it. NaN if a quarter of it is missing.</summary>
+    /// <summary>
+    /// A day that the readings cut short is made whole from the day beside it. NaN if a quarter of it is missing.
+    /// </summary>
     private double MeanFlow(int[] hours)
     {
         int first = Math.Max(0, Math.Min(hours[0], _readings.HourCount - hours.Length));

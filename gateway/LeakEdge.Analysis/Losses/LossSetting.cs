@@ -1,6 +1,9 @@
 namespace LeakEdge.Analysis.Losses;
 
-/// <summary>One number of <see cref="LossSettings"/>. The settings file, the flags and the report's list all come from this table.</summary>
+/// <summary>
+/// One number of <see cref="LossSettings"/>. The settings file, the flags and the report's list all come from this
+/// table.
+/// </summary>
 /// <param name="Key">In the settings file; the flag has hyphens for its underscores.</param>
 internal sealed record LossSetting(
     string Key,

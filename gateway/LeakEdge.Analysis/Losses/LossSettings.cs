@@ -1,6 +1,9 @@
 namespace LeakEdge.Analysis.Losses;
 
-/// <summary>What the utility says of a district, and what is assumed where it says nothing. <see cref="LossSetting.All"/> explains each.</summary>
+/// <summary>
+/// What the utility says of a district, and what is assumed where it says nothing. <see cref="LossSetting.All"/>
+/// explains each.
+/// </summary>
 internal sealed record LossSettings
 {
     public const int LongestCurrency = 8;

@@ -38,7 +38,10 @@ internal sealed class MeteredDistrict
             ? new(sensors, null, null)
             : throw new InputException("the losses come from the inflow, and the sensor list has no flow meter");
 
-    /// <summary>For each hour, in m³/s: what came in, less what left by other meters and what tanks gained. NaN if a part is missing.</summary>
+    /// <summary>
+    /// For each hour, in m³/s: what came in, less what left by other meters and what tanks gained. NaN if a part is
+    /// missing.
+    /// </summary>
     public double[] NetInflows(HourlyReadings readings)
     {
         if (_plan is null)

@@ -1,5 +1,5 @@
-// The minimum night flow method, for one day. Lm and Lp are kilometres of mains and of private pipe, Nc the connections,
-// P(h) the average zone pressure in hour h, and P₀ that in the hour of the minimum night flow (MNF).
+// The minimum night flow method, for one day. Lm and Lp are kilometres of mains and of private pipe, Nc the
+// connections, P(h) the average zone pressure in hour h, and P₀ that in the hour of the minimum night flow (MNF).
 //
 //     night leakage   L = max(0, MNF − night use)
 //     night-day factor  NDF = Σ (P(h) / P₀)^N1  over the day's hours          real losses = L · NDF
@@ -12,7 +12,9 @@ namespace LeakEdge.Analysis.Losses;
 
 /// <summary>What was measured on one local day, in L/h and metres.</summary>
 /// <param name="MeteredUseLph">What the customers with a meter of their own drew in the hour of the minimum.</param>
-/// <param name="MeanFlowLph">The inflow less those customers, over a whole day; NaN if too little of it was measured.</param>
+/// <param name="MeanFlowLph">
+/// The inflow less those customers, over a whole day; NaN if too little of it was measured.
+/// </param>
 /// <param name="PressuresM">For each of the day's 23 to 25 hours; NaN throughout if no pressure is known.</param>
 internal sealed record MeasuredDay(
     double NightFlowLph,

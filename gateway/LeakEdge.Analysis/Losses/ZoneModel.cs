@@ -3,7 +3,9 @@ using LeakEdge.Readings.Sensors;
 
 namespace LeakEdge.Analysis.Losses;
 
-/// <summary>The customers nearest to one pressure logger, or those of the zones that have none, over the model's day.</summary>
+/// <summary>
+/// The customers nearest to one pressure logger, or those of the zones that have none, over the model's day.
+/// </summary>
 /// <param name="Sensor">The logger's index, or -1.</param>
 /// <param name="Share">Of the district's demand.</param>
 /// <param name="LoggerM">By hour of the day: the model's pressure at the logger.</param>

@@ -16,7 +16,10 @@ internal sealed class ZonePressures
     /// <summary>A reading above this is a fault of the logger.</summary>
     private const double HighestM = 300;
 
-    /// <summary>Where a missing hour is borrowed from: the same hour of the nearest day within a week, and then the nearest hour.</summary>
+    /// <summary>
+    /// Where a missing hour is borrowed from: the same hour of the nearest day within a week, and then the nearest
+    /// hour.
+    /// </summary>
     private static readonly int[] StandInHours = [0, .. EitherWay(7).Select(days => 24 * days), .. EitherWay(3)];
 
     private readonly HourlyReadings _readings;
@@ -56,7 +59,9 @@ internal sealed class ZonePressures
         return [.. means.Select(metres => metres < DrainedM ? 0 : Math.Max(0, metres + shift))];
     }
 
-    /// <summary>The customer with the least pressure in these hours, while the supply is on; null with no model.</summary>
+    /// <summary>
+    /// The customer with the least pressure in these hours, while the supply is on; null with no model.
+    /// </summary>
     public (string Junction, double Metres)? Lowest(int[] hours)
     {
         (string Junction, double Metres)? lowest = null;

@@ -1,9 +1,10 @@
-// What loggers with no leak-free past add to the fitted ones. Each row is one gauge's mean in one state, less the model's:
+// What loggers with no leak-free past add to the fitted ones. Each row is one gauge's mean in one state, less the
+// model's:
 //
 //     y = s(leak) + J·ξ + offset + scatter        K = cov(y) = J·Jᵀ + offsets + scatter
 //
-// ξ, the model's errors, and the offsets are the same in every state, and so is part of the scatter. The fitted gauges F have already
-// spoken on the leak, but they also show part of J·ξ, so the added loggers A are judged given them:
+// ξ, the model's errors, and the offsets are the same in every state, and so is part of the scatter. The fitted gauges
+// F have already spoken on the leak, but they also show part of J·ξ, so the added loggers A are judged given them:
 //
 //     ỹ = y_A − K_AF·K_FF⁻¹·y_F        K̃ = K_AA − K_AF·K_FF⁻¹·K_FA        u = K̃^(−½)·ỹ
 
@@ -61,8 +62,12 @@ internal sealed class AddedLoggers
         _fittedEffects = [.. Enumerable.Range(0, suspects.Count).Select(EffectsOf)];
     }
 
-    /// <summary>For some of the added loggers together: each leak's u, and the function that turns residuals into u.</summary>
-    /// <remarks>The function takes the fitted gauges' residuals state by state, and the added ones' logger by logger.</remarks>
+    /// <summary>
+    /// For some of the added loggers together: each leak's u, and the function that turns residuals into u.
+    /// </summary>
+    /// <remarks>
+    /// The function takes the fitted gauges' residuals state by state, and the added ones' logger by logger.
+    /// </remarks>
     public (double[][] Effects, Func<double[], double[], double[]> OfResiduals) Whiten(int[] sites)
     {
         Row[] rows = [.. sites.SelectMany(site => _added[site])];

@@ -6,9 +6,9 @@ using MathNet.Numerics.RootFinding;
 namespace LeakEdge.Analysis.Planning;
 
 /// <summary>
-/// All that planning assumes: how a working district wanders, how good its loggers are, how long they watch, and the leak
-/// that they are to place. It takes the monitor's own assumptions wherever that has one. The monitor learns the wandering of
-/// demand and sources from readings, which planning lacks, so those are usual sizes.
+/// All that planning assumes: how a working district wanders, how good its loggers are, how long they watch, and the
+/// leak that they are to place. It takes the monitor's own assumptions wherever that has one. The monitor learns the
+/// wandering of demand and sources from readings, which planning lacks, so those are usual sizes.
 /// </summary>
 internal sealed record Conditions
 {
@@ -19,12 +19,18 @@ internal sealed record Conditions
 
     private static readonly MonitorTuning Tuning = MonitorTuning.Default;
 
-    /// <summary>What a leak's signature is wrong by, as a share of its length: the geometric mean of the errors that the monitor weighs.</summary>
+    /// <summary>
+    /// What a leak's signature is wrong by, as a share of its length: the geometric mean of the errors that the monitor
+    /// weighs.
+    /// </summary>
     public static readonly double SignatureError = Math.Exp(
         Tuning.PlaceErrors.Zip(Tuning.LeakErrorWeights, (error, weight) => weight * Math.Log(error)).Sum()
     );
 
-    /// <summary>The factor on the misfit up to which the search area reaches, since the monitor also allows for a model that is plainly wrong.</summary>
+    /// <summary>
+    /// The factor on the misfit up to which the search area reaches, since the monitor also allows for a model that is
+    /// plainly wrong.
+    /// </summary>
     public static readonly double AreaWidening = FindAreaWidening();
 
     /// <summary>How many standard deviations a leak must stand out for the monitor to tell of it.</summary>
@@ -54,7 +60,10 @@ internal sealed record Conditions
     public double DriftM { get; init; } =
         Math.Round(double.Hypot(Tuning.ZeroWanderM, Tuning.ZeroCreepMADay * Math.Sqrt(ZeroMemoryHours / 24)), 3);
 
-    /// <summary>Whether every transducer feels the air pressure, or none; null to go by the sensor list, with new loggers vented.</summary>
+    /// <summary>
+    /// Whether every transducer feels the air pressure, or none; null to go by the sensor list, with new loggers
+    /// vented.
+    /// </summary>
     public bool? AreSealed { get; init; }
 
     /// <summary>How far each PRV's outlet wanders in a few days.</summary>
@@ -81,11 +90,15 @@ internal sealed record Conditions
 
     public GaussMarkovNoise ReservoirWander => new(ReservoirWanderM, 48);
 
-    /// <summary>The factor on the noise's variance when the monitor places a leak. It knows the noise of many gauges less well.</summary>
+    /// <summary>
+    /// The factor on the noise's variance when the monitor places a leak. It knows the noise of many gauges less well.
+    /// </summary>
     public static double PlaceNoiseFactor(int gaugeCount) =>
         Tuning.PlaceNoiseInflation + (Tuning.PlaceNoisePerModeADay * gaugeCount / LearnedDays);
 
-    /// <summary>Vented ones whose errors are a quarter as large, as when the range fits the pressure and the grade is better.</summary>
+    /// <summary>
+    /// Vented ones whose errors are a quarter as large, as when the range fits the pressure and the grade is better.
+    /// </summary>
     public Conditions WithBetterTransducers() =>
         this with
         {
@@ -108,8 +121,8 @@ internal sealed record Conditions
         Require(1000 * LeakM3s ?? 1, 0.001, 10_000, "the leak's flow in L/s");
     }
 
-    // On a map, the chance beyond the misfit t is exp(−t/2). The monitor gives a share s of its belief to the likelihood
-    // raised to a power p, which makes that (1 − s)·exp(−t/2) + s·exp(−p·t/2).
+    // On a map, the chance beyond the misfit t is exp(−t/2). The monitor gives a share s of its belief to the
+    // likelihood raised to a power p, which makes that (1 − s)·exp(−t/2) + s·exp(−p·t/2).
     private static double FindAreaWidening()
     {
         double missed = 1 - PipeMap.SearchAreaProbability;

@@ -1,5 +1,5 @@
-// How much main a leak cannot be told from. Let G be the inner products of the leaks' whitened signatures, so that leak i
-// shows with z² = G_ii. A leak in j, of whatever flow fits best, leaves unexplained
+// How much main a leak cannot be told from. Let G be the inner products of the leaks' whitened signatures, so that leak
+// i shows with z² = G_ii. A leak in j, of whatever flow fits best, leaves unexplained
 //
 //     d² = (G_ii − max(0, G_ij)² / G_jj) / T        T = w·(κ + (ε·z)² / m)
 //

@@ -1,5 +1,5 @@
-// What a site's sensors can see. With s a leak's signature from the pack in each typical state, and C the scatter of the
-// readings in all those states together,
+// What a site's sensors can see. With s a leak's signature from the pack in each typical state, and C the scatter of
+// the readings in all those states together,
 //
 //     G_ij = s_iᵀ C⁻¹ s_j        smallest leak = z* / √G_ii
 //
@@ -12,8 +12,12 @@ using LeakEdge.Packs;
 
 namespace LeakEdge.Analysis.Planning;
 
-/// <param name="SmallestLeakM3s">What the monitor reports about half the time. Infinite if no leak up to the site's whole demand would show.</param>
-/// <param name="SearchLengthM">The main, this pipe included, that a leak of <see cref="Coverage.LeakM3s"/> here cannot be told from.</param>
+/// <param name="SmallestLeakM3s">
+/// What the monitor reports about half the time. Infinite if no leak up to the site's whole demand would show.
+/// </param>
+/// <param name="SearchLengthM">
+/// The main, this pipe included, that a leak of <see cref="Coverage.LeakM3s"/> here cannot be told from.
+/// </param>
 internal sealed record PipeCoverage(
     int Link,
     string Pipe,

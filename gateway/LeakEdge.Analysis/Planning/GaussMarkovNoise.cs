@@ -1,6 +1,8 @@
 namespace LeakEdge.Analysis.Planning;
 
-/// <summary>Something that strays from its usual value and comes back. The equations are in <see cref="Scatter"/>.</summary>
+/// <summary>
+/// Something that strays from its usual value and comes back. The equations are in <see cref="Scatter"/>.
+/// </summary>
 /// <param name="Size">Its standard deviation.</param>
 internal readonly record struct GaussMarkovNoise(double Size, double MemoryHours)
 {

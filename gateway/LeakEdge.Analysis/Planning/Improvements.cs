@@ -8,7 +8,9 @@ internal sealed record FurtherLogger(string Junction, double SearchLengthM);
 
 /// <summary>What each way of spending more on a layout would do to its mean search.</summary>
 /// <param name="AnotherSite">The best of the allowed sites; null if none is free.</param>
-/// <param name="AtInlet">Just below a PRV or a reservoir, where it shows how the source's head wanders; null if each has a logger.</param>
+/// <param name="AtInlet">
+/// Just below a PRV or a reservoir, where it shows how the source's head wanders; null if each has a logger.
+/// </param>
 /// <param name="BetterTransducersM">With <see cref="Conditions.WithBetterTransducers"/> in every logger.</param>
 internal sealed record Improvements(
     double SearchLengthM,

@@ -3,7 +3,10 @@ using LeakEdge.Numerics;
 
 namespace LeakEdge.Analysis.Planning;
 
-/// <summary>The instruments' part of the covariance in <see cref="Scatter"/>: white noise, each zero's drift, and the air pressure on sealed transducers.</summary>
+/// <summary>
+/// The instruments' part of the covariance in <see cref="Scatter"/>: white noise, each zero's drift, and the air
+/// pressure on sealed transducers.
+/// </summary>
 internal sealed class InstrumentNoise(Conditions conditions, double meanDemandM3s)
 {
     // Nothing is exact, which also keeps the covariance invertible.

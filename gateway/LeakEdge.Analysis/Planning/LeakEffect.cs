@@ -3,10 +3,14 @@ using LeakEdge.Hydraulics;
 
 namespace LeakEdge.Analysis.Planning;
 
-/// <summary>What leaks do to gauges, on the nonlinear model. Unlike the pack's table, it serves places that have no logger yet.</summary>
+/// <summary>
+/// What leaks do to gauges, on the nonlinear model. Unlike the pack's table, it serves places that have no logger yet.
+/// </summary>
 internal static class LeakEffect
 {
-    /// <summary>Gauge by leak: the change in the reading. Zero where the model cannot be solved, or the gauge is dry.</summary>
+    /// <summary>
+    /// Gauge by leak: the change in the reading. Zero where the model cannot be solved, or the gauge is dry.
+    /// </summary>
     public static float[][] Table(
         OperatingPoint point,
         IReadOnlyList<Gauge> gauges,

@@ -38,7 +38,9 @@ internal static class LoggerSites
     public static int[] Usual(Network network) =>
         network.NodesWhere(IsHydrant) is { Length: > 0 } hydrants ? hydrants : AllJunctions(network);
 
-    /// <summary>Reads junction ids from the first column of a text file or a workbook's first sheet. A heading is skipped.</summary>
+    /// <summary>
+    /// Reads junction ids from the first column of a text file or a workbook's first sheet. A heading is skipped.
+    /// </summary>
     /// <exception cref="InputException">An id is not that of a junction, or there is none.</exception>
     public static int[] Read(string path, Network network, string? encoding = null, Action<string>? warn = null)
     {

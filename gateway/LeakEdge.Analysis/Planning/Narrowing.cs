@@ -13,7 +13,10 @@ using NodaTime;
 
 namespace LeakEdge.Analysis.Planning;
 
-/// <summary>Weighs an open leak's candidates again, by what portable loggers read. The equations are in <see cref="AddedLoggers"/>.</summary>
+/// <summary>
+/// Weighs an open leak's candidates again, by what portable loggers read. The equations are in
+/// <see cref="AddedLoggers"/>.
+/// </summary>
 internal static class Narrowing
 {
     public const int MostLoggers = 20;
@@ -25,12 +28,18 @@ internal static class Narrowing
     /// <summary>The share of each state's hours that a fitted sensor must have read.</summary>
     private const double LeastReadShare = 0.7;
 
-    /// <summary>The noise is as stated with the weight of so many readings; a worse misfit then widens the area.</summary>
+    /// <summary>
+    /// The noise is as stated with the weight of so many readings; a worse misfit then widens the area.
+    /// </summary>
     private const double NoiseConfidence = 4;
 
     /// <param name="portable">Pressure loggers that the pack does not have.</param>
-    /// <param name="readings">Of the pack's sensors and then <paramref name="portable"/>. Only hours that have every portable logger count.</param>
-    /// <exception cref="InputException">The loggers do not fit the model, the hours are too few, or the inflow is not metered.</exception>
+    /// <param name="readings">
+    /// Of the pack's sensors and then <paramref name="portable"/>. Only hours that have every portable logger count.
+    /// </param>
+    /// <exception cref="InputException">
+    /// The loggers do not fit the model, the hours are too few, or the inflow is not metered.
+    /// </exception>
     public static (LeakLocation Location, int Hours) Run(
         SitePack pack,
         LeakLocation location,
@@ -116,7 +125,9 @@ internal static class Narrowing
         }
     }
 
-    /// <summary>The leak-free model in the mean state of some like hours, and each gauge's mean residual in them.</summary>
+    /// <summary>
+    /// The leak-free model in the mean state of some like hours, and each gauge's mean residual in them.
+    /// </summary>
     private static (OperatingPoint Point, double[] MeanResiduals) SolveMeanState(
         MeteredModel model,
         SteadyHour[] hours,

@@ -11,8 +11,8 @@ namespace LeakEdge.Analysis.Planning;
 internal sealed record PlacedLogger(Sensor Sensor, string? Street, double SearchLengthM);
 
 /// <summary>
-/// Logger sites that make the expected search short. They are chosen one at a time, then each is moved to the best place given
-/// the others, since the first choices were made nearly blind.
+/// Logger sites that make the expected search short. They are chosen one at a time, then each is moved to the best
+/// place given the others, since the first choices were made nearly blind.
 /// </summary>
 /// <param name="SearchLengthBeforeM">With the existing sensors alone.</param>
 /// <param name="Loggers">The most useful first.</param>
@@ -28,7 +28,9 @@ internal sealed record Placement(
 
     private const int MostRounds = 3;
 
-    /// <summary>With many loggers a move gains little and costs much, so the rounds stop after this many tries.</summary>
+    /// <summary>
+    /// With many loggers a move gains little and costs much, so the rounds stop after this many tries.
+    /// </summary>
     private const int MostMovesTried = 48;
 
     /// <summary>A meter on each inlet and pump, and each tank's level.</summary>

@@ -27,7 +27,9 @@ internal static class PortableLogger
     private const int MostSitesTried = 150;
     private const int Draws = 160;
 
-    /// <summary>The best sites first. None if no logger would shorten the search by a tenth, or the pack lacks the pipes.</summary>
+    /// <summary>
+    /// The best sites first. None if no logger would shorten the search by a tenth, or the pack lacks the pipes.
+    /// </summary>
     /// <param name="sites">Where a logger may go; by default <see cref="LoggerSites.Usual"/>.</param>
     public static IReadOnlyList<LoggerAdvice> Advise(
         SitePack pack,

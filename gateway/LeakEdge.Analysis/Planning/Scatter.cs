@@ -1,10 +1,11 @@
 // What hides a leak: the covariance of the gauges' means over H hours, less their baselines. A logger's fixed offset is
-// in the baseline too, and does not count. Each row is one gauge in one typical state, which takes the share w of the time:
+// in the baseline too, and does not count. Each row is one gauge in one typical state, which takes the share w of the
+// time:
 //
 //     C = S·Sᵀ + (F·Fᵀ within one state) / w + the instruments' own errors
 //
-// S holds what wanders over days, and so is the same in every state: all demand, and each source's head. F holds what is
-// over in hours: each customer, each region, a valve's hunting, and what the slow things do within one day.
+// S holds what wanders over days, and so is the same in every state: all demand, and each source's head. F holds what
+// is over in hours: each customer, each region, a valve's hunting, and what the slow things do within one day.
 //
 // Something that wanders with time constant τ keeps the share 2τ / (H + 2τ) of its variance in a mean over H hours.
 // Within a day, three bands of hours differ from their common mean as if by a fast part with the share 64 h² / (τ·H).

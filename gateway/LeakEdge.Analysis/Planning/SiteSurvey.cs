@@ -10,8 +10,9 @@ namespace LeakEdge.Analysis.Planning;
 internal sealed record SurveyedState(float[][] Effects, ScatterRow[] Rows);
 
 /// <summary>
-/// All the hydraulics that placing loggers needs: what a sample of leaks, and the customers' scatter, do to every gauge that is or
-/// might be fitted. On a large network both leaks and sites are samples, taken evenly along a walk through the mains.
+/// All the hydraulics that placing loggers needs: what a sample of leaks, and the customers' scatter, do to every gauge
+/// that is or might be fitted. On a large network both leaks and sites are samples, taken evenly along a walk through
+/// the mains.
 /// </summary>
 internal sealed class SiteSurvey
 {
@@ -49,7 +50,8 @@ internal sealed class SiteSurvey
             throw new InputException(network.Name, "the model has no pipe under pressure");
         }
 
-        // Each leak stands for a stretch of the walk, with its length and its chance of a leak as the monitor reckons that.
+        // Each leak stands for a stretch of the walk, with its length and its chance of a leak as the monitor reckons
+        // that.
         double LengthM(int link) => network.Links[link].Length;
         double totalM = pipes.Sum(LengthM);
         double Prior(int link) => (0.5 * LengthM(link) / totalM) + (0.5 / pipes.Length);
@@ -93,11 +95,15 @@ internal sealed class SiteSurvey
     /// <summary>By leak, padded as <see cref="Confusion"/> needs; so are the effects.</summary>
     public float[] LengthsM { get; }
 
-    /// <summary>For each gauge, the hydraulic covariance of its rows with those of this one: its state by this one's.</summary>
+    /// <summary>
+    /// For each gauge, the hydraulic covariance of its rows with those of this one: its state by this one's.
+    /// </summary>
     public double[][] CovariancesWith(int gauge) =>
         _covariances.GetOrAdd(gauge, added => [.. Gauges.Select((_, other) => Covariances(other, added))]);
 
-    /// <summary>Depth first from the sources, so that neighbours in each list are mostly neighbours in the street.</summary>
+    /// <summary>
+    /// Depth first from the sources, so that neighbours in each list are mostly neighbours in the street.
+    /// </summary>
     private static (List<int> Nodes, List<int> Links) Walk(Network network)
     {
         (List<int> nodes, List<int> links) = ([], []);

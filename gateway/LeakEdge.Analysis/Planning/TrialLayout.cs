@@ -1,11 +1,11 @@
-// A set of gauges, with what every other gauge would add to it. A gauge has a row for each typical state. One block step of
-// a Cholesky factorisation takes the new gauge k out of each gauge c that is left, with C the scatter, e the leaks' effects,
-// and V a gauge's own block of C given the gauges so far, whose factor is R:
+// A set of gauges, with what every other gauge would add to it. A gauge has a row for each typical state. One block
+// step of a Cholesky factorisation takes the new gauge k out of each gauge c that is left, with C the scatter, e the
+// leaks' effects, and V a gauge's own block of C given the gauges so far, whose factor is R:
 //
 //     u = R_k⁻¹·e_k        l_c = (C_ck − Σ earlier l_c·l_kᵀ)·R_k⁻ᵀ        e_c ← e_c − l_c·u        V_c ← V_c − l_c·l_cᵀ
 //
-// The inner products of the whitened signatures grow by G ← G + uᵀ·u. Trying a site therefore needs no solve and no large
-// inverse: only its own e and V.
+// The inner products of the whitened signatures grow by G ← G + uᵀ·u. Trying a site therefore needs no solve and no
+// large inverse: only its own e and V.
 
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -77,7 +77,9 @@ internal sealed class TrialLayout
         _count++;
     }
 
-    /// <summary>The mean length of main to search, with one more gauge or as it is. Safe on several threads at once.</summary>
+    /// <summary>
+    /// The mean length of main to search, with one more gauge or as it is. Safe on several threads at once.
+    /// </summary>
     public double SearchLengthM(int? added = null)
     {
         float[][] news = added is int gauge ? NewsOf(gauge).News : [new float[_width]];

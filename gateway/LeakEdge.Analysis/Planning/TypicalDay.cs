@@ -11,12 +11,17 @@ namespace LeakEdge.Analysis.Planning;
 /// <param name="Point">Solved, with no leak.</param>
 internal sealed record TypicalState(int PumpState, double DemandFactor, double Share, OperatingPoint Point);
 
-/// <summary>A few steady states that stand for a site's day: night, slack and busy hours, in each of the two commonest pump states.</summary>
+/// <summary>
+/// A few steady states that stand for a site's day: night, slack and busy hours, in each of the two commonest pump
+/// states.
+/// </summary>
 internal sealed class TypicalDay
 {
     private const double LeastPumpStateShare = 0.1;
 
-    /// <summary>Shares of the hours, from the quietest up. The night has a band to itself, since it tells most.</summary>
+    /// <summary>
+    /// Shares of the hours, from the quietest up. The night has a band to itself, since it tells most.
+    /// </summary>
     private static readonly (double From, double To)[] Bands = [(0, 0.2), (0.2, 0.5), (0.5, 1)];
 
     /// <summary>For a model with no pattern, which is usually drawn for the peak hour.</summary>

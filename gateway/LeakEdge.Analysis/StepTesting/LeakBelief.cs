@@ -31,7 +31,9 @@ internal sealed class LeakBelief
     private readonly SitePack _pack;
     private readonly double[] _flows;
 
-    /// <summary>The node on whose side each half of each link lies. A shut pipe's valve may be on either side of its leak.</summary>
+    /// <summary>
+    /// The node on whose side each half of each link lies. A shut pipe's valve may be on either side of its leak.
+    /// </summary>
     private readonly int[] _nodeOfHalf;
 
     private readonly double[] _byHalf;

@@ -9,7 +9,10 @@ namespace LeakEdge.Analysis.StepTesting;
 /// <param name="DemandShare">Of the district's customers, by their demand.</param>
 internal sealed record Section(int[] Valves, bool[] IsDry, double DemandShare);
 
-/// <summary>Finds the sections that a crew can cut off. A tank supplies as a reservoir does, and water passes a check valve, PRV or pump one way only.</summary>
+/// <summary>
+/// Finds the sections that a crew can cut off. A tank supplies as a reservoir does, and water passes a check valve, PRV
+/// or pump one way only.
+/// </summary>
 internal sealed class Sections
 {
     /// <summary>Starts × nodes × links, for growing sections.</summary>
@@ -59,7 +62,10 @@ internal sealed class Sections
 
     public Section Behind(IReadOnlyCollection<int> valves) => SectionOf([.. valves.Order()], DryNodes(valves.Contains));
 
-    /// <summary>Grows a section from each of many starts, always by the node that adds the fewest feeds, and keeps those that few enough valves enclose.</summary>
+    /// <summary>
+    /// Grows a section from each of many starts, always by the node that adds the fewest feeds, and keeps those that
+    /// few enough valves enclose.
+    /// </summary>
     /// <param name="starts">Nodes, the most wanted first.</param>
     public List<Section> Find(IReadOnlyCollection<int> shuttable, int mostValves, IEnumerable<int> starts)
     {

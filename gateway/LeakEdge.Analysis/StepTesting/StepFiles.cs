@@ -5,7 +5,10 @@ using LeakEdge.Readings.Text;
 
 namespace LeakEdge.Analysis.StepTesting;
 
-/// <summary>The list of valves that can be shut, and the table of steps that a crew fills in. Either may be text or a workbook's first sheet.</summary>
+/// <summary>
+/// The list of valves that can be shut, and the table of steps that a crew fills in. Either may be text or a workbook's
+/// first sheet.
+/// </summary>
 internal static class StepFiles
 {
     public const int MostResults = 1000;
@@ -13,7 +16,9 @@ internal static class StepFiles
     private const int MostBytes = 16 << 20;
     private const double MostLps = 30_000;
 
-    /// <summary>One link's id in the first column of each row. A heading and lines that start with # are skipped.</summary>
+    /// <summary>
+    /// One link's id in the first column of each row. A heading and lines that start with # are skipped.
+    /// </summary>
     public static int[] ReadValves(string path, Network network, Action<string>? warn = null)
     {
         string[] headings = ["id", "link", "pipe", "valve", "element", "name"];

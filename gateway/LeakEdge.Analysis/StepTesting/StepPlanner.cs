@@ -1,9 +1,10 @@
-// Each step is the section whose answer tells most, less a price for the customers without water and the valves to turn.
-// With p the chance that the leak is inside and e the chance that night use hides the answer,
+// Each step is the section whose answer tells most, less a price for the customers without water and the valves to
+// turn. With p the chance that the leak is inside and e the chance that night use hides the answer,
 //
 //     bits = H(p·(1 − e) + (1 − p)·e) − H(e)        H(x) = −x·log₂x − (1 − x)·log₂(1 − x)
 //
-// which is one bit, a halving of the doubt, at p = ½ and e = 0. Both answers are planned on, so the crew needs no computer.
+// which is one bit, a halving of the doubt, at p = ½ and e = 0. Both answers are planned on, so the crew needs no
+// computer.
 
 using LeakEdge.Events;
 using LeakEdge.Packs;

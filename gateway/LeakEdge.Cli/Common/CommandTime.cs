@@ -7,7 +7,10 @@ using NodaTime.TimeZones;
 
 namespace LeakEdge.Cli.Common;
 
-/// <summary>Reads every time and date on the command line. It never guesses: dates are year first, and a clock change needs an offset.</summary>
+/// <summary>
+/// Reads every time and date on the command line. It never guesses: dates are year first, and a clock change needs an
+/// offset.
+/// </summary>
 internal static partial class CommandTime
 {
     private static readonly string[] LocalForms = ["yyyy-MM-dd'T'H:mm", "yyyy-MM-dd'T'H:mm:ss"];

@@ -5,7 +5,9 @@ using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Cli.Common;
 
-/// <summary>Shows how far the monitor has come while a command waits for it, in this process or in the running gateway.</summary>
+/// <summary>
+/// Shows how far the monitor has come while a command waits for it, in this process or in the running gateway.
+/// </summary>
 internal static class MonitorProgress
 {
     public static Task OrderAsync(Terminal terminal, Site site, Order order, CancellationToken cancellation) =>

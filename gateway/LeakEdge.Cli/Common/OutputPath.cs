@@ -4,7 +4,9 @@ namespace LeakEdge.Cli.Common;
 
 internal static class OutputPath
 {
-    /// <summary>Refuses, before the long work begins, a file that could not be written or that the command needs.</summary>
+    /// <summary>
+    /// Refuses, before the long work begins, a file that could not be written or that the command needs.
+    /// </summary>
     public static void Check(string path, IEnumerable<string> otherFiles)
     {
         bool namesFile = path.Length > 0 && !Directory.Exists(path);

@@ -122,7 +122,9 @@ internal sealed class ReadingsOptions
         Array.ForEach(options, command.Options.Add);
     }
 
-    /// <summary>The format that the flags state. <paramref name="defaultZone"/> stands in for UTC if --timezone is not given.</summary>
+    /// <summary>
+    /// The format that the flags state. <paramref name="defaultZone"/> stands in for UTC if --timezone is not given.
+    /// </summary>
     public ReadingsFormat Format(ParseResult parsed, DateTimeZone? defaultZone = null) =>
         new()
         {

@@ -3,7 +3,9 @@ using LeakEdge.Analysis.Planning;
 
 namespace LeakEdge.Cli.Engineer;
 
-/// <summary>The options that say how steady the sources are, how good the loggers are and how long they watch.</summary>
+/// <summary>
+/// The options that say how steady the sources are, how good the loggers are and how long they watch.
+/// </summary>
 internal sealed class ConditionsOptions
 {
     private static readonly Conditions Usual = new();

@@ -4,13 +4,17 @@ using LeakEdge.Events;
 
 namespace LeakEdge.Cli.Printing;
 
-/// <summary>Where a command reads and writes: results to <see cref="Output"/>, progress and warnings to <see cref="Error"/>.</summary>
+/// <summary>
+/// Where a command reads and writes: results to <see cref="Output"/>, progress and warnings to <see cref="Error"/>.
+/// </summary>
 /// <param name="IsInteractive">Whether a person watches <see cref="Error"/>, so that progress may be animated.</param>
 internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter Error, bool IsInteractive = false)
 {
     private ConcurrentQueue<string>? _heldWarnings;
 
-    /// <summary>Whether <see cref="Output"/> goes to the same screen, where a progress bar would run through it.</summary>
+    /// <summary>
+    /// Whether <see cref="Output"/> goes to the same screen, where a progress bar would run through it.
+    /// </summary>
     public bool ShowsOutput { get; init; }
 
     /// <summary>Work that ends sooner shows no progress.</summary>
@@ -40,7 +44,9 @@ internal sealed record Terminal(TextReader Input, TextWriter Output, TextWriter 
         }
     }
 
-    /// <summary>Keeps warnings back until <see cref="ReleaseWarnings"/>, since a progress bar would draw over them.</summary>
+    /// <summary>
+    /// Keeps warnings back until <see cref="ReleaseWarnings"/>, since a progress bar would draw over them.
+    /// </summary>
     public void HoldWarnings() => _heldWarnings ??= [];
 
     public void ReleaseWarnings() => WarnOfEach(Interlocked.Exchange(ref _heldWarnings, null) ?? []);

@@ -1,6 +1,8 @@
 namespace LeakEdge.Cli.Printing;
 
-/// <summary>Plain aligned columns that are never wrapped, so that they survive a pipe, a search and a serial terminal.</summary>
+/// <summary>
+/// Plain aligned columns that are never wrapped, so that they survive a pipe, a search and a serial terminal.
+/// </summary>
 internal static class TextTable
 {
     /// <param name="headings">One that starts with &gt; is aligned to the right.</param>

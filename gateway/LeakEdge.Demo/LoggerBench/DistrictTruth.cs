@@ -6,7 +6,9 @@ using LeakEdge.Simulation.Scenarios;
 
 namespace LeakEdge.Demo.LoggerBench;
 
-/// <summary>The true pressure at one hydrant of the bundled district, and its inflow, solved as they are asked for.</summary>
+/// <summary>
+/// The true pressure at one hydrant of the bundled district, and its inflow, solved as they are asked for.
+/// </summary>
 internal sealed class DistrictTruth
 {
     public const int MaximumDays = 400;
@@ -37,7 +39,9 @@ internal sealed class DistrictTruth
 
     public double CubicMetresPerSecond(DateTimeOffset time) => At(time, 1);
 
-    /// <summary>Opens a leak in a pipe beside the hydrant, in place of any earlier one. Returns the pipe's id.</summary>
+    /// <summary>
+    /// Opens a leak in a pipe beside the hydrant, in place of any earlier one. Returns the pipe's id.
+    /// </summary>
     public string Burst(DateTimeOffset time, double cubicMetresPerSecond)
     {
         string pipe = _network.Links[_network.LinksAt(_network.FindNode(PressureSensor.Element))[0]].Id;

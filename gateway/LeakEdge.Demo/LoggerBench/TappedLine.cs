@@ -3,7 +3,9 @@ using LeakEdge.Logger;
 
 namespace LeakEdge.Demo.LoggerBench;
 
-/// <summary>Takes the lines that start with ! out of a console's input, and shows the prompt again after each.</summary>
+/// <summary>
+/// Takes the lines that start with ! out of a console's input, and shows the prompt again after each.
+/// </summary>
 internal sealed class TappedLine(ISerialLine line, Func<string, (string Answer, bool Unplugs)> carryOut) : ISerialLine
 {
     private const int MaxLength = 80;

@@ -13,7 +13,10 @@ using LeakEdge.Service.Sites;
 
 namespace LeakEdge.Demo.OneDistrict;
 
-/// <summary>A real gateway in a temporary folder, with simulated loggers that call it over MQTT and TLS or over LoRaWAN, in a time that the caller moves.</summary>
+/// <summary>
+/// A real gateway in a temporary folder, with simulated loggers that call it over MQTT and TLS or over LoRaWAN, in a
+/// time that the caller moves.
+/// </summary>
 internal sealed class DemoSite : IAsyncDisposable
 {
     public const string Name = "demo";
@@ -68,7 +71,9 @@ internal sealed class DemoSite : IAsyncDisposable
 
     public DateTimeOffset Now => _clock.TrueTime;
 
-    /// <summary>Enrols a logger for each sensor, by typing at its console the lines that <c>enrol</c> would print.</summary>
+    /// <summary>
+    /// Enrols a logger for each sensor, by typing at its console the lines that <c>enrol</c> would print.
+    /// </summary>
     public async Task StartAsync(SitePack pack, SensorFeed feed, IReadOnlyList<string> loggerSettings)
     {
         Site.Create(_folder, pack, Network is null ? Settings : Settings + NetworkServerSettings);

@@ -12,7 +12,9 @@ namespace LeakEdge.Demo.OneDistrict;
 /// <summary>Runs work that prints nothing, and shows the share done that it reports.</summary>
 internal delegate Task ShowProgress(Func<Action<double>, Task> work);
 
-/// <summary>What happens in the demo, told as it happens. The gateway learns of the leak only through its loggers.</summary>
+/// <summary>
+/// What happens in the demo, told as it happens. The gateway learns of the leak only through its loggers.
+/// </summary>
 internal sealed class DemoStory(
     DemoSite site,
     SitePack pack,

@@ -9,7 +9,9 @@ namespace LeakEdge.Demo.OneDistrict;
 /// <param name="Upstream">Null for a broker of the demo's own.</param>
 internal sealed record DemoChoices(SimulatedLeak Leak, int Seed, MqttAddress? Upstream, bool UsesLoRaWan);
 
-/// <summary>Puts together what <c>leakedge demo</c> runs: the network in the street, its site, and the utility's broker.</summary>
+/// <summary>
+/// Puts together what <c>leakedge demo</c> runs: the network in the street, its site, and the utility's broker.
+/// </summary>
 internal sealed class DistrictDemo(DemoChoices choices) : IAsyncDisposable
 {
     private DemoBroker? _broker;
@@ -19,7 +21,9 @@ internal sealed class DistrictDemo(DemoChoices choices) : IAsyncDisposable
 
     public DemoSite Site => _site ?? throw new InvalidOperationException("The demo has not been run.");
 
-    /// <summary>Tells the story as it happens. Returns the leak as it was located, or null if no crew was advised.</summary>
+    /// <summary>
+    /// Tells the story as it happens. Returns the leak as it was located, or null if no crew was advised.
+    /// </summary>
     public async Task<LeakEvent?> RunAsync(TextWriter output, ShowProgress showProgress, CancellationToken cancellation)
     {
         var scenario = new Scenario

@@ -4,7 +4,9 @@ using LeakEdge.Simulation;
 
 namespace LeakEdge.Demo.OneDistrict;
 
-/// <summary>The network in the street, as simulated sensors feel it. It is solved only as far ahead as they ask.</summary>
+/// <summary>
+/// The network in the street, as simulated sensors feel it. It is solved only as far ahead as they ask.
+/// </summary>
 internal sealed class SensorFeed(Simulator simulator)
 {
     private readonly IEnumerator<SimulatedStep> _run = simulator.Run().GetEnumerator();
@@ -34,7 +36,9 @@ internal sealed class SensorFeed(Simulator simulator)
         return _steps[index < _steps.Count ? index : _steps.Count - day + ((index - _steps.Count) % day)];
     }
 
-    /// <summary>With the sensor's noise, but without the scenario's gaps: those come from the loggers' own faults here.</summary>
+    /// <summary>
+    /// With the sensor's noise, but without the scenario's gaps: those come from the loggers' own faults here.
+    /// </summary>
     private double ValueAt(DateTimeOffset time, int sensor) =>
         At(time) is var step && double.IsNaN(step.Readings[sensor]) ? step.TrueValues[sensor] : step.Readings[sensor];
 }

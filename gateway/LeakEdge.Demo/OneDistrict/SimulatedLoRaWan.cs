@@ -5,7 +5,9 @@ using LeakEdge.Service.LoRaWan;
 
 namespace LeakEdge.Demo.OneDistrict;
 
-/// <summary>Hands a simulated network server's messages to a real gateway, and its downlinks back, in place of a broker.</summary>
+/// <summary>
+/// Hands a simulated network server's messages to a real gateway, and its downlinks back, in place of a broker.
+/// </summary>
 /// <param name="gateway">Null while it is off; what comes meanwhile is lost, as with QoS 0.</param>
 internal sealed class SimulatedLoRaWan(SimulatedClock clock, Func<Gateway?> gateway)
 {

@@ -141,7 +141,9 @@ internal sealed class DemoDistrict : IDisposable
         _hoursFed = untilHour;
     }
 
-    /// <summary>The loggers report only their health. Their readings go in as from a file, which is far quicker.</summary>
+    /// <summary>
+    /// The loggers report only their health. Their readings go in as from a file, which is far quicker.
+    /// </summary>
     private void CallIn()
     {
         foreach ((int index, Enrolment logger) in _loggers.Index())

@@ -8,7 +8,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace LeakEdge.Demo.Town;
 
-/// <summary>A dozen real gateways, a broker and a real hub in a temporary folder, in a time that the caller moves.</summary>
+/// <summary>
+/// A dozen real gateways, a broker and a real hub in a temporary folder, in a time that the caller moves.
+/// </summary>
 internal sealed class DemoTown(DateTimeOffset present) : IAsyncDisposable
 {
     public const int PastDays = 40;

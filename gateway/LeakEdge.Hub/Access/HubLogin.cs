@@ -8,7 +8,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace LeakEdge.Hub.Access;
 
-/// <summary>Who may use the hub's page. Sessions are in the database, so they hold at every hub and through a restart.</summary>
+/// <summary>
+/// Who may use the hub's page. Sessions are in the database, so they hold at every hub and through a restart.
+/// </summary>
 internal sealed class HubLogin(Store store, HubPageSettings settings, TimeProvider time) : ILogin
 {
     public const string CookieName = "leakedge-hub-session";
@@ -44,7 +46,9 @@ internal sealed class HubLogin(Store store, HubPageSettings settings, TimeProvid
             SameSite = SameSiteMode.Strict,
         };
 
-    /// <summary>It leaves out the cause, which names hosts and files, since whoever asks may not have signed in.</summary>
+    /// <summary>
+    /// It leaves out the cause, which names hosts and files, since whoever asks may not have signed in.
+    /// </summary>
     public static RefusalException NoDatabase() =>
         new(StatusCodes.Status503ServiceUnavailable, "The hub cannot use its database. Its log has the cause.");
 

@@ -54,7 +54,9 @@ internal static class JsonFields
             ? new Position(longitude, latitude)
             : null;
 
-    /// <summary>Text that is safe in a log, a mail header and either database: short, and with no control character.</summary>
+    /// <summary>
+    /// Text that is safe in a log, a mail header and either database: short, and with no control character.
+    /// </summary>
     public static string OneLine(string text, int longest)
     {
         IEnumerable<Rune> runes = text.EnumerateRunes().Take(longest);

@@ -94,5 +94,7 @@ internal sealed record ReceiptMessage(string Site, string Order, string? Refusal
 /// <param name="Topic">What follows the site's name. This release does not know it.</param>
 internal sealed record OtherMessage(string Site, string Topic, string Json) : Message(Site);
 
-/// <summary>A message that cannot be used. It is put on record and acknowledged, so that it holds up no other.</summary>
+/// <summary>
+/// A message that cannot be used. It is put on record and acknowledged, so that it holds up no other.
+/// </summary>
 internal sealed record UnreadableMessage(string Topic, string Cause, string Excerpt) : Message(Site: "");

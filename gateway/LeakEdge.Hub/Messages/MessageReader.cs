@@ -22,7 +22,9 @@ internal static class MessageReader
     /// <summary>Leaves room for the levels that the API puts around a message.</summary>
     private static readonly JsonDocumentOptions Limits = new() { MaxDepth = 32 };
 
-    /// <summary>Null for what is no news: the hub's own orders, and the empty message that clears a retained one.</summary>
+    /// <summary>
+    /// Null for what is no news: the hub's own orders, and the empty message that clears a retained one.
+    /// </summary>
     public static Message? Read(string topic, ReadOnlyMemory<byte> payload)
     {
         string[] levels = topic.Split('/', 3);
@@ -70,7 +72,9 @@ internal static class MessageReader
         return JsonDocument.Parse(payload, Limits);
     }
 
-    /// <summary>JSON can escape half of a surrogate pair. It parses, and then fails wherever the text is read or written.</summary>
+    /// <summary>
+    /// JSON can escape half of a surrogate pair. It parses, and then fails wherever the text is read or written.
+    /// </summary>
     private static bool HasHalfACharacter(ReadOnlySpan<byte> payload)
     {
         if (payload.IndexOf("\\u"u8) < 0)

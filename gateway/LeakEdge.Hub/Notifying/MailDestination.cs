@@ -13,7 +13,9 @@ using MimeKit;
 
 namespace LeakEdge.Hub.Notifying;
 
-/// <summary>Mails notifications in plain text to one recipient, so that an address which is refused costs the others nothing.</summary>
+/// <summary>
+/// Mails notifications in plain text to one recipient, so that an address which is refused costs the others nothing.
+/// </summary>
 internal sealed class MailDestination(EmailSettings settings, MailboxAddress recipient) : IDestination
 {
     private const int LongestSubject = 200;
@@ -108,7 +110,9 @@ internal sealed class MailDestination(EmailSettings settings, MailboxAddress rec
         };
     }
 
-    /// <param name="authorities">If given, they are trusted instead of the system's. The server's name is checked either way.</param>
+    /// <param name="authorities">
+    /// If given, they are trusted instead of the system's. The server's name is checked either way.
+    /// </param>
     private sealed class MailClient(X509Certificate2Collection? authorities) : SmtpClient
     {
         protected override SslClientAuthenticationOptions GetSslClientAuthenticationOptions(

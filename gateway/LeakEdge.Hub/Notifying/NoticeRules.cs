@@ -10,12 +10,15 @@ using NodaTime;
 namespace LeakEdge.Hub.Notifying;
 
 /// <summary>
-/// Raises notices from how things stand, and not from messages as they pass. So a leak that arrives already repaired wakes
-/// no one, and a hub that is killed between storing a leak and telling of it still tells. Each is raised once, by its key.
+/// Raises notices from how things stand, and not from messages as they pass. So a leak that arrives already repaired
+/// wakes no one, and a hub that is killed between storing a leak and telling of it still tells. Each is raised once, by
+/// its key.
 /// </summary>
 internal static class NoticeRules
 {
-    /// <param name="hasCaughtUp">Whether the hub has listened long enough to tell a silent site from its own absence.</param>
+    /// <param name="hasCaughtUp">
+    /// Whether the hub has listened long enough to tell a silent site from its own absence.
+    /// </param>
     public static void Raise(Store store, HubSettings settings, DateTimeOffset now, bool hasCaughtUp)
     {
         List<(string Subject, Notice Notice)> due = store.Read(session => Due(session, settings, now, hasCaughtUp));

@@ -9,9 +9,9 @@ using Microsoft.Extensions.Logging;
 namespace LeakEdge.Hub.Notifying;
 
 /// <summary>
-/// Gathers the notices for one address into notifications, and delivers them. The queue is in the database, and a hub claims a
-/// notification there before it sends, so any number of hubs send it once. An address has one notification on its way at a time:
-/// whatever is raised meanwhile, in a flood or an outage, becomes the next one.
+/// Gathers the notices for one address into notifications, and delivers them. The queue is in the database, and a hub
+/// claims a notification there before it sends, so any number of hubs send it once. An address has one notification on
+/// its way at a time: whatever is raised meanwhile, in a flood or an outage, becomes the next one.
 /// </summary>
 internal sealed class NotificationSender(
     IDestination destination,
@@ -35,7 +35,9 @@ internal sealed class NotificationSender(
             .. settings.Email is { } email ? email.To.Select(recipient => new MailDestination(email, recipient)) : [],
         ];
 
-    /// <summary>Before any notice is raised. A new address gets what is raised from now on, and none of the past.</summary>
+    /// <summary>
+    /// Before any notice is raised. A new address gets what is raised from now on, and none of the past.
+    /// </summary>
     public void Enrol() =>
         store.Write(session =>
         {

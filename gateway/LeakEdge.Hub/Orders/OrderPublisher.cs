@@ -7,8 +7,9 @@ using LeakEdge.Service.Storage;
 namespace LeakEdge.Hub.Orders;
 
 /// <summary>
-/// Keeps each site's unanswered orders retained at the broker. Every change raises the site's version, and a hub notes the
-/// version that it published. If two hubs race and the older list lands last, the versions differ and it is published again.
+/// Keeps each site's unanswered orders retained at the broker. Every change raises the site's version, and a hub notes
+/// the version that it published. If two hubs race and the older list lands last, the versions differ and it is
+/// published again.
 /// </summary>
 internal sealed class OrderPublisher(Store store, TimeProvider time)
 {

@@ -16,7 +16,9 @@ internal sealed record OrderView(
     [property: Description("The gateway's reason.")] string? Refusal
 );
 
-/// <summary>The orders that people have given at the hub. What the control room itself knows, such as the crew, holds at once.</summary>
+/// <summary>
+/// The orders that people have given at the hub. What the control room itself knows, such as the crew, holds at once.
+/// </summary>
 internal static class OrderTable
 {
     private const int MostListed = 200;

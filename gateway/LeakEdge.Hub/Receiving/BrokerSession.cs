@@ -14,7 +14,10 @@ namespace LeakEdge.Hub.Receiving;
 /// </summary>
 internal sealed class BrokerSession : IDisposable
 {
-    /// <summary>The broker is asked to send no more than this before an acknowledgement. Mosquitto 2.0.11 may send its whole queue.</summary>
+    /// <summary>
+    /// The broker is asked to send no more than this before an acknowledgement. Mosquitto 2.0.11 may send its whole
+    /// queue.
+    /// </summary>
     public const ushort MostInFlight = 4000;
 
     /// <summary>
@@ -167,7 +170,9 @@ internal sealed class BrokerSession : IDisposable
         return true;
     }
 
-    /// <summary>A client whose connection has ended has let go of its socket, and a call on it may then fail in any way.</summary>
+    /// <summary>
+    /// A client whose connection has ended has let go of its socket, and a call on it may then fail in any way.
+    /// </summary>
     private async Task<T> AttemptAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
     {
         try

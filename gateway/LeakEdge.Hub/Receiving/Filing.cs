@@ -46,7 +46,9 @@ internal static class Filing
 
     private static object?[] Row(params object?[] values) => values;
 
-    /// <summary>In the order of their names, so that two hubs cannot each hold a site that the other waits for.</summary>
+    /// <summary>
+    /// In the order of their names, so that two hubs cannot each hold a site that the other waits for.
+    /// </summary>
     private static void NoteSites(Session session, IReadOnlyList<Arrival> batch, DateTimeOffset now)
     {
         static bool IsSignOfLife(Arrival arrival) =>

@@ -5,7 +5,9 @@ using Microsoft.Extensions.Logging;
 
 namespace LeakEdge.Hub.Receiving;
 
-/// <summary>Hubs that share the load watch each other through the database, so that no share waits for a hub that has gone.</summary>
+/// <summary>
+/// Hubs that share the load watch each other through the database, so that no share waits for a hub that has gone.
+/// </summary>
 internal sealed class HubGroup(
     HubBrokerSettings settings,
     Store store,

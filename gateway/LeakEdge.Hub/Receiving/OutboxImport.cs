@@ -9,7 +9,9 @@ namespace LeakEdge.Hub.Receiving;
 /// <param name="Problems">The first of the lines that could not be used, each with its file, line and cause.</param>
 internal sealed record ImportResult(int Messages, int Unreadable, IReadOnlyList<string> Problems);
 
-/// <summary>Reads what <c>leakedge export SITE outbox</c> wrote. A file may be read twice, and a bad line costs no other.</summary>
+/// <summary>
+/// Reads what <c>leakedge export SITE outbox</c> wrote. A file may be read twice, and a bad line costs no other.
+/// </summary>
 internal static class OutboxImport
 {
     public const long MostBytes = 1_000_000_000;

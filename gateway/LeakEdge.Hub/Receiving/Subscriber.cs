@@ -7,7 +7,9 @@ using Microsoft.Extensions.Logging;
 
 namespace LeakEdge.Hub.Receiving;
 
-/// <summary>Keeps the hub subscribed and its messages stored, through every outage of the broker or the database.</summary>
+/// <summary>
+/// Keeps the hub subscribed and its messages stored, through every outage of the broker or the database.
+/// </summary>
 internal sealed class Subscriber(HubBrokerSettings settings, Store store, TimeProvider time, ILogger log) : IDisposable
 {
     private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(0.5);
@@ -59,8 +61,8 @@ internal sealed class Subscriber(HubBrokerSettings settings, Store store, TimePr
     }
 
     /// <summary>
-    /// The broker goes on dealing a share to a hub that has gone. This enters that hub's session, leaves the group, and stores
-    /// what had queued up. Its statuses are passed over: they are old, and every hub has had them.
+    /// The broker goes on dealing a share to a hub that has gone. This enters that hub's session, leaves the group, and
+    /// stores what had queued up. Its statuses are passed over: they are old, and every hub has had them.
     /// </summary>
     public async Task TakeOverAsync(string clientId, CancellationToken stop)
     {

@@ -6,15 +6,17 @@ using LeakEdge.Hub.Storage;
 namespace LeakEdge.Hub.Receiving;
 
 /// <summary>
-/// Stores daily summaries, and holds a site's leaks against the list in its newest one. That mends what the broker dropped
-/// even for a gateway that repeats nothing: a listed leak is open, and one that is no longer listed is over.
+/// Stores daily summaries, and holds a site's leaks against the list in its newest one. That mends what the broker
+/// dropped even for a gateway that repeats nothing: a listed leak is open, and one that is no longer listed is over.
 /// </summary>
 internal static class SummaryFiling
 {
     /// <summary>Whether the summary of $1 at $2 is its site's newest.</summary>
     private const string IsNewest = "EXISTS (SELECT 1 FROM sites WHERE name = $1 AND summary_at = $2)";
 
-    /// <summary>A summary dated later than this is from a wrong clock, and must not stay the newest for years.</summary>
+    /// <summary>
+    /// A summary dated later than this is from a wrong clock, and must not stay the newest for years.
+    /// </summary>
     private static readonly TimeSpan MostAhead = TimeSpan.FromDays(2);
 
     public static void File(Session session, SummaryMessage[] summaries, DateTimeOffset now)
@@ -74,7 +76,10 @@ internal static class SummaryFiling
             select new object?[] { summary.Site, summary.At, leak.Id, leak.Status, Placeholder(leak, summary.At) }
         );
 
-    /// <summary>The water lost only grows, so it tells which is the newer of a summary and a revision that has no time of its own.</summary>
+    /// <summary>
+    /// The water lost only grows, so it tells which is the newer of a summary and a revision that has no time of its
+    /// own.
+    /// </summary>
     private static void RefreshListedLeaks(Session session, SummaryMessage[] summaries) =>
         session.ExecuteEach(
             $"""

@@ -6,7 +6,10 @@ using static LeakEdge.Web.Serving.PrometheusText;
 
 namespace LeakEdge.Hub.Serving;
 
-/// <summary>The hub's state for Prometheus, in base units. No label holds a site's name, so the size does not grow with the fleet.</summary>
+/// <summary>
+/// The hub's state for Prometheus, in base units. No label holds a site's name, so the size does not grow with the
+/// fleet.
+/// </summary>
 internal static class HubMetrics
 {
     public static string Write(HubState hub)

@@ -49,7 +49,9 @@ internal sealed record DeliveryPage(IReadOnlyList<DeliveryView> Deliveries);
 
 internal sealed record HubSignIn(string Name, string Password);
 
-/// <summary>Every route of the hub. They are documented in docs/hub-api.md, and none is ever renamed or removed.</summary>
+/// <summary>
+/// Every route of the hub. They are documented in docs/hub-api.md, and none is ever renamed or removed.
+/// </summary>
 internal sealed class HubRoutes(HubState hub, HubLogin login)
 {
     private const int UsualRows = 200;

@@ -24,7 +24,10 @@ internal sealed record MarkRequest(
     string? Note = null
 );
 
-/// <summary>The routes by which an operator acts on a leak. Each stores an order, which reaches the gateway when it is next online.</summary>
+/// <summary>
+/// The routes by which an operator acts on a leak. Each stores an order, which reaches the gateway when it is next
+/// online.
+/// </summary>
 internal sealed class OrderRoutes(HubState hub, HubLogin login)
 {
     public void AddTo(RouteGroupBuilder api)

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace LeakEdge.Hub.Settings;
 
-/// <summary>The hub.toml that <c>hub init</c> writes. A key that is commented out shows its default, or an example.</summary>
+/// <summary>
+/// The hub.toml that <c>hub init</c> writes. A key that is commented out shows its default, or an example.
+/// </summary>
 internal static class HubSettingsTemplate
 {
     public const string UsualListener = "http://127.0.0.1:8090";

@@ -16,7 +16,9 @@ internal static class NoticeKinds
 
 internal sealed record WebhookSettings(Uri Address, byte[] Secret, IReadOnlyList<string> Kinds);
 
-/// <param name="Server">smtps:// begins with TLS; smtp:// must offer STARTTLS, unless <paramref name="AllowsPlainText"/>.</param>
+/// <param name="Server">
+/// smtps:// begins with TLS; smtp:// must offer STARTTLS, unless <paramref name="AllowsPlainText"/>.
+/// </param>
 internal sealed record EmailSettings(
     Uri Server,
     bool AllowsPlainText,
@@ -29,11 +31,15 @@ internal sealed record EmailSettings(
 
     public string? Password { get; init; }
 
-    /// <summary>Holds the authority that signed the server's certificate. Null trusts those that the system trusts.</summary>
+    /// <summary>
+    /// Holds the authority that signed the server's certificate. Null trusts those that the system trusts.
+    /// </summary>
     public string? AuthorityFile { get; init; }
 }
 
-/// <summary>The [notify], [webhook.N] and [email] sections. Nothing else can name an address to which the hub sends.</summary>
+/// <summary>
+/// The [notify], [webhook.N] and [email] sections. Nothing else can name an address to which the hub sends.
+/// </summary>
 internal sealed record NotifySettings
 {
     private const int MostWebhooks = 8;

@@ -1,6 +1,8 @@
 namespace LeakEdge.Hub.Storage;
 
-/// <param name="Name">The user; <see cref="AuditTrail.Console"/> for a command, and <see cref="AuditTrail.Local"/> with no login.</param>
+/// <param name="Name">
+/// The user; <see cref="AuditTrail.Console"/> for a command, and <see cref="AuditTrail.Local"/> with no login.
+/// </param>
 internal sealed record AuditEntry(
     DateTimeOffset At,
     string Name,

@@ -97,7 +97,10 @@ internal sealed class PostgresStore : Store
             return _command;
         }
 
-        /// <summary>Arguments go untyped, and the server takes each one's type from its place. A null then needs no second prepared statement.</summary>
+        /// <summary>
+        /// Arguments go untyped, and the server takes each one's type from its place. A null then needs no second
+        /// prepared statement.
+        /// </summary>
         private static void AddArguments(NpgsqlParameterCollection parameters, object?[] arguments)
         {
             foreach (object? argument in arguments)

@@ -40,7 +40,9 @@ internal abstract class Session : IDisposable
     /// <summary>Until the transaction ends, no other hub passes this call with the same purpose.</summary>
     public abstract void Exclude(LockPurpose purpose);
 
-    /// <summary>Runs statements without arguments. {serial} stands for a primary key that counts up and is never reused.</summary>
+    /// <summary>
+    /// Runs statements without arguments. {serial} stands for a primary key that counts up and is never reused.
+    /// </summary>
     public abstract void ExecuteScript(string script);
 
     public abstract void Dispose();

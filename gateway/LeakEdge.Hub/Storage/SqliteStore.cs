@@ -12,7 +12,9 @@ internal sealed class SqliteStore(string path) : Store
         DefaultTimeout = 60,
     }.ToString();
 
-    /// <summary>SQLite's own waiting is by polling, in which a steady stream of messages would starve every other writer.</summary>
+    /// <summary>
+    /// SQLite's own waiting is by polling, in which a steady stream of messages would starve every other writer.
+    /// </summary>
     private readonly Lock _writing = new();
 
     public override string Name => path;

@@ -121,7 +121,10 @@ internal static class Districts
         );
     }
 
-    /// <summary>Summaries are keyed by day first, so that each day's are written side by side. A site's are looked up day by day.</summary>
+    /// <summary>
+    /// Summaries are keyed by day first, so that each day's are written side by side. A site's are looked up day by
+    /// day.
+    /// </summary>
     private static List<DayView> Days(Session session, string site, int count)
     {
         long? lastDay = session.Integer("SELECT summary_day FROM sites WHERE name = $1", site);

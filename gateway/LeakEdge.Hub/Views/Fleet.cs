@@ -91,7 +91,10 @@ internal static class Fleet
             MostAlerts
         );
 
-    /// <summary>Those that the summaries name, and those of alerts. A later summary that counts none outweighs an alert whose end was dropped.</summary>
+    /// <summary>
+    /// Those that the summaries name, and those of alerts. A later summary that counts none outweighs an alert whose
+    /// end was dropped.
+    /// </summary>
     private static IEnumerable<BatteryView> Batteries(
         Dictionary<string, JsonElement> summaries,
         IEnumerable<OpenAlert> alerts

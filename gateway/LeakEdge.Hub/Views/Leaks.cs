@@ -30,7 +30,9 @@ internal static class Leaks
     public static JsonElement? Event(this Session session, string site, string id) =>
         session.FirstJson("SELECT json FROM events WHERE site = $1 AND id = $2", site, id);
 
-    /// <summary>The kinds of order that a site's gateway takes, by its latest summary; null if it has sent none.</summary>
+    /// <summary>
+    /// The kinds of order that a site's gateway takes, by its latest summary; null if it has sent none.
+    /// </summary>
     public static List<string>? TakesOrders(this Session session, string site) =>
         session.LatestSummary(site) is { } summary
             ? [.. summary.Field("site").Field("takes_orders").Items().Select(kind => kind.AsText()).OfType<string>()]

@@ -7,7 +7,9 @@ using LeakEdge.Input;
 
 namespace LeakEdge.Hub.Views;
 
-/// <summary>The work list for a spreadsheet and for a GIS. Columns and properties are added, but never removed.</summary>
+/// <summary>
+/// The work list for a spreadsheet and for a GIS. Columns and properties are added, but never removed.
+/// </summary>
 internal static class WorkExport
 {
     private static readonly (string Name, Func<WorkItem, string> Cell)[] CsvColumns =
@@ -44,7 +46,9 @@ internal static class WorkExport
         return Encoding.UTF8.GetBytes(text.ToString());
     }
 
-    /// <summary>A point for each leak, with no geometry where the site has no coordinates, and the lines of its search area.</summary>
+    /// <summary>
+    /// A point for each leak, with no geometry where the site has no coordinates, and the lines of its search area.
+    /// </summary>
     public static byte[] GeoJson(IEnumerable<WorkItem> items, Func<WorkItem, JsonElement?> eventOf)
     {
         IEnumerable<object> features = items.SelectMany(item => FeaturesOf(item, eventOf(item) ?? default));

@@ -3,9 +3,9 @@
 //
 //     J(θ) = |x̃ − x(θ)|² / LN        p(θ | x̃) ∝ J(θ)^−(LN − 1)/2          (eqs. 6, 9)
 //
-// Each set of pipes is given its most probable flows (eq. 12), with x from the nonlinear model and a new junction in the
-// middle of each pipe. Stored signatures first put the sets in order, so that on a large network only the best need solving.
-// All the hours count as one flow test, N = 1: see Rankings.
+// Each set of pipes is given its most probable flows (eq. 12), with x from the nonlinear model and a new junction in
+// the middle of each pipe. Stored signatures first put the sets in order, so that on a large network only the best need
+// solving. All the hours count as one flow test, N = 1: see Rankings.
 
 using LeakEdge.Methods.Fitting;
 using LeakEdge.Methods.Observing;
@@ -16,7 +16,9 @@ namespace LeakEdge.Methods.Bayes;
 
 internal static class BayesMethod
 {
-    /// <summary>Events × leaks × nodes × operating points that are solved. It covers all 1,225 pairs of the paper's grid.</summary>
+    /// <summary>
+    /// Events × leaks × nodes × operating points that are solved. It covers all 1,225 pairs of the paper's grid.
+    /// </summary>
     private const double MostWork = 1e5;
 
     private const int LeastEventsRefined = 25;

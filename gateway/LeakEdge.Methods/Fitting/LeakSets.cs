@@ -2,7 +2,8 @@
 //
 //     q = (AᵀA)⁻¹·Aᵀy        misfit = yᵀy − qᵀ·Aᵀy
 //
-// Given K − 1 places with Gram matrix G, one more column a is tried without a new factorisation. With g = Aᵀa and u = G⁻¹g,
+// Given K − 1 places with Gram matrix G, one more column a is tried without a new factorisation. With g = Aᵀa and u =
+// G⁻¹g,
 //
 //     its flow = (aᵀy − gᵀq) / (aᵀa − gᵀu)        the others' flows fall by that times u
 
@@ -15,7 +16,9 @@ internal sealed record LeakSet(int[] Places, double[] FlowsM3s, double Misfit);
 
 internal sealed class LeakSets(double[][] columns, double[] target, double mostFlowM3s)
 {
-    /// <summary>Up to this many places every pair is tried; beyond it, pairs too are left to the seeded search.</summary>
+    /// <summary>
+    /// Up to this many places every pair is tried; beyond it, pairs too are left to the seeded search.
+    /// </summary>
     public const int MostPlacesPaired = 3000;
 
     /// <summary>A fit that needs more than this many times the district's mean demand is a fit to noise.</summary>
@@ -35,10 +38,14 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
     public LeakSets(WeightedResiduals residuals, double[][] columns)
         : this(columns, residuals.Values, MostDemands * residuals.Pack.Plan.MeanDemandM3s) { }
 
-    /// <summary>Each place on its own, in the columns' order. One that would have to take water in gets no flow.</summary>
+    /// <summary>
+    /// Each place on its own, in the columns' order. One that would have to take water in gets no flow.
+    /// </summary>
     public LeakSet[] Singles() => [.. _alone.Select(Single)];
 
-    /// <summary>The best sets of <paramref name="count"/> leaks, best first. Of fewer, if more would have to take water in.</summary>
+    /// <summary>
+    /// The best sets of <paramref name="count"/> leaks, best first. Of fewer, if more would have to take water in.
+    /// </summary>
     public IReadOnlyList<LeakSet> Best(int count, int keep, int seed)
     {
         if (count == 1)
@@ -70,7 +77,9 @@ internal sealed class LeakSets(double[][] columns, double[] target, double mostF
         return new LeakSet([place], [flow], Math.Max(0, _total - explained));
     }
 
-    /// <summary>Descends from the best smaller sets, and then from the best set so far with two places moved at random.</summary>
+    /// <summary>
+    /// Descends from the best smaller sets, and then from the best set so far with two places moved at random.
+    /// </summary>
     private void Search(IReadOnlyList<LeakSet> fewer, Shortlist found, RandomStream random)
     {
         LeakSet? best = null;

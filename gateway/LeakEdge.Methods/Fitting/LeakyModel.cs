@@ -2,8 +2,8 @@
 //
 //     response = weigh( x(with the leaks) − x(without) )
 //
-// Where the operating point was read from the inflow meter, that inflow already holds the leak. The customers' demand is
-// then lowered by the loss, so that the inflow stays what was measured.
+// Where the operating point was read from the inflow meter, that inflow already holds the leak. The customers' demand
+// is then lowered by the loss, so that the inflow stays what was measured.
 
 using System.Numerics.Tensors;
 using LeakEdge.Hydraulics;
@@ -84,7 +84,9 @@ internal sealed class LeakyModel
         return [.. nodes.Select(node => _residuals.Weigh(block => tangents[block].ByOutflow[node]))];
     }
 
-    /// <summary>The change in each channel in one block, with <see cref="Solver"/> left at the solution. Null if there is none.</summary>
+    /// <summary>
+    /// The change in each channel in one block, with <see cref="Solver"/> left at the solution. Null if there is none.
+    /// </summary>
     /// <param name="open">Is given the block's index, and opens the leaks in <see cref="Solver"/>.</param>
     /// <param name="lossM3s">About what they lose together.</param>
     public double[]? Change(int block, Action<int> open, double lossM3s)

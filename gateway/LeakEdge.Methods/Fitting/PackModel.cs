@@ -16,7 +16,9 @@ internal sealed record Tangents(double[][] ByOutflow, double[][] ByHeadLoss)
         [.. ByOutflow[pipe.From].Zip(ByOutflow[pipe.To], (from, to) => (from + to) / 2)];
 }
 
-/// <summary>A pack's network as a hydraulic model again, for the methods that need more than its stored signatures.</summary>
+/// <summary>
+/// A pack's network as a hydraulic model again, for the methods that need more than its stored signatures.
+/// </summary>
 internal sealed class PackModel
 {
     private static readonly ConditionalWeakTable<Network, PackModel> Known = [];
@@ -96,7 +98,9 @@ internal sealed class PackModel
         return tangents;
     }
 
-    /// <summary>On entry a level sensor's channel holds its tank's net inflow. A steady leak moves that, and not the level.</summary>
+    /// <summary>
+    /// On entry a level sensor's channel holds its tank's net inflow. A steady leak moves that, and not the level.
+    /// </summary>
     private void SettleBalances(double[] channels)
     {
         int sensors = _placed.Sensors.Length;

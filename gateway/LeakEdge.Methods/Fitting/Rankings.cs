@@ -27,8 +27,9 @@ internal static class Rankings
     }
 
     /// <summary>
-    /// For a method that names places and gives no chances: each leak weighs as much as it explains, and shares that with the
-    /// places that could stand in for it while the other leaks stay. The named place of the greatest leak always comes out heaviest.
+    /// For a method that names places and gives no chances: each leak weighs as much as it explains, and shares that
+    /// with the places that could stand in for it while the other leaks stay. The named place of the greatest leak
+    /// always comes out heaviest.
     /// </summary>
     /// <param name="unexplained">The weighted residuals, less the effect of all the leaks.</param>
     public static double[] StandIns(double[][] columns, LeakSet leaks, double[] unexplained, int sensorCount)
@@ -54,7 +55,9 @@ internal static class Rankings
         return weights;
     }
 
-    /// <summary>Every pipe with its group's weight and flow, heaviest first. Within a group the longest comes first.</summary>
+    /// <summary>
+    /// Every pipe with its group's weight and flow, heaviest first. Within a group the longest comes first.
+    /// </summary>
     /// <param name="misfits">Orders groups whose weights are too small to differ.</param>
     public static IReadOnlyList<RankedPipe> OfGroups(
         SitePack pack,
@@ -86,7 +89,10 @@ internal static class Rankings
         return OfGroups(residuals.Pack, odds, misfits, Array.ConvertAll(singles, single => single.FlowsM3s[0]));
     }
 
-    /// <summary>Every pipe with the weight and flow of its heavier end. Among a node's pipes, the one towards the heaviest neighbour comes first.</summary>
+    /// <summary>
+    /// Every pipe with the weight and flow of its heavier end. Among a node's pipes, the one towards the heaviest
+    /// neighbour comes first.
+    /// </summary>
     public static IReadOnlyList<RankedPipe> OfNodes(SitePack pack, double[] weights, double[] flowsM3s)
     {
         int[] EndsOf(int link) => [pack.Network.Links[link].From, pack.Network.Links[link].To];
@@ -112,7 +118,9 @@ internal static class Rankings
                 .OrderByDescending(leak => leak.FlowM3s),
         ];
 
-    /// <summary>Leaks at nodes as leaks in pipes, largest first: each takes the best-ranked pipe at its node that is still free.</summary>
+    /// <summary>
+    /// Leaks at nodes as leaks in pipes, largest first: each takes the best-ranked pipe at its node that is still free.
+    /// </summary>
     public static IReadOnlyList<RankedPipe> InPipesAt(
         SitePack pack,
         IEnumerable<(int Node, double FlowM3s)> leaks,

@@ -1,10 +1,10 @@
-// An observation as one least-squares problem. With h the share of the hours that a block holds, M its map from readings
-// to residuals and C = L·Lᵀ the errors' covariance, each block adds the rows
+// An observation as one least-squares problem. With h the share of the hours that a block holds, M its map from
+// readings to residuals and C = L·Lᵀ the errors' covariance, each block adds the rows
 //
 //     y = √h · L⁻¹·r              column = √h · L⁻¹·M·(change in the readings)
 //
-// so that |y − column·q|² is a weighted sum of squares. Against the bare model C is diagonal, from the sensors' accuracy,
-// as in the papers. On baseline-corrected residuals it is the observation's own.
+// so that |y − column·q|² is a weighted sum of squares. Against the bare model C is diagonal, from the sensors'
+// accuracy, as in the papers. On baseline-corrected residuals it is the observation's own.
 
 using LeakEdge.Methods.Observing;
 using LeakEdge.Numerics;

@@ -1,5 +1,5 @@
-// Method lss: Casillas, Garza-Castañón, Puig and Vargas-Martinez, Leak signature space, Water (2015).
-// Each block of an observation is one instant of the time horizon, weighted by its hours. The space has no sizes in it, so the
+// Method lss: Casillas, Garza-Castañón, Puig and Vargas-Martinez, Leak signature space, Water (2015). Each block of an
+// observation is one instant of the time horizon, weighted by its hours. The space has no sizes in it, so the
 // flow is a least-squares fit made afterwards:  q = Σ h·sᵀr / Σ h·sᵀs,  with s the mean simulated residual for each m³/s.
 
 using LeakEdge.Methods.Fitting;
@@ -62,7 +62,9 @@ internal sealed class LssMethod
         return mean;
     }
 
-    /// <summary>Pressures stay in metres. Where flows must join them, every channel is in multiples of its own noise.</summary>
+    /// <summary>
+    /// Pressures stay in metres. Where flows must join them, every channel is in multiples of its own noise.
+    /// </summary>
     private LssInstant InstantOf(ObservedBlock block, int[] channels)
     {
         double[] units = Array.ConvertAll(channels, channel => _usesFlows ? block.Sigmas[channel] : 1),
@@ -97,7 +99,8 @@ internal sealed class LssMethod
         double[] flows = [.. _pack.Plan.Groups.Select((_, group) => Math.Clamp(FlowIn(group, instants), 0, most))],
             distances = finding?.Distances ?? new double[flows.Length];
 
-        // A pipe that hardly moves the sensors can point the right way by chance. If no possible flow would be enough, it goes last.
+        // A pipe that hardly moves the sensors can point the right way by chance. If no possible flow would be enough,
+        // it goes last.
         double farthest = distances.Max();
         double[] misfits =
         [

@@ -1,5 +1,6 @@
-// The simulations behind the leak signature space. For each operating point, junction and size q, an emitter of coefficient
-// q / √p is opened and the network solved. A pipe's residual is the mean of its two ends', and a group's the mean of its pipes'.
+// The simulations behind the leak signature space. For each operating point, junction and size q, an emitter of
+// coefficient q / √p is opened and the network solved. A pipe's residual is the mean of its two ends', and a group's
+// the mean of its pipes'.
 //
 // The residuals are kept, and not their barycentres, since those depend on which sensors are alive and on the baseline.
 
@@ -13,7 +14,9 @@ using LeakEdge.Packs;
 
 namespace LeakEdge.Methods.Lss;
 
-/// <summary>Any thread may read it. An operating point is simulated when it is first asked for, unless the pack holds it.</summary>
+/// <summary>
+/// Any thread may read it. An operating point is simulated when it is first asked for, unless the pack holds it.
+/// </summary>
 internal sealed class LssTable
 {
     public const string SectionName = "lss";
@@ -21,7 +24,10 @@ internal sealed class LssTable
 
     private const int Version = 1;
 
-    /// <summary>Nodes² × sizes for one operating point: about 3,000 nodes, and some seconds. Beyond it the pack's own signatures are used.</summary>
+    /// <summary>
+    /// Nodes² × sizes for one operating point: about 3,000 nodes, and some seconds. Beyond it the pack's own signatures
+    /// are used.
+    /// </summary>
     private const double MostWork = 4.5e7;
 
     private static readonly ConditionalWeakTable<SitePack, LssTable> Known = [];
@@ -210,6 +216,8 @@ internal sealed class LssTable
         return table;
     }
 
-    /// <summary>One operating point. A row is a size and a channel: one scale, and that many steps for each group.</summary>
+    /// <summary>
+    /// One operating point. A row is a size and a channel: one scale, and that many steps for each group.
+    /// </summary>
     private sealed record PointRows(float[] Scales, short[] Steps);
 }

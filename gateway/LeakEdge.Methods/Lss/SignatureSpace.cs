@@ -1,5 +1,5 @@
-// The leak signature space at one instant. Dividing a residual by its value at the projection sensor n takes the leak's size
-// out of it. For a leak at place j, simulated at s sizes,
+// The leak signature space at one instant. Dividing a residual by its value at the projection sensor n takes the leak's
+// size out of it. For a leak at place j, simulated at s sizes,
 //
 //     signature   r̃_j = (1/s)·Σ_k r_jk / r_jk[n]              (eq. 9)
 //     domain      the sphere around r̃_j that holds all s of those points          (eq. 10)
@@ -57,10 +57,15 @@ internal sealed class SignatureSpace
 
     public double[] Radii { get; }
 
-    /// <summary>Which way a leak at each place moves the projection sensor. Zero if it has no signature here, since that sensor does not see it.</summary>
+    /// <summary>
+    /// Which way a leak at each place moves the projection sensor. Zero if it has no signature here, since that sensor
+    /// does not see it.
+    /// </summary>
     public int[] Signs { get; }
 
-    /// <summary>Pairs of places whose domains meet. A place with no signature can be told from none, and so counts against all.</summary>
+    /// <summary>
+    /// Pairs of places whose domains meet. A place with no signature can be told from none, and so counts against all.
+    /// </summary>
     public long Overlaps => _overlaps ??= CountOverlaps();
 
     /// <summary>By sensor; the projection sensor's own coordinate is 1.</summary>

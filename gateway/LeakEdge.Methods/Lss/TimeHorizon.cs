@@ -4,8 +4,8 @@
 //     distance     d_j = Σ_t |r̃*_t − r̃_jt| / T                                                    (eq. 14)
 //     the list     places whose domain holds r̃* at 90% of the instants, nearest first             (section 5.4)
 //
-// A ratio to a residual near zero is all noise. So only sensors that clearly moved may be the projection, and an instant at which
-// that sensor is silent or has hardly moved is left out.
+// A ratio to a residual near zero is all noise. So only sensors that clearly moved may be the projection, and an
+// instant at which that sensor is silent or has hardly moved is left out.
 
 using LeakEdge.Methods.Fitting;
 
@@ -53,7 +53,9 @@ internal static class TimeHorizon
     /// <summary>Against the clearest sensor, or the clearest instant, less than this is near zero.</summary>
     private const double LeastClarity = 0.3;
 
-    /// <summary>No instant puts a place further away than this many times the leak's own distance from the origin.</summary>
+    /// <summary>
+    /// No instant puts a place further away than this many times the leak's own distance from the origin.
+    /// </summary>
     private const double FarthestScales = 4;
 
     /// <summary>Null if no sensor moved at all.</summary>

@@ -16,7 +16,9 @@ internal sealed record LocateAnswer(
     /// <summary>The chance that the readings hold a leak at all, if the method can say.</summary>
     public double? LeakProbability { get; init; }
 
-    /// <summary>Whether the ranking covers all the leaks together, instead of supposing that there is only one.</summary>
+    /// <summary>
+    /// Whether the ranking covers all the leaks together, instead of supposing that there is only one.
+    /// </summary>
     public bool RanksAllLeaks { get; init; }
 }
 

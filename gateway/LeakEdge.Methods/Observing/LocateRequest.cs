@@ -24,7 +24,9 @@ internal sealed record LocateRequest(
 
     private const double FlowAccuracyShare = 0.01;
 
-    /// <summary>A storage balance rests on small changes of a tank's level, and is this much worse than a meter.</summary>
+    /// <summary>
+    /// A storage balance rests on small changes of a tank's level, and is this much worse than a meter.
+    /// </summary>
     private const double BalanceErrors = 10;
 
     public MethodOptions Options { get; init; } = new();
@@ -32,7 +34,9 @@ internal sealed record LocateRequest(
     public Observation Observe(bool followInflow) =>
         new ObservationBuilder(Pack, TimeZone).Build(Readings, Reference, followInflow);
 
-    /// <summary>The papers take the demand from the model. Only with a reference is it taken from the inflow meters.</summary>
+    /// <summary>
+    /// The papers take the demand from the model. Only with a reference is it taken from the inflow meters.
+    /// </summary>
     public Observation ObserveAsPublished() => Observe(followInflow: Reference is not null);
 
     /// <summary>In m or m³/s.</summary>

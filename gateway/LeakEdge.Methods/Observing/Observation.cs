@@ -7,7 +7,9 @@ namespace LeakEdge.Methods.Observing;
 internal delegate IReadOnlyList<RankedPipe> Locator(Observation observation);
 
 /// <summary>What a locating method has to explain.</summary>
-/// <param name="IsBaselineCorrected">Whether the residuals are against the site's own leak-free readings, and not the bare model.</param>
+/// <param name="IsBaselineCorrected">
+/// Whether the residuals are against the site's own leak-free readings, and not the bare model.
+/// </param>
 internal sealed record Observation(SitePack Pack, bool IsBaselineCorrected, IReadOnlyList<ObservedBlock> Blocks)
 {
     /// <summary>The channels that have a residual in some block.</summary>

@@ -40,7 +40,9 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
 
     private IEnumerable<int> AllChannels => Enumerable.Range(0, ChannelCount);
 
-    /// <param name="followInflow">Whether to take the demand from the inflow meters, where they have readings. The papers take it from the model.</param>
+    /// <param name="followInflow">
+    /// Whether to take the demand from the inflow meters, where they have readings. The papers take it from the model.
+    /// </param>
     public Observation Build(HourlyReadings readings, HourlyReadings? reference, bool followInflow = true)
     {
         followInflow = followInflow && HasInflow(readings) && (reference is null || HasInflow(reference));
@@ -176,7 +178,9 @@ internal sealed class ObservationBuilder(SitePack pack, DateTimeZone timeZone)
         }
     }
 
-    /// <summary>Over the hours that have every channel which the reference has at all, so that the sum is a true covariance.</summary>
+    /// <summary>
+    /// Over the hours that have every channel which the reference has at all, so that the sum is a true covariance.
+    /// </summary>
     private (double[] Sums, double[] Counts) SumsOfProducts(List<Hour> usual)
     {
         double[] sums = new double[ChannelCount * ChannelCount],

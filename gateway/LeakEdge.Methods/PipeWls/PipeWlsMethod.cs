@@ -3,7 +3,8 @@
 //
 //     J = (J_a + J_b) / 2        flow = (JᵀWJ)⁻¹·JᵀW·r        residual = r − J·flow          (eqs. 12, 13, 16)
 //
-// The pipe with the least weighted sum of squared residuals is named. The nodal variant fits J_a alone, for each junction.
+// The pipe with the least weighted sum of squared residuals is named. The nodal variant fits J_a alone, for each
+// junction.
 
 using LeakEdge.Methods.Fitting;
 using LeakEdge.Methods.Observing;
@@ -58,7 +59,9 @@ internal static class PipeWlsMethod
         };
     }
 
-    /// <summary>The paper's tables give the sum of absolute residuals, so that is reported beside the sum of squares.</summary>
+    /// <summary>
+    /// The paper's tables give the sum of absolute residuals, so that is reported beside the sum of squares.
+    /// </summary>
     private static DetailTable FitTable(
         string what,
         WeightedResiduals residuals,

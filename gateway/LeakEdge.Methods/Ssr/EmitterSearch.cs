@@ -1,8 +1,8 @@
 // The search for n emitters among the candidate nodes, with PRV settings (±10%) and valve states if they are in doubt.
 //
-// Solving the network for every individual would take minutes on a town. So each emitter, setting and valve is first simulated
-// alone, and the early generations add those effects up, with amounts by bounded least squares. The last generations, and the
-// final amounts, are worked out on the nonlinear model.
+// Solving the network for every individual would take minutes on a town. So each emitter, setting and valve is first
+// simulated alone, and the early generations add those effects up, with amounts by bounded least squares. The last
+// generations, and the final amounts, are worked out on the nonlinear model.
 
 using LeakEdge.Hydraulics;
 using LeakEdge.Methods.Fitting;
@@ -106,7 +106,9 @@ internal sealed class EmitterSearch
     public double[]? Respond(Individual one) =>
         _model.Respond(_ => Apply(one), one.Amounts.Take(one.Places.Length).Sum());
 
-    /// <summary>What each emitter loses on average. That is less than its amount, since a leak lowers its own pressure.</summary>
+    /// <summary>
+    /// What each emitter loses on average. That is less than its amount, since a leak lowers its own pressure.
+    /// </summary>
     public double[] FlowsOf(Individual one)
     {
         double[] flows = new double[one.Places.Length];

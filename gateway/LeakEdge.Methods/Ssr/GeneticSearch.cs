@@ -1,12 +1,14 @@
-// A genetic algorithm over leak places, their sizes, valve settings and valve states: tournaments of two, uniform crossover,
-// and the best of parents and children survive. Two leaks never share a place (the paper's constraint 5).
+// A genetic algorithm over leak places, their sizes, valve settings and valve states: tournaments of two, uniform
+// crossover, and the best of parents and children survive. Two leaks never share a place (the paper's constraint 5).
 
 using LeakEdge.Numerics;
 
 namespace LeakEdge.Methods.Ssr;
 
 /// <param name="Places">Indices of candidate nodes.</param>
-/// <param name="Amounts">Each leak's flow at its node's usual pressure, K·√p; then each PRV's change, as a share of its setting.</param>
+/// <param name="Amounts">
+/// Each leak's flow at its node's usual pressure, K·√p; then each PRV's change, as a share of its setting.
+/// </param>
 /// <param name="Reversed">For each doubtful valve, whether it is the other way than the model says.</param>
 internal sealed record Individual(
     int[] Places,

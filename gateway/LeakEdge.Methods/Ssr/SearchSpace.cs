@@ -41,7 +41,10 @@ internal static class SearchSpace
     public static double Coefficient(LeakyModel model, int node, double flowM3s) =>
         flowM3s / Math.Sqrt(Math.Max(0.1, model.UsualPressures[node]));
 
-    /// <summary>By node; infinite where even the district's whole demand would go unseen. With no pressure sensor, flow meters count.</summary>
+    /// <summary>
+    /// By node; infinite where even the district's whole demand would go unseen. With no pressure sensor, flow meters
+    /// count.
+    /// </summary>
     public static Dictionary<int, double> MinimumDetectableLeaks(
         LeakyModel model,
         SitePack pack,
@@ -68,7 +71,8 @@ internal static class SearchSpace
         var model = new LeakyModel(residuals);
         LeakSet[] singles = new LeakSets(residuals, model.TangentColumns(nodes)).Singles();
 
-        // One inlet meter cannot tell places apart. Of those that fit alike, an emitter is surest where the pressure is high.
+        // One inlet meter cannot tell places apart. Of those that fit alike, an emitter is surest where the pressure is
+        // high.
         double good = singles.Min(single => single.Misfit) + (1e-6 * residuals.Total);
         LeakSet best = singles
             .Where(single => single.Misfit <= good)

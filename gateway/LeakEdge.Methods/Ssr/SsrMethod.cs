@@ -1,11 +1,11 @@
-// Method ssr: Sophocleous, Savic, Kapelan, Gilbert and Sage, Leak detection and localization based on search space reduction
-// and hydraulic modelling (2018). Leaks are emitters at nodes. The candidates are cut down (SearchSpace), and a genetic
-// algorithm (EmitterSearch) then minimises, with night hours weighted up by w,
+// Method ssr: Sophocleous, Savic, Kapelan, Gilbert and Sage, Leak detection and localization based on search space
+// reduction and hydraulic modelling (2018). Leaks are emitters at nodes. The candidates are cut down (SearchSpace), and
+// a genetic algorithm (EmitterSearch) then minimises, with night hours weighted up by w,
 //
 //     F = Σ_t w_t·[ Σ (ΔH / H_pnt)² / NH  +  Σ (ΔQ / Q_pnt)² / NF ]          (eq. 7, whose minus is a misprint)
 //
-// F is given here as a mean, so that 1 is a fit to within the sensors' accuracy. More leaks always fit better; one more is
-// accepted only while F is above 1 and that leak halves it.
+// F is given here as a mean, so that 1 is a fit to within the sensors' accuracy. More leaks always fit better; one more
+// is accepted only while F is above 1 and that leak halves it.
 
 using LeakEdge.Hydraulics;
 using LeakEdge.Input;
@@ -20,7 +20,9 @@ internal sealed class SsrMethod
 {
     private const int MostValves = 64;
 
-    /// <summary>Every node takes several solves, so the time grows with the square of this: half a minute for 5,000.</summary>
+    /// <summary>
+    /// Every node takes several solves, so the time grows with the square of this: half a minute for 5,000.
+    /// </summary>
     private const int MostNodes = 20_000;
 
     /// <summary>Hours in which the demand is below this share of its mean are night.</summary>
@@ -145,7 +147,9 @@ internal sealed class SsrMethod
         return left;
     }
 
-    /// <summary>From the flow meters, with the demand taken from the model: an inflow that is followed cannot show a loss.</summary>
+    /// <summary>
+    /// From the flow meters, with the demand taken from the model: an inflow that is followed cannot show a loss.
+    /// </summary>
     private double TotalLoss(int[] nodes)
     {
         WeightedResiduals flows = Weigh(_request.Observe(followInflow: false), channel =>

@@ -1,4 +1,5 @@
-// The network made linear at one leak-free state, with branch conductances R = ∂q/∂h. Two kinds of virtual distortion act on it:
+// The network made linear at one leak-free state, with branch conductances R = ∂q/∂h. Two kinds of virtual distortion
+// act on it:
 //
 //     ε_j   feeds R_j·ε_j into both ends of branch j, so a leak there is  −2·R_j·ε_j       influence D̃  (eq. 10)
 //     β_j   shifts the branch's law to  Δq_j = R_j·(Δh_j − β_j)                            influence D   (eqs. 5a, 8)
@@ -34,7 +35,9 @@ internal sealed class InfluenceMatrices
     public double LeakDistortion(int pipe, double flowM3s) =>
         _conductances[pipe] > 0 ? -flowM3s / (2 * _conductances[pipe]) : 0;
 
-    /// <summary>β by link, for a solution with leaks. A closed link, or a valve that holds a setting, has no law to shift.</summary>
+    /// <summary>
+    /// β by link, for a solution with leaks. A closed link, or a valve that holds a setting, has no law to shift.
+    /// </summary>
     public double[] HeadLossDistortions(HydraulicSolver leaking)
     {
         double DistortionOf(Link link, int index)

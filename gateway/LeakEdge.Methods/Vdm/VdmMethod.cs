@@ -3,10 +3,11 @@
 //
 //     min |r − D̃·ε − D·β|²   subject to  ε ≤ 0          (eqs. 14, 16; see InfluenceMatrices)
 //
-// β, the field that stands for nonlinear head loss, depends on ε. So the two are found in turn, from the best single leak,
-// each new ε being mixed with the old for as much as improves the fit.
+// β, the field that stands for nonlinear head loss, depends on ε. So the two are found in turn, from the best single
+// leak, each new ε being mixed with the old for as much as improves the fit.
 //
-// Where the expected values follow the inflow, a little leak in every pipe looks just like demand, and the paper's fit would add
+// Where the expected values follow the inflow, a little leak in every pipe looks just like demand, and the paper's fit
+// would add
 // any amount of that. One more row then prefers the least loss:  J·(Σ flows / q)²,  with J the misfit and
 // q the best single leak. It vanishes as the fit becomes exact.
 
@@ -50,8 +51,9 @@ internal sealed class VdmMethod
     }
 
     /// <summary>
-    /// Whether no other leaks give the same readings. Another answer needs a mix of the unused columns, with positive weights,
-    /// that the used ones can cancel: so zero must lie in the convex hull of what is left of those after the used ones are fitted to them.
+    /// Whether no other leaks give the same readings. Another answer needs a mix of the unused columns, with positive
+    /// weights, that the used ones can cancel: so zero must lie in the convex hull of what is left of those after the
+    /// used ones are fitted to them.
     /// </summary>
     public static bool IsOnlyAnswer(double[][] columns, int[] used)
     {

@@ -117,7 +117,10 @@ internal sealed class BrokerListener(
         }
     }
 
-    /// <summary>When full, the oldest connection that has not logged in makes room, so that idle strangers cannot keep loggers out.</summary>
+    /// <summary>
+    /// When full, the oldest connection that has not logged in makes room, so that idle strangers cannot keep loggers
+    /// out.
+    /// </summary>
     private bool TryAdd(Connection connection)
     {
         lock (_connections)

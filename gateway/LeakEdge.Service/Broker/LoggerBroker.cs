@@ -17,7 +17,8 @@ namespace LeakEdge.Service.Broker;
 
 /// <summary>
 /// The MQTT broker that loggers call. A logger may publish to its own up topic and subscribe to its own down topic, and
-/// nothing that it publishes reaches another client. MQTT 3.1.1 cannot refuse a message, so a refusal closes the connection.
+/// nothing that it publishes reaches another client. MQTT 3.1.1 cannot refuse a message, so a refusal closes the
+/// connection.
 /// </summary>
 internal sealed class LoggerBroker : IAsyncDisposable
 {
@@ -102,7 +103,8 @@ internal sealed class LoggerBroker : IAsyncDisposable
 
     private async Task LogInAsync(ValidatingConnectionEventArgs connection)
     {
-        // The client id is tied to the login, since a second client with the same id takes over the first one's session.
+        // The client id is tied to the login, since a second client with the same id takes over the first one's
+        // session.
         string id = connection.UserName ?? "";
         Login? login =
             Topics.IsLoggerId(id) && connection.ClientId == id

@@ -7,7 +7,9 @@ internal enum ClockTrust
     /// <summary>Nothing supports the clock. The time is a lower bound at best.</summary>
     Unknown,
 
-    /// <summary>The system clock is wrong, but the time is known well enough to file readings by. It is not handed out.</summary>
+    /// <summary>
+    /// The system clock is wrong, but the time is known well enough to file readings by. It is not handed out.
+    /// </summary>
     Estimated,
 
     Trusted,
@@ -87,8 +89,8 @@ internal sealed class GatewayClock
     }
 
     /// <summary>
-    /// One logger that is hours ahead of an unsupported clock shows either how long the gateway was off, or that its own clock jumped.
-    /// Another logger will tell, if one calls within a day.
+    /// One logger that is hours ahead of an unsupported clock shows either how long the gateway was off, or that its
+    /// own clock jumped. Another logger will tell, if one calls within a day.
     /// </summary>
     public bool AwaitsSecondOpinion(ClockReading reading, DateTimeOffset loggerTime)
     {
@@ -111,7 +113,9 @@ internal sealed class GatewayClock
         }
     }
 
-    /// <summary>The operator says that the system clock is right. That holds until it jumps or the computer restarts.</summary>
+    /// <summary>
+    /// The operator says that the system clock is right. That holds until it jumps or the computer restarts.
+    /// </summary>
     public void Confirm(Sql sql)
     {
         var confirmation = new Anchor(_system.BootId, SystemOffset);
@@ -133,7 +137,9 @@ internal sealed class GatewayClock
 
     private static string Hours(double seconds) => FormattableString.Invariant($"{seconds / 3600:+0.0;-0.0} h");
 
-    /// <summary>The median, if most of those heard are near it. One logger alone counts only where there is no other.</summary>
+    /// <summary>
+    /// The median, if most of those heard are near it. One logger alone counts only where there is no other.
+    /// </summary>
     private double? OffsetOfLoggers()
     {
         double[] offsets = [.. _loggerOffsets.Values.Order()];

@@ -11,7 +11,9 @@ namespace LeakEdge.Service.Collecting;
 
 internal sealed record LoggerDump(WalkByDump Dump, EnrolledLogger Logger);
 
-/// <summary>Reads and stores the dumps that a technician has captured at loggers' consoles on a walk-by round.</summary>
+/// <summary>
+/// Reads and stores the dumps that a technician has captured at loggers' consoles on a walk-by round.
+/// </summary>
 internal sealed class DumpImporter(Site site, Action<string> warn)
 {
     private const int MaximumBytes = 16 << 20;

@@ -12,7 +12,10 @@ using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Service.Collecting;
 
-/// <summary>Stores readings that come as files: walk-by dumps, and other makers' exports. Importing a file twice changes nothing.</summary>
+/// <summary>
+/// Stores readings that come as files: walk-by dumps, and other makers' exports. Importing a file twice changes
+/// nothing.
+/// </summary>
 internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, ReadingsFormat format, Action<string> warn)
 {
     private const int ValuesPerTransaction = 20_000;
@@ -20,7 +23,10 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
     /// <summary>Shorter files may come every few minutes, and are not held against the model.</summary>
     private const int LeastCheckedHours = 24;
 
-    /// <summary>Reads every file before it stores anything, so that one bad file refuses them all. Returns what was done, a line for each source.</summary>
+    /// <summary>
+    /// Reads every file before it stores anything, so that one bad file refuses them all. Returns what was done, a line
+    /// for each source.
+    /// </summary>
     public List<string> Import(IReadOnlyList<string> paths)
     {
         var dumpImporter = new DumpImporter(site, warn);
@@ -94,7 +100,9 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
         }
     }
 
-    /// <summary>How many of the hours do not lie in the future, with an hour's grace for a clock that is a little off.</summary>
+    /// <summary>
+    /// How many of the hours do not lie in the future, with an hour's grace for a clock that is a little off.
+    /// </summary>
     private int HoursUpToNow(HourlyReadings readings, ClockReading clock)
     {
         double begun = Math.Floor((clock.Now - readings.Start).TotalHours) + 2;

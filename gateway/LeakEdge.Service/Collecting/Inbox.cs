@@ -7,7 +7,10 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Collecting;
 
-/// <summary>Imports files that are dropped into a site's inbox folder, then moves each to done/, or to refused/ with the cause beside it.</summary>
+/// <summary>
+/// Imports files that are dropped into a site's inbox folder, then moves each to done/, or to refused/ with the cause
+/// beside it.
+/// </summary>
 internal sealed class Inbox(Site site)
 {
     private const long MaximumFileBytes = 32 << 20;
@@ -17,7 +20,9 @@ internal sealed class Inbox(Site site)
     /// <summary>A file is taken once it has not changed for this long.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
 
-    /// <summary>How long a last line with no line break waits for the rest of it. Some programs never write that break.</summary>
+    /// <summary>
+    /// How long a last line with no line break waits for the rest of it. Some programs never write that break.
+    /// </summary>
     private static readonly TimeSpan LastLineWait = TimeSpan.FromMinutes(10);
 
     private static readonly string[] UnfinishedEndings = [".tmp", ".part", ".partial", ".filepart", ".crdownload", "~"];

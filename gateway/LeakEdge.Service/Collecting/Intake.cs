@@ -30,7 +30,9 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
     }
 
     /// <summary>Commits the upload's records, and only then makes the reply that releases them.</summary>
-    /// <exception cref="ProtocolException">The frame is damaged, or the logger has been revoked since it logged in.</exception>
+    /// <exception cref="ProtocolException">
+    /// The frame is damaged, or the logger has been revoked since it logged in.
+    /// </exception>
     /// <exception cref="Storage.StorageException">Nothing was stored, and nothing may be acknowledged.</exception>
     public byte[] Receive(Login login, byte[] frame)
     {
@@ -93,7 +95,8 @@ internal sealed class Intake(Site site, MonitorRunner runner, ListeningTime list
             site.Clock.NoteLoggerTime(logger.Id, DateTimeOffset.FromUnixTimeSeconds(upload.ClockSeconds));
         }
 
-        // Loggers that ran on through a power cut carry the time across it, set or not. Never one alone, whose clock may have jumped.
+        // Loggers that ran on through a power cut carry the time across it, set or not. Never one alone, whose clock
+        // may have jumped.
         int fieldLoggers = sql.FieldLoggerCount();
         if (fieldLoggers > 1 && !logger.IsLocal && logger.Contact.TimeByUnsetClock(upload) is { } carried)
         {

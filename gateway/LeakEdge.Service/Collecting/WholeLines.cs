@@ -9,7 +9,9 @@ internal static class WholeLines
         [0x1F, 0x8B],
     ];
 
-    /// <summary>What precedes a last line that has no line break, and so may be cut short. Null if the file has no such line.</summary>
+    /// <summary>
+    /// What precedes a last line that has no line break, and so may be cut short. Null if the file has no such line.
+    /// </summary>
     public static byte[]? Before(ReadOnlySpan<byte> file)
     {
         foreach (byte[] mark in BinaryMarks)

@@ -11,7 +11,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Exporting;
 
-/// <summary>Writes what a site holds as files that other programs read. Periods include their start and not their end.</summary>
+/// <summary>
+/// Writes what a site holds as files that other programs read. Periods include their start and not their end.
+/// </summary>
 internal static class Exports
 {
     /// <summary>In each sensor's own unit, so that <c>replay</c> and <c>import</c> read it back.</summary>
@@ -63,7 +65,9 @@ internal static class Exports
         }
     }
 
-    /// <summary>A JSON object on each line, in the order in which they would be sent. Returns the messages' numbers.</summary>
+    /// <summary>
+    /// A JSON object on each line, in the order in which they would be sent. Returns the messages' numbers.
+    /// </summary>
     public static List<long> WriteOutbox(this Site site, TextWriter output)
     {
         Geotagger geotagger = site.Geotagger();

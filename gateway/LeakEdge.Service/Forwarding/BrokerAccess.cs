@@ -30,7 +30,9 @@ internal sealed class BrokerAccess : IDisposable
             : PemCertificate.LoadAuthorities(settings.AuthorityFile, section);
     }
 
-    /// <summary>Makes one call on a client in bounded time. However the link fails, the result is an <see cref="IOException"/>.</summary>
+    /// <summary>
+    /// Makes one call on a client in bounded time. However the link fails, the result is an <see cref="IOException"/>.
+    /// </summary>
     public static async Task<T> AttemptAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);

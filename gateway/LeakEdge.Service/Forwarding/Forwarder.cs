@@ -16,7 +16,9 @@ internal enum UplinkState
 /// <param name="Problem">Why the link is down, or what the broker last refused.</param>
 internal sealed record UplinkStatus(UplinkState State, string? Problem = null);
 
-/// <summary>Empties the outbox upstream. A message leaves the outbox only after the broker has acknowledged it.</summary>
+/// <summary>
+/// Empties the outbox upstream. A message leaves the outbox only after the broker has acknowledged it.
+/// </summary>
 /// <param name="problem">What is wrong with the gateway and cannot be queued, such as a full disk.</param>
 internal sealed class Forwarder(
     Database database,
@@ -38,7 +40,9 @@ internal sealed class Forwarder(
     /// <summary>Acknowledged, but still in the outbox because the disk is full.</summary>
     private readonly HashSet<long> _delivered = [];
 
-    /// <summary>Messages that the broker will not take, and when to offer each again. They must not hold up the rest.</summary>
+    /// <summary>
+    /// Messages that the broker will not take, and when to offer each again. They must not hold up the rest.
+    /// </summary>
     private readonly Dictionary<long, (int Tries, TimeSpan RetryAt)> _troubled = [];
 
     private readonly RecentMessages _recent = new();
@@ -56,7 +60,9 @@ internal sealed class Forwarder(
 
     private TimeSpan Elapsed => time.GetElapsedTime(_startedAt);
 
-    /// <summary>Does what can be done now, without waiting out a backoff. Returns whether there is more to send at once.</summary>
+    /// <summary>
+    /// Does what can be done now, without waiting out a backoff. Returns whether there is more to send at once.
+    /// </summary>
     public async Task<bool> PumpAsync(CancellationToken cancellation)
     {
         try

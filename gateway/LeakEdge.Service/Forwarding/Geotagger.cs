@@ -11,8 +11,8 @@ using LeakEdge.Web.Views;
 namespace LeakEdge.Service.Forwarding;
 
 /// <summary>
-/// Adds streets and coordinates to messages as they leave, so that a receiver needs no model. It reads their JSON, and so
-/// serves every kind of event that has a search area. One thread uses it.
+/// Adds streets and coordinates to messages as they leave, so that a receiver needs no model. It reads their JSON, and
+/// so serves every kind of event that has a search area. One thread uses it.
 /// </summary>
 /// <param name="currentPack">Null until the gateway has loaded it; the file is read meanwhile.</param>
 /// <param name="takesOrders">The kinds of order that the gateway takes from a hub.</param>
@@ -70,7 +70,9 @@ internal sealed class Geotagger(
     private static double[]? Position(Drawing drawing, MapPoint point) =>
         drawing.System?.ToWgs84(point) is { } world ? [Math.Round(world.X, 5), Math.Round(world.Y, 5)] : null;
 
-    /// <summary>Likeliest first, for as long as there is room. A winding pipe keeps its ends and points evenly between them.</summary>
+    /// <summary>
+    /// Likeliest first, for as long as there is room. A winding pipe keeps its ends and points evenly between them.
+    /// </summary>
     private static List<double[][]> LinesOf(Drawing drawing, int[] links)
     {
         List<double[][]> lines = [];

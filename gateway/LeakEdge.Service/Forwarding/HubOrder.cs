@@ -34,7 +34,9 @@ internal sealed record HubOrder(string Id, string Order, string Event, string By
         && id.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_');
 }
 
-/// <summary>All of a site's unanswered orders, oldest first. The broker retains it, so it waits for a gateway that is offline.</summary>
+/// <summary>
+/// All of a site's unanswered orders, oldest first. The broker retains it, so it waits for a gateway that is offline.
+/// </summary>
 internal sealed record HubOrderList(IReadOnlyList<HubOrder> Orders)
 {
     public const string Topic = "orders";

@@ -4,8 +4,9 @@ using LeakEdge.Service.Storage;
 namespace LeakEdge.Service.Forwarding;
 
 /// <summary>
-/// What the broker has acknowledged lately. A broker acknowledges from memory and saves now and then, so one that is killed
-/// forgets its last messages. After a lost connection they are therefore sent once more, wrapped, on a topic of their own.
+/// What the broker has acknowledged lately. A broker acknowledges from memory and saves now and then, so one that is
+/// killed forgets its last messages. After a lost connection they are therefore sent once more, wrapped, on a topic of
+/// their own.
 /// </summary>
 internal sealed class RecentMessages
 {

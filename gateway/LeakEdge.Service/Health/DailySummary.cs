@@ -5,7 +5,9 @@ using LeakEdge.Service.Clock;
 
 namespace LeakEdge.Service.Health;
 
-/// <summary>The daily message upstream. It counts the loggers rather than lists them, so its size does not grow with the site.</summary>
+/// <summary>
+/// The daily message upstream. It counts the loggers rather than lists them, so its size does not grow with the site.
+/// </summary>
 internal static class DailySummary
 {
     private const int NamesListed = 20;

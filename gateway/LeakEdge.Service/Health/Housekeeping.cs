@@ -7,7 +7,9 @@ using NodaTime;
 
 namespace LeakEdge.Service.Health;
 
-/// <summary>The gateway's slow chores: watching its own equipment, the daily summary, retention and snapshots.</summary>
+/// <summary>
+/// The gateway's slow chores: watching its own equipment, the daily summary, retention and snapshots.
+/// </summary>
 internal sealed class Housekeeping(Site site, ListeningTime listening)
 {
     private const string SummaryState = "summary-date";
@@ -17,7 +19,9 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan UpkeepInterval = TimeSpan.FromHours(6);
 
-    /// <summary>After a start, the clock has this long to be confirmed by a time service or by the loggers' next calls.</summary>
+    /// <summary>
+    /// After a start, the clock has this long to be confirmed by a time service or by the loggers' next calls.
+    /// </summary>
     private static readonly TimeSpan ClockGrace = TimeSpan.FromHours(5);
 
     private TimeSpan _nextRound;
@@ -92,7 +96,9 @@ internal sealed class Housekeeping(Site site, ListeningTime listening)
         }
     }
 
-    /// <summary>Once each local day: as soon as the monitor has had the night, and in the evening at the latest.</summary>
+    /// <summary>
+    /// Once each local day: as soon as the monitor has had the night, and in the evening at the latest.
+    /// </summary>
     private void Summarise(Func<SiteStatus> readStatus, SiteStatus status, SitePack? pack)
     {
         LocalDateTime Local(DateTimeOffset time) =>

@@ -10,7 +10,9 @@ namespace LeakEdge.Service.Health;
 /// <param name="ExpectedLps">What the monitor expected in that hour; null while it learns.</param>
 internal sealed record NightFlow(DateOnly Date, DateTimeOffset Hour, double FlowLps, double? ExpectedLps)
 {
-    /// <summary>A night has the hours that start within its local window: one fewer or one more when the clocks change.</summary>
+    /// <summary>
+    /// A night has the hours that start within its local window: one fewer or one more when the clocks change.
+    /// </summary>
     public static List<NightFlow> Of(IEnumerable<InflowHour> inflow, SiteSettings settings)
     {
         HealthSettings health = settings.Health;

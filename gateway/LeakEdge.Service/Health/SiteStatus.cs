@@ -106,7 +106,9 @@ internal sealed record SiteStatus(
         });
     }
 
-    /// <summary>Stale once no logger that still counts as alive, and no wait for one, could account for the delay.</summary>
+    /// <summary>
+    /// Stale once no logger that still counts as alive, and no wait for one, could account for the delay.
+    /// </summary>
     private static MonitorPhase PhaseOf(
         MonitorStatus monitor,
         bool hasReadings,

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace LeakEdge.Service.Health;
 
-/// <summary>Knows whether every loop of the gateway still comes round. systemd is told "alive" only while they all do.</summary>
+/// <summary>
+/// Knows whether every loop of the gateway still comes round. systemd is told "alive" only while they all do.
+/// </summary>
 internal sealed class Watchdog(TimeProvider time)
 {
     private readonly ConcurrentDictionary<string, (long At, TimeSpan Allowance)> _beats = [];

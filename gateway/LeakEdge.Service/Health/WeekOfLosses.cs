@@ -5,7 +5,9 @@ using LeakEdge.Service.Sites;
 
 namespace LeakEdge.Service.Health;
 
-/// <summary>The newest week's losses, as the daily summary sends them. A figure that the settings do not allow is null.</summary>
+/// <summary>
+/// The newest week's losses, as the daily summary sends them. A figure that the settings do not allow is null.
+/// </summary>
 internal sealed record WeekOfLosses(DateOnly From, DateOnly To, int Nights)
 {
     public double? MinimumNightFlowLps { get; init; }

@@ -8,7 +8,9 @@ internal sealed class ArrivalLag(TimeProvider time)
 {
     private const double ToleranceSeconds = 20;
 
-    /// <summary>A backlog is taken faster than it was made, so its lag shrinks by far more than the tolerance in this time.</summary>
+    /// <summary>
+    /// A backlog is taken faster than it was made, so its lag shrinks by far more than the tolerance in this time.
+    /// </summary>
     private static readonly TimeSpan Proof = TimeSpan.FromMinutes(5);
 
     private (long Since, double Seconds)? _lag;

@@ -9,13 +9,17 @@ using LeakEdge.Service.Watching;
 
 namespace LeakEdge.Service.LoRaWan;
 
-/// <summary>Files one uplink of a bought logger, within a transaction: its samples, its health and its alerts.</summary>
+/// <summary>
+/// Files one uplink of a bought logger, within a transaction: its samples, its health and its alerts.
+/// </summary>
 internal sealed class BoughtUplink(Sql sql, DeviceUplink uplink, ClockReading clock, SiteScale scale)
 {
     /// <summary>A problem becomes an alert once it has cost this much; one odd message is not worth a visit.</summary>
     private const long FaultAfterSeconds = 3 * 3600;
 
-    /// <summary>A low battery is good again only this far above its limit, since a cell recovers a little when warm.</summary>
+    /// <summary>
+    /// A low battery is good again only this far above its limit, since a cell recovers a little when warm.
+    /// </summary>
     private const double RecoveryVolts = 0.15,
         RecoveryPercent = 10;
 
@@ -179,7 +183,8 @@ internal sealed class BoughtUplink(Sql sql, DeviceUplink uplink, ClockReading cl
 
     private void NoteReported(BoughtSensor sensor, SampleSeries series, long at, long? previous)
     {
-        // After a silence, a device with a memory sends its newest sample first, and the monitor should wait for the others.
+        // After a silence, a device with a memory sends its newest sample first, and the monitor should wait for the
+        // others.
         bool awaitsHistory = sensor.Device.HistoryField is not null && at - previous > 90 * 60;
         sql.NoteReported(series.SensorKey, HourTables.HourOf(TimeOf(awaitsHistory ? previous!.Value : at)), clock);
         if (at / 86_400 > previous / 86_400)

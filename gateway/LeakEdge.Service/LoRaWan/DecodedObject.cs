@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace LeakEdge.Service.LoRaWan;
 
-/// <summary>JSON that someone else's codec made, read by dotted paths. A path that leads nowhere gives nothing.</summary>
+/// <summary>
+/// JSON that someone else's codec made, read by dotted paths. A path that leads nowhere gives nothing.
+/// </summary>
 internal readonly struct DecodedObject(JsonElement element)
 {
     private const int MostPaths = 40,
@@ -55,7 +57,9 @@ internal readonly struct DecodedObject(JsonElement element)
             ? list.EnumerateArray().Take(MostItems).Select(item => new DecodedObject(item))
             : [];
 
-    /// <summary>The paths of its values, to show to whoever must choose one. A list is shown by its first item.</summary>
+    /// <summary>
+    /// The paths of its values, to show to whoever must choose one. A list is shown by its first item.
+    /// </summary>
     public List<string> Paths() =>
         [.. Leaves(element, "").Take(MostPaths).Select(path => Printable(path.TrimStart('.'), LongestPath))];
 

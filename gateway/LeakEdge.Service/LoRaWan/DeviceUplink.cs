@@ -61,7 +61,9 @@ internal sealed record DeviceUplink(NetworkServer Server, string Topic, string D
         }
     }
 
-    /// <summary>The topic and body that queue a downlink for this device; null if the uplink's topic is not the usual one.</summary>
+    /// <summary>
+    /// The topic and body that queue a downlink for this device; null if the uplink's topic is not the usual one.
+    /// </summary>
     public BrokerMessage? Answer(int port, byte[] payload)
     {
         if (Server == NetworkServer.ChirpStack)

@@ -45,7 +45,9 @@ internal sealed class DownlinkBudget(Sql sql, double secondsPerHour, DateTimeOff
         return fits;
     }
 
-    /// <summary>If the clock has gone back, a downlink counts from now, and not until the clock has caught up.</summary>
+    /// <summary>
+    /// If the clock has gone back, a downlink counts from now, and not until the clock has caught up.
+    /// </summary>
     private List<Downlink> Counted()
     {
         List<Downlink> stored = sql.State<List<Downlink>>(State) ?? [];

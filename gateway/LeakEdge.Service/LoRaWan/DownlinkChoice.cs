@@ -14,7 +14,9 @@ internal sealed record DownlinkChoice(CompactDownlink Downlink, double Share)
         RoutineShare = 0.75,
         IdleShare = 0.4;
 
-    /// <summary>A logger that is sending what was asked for sends every ten minutes, and some of that is lost.</summary>
+    /// <summary>
+    /// A logger that is sending what was asked for sends every ten minutes, and some of that is lost.
+    /// </summary>
     private static readonly TimeSpan CatchingUpPause = TimeSpan.FromMinutes(45);
     private static readonly TimeSpan ProfileLife = TimeSpan.FromDays(7);
 

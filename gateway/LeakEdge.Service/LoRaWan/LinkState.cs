@@ -8,7 +8,9 @@ namespace LeakEdge.Service.LoRaWan;
 /// <summary>Two channels of a record that comes in two short uplinks.</summary>
 internal sealed record HalfRecord(int Sequence, bool IsSecondHalf, int FirstValue, int SecondValue);
 
-/// <summary>Where the exchange with one of our own loggers stands. It is stored as JSON, so fields may be added but not renamed.</summary>
+/// <summary>
+/// Where the exchange with one of our own loggers stands. It is stored as JSON, so fields may be added but not renamed.
+/// </summary>
 internal sealed class LinkState
 {
     public uint JournalId { get; set; }
@@ -39,7 +41,9 @@ internal sealed class LinkState
     /// <summary>The logger's latest Content and Health, in the form of a version 1 status.</summary>
     public byte[] Status { get; set; } = new LoggerStatus().ToBytes();
 
-    /// <summary>The logger's clock less the true time, as last measured. It stands in for an uplink that has no clock.</summary>
+    /// <summary>
+    /// The logger's clock less the true time, as last measured. It stands in for an uplink that has no clock.
+    /// </summary>
     public long? ClockAheadS { get; set; }
 
     public bool ClockIsSet { get; set; }
@@ -77,10 +81,14 @@ internal sealed class LinkState
 
     public LoggerStatus ReadStatus() => LoggerStatus.Read(new ByteReader(Status, 0, Status.Length));
 
-    /// <summary>Whether an uplink that carries only the journal id's lowest byte is of the journal that is known.</summary>
+    /// <summary>
+    /// Whether an uplink that carries only the journal id's lowest byte is of the journal that is known.
+    /// </summary>
     public bool HasJournal(long tag) => JournalId != 0 && (byte)JournalId == (byte)tag;
 
-    /// <summary>Takes in what an uplink says of the logger, and returns the state that then holds: a new one for a new journal.</summary>
+    /// <summary>
+    /// Takes in what an uplink says of the logger, and returns the state that then holds: a new one for a new journal.
+    /// </summary>
     public LinkState After(CompactUplink uplink)
     {
         bool isNewJournal = uplink.Has(Sections.Clock) && uplink.JournalId != JournalId;
@@ -137,7 +145,8 @@ internal sealed class LinkState
             return;
         }
 
-        // Only the first time: later, records that were released and are not here were lost in a restore, and are asked for.
+        // Only the first time: later, records that were released and are not here were lost in a restore, and are asked
+        // for.
         StoredSequence = HasProgress ? StoredSequence : Math.Max(StoredSequence, uplink.ReleasedSequence);
         MadeSequence = Math.Max(MadeSequence, uplink.NextSequence - 1);
         (HasProgress, TransferTag, PiecesHeld) = (true, uplink.TransferTag, uplink.PiecesHeld);

@@ -32,7 +32,9 @@ internal sealed class LoRaWanIntake
         BoughtLoggers.Enrol(_site, sensors, _scale);
     }
 
-    /// <summary>When this returns, all that the messages held is on the disk. Returns the downlinks to publish.</summary>
+    /// <summary>
+    /// When this returns, all that the messages held is on the disk. Returns the downlinks to publish.
+    /// </summary>
     /// <exception cref="StorageException">None of them may be acknowledged. Taking them again is harmless.</exception>
     public List<BrokerMessage> Receive(IEnumerable<BrokerMessage> messages)
     {

@@ -41,7 +41,9 @@ internal sealed class NetworkServerLink : IAsyncDisposable
         _running = Task.Run(() => RunAsync(_stop.Token));
     }
 
-    /// <summary>Enrols the bought loggers of the settings, and subscribes. Null at a site with no network server.</summary>
+    /// <summary>
+    /// Enrols the bought loggers of the settings, and subscribes. Null at a site with no network server.
+    /// </summary>
     public static NetworkServerLink? Start(Gateway gateway, LoRaWanSettings? settings)
     {
         Site site = gateway.Site;
@@ -68,7 +70,9 @@ internal sealed class NetworkServerLink : IAsyncDisposable
         _stop.Dispose();
     }
 
-    /// <summary>Ends what earlier settings began. A full disk must not stop the gateway from starting, and can wait.</summary>
+    /// <summary>
+    /// Ends what earlier settings began. A full disk must not stop the gateway from starting, and can wait.
+    /// </summary>
     private static void Withdraw(Site site)
     {
         try

@@ -15,7 +15,9 @@ internal sealed class OwnLoggers(Site site, Intake intake, double downlinkSecond
 {
     private const int SequencesPerQuery = 1000;
 
-    /// <summary>An answer may go in the second window, at SF12. Counting at least SF9 keeps that band's 10% too.</summary>
+    /// <summary>
+    /// An answer may go in the second window, at SF12. Counting at least SF9 keeps that band's 10% too.
+    /// </summary>
     private const int FastestCountedFactor = 9;
 
     private readonly ArrivalLag _lag = new(site.Time);
@@ -87,7 +89,9 @@ internal sealed class OwnLoggers(Site site, Intake intake, double downlinkSecond
         };
     }
 
-    /// <summary>Moves <see cref="LinkState.StoredSequence"/> over all that is stored, and returns the gaps after it as bits.</summary>
+    /// <summary>
+    /// Moves <see cref="LinkState.StoredSequence"/> over all that is stored, and returns the gaps after it as bits.
+    /// </summary>
     private static long Advance(Sql sql, EnrolledLogger logger, LinkState link)
     {
         const string Select =
@@ -122,7 +126,8 @@ internal sealed class OwnLoggers(Site site, Intake intake, double downlinkSecond
         DateTimeOffset now
     )
     {
-        // Without the logger's clock at a known moment, no record's time can be repaired. One that needs it is asked for again.
+        // Without the logger's clock at a known moment, no record's time can be repaired. One that needs it is asked
+        // for again.
         bool hasClock = isPrompt && uplink.Has(Sections.Clock);
         const RecordMarks Repairable = RecordMarks.ClockUnset | RecordMarks.CurrentClock;
         HourRecord[] records =
@@ -145,7 +150,8 @@ internal sealed class OwnLoggers(Site site, Intake intake, double downlinkSecond
             (link.ClockAheadS, link.ClockIsSet) = (isTrusted ? aheadS : null, uplink.ClockIsSet);
         }
 
-        // A status makes its upload a witness to the time. One reckoned from a doubtful clock must not confirm that clock.
+        // A status makes its upload a witness to the time. One reckoned from a doubtful clock must not confirm that
+        // clock.
         bool knowsClock = hasClock || (isTrusted && link.ClockAheadS is not null);
         return new Upload
         {

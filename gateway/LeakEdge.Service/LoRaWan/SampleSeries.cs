@@ -20,7 +20,9 @@ internal sealed class SampleSeries(Sql sql, BoughtSensor sensor)
     private const long Hour = 3600,
         KeptSeconds = 35 * 24 * Hour;
 
-    /// <summary>A device repeats an uplink within this time, and its history names a sample within it of the server's time.</summary>
+    /// <summary>
+    /// A device repeats an uplink within this time, and its history names a sample within it of the server's time.
+    /// </summary>
     private const long RepeatSeconds = 299;
 
     private const int SamplesToFindStep = 48;
@@ -70,11 +72,15 @@ internal sealed class SampleSeries(Sql sql, BoughtSensor sensor)
         return true;
     }
 
-    /// <summary>Drops the samples that no repeat or history entry is likely to need, counted back from one that is newer.</summary>
+    /// <summary>
+    /// Drops the samples that no repeat or history entry is likely to need, counted back from one that is newer.
+    /// </summary>
     public void Prune(long newestAt) =>
         sql.Execute("DELETE FROM lorawan_samples WHERE sensor = $1 AND at < $2", _key, HourOf(newestAt - KeptSeconds));
 
-    /// <summary>The least difference between recent values, in m, m³/s or m³. Null until they are enough to show it.</summary>
+    /// <summary>
+    /// The least difference between recent values, in m, m³/s or m³. Null until they are enough to show it.
+    /// </summary>
     public double? ObservedStepSi()
     {
         List<double> recent = sql.Query(
@@ -106,7 +112,9 @@ internal sealed class SampleSeries(Sql sql, BoughtSensor sensor)
             before
         );
 
-    /// <summary>A new total changes the flows on either side of it, and may show its neighbour to have been a glitch.</summary>
+    /// <summary>
+    /// A new total changes the flows on either side of it, and may show its neighbour to have been a glitch.
+    /// </summary>
     private void UpdateFlows(long at, double largestWrapM3s)
     {
         const long Reach = TotalFlows.LongestGapSeconds;
@@ -121,7 +129,9 @@ internal sealed class SampleSeries(Sql sql, BoughtSensor sensor)
         }
     }
 
-    /// <summary>It replaces a file's value, but not a logged one of more samples, as when these have been pruned.</summary>
+    /// <summary>
+    /// It replaces a file's value, but not a logged one of more samples, as when these have been pruned.
+    /// </summary>
     private void Save(long hour, HourSummary summary) =>
         sql.Execute(
             """

@@ -3,7 +3,9 @@ using LeakEdge.Service.Loggers;
 
 namespace LeakEdge.Service.LoRaWan;
 
-/// <summary>Makes whole records of 11-byte uplinks, with what the gateway knows of the logger and of the time.</summary>
+/// <summary>
+/// Makes whole records of 11-byte uplinks, with what the gateway knows of the logger and of the time.
+/// </summary>
 internal static class ShortRecords
 {
     private const int HalvesKept = 64,

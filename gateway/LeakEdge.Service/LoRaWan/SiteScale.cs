@@ -5,7 +5,9 @@ using LeakEdge.Service.Settings;
 
 namespace LeakEdge.Service.LoRaWan;
 
-/// <summary>The little that bought loggers need of the pack: what is plausible at this site, and how fine a reading must be.</summary>
+/// <summary>
+/// The little that bought loggers need of the pack: what is plausible at this site, and how fine a reading must be.
+/// </summary>
 internal sealed class SiteScale
 {
     private readonly bool _hasModel;
@@ -40,7 +42,10 @@ internal sealed class SiteScale
 
     public SensorKind? KindOf(string sensor) => _sensors.TryGetValue(sensor, out var known) ? known.Sensor.Kind : null;
 
-    /// <summary>What to add to a reading to make it one against the air. How the sensor's files are written does not matter here.</summary>
+    /// <summary>
+    /// What to add to a reading to make it one against the air. How the sensor's files are written does not matter
+    /// here.
+    /// </summary>
     public double ZeroSi(string sensor) =>
         _sensors.TryGetValue(sensor, out var known) && known.Sensor.Reference == PressureReference.Absolute
             ? -AirPressure.StandardM
@@ -73,7 +78,9 @@ internal sealed class SiteScale
         return known.Sensor.Kind != SensorKind.Pressure || stepSi <= known.LeakResponseM ? null : hides;
     }
 
-    /// <summary>How far the usual leak moves a sensor at the mean demand, if it opens where that sensor feels it most.</summary>
+    /// <summary>
+    /// How far the usual leak moves a sensor at the mean demand, if it opens where that sensor feels it most.
+    /// </summary>
     private static double LargestResponseM(SitePack pack, int channel)
     {
         int point = pack.Plan.Points.Index().MinBy(each => Math.Abs(each.Item.DemandFactor - 1)).Index;

@@ -13,7 +13,9 @@ namespace LeakEdge.Service.LoRaWan;
 /// <param name="largestWrapM3s">A wrap that needs more flow than this is taken for a reset.</param>
 internal sealed class TotalFlows(List<BoughtSample> totals, BoughtSensor sensor, double largestWrapM3s)
 {
-    /// <summary>An hourly device may lose two uplinks. Across a longer gap, even flow would be a false reading of each hour.</summary>
+    /// <summary>
+    /// An hourly device may lose two uplinks. Across a longer gap, even flow would be a false reading of each hour.
+    /// </summary>
     public const long LongestGapSeconds = (3 * 3600) + 600;
 
     private readonly List<BoughtSample> _steady = [.. totals.Where((_, index) => !IsGlitch(totals, index))];
@@ -43,7 +45,9 @@ internal sealed class TotalFlows(List<BoughtSample> totals, BoughtSensor sensor,
         return new HourSummary(mean, shares.Min(share => share.Flow), shares.Max(share => share.Flow), intervals);
     }
 
-    /// <summary>A total outside its two neighbours, which agree with each other, as the 0 of a device that is starting up.</summary>
+    /// <summary>
+    /// A total outside its two neighbours, which agree with each other, as the 0 of a device that is starting up.
+    /// </summary>
     private static bool IsGlitch(List<BoughtSample> totals, int index)
     {
         if (index == 0 || index == totals.Count - 1)

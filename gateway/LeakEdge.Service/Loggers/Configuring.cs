@@ -8,9 +8,13 @@ namespace LeakEdge.Service.Loggers;
 /// <summary>The settings that the gateway sends down to its loggers, as lines of <c>name=value</c>.</summary>
 internal static class Configuring
 {
-    /// <summary>Adds to the settings that go down at the loggers' next calls. Returns each logger's whole list.</summary>
+    /// <summary>
+    /// Adds to the settings that go down at the loggers' next calls. Returns each logger's whole list.
+    /// </summary>
     /// <param name="loggerId">Null for every logger in service.</param>
-    /// <param name="forgetsEarlier">Stops sending what was configured before; the logger keeps the values that it has.</param>
+    /// <param name="forgetsEarlier">
+    /// Stops sending what was configured before; the logger keeps the values that it has.
+    /// </param>
     public static List<(string Logger, string Settings)> Configure(
         this Site site,
         string? loggerId,

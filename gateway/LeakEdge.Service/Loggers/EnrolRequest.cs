@@ -13,7 +13,9 @@ internal sealed record EnrolRequest(string LoggerId, IReadOnlyList<Sensor> Senso
 
     public string? Pin { get; init; }
 
-    /// <summary>The band, eu868 or us915, of a logger that reports over LoRaWAN; null for one that calls over Wi-Fi.</summary>
+    /// <summary>
+    /// The band, eu868 or us915, of a logger that reports over LoRaWAN; null for one that calls over Wi-Fi.
+    /// </summary>
     public string? LoRaWanRegion { get; init; }
 
     /// <summary>The EUI on the modem's label. Without one, a locally administered EUI is drawn.</summary>

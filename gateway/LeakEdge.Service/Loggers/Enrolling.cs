@@ -9,7 +9,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Loggers;
 
-/// <summary>Admits loggers and shuts them out. A running gateway sees each change at the logger's next upload.</summary>
+/// <summary>
+/// Admits loggers and shuts them out. A running gateway sees each change at the logger's next upload.
+/// </summary>
 internal static class Enrolling
 {
     /// <summary>32 characters that cannot be taken for one another on a small screen.</summary>
@@ -25,7 +27,9 @@ internal static class Enrolling
         "lora.joineui",
     ];
 
-    /// <summary>A bought logger has no key: it is listed in the settings, and reports through a LoRaWAN network server.</summary>
+    /// <summary>
+    /// A bought logger has no key: it is listed in the settings, and reports through a LoRaWAN network server.
+    /// </summary>
     public static bool IsBought(this EnrolledLogger logger) => logger.PasswordHash.Length == 0;
 
     /// <summary>The result holds the only copy of the logger's key.</summary>
@@ -54,7 +58,9 @@ internal static class Enrolling
         return enrolment;
     }
 
-    /// <summary>The logger inside the gateway. No key matches its hash, so nothing can log in as it over the network.</summary>
+    /// <summary>
+    /// The logger inside the gateway. No key matches its hash, so nothing can log in as it over the network.
+    /// </summary>
     public static Login EnrolLocal(this Site site, IReadOnlyList<string> sensors)
     {
         const string Id = LocalLoggerSettings.LoggerId;

@@ -25,7 +25,9 @@ internal sealed record LoggerContact
     /// <summary>The logger's clock less the gateway's; null if either was not known.</summary>
     public long? ClockErrorS { get; init; }
 
-    /// <summary>The same for a clock that was not set, for as long as the logger has not restarted since it was measured.</summary>
+    /// <summary>
+    /// The same for a clock that was not set, for as long as the logger has not restarted since it was measured.
+    /// </summary>
     public long? UnsetClockErrorS { get; init; }
 
     public int Backlog { get; init; }
@@ -88,7 +90,9 @@ internal sealed record LoggerContact
         contact.SetAlerts(sql, logger.Id, lostRecords: contact.DroppedRecords - before.DroppedRecords, clock.Now);
     }
 
-    /// <summary>The true time by this upload's unset clock and the error that it is known to have. Null if there is no telling.</summary>
+    /// <summary>
+    /// The true time by this upload's unset clock and the error that it is known to have. Null if there is no telling.
+    /// </summary>
     public DateTimeOffset? TimeByUnsetClock(Upload upload) =>
         !upload.ClockIsSet
         && upload.JournalId == Journal

@@ -45,7 +45,9 @@ internal static class LoggerTable
         sql.Query(Select + " WHERE id = $1", Read, id).FirstOrDefault();
 
     /// <summary>The logger that a command names.</summary>
-    /// <exception cref="InputException">There is none, or it is a bought one, which only the settings can change.</exception>
+    /// <exception cref="InputException">
+    /// There is none, or it is a bought one, which only the settings can change.
+    /// </exception>
     public static EnrolledLogger OwnLogger(this Sql sql, string id)
     {
         EnrolledLogger logger = sql.Logger(id)
@@ -65,13 +67,17 @@ internal static class LoggerTable
     public static int FieldLoggerCount(this Sql sql) =>
         (int)sql.Integer("SELECT count(*) FROM loggers WHERE revoked_at IS NULL AND NOT is_local")!;
 
-    /// <summary>For each logger in service, the <see cref="ListeningTime"/> at which it last called, or was enrolled.</summary>
+    /// <summary>
+    /// For each logger in service, the <see cref="ListeningTime"/> at which it last called, or was enrolled.
+    /// </summary>
     public static List<(string Logger, TimeSpan HeardAt)> WhenLoggersWereHeard(this Sql sql) =>
         sql.Query("SELECT id, heard_at_listened_s FROM loggers WHERE revoked_at IS NULL", row =>
             (row.Text(0), TimeSpan.FromSeconds(row.Integer(1)))
         );
 
-    /// <summary>A logger that is enrolled again keeps its records, so one that it sends once more still counts once.</summary>
+    /// <summary>
+    /// A logger that is enrolled again keeps its records, so one that it sends once more still counts once.
+    /// </summary>
     public static void SaveLogger(
         this Sql sql,
         string id,

@@ -12,7 +12,8 @@ internal static class Moving
 {
     /// <summary>
     /// From a time on, a logger's channels feed other sensors. It keeps its key. Records that are stored already are
-    /// filed again, and those that it still holds go to the sensors of their own hours. Returns how many were filed again.
+    /// filed again, and those that it still holds go to the sensors of their own hours. Returns how many were filed
+    /// again.
     /// </summary>
     public static int Move(this Site site, string loggerId, IReadOnlyList<Sensor> sensors, DateTimeOffset at) =>
         site.Database.Write(sql => Move(sql, loggerId, sensors, at, site.Clock.Read()));

@@ -17,7 +17,9 @@ internal sealed class PlacementSchema : ISchemaPart
         ];
 }
 
-/// <summary>Which sensors a logger fed at which times. A record goes to those of its own hour, however late it comes.</summary>
+/// <summary>
+/// Which sensors a logger fed at which times. A record goes to those of its own hour, however late it comes.
+/// </summary>
 internal sealed class Placements
 {
     private readonly List<(DateTimeOffset Until, LoggerChannel[] Channels)> _earlier;
@@ -33,7 +35,10 @@ internal sealed class Placements
         );
     }
 
-    /// <summary>Notes that the logger left its sensors at a time. Moves that were noted for that time or later were mistakes, and go.</summary>
+    /// <summary>
+    /// Notes that the logger left its sensors at a time. Moves that were noted for that time or later were mistakes,
+    /// and go.
+    /// </summary>
     public static void NoteMove(Sql sql, EnrolledLogger logger, DateTimeOffset at)
     {
         IReadOnlyList<LoggerChannel> before = new Placements(sql, logger).At(at.AddSeconds(-1));
@@ -46,7 +51,9 @@ internal sealed class Placements
         );
     }
 
-    /// <summary>A channel that changed its sensor within the hour holds a mixture, and feeds none: it is null.</summary>
+    /// <summary>
+    /// A channel that changed its sensor within the hour holds a mixture, and feeds none: it is null.
+    /// </summary>
     public LoggerChannel?[] InHour(DateTimeOffset hour)
     {
         IReadOnlyList<LoggerChannel> atEnd = At(hour.AddHours(1).AddSeconds(-1));

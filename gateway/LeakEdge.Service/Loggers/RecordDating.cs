@@ -31,7 +31,10 @@ internal sealed class RecordDating(Sql sql, EnrolledLogger logger, uint journal)
         return follows ? earlier.Hour!.Value.AddHours(1) : null;
     }
 
-    /// <summary>Dates what it can from the stored records with these numbers, and from the two beside them. Returns the hours that it gave.</summary>
+    /// <summary>
+    /// Dates what it can from the stored records with these numbers, and from the two beside them. Returns the hours
+    /// that it gave.
+    /// </summary>
     /// <param name="latest">No record is dated later.</param>
     public List<DateTimeOffset> Spread(int firstSequence, int lastSequence, DateTimeOffset latest)
     {

@@ -26,7 +26,9 @@ internal sealed class RecordGapSchema : ISchemaPart
 /// <param name="IsAwaited">The logger has yet to call, or is still being asked.</param>
 internal sealed record RecordGap(string Logger, int? Size, int Missing, bool IsAwaited);
 
-/// <summary>Finds out, after a restore, what each logger had delivered to the earlier gateway, and asks for it again.</summary>
+/// <summary>
+/// Finds out, after a restore, what each logger had delivered to the earlier gateway, and asks for it again.
+/// </summary>
 internal static class RecordGaps
 {
     /// <summary>A reply can be lost. Firmware that ignores three requests does not know them.</summary>
@@ -35,7 +37,9 @@ internal static class RecordGaps
     private const string Stored =
         "SELECT count(*) FROM records WHERE logger = gap.logger AND journal = gap.journal AND sequence BETWEEN first_sequence AND last_sequence";
 
-    /// <summary>For each of our own loggers in service, from the record after the last that is stored. Bought ones have no key.</summary>
+    /// <summary>
+    /// For each of our own loggers in service, from the record after the last that is stored. Bought ones have no key.
+    /// </summary>
     public static void ExpectRecordGaps(this Sql sql)
     {
         sql.ForgetRecordGaps();

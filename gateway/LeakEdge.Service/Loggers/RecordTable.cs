@@ -14,12 +14,17 @@ internal sealed record StoredRecord(
     HourRecord Record
 );
 
-/// <param name="Stored">How many of the upload's records, from its first, are now stored, by this upload or an earlier one.</param>
+/// <param name="Stored">
+/// How many of the upload's records, from its first, are now stored, by this upload or an earlier one.
+/// </param>
 /// <param name="New">Those that were not there before.</param>
 /// <param name="Undated">Those that are kept but not analysed.</param>
 internal readonly record struct Filed(int Stored, int New, int Undated);
 
-/// <summary>Loggers' records. Each is kept once under its logger, journal and sequence number, and counts once in its sensors' hours.</summary>
+/// <summary>
+/// Loggers' records. Each is kept once under its logger, journal and sequence number, and counts once in its sensors'
+/// hours.
+/// </summary>
 internal static class RecordTable
 {
     private const string Select = "SELECT journal, sequence, hour, received_at, bytes FROM records WHERE logger = $1";
@@ -35,7 +40,8 @@ internal static class RecordTable
         DateTimeOffset? newest = null;
         foreach (HourRecord record in upload.Records)
         {
-            // An estimate will do: it is what most loggers say, and this one's clock may have jumped with no one to set it right.
+            // An estimate will do: it is what most loggers say, and this one's clock may have jumped with no one to set
+            // it right.
             DateTimeOffset? trueTime = isLive && clock.Trust != ClockTrust.Unknown ? clock.Now : null;
             var time = RecordTime.Repair(upload, record, trueTime);
             if (time.Quality == TimeQuality.Wait)

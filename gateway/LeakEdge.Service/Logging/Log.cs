@@ -2,7 +2,10 @@ using Microsoft.Extensions.Logging;
 
 namespace LeakEdge.Service.Logging;
 
-/// <summary>The gateway's log lines are rare, and are sentences for a person. What a program should read is in events and alerts.</summary>
+/// <summary>
+/// The gateway's log lines are rare, and are sentences for a person. What a program should read is in events and
+/// alerts.
+/// </summary>
 internal static class Log
 {
     public static void Note(this ILogger log, string text) =>

@@ -19,7 +19,9 @@ internal sealed class GatewayPage : IAsyncDisposable
 
     public Uri Address => _server.Address;
 
-    /// <summary>Null if the page is turned off, or cannot start: that is logged, and must not stop the collecting.</summary>
+    /// <summary>
+    /// Null if the page is turned off, or cannot start: that is logged, and must not stop the collecting.
+    /// </summary>
     /// <param name="takesAnyPort">If the port of the settings is taken, use a free one.</param>
     public static async Task<GatewayPage?> StartAsync(
         Gateway gateway,

@@ -85,7 +85,9 @@ internal sealed class LiveSite(Gateway gateway) : ILiveSite
     private static EventEntry EntryOf(Sql sql, StoredEvent stored) =>
         new(stored.Event, stored.AcknowledgedAt) { Crew = sql.AssignmentOf(stored.Event.Id)?.Crew };
 
-    /// <summary>An event's figures change with each hour and with late readings, and all else with its revision or an order.</summary>
+    /// <summary>
+    /// An event's figures change with each hour and with late readings, and all else with its revision or an order.
+    /// </summary>
     private static string EventsVersion(Sql sql, SiteStatus status)
     {
         long?[] parts =

@@ -3,7 +3,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Publishing;
 
-/// <summary>How the site's advice has fared over its whole life. Its JSON goes upstream, so names never change.</summary>
+/// <summary>
+/// How the site's advice has fared over its whole life. Its JSON goes upstream, so names never change.
+/// </summary>
 /// <param name="Advised">Leaks for which a crew was advised.</param>
 /// <param name="Reported">Leaks with a verdict or a search.</param>
 /// <param name="WithKnownPipe">Found leaks whose pipe was reported.</param>

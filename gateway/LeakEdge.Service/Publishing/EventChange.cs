@@ -3,7 +3,10 @@ using LeakEdge.Events;
 
 namespace LeakEdge.Service.Publishing;
 
-/// <summary>Judges whether the control room should hear of an event again. Late readings nudge every figure, and most nudges are no news.</summary>
+/// <summary>
+/// Judges whether the control room should hear of an event again. Late readings nudge every figure, and most nudges are
+/// no news.
+/// </summary>
 internal static class EventChange
 {
     private const double NotableShare = 0.2;

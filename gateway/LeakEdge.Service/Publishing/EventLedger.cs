@@ -7,7 +7,8 @@ namespace LeakEdge.Service.Publishing;
 
 /// <summary>
 /// Turns the monitor's events into the site's, in the caller's transaction. Whatever the monitor comes to think, an
-/// event keeps its id, its revision only rises, and advice that was given stays. Each method returns the events that are news.
+/// event keeps its id, its revision only rises, and advice that was given stays. Each method returns the events that
+/// are news.
 /// </summary>
 /// <param name="present">The end of the last hour analysed.</param>
 internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present)
@@ -84,7 +85,9 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
             : Save(reported, published, rise: null);
     }
 
-    /// <summary>Ends an event that the readings do not bear out. A crew's find is a fact, so that leak counts as stopped.</summary>
+    /// <summary>
+    /// Ends an event that the readings do not bear out. A crew's find is a fact, so that leak counts as stopped.
+    /// </summary>
     public List<MonitorEvent> Withdraw(MonitorEvent published, string why)
     {
         DateTimeOffset end = published.EndedAt ?? (present > published.DetectedAt ? present : published.DetectedAt);
@@ -160,7 +163,9 @@ internal sealed class EventLedger(Sql sql, SitePack pack, DateTimeOffset present
         };
     }
 
-    /// <summary>An id ends in a number. The monitor's own is used unless another event has been published under it.</summary>
+    /// <summary>
+    /// An id ends in a number. The monitor's own is used unless another event has been published under it.
+    /// </summary>
     private string FreeId(string wanted)
     {
         string id = wanted;

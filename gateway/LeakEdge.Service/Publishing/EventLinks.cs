@@ -3,7 +3,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Publishing;
 
-/// <summary>The published event that stands for one of the monitor's, and the monitor's revision when it was last published.</summary>
+/// <summary>
+/// The published event that stands for one of the monitor's, and the monitor's revision when it was last published.
+/// </summary>
 internal sealed record EventLink(string MonitorId, string EventId, int MonitorRevision);
 
 /// <summary>A new analysis of past hours, as far as it bears on the published events.</summary>
@@ -18,7 +20,10 @@ internal sealed record ReanalysisScope(
     string Why
 );
 
-/// <summary>A monitor numbers its events as they come, so a second analysis numbers them differently. Published ids never change.</summary>
+/// <summary>
+/// A monitor numbers its events as they come, so a second analysis numbers them differently. Published ids never
+/// change.
+/// </summary>
 internal static class EventLinks
 {
     private const string Select = "SELECT monitor_id, event, monitor_revision FROM event_links";
@@ -40,13 +45,17 @@ internal static class EventLinks
     public static void Unlink(this Sql sql, string eventId) =>
         sql.Execute("DELETE FROM event_links WHERE event = $1", eventId);
 
-    /// <summary>Events that the monitor does not have: withdrawn after a new analysis, or adopted after a restore.</summary>
+    /// <summary>
+    /// Events that the monitor does not have: withdrawn after a new analysis, or adopted after a restore.
+    /// </summary>
     public static List<MonitorEvent> UnlinkedEvents(this Sql sql) =>
         sql.Query("SELECT json FROM events WHERE id NOT IN (SELECT event FROM event_links)", row =>
             EventJson.Read(row.Text(0))
         );
 
-    /// <summary>Whether these are published as they are, and no other event of the monitor is published as open.</summary>
+    /// <summary>
+    /// Whether these are published as they are, and no other event of the monitor is published as open.
+    /// </summary>
     public static bool AgreesWithLinks(this Sql sql, IReadOnlyList<MonitorEvent> fromMonitor)
     {
         const string SelectOpen = "SELECT monitor_id FROM event_links JOIN events ON id = event WHERE ended_at IS NULL";
@@ -67,7 +76,9 @@ internal static class EventLinks
         return unshared.ConvertAll(row => EventJson.Read(row.Json));
     }
 
-    /// <summary>For each published id, that of the same event among those that a new analysis has come to so far.</summary>
+    /// <summary>
+    /// For each published id, that of the same event among those that a new analysis has come to so far.
+    /// </summary>
     public static Dictionary<string, string> MonitorIdsIn(
         this Sql sql,
         IReadOnlyList<MonitorEvent> fromMonitor,

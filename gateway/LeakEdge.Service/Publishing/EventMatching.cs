@@ -10,7 +10,9 @@ internal static class EventMatching
 
     private const double SameOperationDays = 0.5;
 
-    /// <summary>Added where only the overlap in time speaks for a pair, so that every better pair is made first.</summary>
+    /// <summary>
+    /// Added where only the overlap in time speaks for a pair, so that every better pair is made first.
+    /// </summary>
     private const double WeakPairCost = 1000;
 
     /// <summary>Each event is in one pair at most. The likeliest pairs are made first.</summary>
@@ -81,7 +83,9 @@ internal static class EventMatching
         return sharesPipes || (areOpen && isPlaceUnknown) ? standing + WeakPairCost : null;
     }
 
-    /// <summary>By the monitor itself. An operator's verdict belongs to the leak, and must follow it into the new analysis.</summary>
+    /// <summary>
+    /// By the monitor itself. An operator's verdict belongs to the leak, and must follow it into the new analysis.
+    /// </summary>
     private static bool IsWithdrawn(LeakEvent leak) => leak is { Status: LeakStatus.Dismissed, Verdict: null };
 
     private static string? SubjectOf(MonitorEvent fromMonitor) =>

@@ -16,8 +16,12 @@ internal sealed class InheritanceSchema : ISchemaPart
         ];
 }
 
-/// <summary>An event as an earlier gateway of this site published it, after the backup from which this one was restored.</summary>
-/// <param name="KnownUntil">The earlier gateway had had the readings up to about here. Until this one has, it knows less.</param>
+/// <summary>
+/// An event as an earlier gateway of this site published it, after the backup from which this one was restored.
+/// </summary>
+/// <param name="KnownUntil">
+/// The earlier gateway had had the readings up to about here. Until this one has, it knows less.
+/// </param>
 internal sealed record InheritedEvent(string Id, DateTimeOffset KnownUntil, DateTimeOffset TakenAt);
 
 /// <summary>

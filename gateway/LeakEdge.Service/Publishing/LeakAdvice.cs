@@ -12,12 +12,16 @@ namespace LeakEdge.Service.Publishing;
 // d is the distance along the mains to the monitor's starting pipe, and Z makes the second terms add up to r. r is the
 // chance that the monitor's list leaves over, and at least 5%: a model's errors move a leak to the streets next door.
 
-/// <summary>What the site knows of a leak beyond the monitor: the advice that it has given, and what crews have reported.</summary>
+/// <summary>
+/// What the site knows of a leak beyond the monitor: the advice that it has given, and what crews have reported.
+/// </summary>
 internal static class LeakAdvice
 {
     private const double LeastUnlistedChance = 0.05;
 
-    /// <summary>A crew that was advised stays advised. What the monitor now thinks is in <see cref="LeakEvent.Latest"/>.</summary>
+    /// <summary>
+    /// A crew that was advised stays advised. What the monitor now thinks is in <see cref="LeakEvent.Latest"/>.
+    /// </summary>
     public static LeakEvent Keep(LeakEvent leak, LeakEvent? published, SitePack pack)
     {
         if (published?.LocatedAt is null)

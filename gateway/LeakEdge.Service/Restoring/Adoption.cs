@@ -132,7 +132,10 @@ internal sealed class Adoption(Sql sql, DateTimeOffset now)
         }
     }
 
-    /// <summary>This gateway has gone on with the same leak meanwhile. The earlier one's advice came first, and its crews' reports are news.</summary>
+    /// <summary>
+    /// This gateway has gone on with the same leak meanwhile. The earlier one's advice came first, and its crews'
+    /// reports are news.
+    /// </summary>
     private void CompleteOwn(LeakEvent earlier)
     {
         var own = sql.Event(earlier.Id)?.Event as LeakEvent;

@@ -6,7 +6,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Restoring;
 
-/// <summary>A zip of everything that a replacement gateway needs, keys included, so that no logger need be visited.</summary>
+/// <summary>
+/// A zip of everything that a replacement gateway needs, keys included, so that no logger need be visited.
+/// </summary>
 internal static class Backup
 {
     private const string Version = "leakedge-backup 1";
@@ -100,7 +102,9 @@ internal static class Backup
         }
     }
 
-    /// <summary>The first release noted no time, so its zip's own stands in, which is by the maker's local clock.</summary>
+    /// <summary>
+    /// The first release noted no time, so its zip's own stands in, which is by the maker's local clock.
+    /// </summary>
     private static DateTimeOffset TimeOf(ZipArchive zip)
     {
         using var reader = new StreamReader(

@@ -4,7 +4,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Service.Restoring;
 
-/// <summary>Reads what a gateway sent from a file: its exported outbox, or the output of <c>mosquitto_sub -v</c>.</summary>
+/// <summary>
+/// Reads what a gateway sent from a file: its exported outbox, or the output of <c>mosquitto_sub -v</c>.
+/// </summary>
 internal static class SentMessages
 {
     private const int MaximumBytes = 64 << 20;

@@ -35,7 +35,9 @@ internal sealed class UpstreamCheck(Site site, IUplink uplink, IRetainedMessages
 
     private TimeSpan Elapsed => site.Time.GetElapsedTime(_startedAt);
 
-    /// <summary>Call before each pass of the forwarder. Returns false while a backup's old messages must not yet be sent.</summary>
+    /// <summary>
+    /// Call before each pass of the forwarder. Returns false while a backup's old messages must not yet be sent.
+    /// </summary>
     public async Task<bool> PrepareAsync(CancellationToken cancellation)
     {
         FollowLink();

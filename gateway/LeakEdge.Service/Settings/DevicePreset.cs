@@ -1,13 +1,17 @@
 namespace LeakEdge.Service.Settings;
 
-/// <summary>A log of earlier samples that is read from the uplink's bytes, since its maker's codec gives only a line of text.</summary>
+/// <summary>
+/// A log of earlier samples that is read from the uplink's bytes, since its maker's codec gives only a line of text.
+/// </summary>
 internal enum DataLog
 {
     DraginoCurrent,
     DraginoPulses,
 }
 
-/// <summary>Where a maker's own codec puts a device's values. A key of the sensor's table overrides each of them.</summary>
+/// <summary>
+/// Where a maker's own codec puts a device's values. A key of the sensor's table overrides each of them.
+/// </summary>
 internal sealed record DevicePreset
 {
     private const long Count32 = 1L << 32;

@@ -15,7 +15,9 @@ internal sealed record LocalLoggerSettings(
 {
     public const string LoggerId = "gateway";
 
-    /// <summary>It calls in within the process, so its key and address are never used; but a logger does not call without them.</summary>
+    /// <summary>
+    /// It calls in within the process, so its key and address are never used; but a logger does not call without them.
+    /// </summary>
     private const string Identity = $"id={LoggerId}\nkey=in-process\ngateway=localhost\n";
 
     /// <summary>Null if no sensor is named.</summary>

@@ -4,7 +4,9 @@ using LeakEdge.Web.Serving;
 
 namespace LeakEdge.Service.Settings;
 
-/// <summary>Where a page is served, and with which certificate: the keys of [page] that a gateway and a hub share.</summary>
+/// <summary>
+/// Where a page is served, and with which certificate: the keys of [page] that a gateway and a hub share.
+/// </summary>
 internal sealed record PageListener(IPEndPoint EndPoint)
 {
     private const string ListenKey = "page.listen";

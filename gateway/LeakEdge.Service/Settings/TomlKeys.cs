@@ -57,7 +57,9 @@ internal sealed class TomlKeys
         }
     }
 
-    /// <summary>The tables of a list such as <c>[[lorawan.sensor]]</c>, each by its key: <c>lorawan.sensor[1]</c> and so on.</summary>
+    /// <summary>
+    /// The tables of a list such as <c>[[lorawan.sensor]]</c>, each by its key: <c>lorawan.sensor[1]</c> and so on.
+    /// </summary>
     public IReadOnlyList<string> Tables(string key)
     {
         if (_entries.Keys.FirstOrDefault(entry => IsIn(key + ".", entry)) is { } single)
@@ -174,7 +176,9 @@ internal sealed class TomlKeys
             _ => throw Refuse(key, "must be a whole number"),
         };
 
-    /// <summary>Call last: a key that nothing asked for is a misspelling, and ignoring it would hide the mistake.</summary>
+    /// <summary>
+    /// Call last: a key that nothing asked for is a misspelling, and ignoring it would hide the mistake.
+    /// </summary>
     public void RefuseUnknownKeys()
     {
         if (_entries.Keys.FirstOrDefault(key => !_asked.Contains(key)) is { } unknown)

@@ -1,6 +1,8 @@
 namespace LeakEdge.Service.Settings;
 
-/// <summary>How to reach someone else's broker: the utility's, from a gateway or a hub, or a LoRaWAN network server's.</summary>
+/// <summary>
+/// How to reach someone else's broker: the utility's, from a gateway or a hub, or a LoRaWAN network server's.
+/// </summary>
 internal sealed record UpstreamSettings
 {
     public required MqttAddress Address { get; init; }

@@ -8,7 +8,10 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace LeakEdge.Service.Sites;
 
-/// <summary>The clock, network and pins around a gateway. The defaults are the real ones; the demo and the simulation bring their own.</summary>
+/// <summary>
+/// The clock, network and pins around a gateway. The defaults are the real ones; the demo and the simulation bring
+/// their own.
+/// </summary>
 internal sealed record Surroundings
 {
     public TimeProvider Time { get; init; } = TimeProvider.System;
@@ -30,7 +33,10 @@ internal sealed record Surroundings
     /// <summary>False only for a site that is thrown away afterwards.</summary>
     public bool FlushesToDisk { get; init; } = true;
 
-    /// <summary>On a Pi 5 the library's own choice needs libgpiod 1, which newer systems lack. Its general driver takes either version.</summary>
+    /// <summary>
+    /// On a Pi 5 the library's own choice needs libgpiod 1, which newer systems lack. Its general driver takes either
+    /// version.
+    /// </summary>
     private static GpioController OpenPins()
     {
         try

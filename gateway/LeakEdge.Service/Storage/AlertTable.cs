@@ -4,7 +4,9 @@ using LeakEdge.Events;
 
 namespace LeakEdge.Service.Storage;
 
-/// <summary>Trouble with the equipment, as opposed to the network. Its JSON is documented in docs/upstream.md.</summary>
+/// <summary>
+/// Trouble with the equipment, as opposed to the network. Its JSON is documented in docs/upstream.md.
+/// </summary>
 /// <param name="Subject">The logger or file concerned; empty for the gateway itself.</param>
 internal sealed record Alert(
     string Kind,
@@ -74,7 +76,10 @@ internal static class AlertTable
         DateTimeOffset? since = null
     ) => Save(sql, new Alert(kind, NewId(sql, kind, now), Revision: 1, summary, subject, since ?? now, now));
 
-    /// <summary>Takes an alert as an earlier gateway of this site last sent it. One that it left open is ended, unless this gateway has it too.</summary>
+    /// <summary>
+    /// Takes an alert as an earlier gateway of this site last sent it. One that it left open is ended, unless this
+    /// gateway has it too.
+    /// </summary>
     public static void InheritAlert(this Sql sql, Alert alert, DateTimeOffset now)
     {
         long? own = sql.Integer("SELECT revision FROM alerts WHERE id = $1", alert.Id);
@@ -100,7 +105,9 @@ internal static class AlertTable
             limit
         );
 
-    /// <summary>Alerts opened or ended after the change with a given number, each with the number of its change.</summary>
+    /// <summary>
+    /// Alerts opened or ended after the change with a given number, each with the number of its change.
+    /// </summary>
     public static List<(long Change, Alert Alert)> AlertsChangedAfter(this Sql sql, long change) =>
         sql.Query(
             $"SELECT {Columns}, change FROM alerts WHERE change > $1 ORDER BY change",

@@ -30,7 +30,9 @@ internal sealed class CrewSchema : ISchemaPart
         ];
 }
 
-/// <summary>Crews' reports, each under the number of the order that brought it. One that is taken back stays, marked so.</summary>
+/// <summary>
+/// Crews' reports, each under the number of the order that brought it. One that is taken back stays, marked so.
+/// </summary>
 internal static class CrewTable
 {
     public static void AddCrewReport(this Sql sql, long order, string eventId, CrewReport report) =>

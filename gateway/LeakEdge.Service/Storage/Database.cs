@@ -26,7 +26,10 @@ internal sealed class Database : IDisposable
 
     public RedoLog Redo { get; }
 
-    /// <summary>Why a write failed. It stays until <see cref="TryWritingAgain"/> succeeds, since small writes may still fit on a full disk.</summary>
+    /// <summary>
+    /// Why a write failed. It stays until <see cref="TryWritingAgain"/> succeeds, since small writes may still fit on a
+    /// full disk.
+    /// </summary>
     public StorageException? Failure { get; private set; }
 
     /// <summary>Set for good once any read or write has met damage.</summary>
@@ -39,7 +42,9 @@ internal sealed class Database : IDisposable
 
     /// <summary>Opens the file, redoes any transactions that it lacks, and brings it to the current schema.</summary>
     /// <param name="flushes">False only where the data is thrown away afterwards.</param>
-    /// <param name="migrates">False while it is checked for damage: a migration would overwrite the evidence in the redo log.</param>
+    /// <param name="migrates">
+    /// False while it is checked for damage: a migration would overwrite the evidence in the redo log.
+    /// </param>
     public static Database Open(
         string path,
         bool creates = false,
@@ -254,7 +259,9 @@ internal sealed class Database : IDisposable
         }
     }
 
-    /// <summary>The entry is in the redo log before the transaction commits. One that changes nothing writes nothing.</summary>
+    /// <summary>
+    /// The entry is in the redo log before the transaction commits. One that changes nothing writes nothing.
+    /// </summary>
     private T RunLogged<T>(Func<Sql, T> changes, bool endsRedoFile)
     {
         using var entry = new RedoEntry();

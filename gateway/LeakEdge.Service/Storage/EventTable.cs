@@ -8,7 +8,9 @@ internal sealed record StoredEvent(MonitorEvent Event, DateTimeOffset? Acknowled
 /// <summary>Every event that the monitor has reported, in its latest form.</summary>
 internal static class EventTable
 {
-    /// <summary>Stores an event's current figures, and queues it if its revision is new. Returns whether it was.</summary>
+    /// <summary>
+    /// Stores an event's current figures, and queues it if its revision is new. Returns whether it was.
+    /// </summary>
     public static bool SaveEvent(this Sql sql, MonitorEvent monitorEvent)
     {
         long? stored = sql.Integer("SELECT revision FROM events WHERE id = $1", monitorEvent.Id);
@@ -48,7 +50,10 @@ internal static class EventTable
     public static StoredEvent? Event(this Sql sql, string id) =>
         sql.Query("SELECT json, acknowledged_at FROM events WHERE id = $1", Read, id).FirstOrDefault();
 
-    /// <summary>Releases the alarm relay. A suspected leak that is located later asks again. Returns false if there is no such event.</summary>
+    /// <summary>
+    /// Releases the alarm relay. A suspected leak that is located later asks again. Returns false if there is no such
+    /// event.
+    /// </summary>
     public static bool Acknowledge(this Sql sql, string id, DateTimeOffset now) =>
         sql.Execute("UPDATE events SET acknowledged_at = ifnull(acknowledged_at, $2) WHERE id = $1", id, now) > 0;
 

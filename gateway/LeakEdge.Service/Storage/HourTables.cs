@@ -16,8 +16,8 @@ internal readonly record struct SensorHour(
 internal readonly record struct InflowHour(DateTimeOffset Hour, double Measured, double Expected);
 
 /// <summary>
-/// The hourly values of every sensor, from whatever source. They are kept by sensor id, so they outlive a pack or a logger,
-/// and in order of time, so that an hour dirties few pages of the SD card.
+/// The hourly values of every sensor, from whatever source. They are kept by sensor id, so they outlive a pack or a
+/// logger, and in order of time, so that an hour dirties few pages of the SD card.
 /// </summary>
 internal static class HourTables
 {
@@ -37,7 +37,10 @@ internal static class HourTables
         return sql.Integer(Find, sensor)!.Value;
     }
 
-    /// <summary>Two records of one hour, as when a logger was replaced in it, are merged by their sample counts. A logger's value replaces a file's.</summary>
+    /// <summary>
+    /// Two records of one hour, as when a logger was replaced in it, are merged by their sample counts. A logger's
+    /// value replaces a file's.
+    /// </summary>
     public static void AddLoggedHour(
         this Sql sql,
         long sensor,
@@ -76,7 +79,10 @@ internal static class HourTables
             samples
         );
 
-    /// <summary>A later file corrects an earlier one unless it has less of the hour, but never a logger. Returns whether anything changed.</summary>
+    /// <summary>
+    /// A later file corrects an earlier one unless it has less of the hour, but never a logger. Returns whether
+    /// anything changed.
+    /// </summary>
     public static bool AddFiledHour(this Sql sql, long sensor, DateTimeOffset hour, double mean, int samples) =>
         sql.Execute(
             """
@@ -122,7 +128,9 @@ internal static class HourTables
     public static DateTimeOffset? NewestHour(this Sql sql) =>
         sql.Query("SELECT max(hour) FROM hours", row => row.TimeOrNull(0))[0];
 
-    /// <summary>The hours from <paramref name="from"/> and before <paramref name="to"/> that have anything, in order.</summary>
+    /// <summary>
+    /// The hours from <paramref name="from"/> and before <paramref name="to"/> that have anything, in order.
+    /// </summary>
     public static List<SensorHour> HoursOf(this Sql sql, string sensor, DateTimeOffset from, DateTimeOffset to) =>
         sql.Query(
             """

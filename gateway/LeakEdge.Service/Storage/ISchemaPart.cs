@@ -9,11 +9,15 @@ internal interface ISchemaPart
     /// <summary>Stored in the database, so it never changes.</summary>
     string Name { get; }
 
-    /// <summary>SQL scripts, each applied once and in a transaction of its own. A released step is never edited: add another.</summary>
+    /// <summary>
+    /// SQL scripts, each applied once and in a transaction of its own. A released step is never edited: add another.
+    /// </summary>
     IReadOnlyList<string> Steps { get; }
 }
 
-/// <summary>Names a part of the schema. Searching the assembly for them would load every type, and the libraries behind each.</summary>
+/// <summary>
+/// Names a part of the schema. Searching the assembly for them would load every type, and the libraries behind each.
+/// </summary>
 [AttributeUsage(AttributeTargets.Assembly, AllowMultiple = true)]
 internal sealed class SchemaPartAttribute(Type part) : Attribute
 {

@@ -27,7 +27,9 @@ internal sealed class LoRaWanSchema : ISchemaPart
         ];
 }
 
-/// <summary>What was last heard of a LoRaWAN device. It is stored as JSON, so fields may be added but not renamed.</summary>
+/// <summary>
+/// What was last heard of a LoRaWAN device. It is stored as JSON, so fields may be added but not renamed.
+/// </summary>
 internal sealed record LoRaWanDevice(string DevEui)
 {
     /// <summary>Null for a device that the site does not know.</summary>

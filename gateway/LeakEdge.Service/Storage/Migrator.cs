@@ -2,7 +2,9 @@ using LeakEdge.Input;
 
 namespace LeakEdge.Service.Storage;
 
-/// <summary>Works out which steps a database lacks: first those of the core, counted by SQLite's user_version, then each part's.</summary>
+/// <summary>
+/// Works out which steps a database lacks: first those of the core, counted by SQLite's user_version, then each part's.
+/// </summary>
 internal sealed class Migrator(IReadOnlyList<string> core, IReadOnlyList<ISchemaPart> parts)
 {
     public static Migrator Current { get; } = new(Schema.Migrations, Schema.Parts);

@@ -6,7 +6,10 @@ namespace LeakEdge.Service.Storage;
 /// <param name="KeptIn">The folder that holds the damaged files.</param>
 internal sealed record Rebuild(bool IsWhole, string KeptIn);
 
-/// <summary>Keeps a snapshot beside the redo log, and rebuilds a damaged database from the two. The caller holds the site's lock.</summary>
+/// <summary>
+/// Keeps a snapshot beside the redo log, and rebuilds a damaged database from the two. The caller holds the site's
+/// lock.
+/// </summary>
 internal static class Recovery
 {
     private const long MaximumRedoBytes = 16 << 20;
@@ -14,7 +17,9 @@ internal static class Recovery
 
     private static readonly string[] DatabaseSuffixes = ["-shm", "-wal", ""];
 
-    /// <summary>Due when the redo log has grown long, or does not reach back to a snapshot, as after a restore.</summary>
+    /// <summary>
+    /// Due when the redo log has grown long, or does not reach back to a snapshot, as after a restore.
+    /// </summary>
     public static bool IsSnapshotDue(Database database)
     {
         RedoPosition position = database.Position;
@@ -102,7 +107,9 @@ internal static class Recovery
         }
     }
 
-    /// <summary>SQLite does not notice a flipped bit inside a blob, and the monitor cannot start without this one.</summary>
+    /// <summary>
+    /// SQLite does not notice a flipped bit inside a blob, and the monitor cannot start without this one.
+    /// </summary>
     private static bool IsCheckpointSound(Sql sql) =>
         sql.Query("SELECT saved, crc FROM checkpoint", row => Crc32.HashToUInt32(row.Bytes(0)) == row.Integer(1))
             .All(isSound => isSound);

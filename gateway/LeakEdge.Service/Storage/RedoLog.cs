@@ -4,7 +4,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace LeakEdge.Service.Storage;
 
-/// <summary>Where the next transaction goes in the redo log. The database holds it, and moves it in each transaction.</summary>
+/// <summary>
+/// Where the next transaction goes in the redo log. The database holds it, and moves it in each transaction.
+/// </summary>
 internal readonly record struct RedoPosition(long Transaction, long File, long Offset);
 
 /// <summary>
@@ -93,7 +95,9 @@ internal sealed class RedoLog(string folder, bool flushes)
         LengthOf(position.File) > position.Offset
         || Files().Any(path => string.CompareOrdinal(path, PathOf(position.File)) > 0 && new FileInfo(path).Length > 0);
 
-    /// <summary>Whether the current file has lost its beginning, as when the database was copied here without it.</summary>
+    /// <summary>
+    /// Whether the current file has lost its beginning, as when the database was copied here without it.
+    /// </summary>
     public bool HasGapBefore(RedoPosition position)
     {
         if (position.Offset == 0 || LengthOf(position.File) < position.Offset)

@@ -29,7 +29,10 @@ internal sealed class Sql : IDisposable
     /// <summary>Receives each statement that changed something.</summary>
     public RedoEntry? Redo { get; set; }
 
-    /// <summary>Returns the number of rows changed. The statement must depend on nothing but its arguments and the database, so that it can be redone.</summary>
+    /// <summary>
+    /// Returns the number of rows changed. The statement must depend on nothing but its arguments and the database, so
+    /// that it can be redone.
+    /// </summary>
     public int Execute(string statement, params ReadOnlySpan<object?> arguments)
     {
         SqliteCommand command = Bind(statement, arguments);

@@ -7,7 +7,9 @@ using ProjNet.CoordinateSystems.Transformations;
 
 namespace LeakEdge.Web.Geography;
 
-/// <summary>What a model's coordinates are, and how they become longitudes and latitudes. Any thread may use it.</summary>
+/// <summary>
+/// What a model's coordinates are, and how they become longitudes and latitudes. Any thread may use it.
+/// </summary>
 internal sealed partial class CoordinateSystem
 {
     private const int MaximumFileBytes = 16 * 1024;
@@ -95,7 +97,9 @@ internal sealed partial class CoordinateSystem
         }
     }
 
-    /// <summary>Longitude as X and latitude as Y, in degrees. Not a number for a point that the projection cannot take.</summary>
+    /// <summary>
+    /// Longitude as X and latitude as Y, in degrees. Not a number for a point that the projection cannot take.
+    /// </summary>
     public MapPoint ToWgs84(MapPoint point)
     {
         // Angles beyond their range would wrap round to some other place.

@@ -117,7 +117,9 @@ internal sealed class Drawing
         return [.. ratios.Where(ratio => ratio > 0 && double.IsFinite(ratio)).Order()];
     }
 
-    /// <summary>Catches degrees taken for metres and metres for feet. A wrong zone of the right kind cannot be caught.</summary>
+    /// <summary>
+    /// Catches degrees taken for metres and metres for feet. A wrong zone of the right kind cannot be caught.
+    /// </summary>
     private string? Misfit(CoordinateSystem system)
     {
         foreach (MapPoint point in Nodes.Concat(_network.Links.SelectMany(link => link.Vertices)))

@@ -3,7 +3,9 @@ using ProjNet.CoordinateSystems;
 
 namespace LeakEdge.Web.Geography;
 
-/// <summary>The grids that most water models are drawn in, by EPSG code. For any other, the user gives its .prj file.</summary>
+/// <summary>
+/// The grids that most water models are drawn in, by EPSG code. For any other, the user gives its .prj file.
+/// </summary>
 internal static class EpsgCodes
 {
     /// <summary>Also stands for ETRS89, NAD83, GDA and their like, which lie within two metres of WGS 84.</summary>
@@ -148,7 +150,9 @@ internal static class EpsgCodes
     /// <param name="Names">As .prj files spell it, less their punctuation.</param>
     private sealed record Datum(string[] Names, double RadiusM, double InverseFlattening, Helmert Shift);
 
-    /// <summary>A datum's shift to WGS 84, in the position vector convention. The rotations are in arc seconds.</summary>
+    /// <summary>
+    /// A datum's shift to WGS 84, in the position vector convention. The rotations are in arc seconds.
+    /// </summary>
     private sealed record Helmert(
         double XM,
         double YM,

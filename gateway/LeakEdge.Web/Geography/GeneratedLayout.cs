@@ -38,7 +38,9 @@ internal sealed class GeneratedLayout
         _places = new MapPoint[network.Nodes.Length];
     }
 
-    /// <summary>Always the same for the same network. Parts that are not joined stand side by side, the largest first.</summary>
+    /// <summary>
+    /// Always the same for the same network. Parts that are not joined stand side by side, the largest first.
+    /// </summary>
     public static MapPoint[] Of(Network network)
     {
         var layout = new GeneratedLayout(network);

@@ -8,7 +8,10 @@ using LeakEdge.Web.Views;
 
 namespace LeakEdge.Web.Reports;
 
-/// <summary>The network, its sensors and the leaks, for a GIS. The properties are documented in docs/page.md and never lose a field.</summary>
+/// <summary>
+/// The network, its sensors and the leaks, for a GIS. The properties are documented in docs/page.md and never lose a
+/// field.
+/// </summary>
 internal sealed class GeoJson(SitePack pack, Drawing drawing)
 {
     private Network Network => pack.Network;

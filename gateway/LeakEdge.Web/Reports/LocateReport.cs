@@ -9,7 +9,9 @@ using LeakEdge.Web.Views;
 
 namespace LeakEdge.Web.Reports;
 
-/// <summary>Puts the answer of <c>locate</c> in the page's terms: each leak is an event that spans the readings.</summary>
+/// <summary>
+/// Puts the answer of <c>locate</c> in the page's terms: each leak is an event that spans the readings.
+/// </summary>
 internal static class LocateReport
 {
     private const int MostSensorsNamed = 6;
@@ -92,7 +94,9 @@ internal static class LocateReport
             FlowLps = Math.Round(1000 * leak.FlowM3s, 2),
         };
 
-    /// <summary>A joint fit gives no odds, so the area is just the pipes that no sensor can tell from the one named.</summary>
+    /// <summary>
+    /// A joint fit gives no odds, so the area is just the pipes that no sensor can tell from the one named.
+    /// </summary>
     private static LeakLocation OneOfSeveral(SitePack pack, RankedPipe leak)
     {
         int group = pack.Pipes.GroupOf(leak.Link);

@@ -8,7 +8,9 @@ using LeakEdge.Web.Views;
 
 namespace LeakEdge.Web.Reports;
 
-/// <summary>The page as one file that needs no server: it holds the answer to each request that the page would make.</summary>
+/// <summary>
+/// The page as one file that needs no server: it holds the answer to each request that the page would make.
+/// </summary>
 /// <param name="Series">By the sensor's index.</param>
 internal sealed record Report(
     StatusView Status,

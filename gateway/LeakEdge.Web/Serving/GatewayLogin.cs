@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace LeakEdge.Web.Serving;
 
-/// <summary>Who may use the page: one password for the site, and a token that can only read. Sessions end with the process.</summary>
+/// <summary>
+/// Who may use the page: one password for the site, and a token that can only read. Sessions end with the process.
+/// </summary>
 internal sealed class GatewayLogin(PageOptions options) : ILogin
 {
     public const string CookieName = "leakedge-session";

@@ -27,7 +27,9 @@ internal interface ILiveSite
 
     EventEntry? Event(string id);
 
-    /// <summary>The hours that start from <paramref name="from"/> and before <paramref name="until"/>, in order.</summary>
+    /// <summary>
+    /// The hours that start from <paramref name="from"/> and before <paramref name="until"/>, in order.
+    /// </summary>
     IReadOnlyList<HourValues> Hours(string sensor, DateTimeOffset from, DateTimeOffset until);
 
     InflowView Inflow(DateTimeOffset from, DateTimeOffset until);

@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace LeakEdge.Web.Serving;
 
-/// <summary>What the <see cref="RequestGuard"/> asks about a request. A gateway has one password, and a hub has named users.</summary>
+/// <summary>
+/// What the <see cref="RequestGuard"/> asks about a request. A gateway has one password, and a hub has named users.
+/// </summary>
 internal interface ILogin
 {
     bool IsRequired { get; }

@@ -124,7 +124,9 @@ internal sealed class JobRoutes(ISiteJobs jobs, GatewayLogin login)
         );
     }
 
-    /// <summary>Without a password any user of the computer can reach the page, and they may not read the site's folder.</summary>
+    /// <summary>
+    /// Without a password any user of the computer can reach the page, and they may not read the site's folder.
+    /// </summary>
     private void GuardKey(HttpContext context)
     {
         if (!login.IsRequired || !login.HasSession(context.Request))

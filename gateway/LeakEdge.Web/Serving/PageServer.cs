@@ -80,7 +80,8 @@ internal sealed class PageServer : IAsyncDisposable
         CancellationToken cancellation
     )
     {
-        // An empty builder reads no file and no environment variable, so nothing but the options decides where it listens.
+        // An empty builder reads no file and no environment variable, so nothing but the options decides where it
+        // listens.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
         );

@@ -7,7 +7,9 @@ namespace LeakEdge.Web.Serving;
 /// <param name="Value">Null leaves the sample out.</param>
 internal readonly record struct MetricSample(string Labels, double? Value);
 
-/// <summary>Writes metrics in Prometheus' text format. One whose name ends in _total is a counter, and any other a gauge.</summary>
+/// <summary>
+/// Writes metrics in Prometheus' text format. One whose name ends in _total is a counter, and any other a gauge.
+/// </summary>
 internal sealed class PrometheusText(string prefix)
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";

@@ -7,7 +7,10 @@ using Microsoft.AspNetCore.WebUtilities;
 
 namespace LeakEdge.Web.Serving;
 
-/// <summary>Every request passes here. A route is closed unless it is marked as open, and every failure leaves as a <see cref="Problem"/>.</summary>
+/// <summary>
+/// Every request passes here. A route is closed unless it is marked as open, and every failure leaves as a
+/// <see cref="Problem"/>.
+/// </summary>
 internal sealed class RequestGuard(ILogin login, Action<string> warn, string server = "gateway")
 {
     private const string AllowsNothing = "default-src 'none'; frame-ancestors 'none'";
@@ -51,7 +54,10 @@ internal sealed class RequestGuard(ILogin login, Action<string> warn, string ser
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
-    /// <summary>Browsers say where a request comes from, and no page can forge that. A script says nothing, and holds no one else's cookie.</summary>
+    /// <summary>
+    /// Browsers say where a request comes from, and no page can forge that. A script says nothing, and holds no one
+    /// else's cookie.
+    /// </summary>
     private static bool IsFromAnotherSite(HttpRequest request) =>
         request.Headers["Sec-Fetch-Site"] is [var site]
             ? site is not ("same-origin" or "none")

@@ -16,7 +16,10 @@ namespace LeakEdge.Web.Serving;
 
 internal sealed record SignInRequest(string Password);
 
-/// <summary>The routes, with those of <see cref="JobRoutes"/>. They are documented in docs/api.md, and none is ever renamed or removed.</summary>
+/// <summary>
+/// The routes, with those of <see cref="JobRoutes"/>. They are documented in docs/api.md, and none is ever renamed or
+/// removed.
+/// </summary>
 internal sealed class Routes(ILiveSite site, GatewayLogin login, PageOptions options)
 {
     private const int UsualEvents = 200;

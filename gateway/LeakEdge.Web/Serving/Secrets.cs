@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace LeakEdge.Web.Serving;
 
-/// <summary>Passwords, tokens and session cookies are compared by their hashes, so the time taken tells nothing of them.</summary>
+/// <summary>
+/// Passwords, tokens and session cookies are compared by their hashes, so the time taken tells nothing of them.
+/// </summary>
 internal static class Secrets
 {
     public static string NewSession() => RandomNumberGenerator.GetHexString(64);

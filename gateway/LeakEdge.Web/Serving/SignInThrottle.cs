@@ -13,9 +13,13 @@ internal sealed class SignInThrottle(TimeProvider time)
 
     private readonly List<Attempt> _failures = [];
 
-    /// <summary>An attempt counts as a failure until it has succeeded, so that many at once get no more tries.</summary>
+    /// <summary>
+    /// An attempt counts as a failure until it has succeeded, so that many at once get no more tries.
+    /// </summary>
     /// <returns>What <paramref name="isRight"/> said.</returns>
-    /// <exception cref="RefusalException">There have been too many failures, so the password was not looked at.</exception>
+    /// <exception cref="RefusalException">
+    /// There have been too many failures, so the password was not looked at.
+    /// </exception>
     public bool Try(HttpContext context, Func<bool> isRight)
     {
         var attempt = new Attempt(context.Connection.RemoteIpAddress, time.GetTimestamp());

@@ -53,7 +53,9 @@ internal sealed record NetworkView(
         : link.IsValve ? "valve"
         : "pump";
 
-    /// <summary>Models often draw a boundary valve as a closed pipe, and an isolating one as a tag on its pipe.</summary>
+    /// <summary>
+    /// Models often draw a boundary valve as a closed pipe, and an isolating one as a tag on its pipe.
+    /// </summary>
     public static bool HasValve(Link link)
     {
         bool isTagged = link.Tag?.Contains("valve", StringComparison.OrdinalIgnoreCase) == true;

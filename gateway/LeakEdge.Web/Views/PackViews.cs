@@ -5,7 +5,9 @@ using LeakEdge.Web.Geography;
 
 namespace LeakEdge.Web.Views;
 
-/// <summary>What follows from a pack. The costly parts are worked out once, when they are first wanted. Any thread may use it.</summary>
+/// <summary>
+/// What follows from a pack. The costly parts are worked out once, when they are first wanted. Any thread may use it.
+/// </summary>
 internal sealed class PackViews(SitePack pack, CoordinateSystem? system)
 {
     private const int MostAdviceKept = 32;

@@ -4,7 +4,8 @@ using LeakEdge.Packs;
 
 namespace LeakEdge.Web.Views;
 
-// These records are the API's JSON, and their descriptions its OpenAPI document. Fields may be added, never renamed or removed.
+// These records are the API's JSON, and their descriptions its OpenAPI document. Fields may be added, never renamed or
+// removed.
 
 internal enum DataSource
 {

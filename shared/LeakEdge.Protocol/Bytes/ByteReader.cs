@@ -2,7 +2,9 @@ using System;
 
 namespace LeakEdge.Protocol
 {
-    /// <summary>Reads little-endian integers, and throws <see cref="ProtocolException"/> at the end of its range.</summary>
+    /// <summary>
+    /// Reads little-endian integers, and throws <see cref="ProtocolException"/> at the end of its range.
+    /// </summary>
     internal sealed class ByteReader
     {
         private readonly byte[] _bytes;

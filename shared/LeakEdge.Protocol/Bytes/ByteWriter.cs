@@ -30,7 +30,9 @@ namespace LeakEdge.Protocol
             Put(FixedPoint.Clamp(count, 0, largest), size);
         }
 
-        /// <summary>Writes a number that is not negative, seven bits to a byte, with the top bit set in all but the last.</summary>
+        /// <summary>
+        /// Writes a number that is not negative, seven bits to a byte, with the top bit set in all but the last.
+        /// </summary>
         public void PutVariable(long value)
         {
             for (; value > 127; value >>= 7)

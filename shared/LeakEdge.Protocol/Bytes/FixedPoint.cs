@@ -62,7 +62,9 @@ namespace LeakEdge.Protocol
             return Format(value, decimals);
         }
 
-        /// <summary>Writes a number below 10¹⁴ with three decimals, or with up to nine to show five digits of a small one.</summary>
+        /// <summary>
+        /// Writes a number below 10¹⁴ with three decimals, or with up to nine to show five digits of a small one.
+        /// </summary>
         public static string FormatSignificant(double value)
         {
             int decimals = 3;

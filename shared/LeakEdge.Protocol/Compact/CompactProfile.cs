@@ -1,8 +1,9 @@
 namespace LeakEdge.Protocol
 {
     /// <summary>
-    /// A profile in 54 bytes a channel instead of 144: its lowest value, a step, and each hour's value and band in steps.
-    /// A band is widened by what rounding moved its value, so the logger never alarms where the whole profile would not.
+    /// A profile in 54 bytes a channel instead of 144: its lowest value, a step, and each hour's value and band in
+    /// steps. A band is widened by what rounding moved its value, so the logger never alarms where the whole profile
+    /// would not.
     /// </summary>
     internal static class CompactProfile
     {

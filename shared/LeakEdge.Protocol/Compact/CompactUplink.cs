@@ -2,7 +2,9 @@ using System;
 
 namespace LeakEdge.Protocol
 {
-    /// <summary>The parts that a <see cref="CompactUplink"/> may have, in their order. All but the hours fit 11 bytes alone.</summary>
+    /// <summary>
+    /// The parts that a <see cref="CompactUplink"/> may have, in their order. All but the hours fit 11 bytes alone.
+    /// </summary>
     [Flags]
     internal enum Sections
     {
@@ -45,7 +47,10 @@ namespace LeakEdge.Protocol
 
         public bool ClockIsSet { get; set; }
 
-        /// <summary>Changes, modulo 128, whenever the clock is set or broken. An error holds only for the epoch that it was measured in.</summary>
+        /// <summary>
+        /// Changes, modulo 128, whenever the clock is set or broken. An error holds only for the epoch that it was
+        /// measured in.
+        /// </summary>
         public int ClockEpoch { get; set; }
 
         /// <summary>The fields of the Content and Health sections.</summary>
@@ -60,7 +65,9 @@ namespace LeakEdge.Protocol
 
         public int PiecesHeld { get; set; }
 
-        /// <summary>The first and last of some records that were asked for, and that the journal no longer has.</summary>
+        /// <summary>
+        /// The first and last of some records that were asked for, and that the journal no longer has.
+        /// </summary>
         public int LostFirst { get; set; }
 
         public int LostLast { get; set; }

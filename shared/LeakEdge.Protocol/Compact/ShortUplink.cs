@@ -1,8 +1,9 @@
 namespace LeakEdge.Protocol
 {
     /// <summary>
-    /// Two means in the 11 bytes of US915's slowest rate: channels 1 and 2, or 3 and 4, of one record. A logger with one
-    /// channel sends this hour and the one before. The gateway supplies the upper bits of each number from what it knows.
+    /// Two means in the 11 bytes of US915's slowest rate: channels 1 and 2, or 3 and 4, of one record. A logger with
+    /// one channel sends this hour and the one before. The gateway supplies the upper bits of each number from what it
+    /// knows.
     /// </summary>
     internal sealed class ShortUplink
     {

@@ -1,6 +1,8 @@
 namespace LeakEdge.Protocol
 {
-    /// <summary>What uploads and replies share: a first byte of version and kind, a closing CRC-16, and limits.</summary>
+    /// <summary>
+    /// What uploads and replies share: a first byte of version and kind, a closing CRC-16, and limits.
+    /// </summary>
     internal static class Frame
     {
         public const int Version = 1;

@@ -31,7 +31,9 @@ namespace LeakEdge.Protocol
         /// <summary>Counts from 1 within a journal.</summary>
         public int Sequence { get; set; }
 
-        /// <summary>Unix seconds by the logger's clock. The gateway takes the true hour from RecordTime.Repair.</summary>
+        /// <summary>
+        /// Unix seconds by the logger's clock. The gateway takes the true hour from RecordTime.Repair.
+        /// </summary>
         public long StartSeconds { get; set; }
 
         public RecordMarks Marks { get; set; }

@@ -13,7 +13,9 @@ namespace LeakEdge.Protocol
         public int Value { get; set; }
     }
 
-    /// <summary>A logger's health, sent with the first upload of each call. Later releases may add fields at its end.</summary>
+    /// <summary>
+    /// A logger's health, sent with the first upload of each call. Later releases may add fields at its end.
+    /// </summary>
     internal sealed class LoggerStatus
     {
         public int FirmwareRevision { get; set; }
@@ -27,7 +29,9 @@ namespace LeakEdge.Protocol
         /// <summary>The <see cref="ExpectedProfile.Id"/> in use, or 0.</summary>
         public uint ProfileId { get; set; }
 
-        /// <summary>Records of this journal, in all, that were overwritten or unreadable before they were acknowledged.</summary>
+        /// <summary>
+        /// Records of this journal, in all, that were overwritten or unreadable before they were acknowledged.
+        /// </summary>
         public int DroppedRecords { get; set; }
 
         /// <summary>Records not yet acknowledged, this upload's included.</summary>

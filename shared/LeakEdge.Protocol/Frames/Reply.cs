@@ -34,13 +34,17 @@ namespace LeakEdge.Protocol
 
         public ExpectedProfile? Profile { get; set; }
 
-        /// <summary>The gateway lacks records from this one on, though they were released, as after a restore. 0 asks for none.</summary>
+        /// <summary>
+        /// The gateway lacks records from this one on, though they were released, as after a restore. 0 asks for none.
+        /// </summary>
         public int ResendFromSequence { get; set; }
 
         /// <summary>Starts the reply to an upload that was decoded or encoded.</summary>
         public static Reply To(Upload upload) => new(upload.JournalId, upload.ClockSeconds, upload.FrameCrc);
 
-        /// <summary>What a logger reports as <see cref="LoggerStatus.SettingsId"/> once it has had these settings.</summary>
+        /// <summary>
+        /// What a logger reports as <see cref="LoggerStatus.SettingsId"/> once it has had these settings.
+        /// </summary>
         public static uint SettingsIdOf(string settings) => Crc.ContentId(Ascii.GetBytes(settings));
 
         /// <exception cref="ProtocolException">The bytes are not a reply that this release can read.</exception>

@@ -1,6 +1,9 @@
 namespace LeakEdge.Protocol
 {
-    /// <summary>Why a sample gave no value. The numbers are stored and sent, in five bits. The first release read four, so each later cause is 16 more than one like it.</summary>
+    /// <summary>
+    /// Why a sample gave no value. The numbers are stored and sent, in five bits. The first release read four, so each
+    /// later cause is 16 more than one like it.
+    /// </summary>
     internal enum SensorFault
     {
         None = 0,

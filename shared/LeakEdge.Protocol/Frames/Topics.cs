@@ -9,7 +9,9 @@ namespace LeakEdge.Protocol
 
         public static string Down(string loggerId) => "loggers/" + loggerId + "/down";
 
-        /// <summary>Ids are 1 to 32 letters, digits, dots, dashes and underscores, and start with a letter or digit.</summary>
+        /// <summary>
+        /// Ids are 1 to 32 letters, digits, dots, dashes and underscores, and start with a letter or digit.
+        /// </summary>
         public static bool IsLoggerId(string id)
         {
             if (id.Length == 0 || id.Length > MaxLoggerIdLength)

@@ -1,6 +1,8 @@
 namespace LeakEdge.Protocol
 {
-    /// <summary>The frame that a logger sends: its clock, perhaps its status, and a run of consecutive records.</summary>
+    /// <summary>
+    /// The frame that a logger sends: its clock, perhaps its status, and a run of consecutive records.
+    /// </summary>
     internal sealed class Upload
     {
         public const int MaxRecords = 24;
@@ -13,7 +15,9 @@ namespace LeakEdge.Protocol
             MoreBit = 4,
             StatusBit = 8;
 
-        /// <summary>Drawn at random when the flash is first used, so a wiped or replaced logger starts a new series.</summary>
+        /// <summary>
+        /// Drawn at random when the flash is first used, so a wiped or replaced logger starts a new series.
+        /// </summary>
         public uint JournalId { get; set; }
 
         /// <summary>Counts uploads, modulo 256, so that a resent one differs from the first.</summary>

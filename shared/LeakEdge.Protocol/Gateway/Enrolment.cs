@@ -7,7 +7,9 @@ namespace LeakEdge.Protocol;
 /// <summary>What a logger must be told before it can call a gateway.</summary>
 /// <param name="Key">The MQTT password: 8 to 64 printable ASCII characters.</param>
 /// <param name="Gateway">host:port, by a name that the certificate holds.</param>
-/// <param name="Certificate">The gateway's certificate in DER. Without one, a logger calls only a loopback address.</param>
+/// <param name="Certificate">
+/// The gateway's certificate in DER. Without one, a logger calls only a loopback address.
+/// </param>
 internal sealed record Enrolment(string LoggerId, string Key, string Gateway, byte[]? Certificate = null)
 {
     private const int CertificateCharactersPerLine = 60;
@@ -18,13 +20,17 @@ internal sealed record Enrolment(string LoggerId, string Key, string Gateway, by
     /// <summary>Further settings, such as <c>("ch1.name", "P12")</c> or <c>("wifi.ssid", "kiosk")</c>.</summary>
     public IReadOnlyList<(string Name, string Value)> Settings { get; init; } = [];
 
-    /// <summary>For a logger that reports over LoRaWAN. It has no gateway's address, and the network server checks its key.</summary>
+    /// <summary>
+    /// For a logger that reports over LoRaWAN. It has no gateway's address, and the network server checks its key.
+    /// </summary>
     public static Enrolment ForLoRaWan(string loggerId, LoRaWanIdentity identity) =>
         new(loggerId, Key: "", Gateway: "") { LoRaWan = identity };
 
     public LoRaWanIdentity? LoRaWan { get; private init; }
 
-    /// <summary>The lines to type or paste at the console. The last holds a checksum, so a slip changes nothing.</summary>
+    /// <summary>
+    /// The lines to type or paste at the console. The last holds a checksum, so a slip changes nothing.
+    /// </summary>
     /// <exception cref="ProtocolException">A logger would refuse one of the values.</exception>
     public IReadOnlyList<string> ConsoleLines()
     {

@@ -10,17 +10,23 @@ internal enum TimeQuality
     /// <summary>Moved by the clock's measured error, to the nearest hour.</summary>
     Repaired,
 
-    /// <summary>The clock was lost again before it could be checked. Store and acknowledge the record, but do not analyse it.</summary>
+    /// <summary>
+    /// The clock was lost again before it could be checked. Store and acknowledge the record, but do not analyse it.
+    /// </summary>
     Uncertain,
 
-    /// <summary>Neither side knows the time yet. Do not store or acknowledge this record or later ones: the logger keeps them.</summary>
+    /// <summary>
+    /// Neither side knows the time yet. Do not store or acknowledge this record or later ones: the logger keeps them.
+    /// </summary>
     Wait,
 }
 
 /// <summary>The UTC hour that a record belongs to, and how that is known.</summary>
 internal readonly record struct RecordTime(DateTimeOffset Hour, TimeQuality Quality)
 {
-    /// <param name="trustedNow">When the upload was sent. Null if the gateway distrusts its clock, and always for a walk-by dump.</param>
+    /// <param name="trustedNow">
+    /// When the upload was sent. Null if the gateway distrusts its clock, and always for a walk-by dump.
+    /// </param>
     public static RecordTime Repair(Upload upload, HourRecord record, DateTimeOffset? trustedNow)
     {
         bool unset = record.Has(RecordMarks.ClockUnset);

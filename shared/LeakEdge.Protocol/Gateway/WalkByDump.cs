@@ -19,7 +19,9 @@ internal sealed record WalkByDump(
     public static bool LooksLikeDump(string text) => text.Contains(DumpWriter.Opening + " ", StringComparison.Ordinal);
 
     /// <summary>Finds every dump among the prompts and other output of a capture; there may be none.</summary>
-    /// <remarks>A dump of a newer version, or with a damaged opening line, has an empty id, no uploads and a problem.</remarks>
+    /// <remarks>
+    /// A dump of a newer version, or with a damaged opening line, has an empty id, no uploads and a problem.
+    /// </remarks>
     public static IReadOnlyList<WalkByDump> Parse(string text)
     {
         List<WalkByDump> dumps = [];

@@ -82,7 +82,9 @@ namespace LeakEdge.Protocol
                 _ => ChannelType.Totaliser,
             };
 
-        /// <summary>A label for the technician. The gateway's enrolment decides which sensor the channel feeds.</summary>
+        /// <summary>
+        /// A label for the technician. The gateway's enrolment decides which sensor the channel feeds.
+        /// </summary>
         public string Name => TextOf(NameSetting);
 
         /// <summary>The sensor's own unit, which also says whether it measures head or flow.</summary>
@@ -128,7 +130,9 @@ namespace LeakEdge.Protocol
         /// <summary>The transducer's height above the main.</summary>
         public int HeightMillimetres => (int)NumberOf(HeightSetting);
 
-        /// <summary>How far outside the expected band, in mm or mL/s, a residual is large. 0 turns the alarm off.</summary>
+        /// <summary>
+        /// How far outside the expected band, in mm or mL/s, a residual is large. 0 turns the alarm off.
+        /// </summary>
         public int AlarmMargin => (int)NumberOf(AlarmSetting);
 
         public bool IsAnalogue => Type is ChannelType.CurrentLoop or ChannelType.Voltage;
@@ -166,7 +170,9 @@ namespace LeakEdge.Protocol
                 _ => 1000,
             };
 
-        /// <summary>The sensor's range in mm or mL/s. A Modbus sensor does not state one, and is taken as 10 bar or 100 L/s.</summary>
+        /// <summary>
+        /// The sensor's range in mm or mL/s. A Modbus sensor does not state one, and is taken as 10 bar or 100 L/s.
+        /// </summary>
         public long Range => IsAnalogue ? (long)(FixedPoint.Abs(High - Low) * UnitSize / 1000) : 100_000;
 
         public static int RegistersOf(string format) =>

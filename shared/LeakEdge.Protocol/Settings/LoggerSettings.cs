@@ -237,7 +237,10 @@ namespace LeakEdge.Protocol
             return null;
         }
 
-        /// <summary>Sets lines of <c>name=value</c>, stopping at the first that is refused. Blank lines and # comments are skipped.</summary>
+        /// <summary>
+        /// Sets lines of <c>name=value</c>, stopping at the first that is refused. Blank lines and # comments are
+        /// skipped.
+        /// </summary>
         public string? SetLines(string lines, bool fromGateway)
         {
             foreach (string untrimmed in lines.Split('\n'))

@@ -13,7 +13,9 @@ namespace LeakEdge.Protocol
         Secret,
     }
 
-    /// <summary>One setting's name, default and legal values: a number in a range, one of some words, or text.</summary>
+    /// <summary>
+    /// One setting's name, default and legal values: a number in a range, one of some words, or text.
+    /// </summary>
     internal sealed class Setting
     {
         private const int TextKind = -1,

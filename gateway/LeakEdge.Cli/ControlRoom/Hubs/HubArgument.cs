@@ -16,7 +16,9 @@ internal sealed class HubArgument : Argument<string>
 
     public HubFolder Folder(ParseResult parsed) => new(parsed.GetRequiredValue(this));
 
-    /// <summary>Works whether or not the hub is running. Reaching PostgreSQL, or an upgrade, can take a while.</summary>
+    /// <summary>
+    /// Works whether or not the hub is running. Reaching PostgreSQL, or an upgrade, can take a while.
+    /// </summary>
     public Store OpenStore(ParseResult parsed, Terminal terminal)
     {
         HubFolder hub = Folder(parsed);

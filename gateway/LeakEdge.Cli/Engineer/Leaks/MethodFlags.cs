@@ -4,7 +4,9 @@ using LeakEdge.Methods.Observing;
 
 namespace LeakEdge.Cli.Engineer.Leaks;
 
-/// <summary>The flags of <c>locate</c> that belong to some methods only. One given to another method is refused, not ignored.</summary>
+/// <summary>
+/// The flags of <c>locate</c> that belong to some methods only. One given to another method is refused, not ignored.
+/// </summary>
 internal sealed class MethodFlags
 {
     private static readonly MethodOptions Usual = new();

@@ -5,7 +5,9 @@ using LeakEdge.Packs;
 
 namespace LeakEdge.Cli.Engineer.Searching;
 
-/// <summary>Reads one leak from the JSON of <c>locate</c>, <c>replay</c> or <c>events</c>, or from a single event.</summary>
+/// <summary>
+/// Reads one leak from the JSON of <c>locate</c>, <c>replay</c> or <c>events</c>, or from a single event.
+/// </summary>
 internal static class LeakFile
 {
     private const int MostBytes = 256 << 20;

@@ -8,7 +8,9 @@ using LeakEdge.Service.Storage;
 
 namespace LeakEdge.Cli.Engineer.Searching;
 
-/// <summary>Takes one leak from the JSON of <c>locate</c>, <c>replay</c> or <c>events</c>, from a single event, or from a site.</summary>
+/// <summary>
+/// Takes one leak from the JSON of <c>locate</c>, <c>replay</c> or <c>events</c>, from a single event, or from a site.
+/// </summary>
 internal sealed class OpenLeakOptions
 {
     private readonly Argument<string?> _file = new("leak")
@@ -33,7 +35,9 @@ internal sealed class OpenLeakOptions
 
     public string? EventId(ParseResult parsed) => parsed.GetValue(_event);
 
-    /// <summary>What stands in the leak's place after a site's folder, if it is no JSON: the first of the command's other files.</summary>
+    /// <summary>
+    /// What stands in the leak's place after a site's folder, if it is no JSON: the first of the command's other files.
+    /// </summary>
     public string? OtherFile(ParseResult parsed, Site? site) =>
         site is not null
         && parsed.GetValue(_file) is { } path and not "-"

@@ -146,7 +146,10 @@ internal sealed class StepTestCommand
             "the model has no isolating valves; list the pipes that can be shut, one id on each line, and give that with --valves"
         );
 
-    /// <summary>Null if the leak may be anywhere. A site's old leak comes before its new ones, which the monitor places by itself.</summary>
+    /// <summary>
+    /// Null if the leak may be anywhere. A site's old leak comes before its new ones, which the monitor places by
+    /// itself.
+    /// </summary>
     private LeakLocation? ReadPlace(ParseResult parsed, SitePack pack, Site? site)
     {
         bool hasFile = _leak.NamesFile(parsed);
