@@ -23,6 +23,6 @@ internal sealed class PackArgument : Argument<string>
     }
 
     /// <param name="site">From <see cref="OpenSite"/>.</param>
-    public SitePack Read(ParseResult parsed, Site? site) =>
-        PackFile.Read(site?.Folder.Pack ?? parsed.GetRequiredValue(this));
+    public SitePack Read(ParseResult parsed, Site? site, Terminal terminal) =>
+        terminal.ReadPack(site?.Folder.Pack ?? parsed.GetRequiredValue(this));
 }

@@ -87,7 +87,7 @@ internal sealed class LocateCommand
         string packPath = parsed.GetRequiredValue(_packFile);
         string[] paths = parsed.GetRequiredValue(_files);
         string[] referencePaths = parsed.GetValue(_reference) ?? [];
-        SitePack pack = PackFile.Read(packPath);
+        SitePack pack = _terminal.ReadPack(packPath);
         ReportFiles? reports = _reports.Prepare(parsed, pack, [packPath, .. paths, .. referencePaths], _terminal);
 
         ReadingsFormat format = _readings.Format(parsed);

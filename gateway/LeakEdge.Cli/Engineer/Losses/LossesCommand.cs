@@ -115,7 +115,7 @@ internal sealed class LossesCommand
 
         using Site site = SiteArgument.Open(new SiteFolder(folder), _terminal);
         LossSettings settings = _settings.Over(site.Settings.Losses, parsed);
-        SitePack pack = PackFile.Read(site.Folder.Pack);
+        SitePack pack = _terminal.ReadPack(site.Folder.Pack);
         LossReport report = ProgressBar.While(_terminal, "Reading the site", _ =>
             SiteLosses.Report(site, pack, settings, weeks)
         );
@@ -135,7 +135,7 @@ internal sealed class LossesCommand
         ReadingsFormat format = _readings.Format(parsed);
         MeteredDistrict district = ListExtensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase)
             ? MeteredDistrict.Of(SensorList.Read(path, format, _terminal.Warn))
-            : MeteredDistrict.Of(PackFile.Read(path));
+            : MeteredDistrict.Of(_terminal.ReadPack(path));
         if (files.Length == 0)
         {
             throw new InputException(path, "this is no site's folder, so give the files of readings after it");

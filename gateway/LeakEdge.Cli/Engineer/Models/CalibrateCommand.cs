@@ -133,7 +133,7 @@ internal sealed class CalibrateCommand
     private CalibrationInput ReadFiles(ParseResult parsed, string packPath, string[] paths)
     {
         DateTimeZone zone = _readings.Format(parsed).TimeZone;
-        SitePack pack = PackFile.Read(packPath);
+        SitePack pack = _terminal.ReadPack(packPath);
         (DateTimeOffset? from, DateTimeOffset? to) = Period(parsed, zone);
         HourlyReadings readings = _readings.Read(parsed, paths, pack, _terminal).Between(null, to);
         return ProgressBar.While(_terminal, "Looking for leaks", progress =>

@@ -52,7 +52,7 @@ internal static class ReadingsCommand
         command.SetAction(parsed =>
         {
             ReadingsFormat format = options.Format(parsed);
-            SitePack? pack = parsed.GetValue(packFile) is { } packPath ? PackFile.Read(packPath) : null;
+            SitePack? pack = parsed.GetValue(packFile) is { } packPath ? terminal.ReadPack(packPath) : null;
             IReadOnlyList<Sensor> sensors = parsed.GetValue(sensorsFile) is { } listPath
                 ? SensorList.Read(listPath, format, terminal.Warn)
                 : pack?.Sensors

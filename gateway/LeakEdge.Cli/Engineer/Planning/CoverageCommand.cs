@@ -33,7 +33,7 @@ internal static class CoverageCommand
         command.SetAction(parsed =>
         {
             using Site? site = packFile.OpenSite(parsed, terminal);
-            SitePack pack = packFile.Read(parsed, site);
+            SitePack pack = packFile.Read(parsed, site, terminal);
             Conditions conditions = conditionsOptions.Read(parsed);
             (Coverage coverage, Improvements next) = ProgressBar.While(terminal, "Working out the coverage", _ =>
                 (Coverage.Of(pack, conditions), Improvements.Of(pack, conditions))

@@ -51,7 +51,7 @@ internal static class NarrowCommand
         command.SetAction(parsed =>
         {
             using Site? site = packFile.OpenSite(parsed, terminal);
-            SitePack pack = packFile.Read(parsed, site);
+            SitePack pack = packFile.Read(parsed, site, terminal);
             (string? id, LeakLocation before) = leakOptions.Read(parsed, pack, site, terminal, takesOtherFiles: true);
             ReadingsFormat format = readingsOptions.Format(parsed, site?.Settings.TimeZone);
             SensorList portable = SensorList.Read(parsed.GetRequiredValue(portableFile), format, terminal.Warn);

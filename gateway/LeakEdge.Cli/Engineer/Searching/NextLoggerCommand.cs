@@ -33,7 +33,7 @@ internal static class NextLoggerCommand
         command.SetAction(parsed =>
         {
             using Site? site = packFile.OpenSite(parsed, terminal);
-            SitePack pack = packFile.Read(parsed, site);
+            SitePack pack = packFile.Read(parsed, site, terminal);
             (string? id, LeakLocation location) = leakOptions.Read(parsed, pack, site, terminal);
             Conditions conditions = conditionsOptions.Read(parsed);
             int[] allowed = siteOptions.Read(parsed, pack.Network, encoding: null, terminal);

@@ -100,7 +100,7 @@ internal sealed class StepTestCommand
     private void Run(ParseResult parsed)
     {
         using Site? site = _pack.OpenSite(parsed, _terminal);
-        SitePack pack = _pack.Read(parsed, site);
+        SitePack pack = _pack.Read(parsed, site, _terminal);
         int[] valves = ReadValves(parsed, pack);
         var test = new StepTestRun(pack, valves, FirstBelief(parsed, pack, ReadPlace(parsed, pack, site)));
         if (parsed.GetValue(_results) is { } file)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using LeakEdge.Analysis.Evaluation;
+using LeakEdge.Cli.Common;
 using LeakEdge.Cli.Printing;
 using LeakEdge.Input;
 using LeakEdge.Methods;
@@ -93,7 +94,7 @@ internal static class EvaluateCommand
                     ? new Variation().Scaled(scale)
                     : throw new InputException($"--error-scale takes a number from 0 to {MostErrorScale}"),
             };
-            SitePack pack = PackFile.Read(parsed.GetRequiredValue(packFile));
+            SitePack pack = terminal.ReadPack(parsed.GetRequiredValue(packFile));
             IReadOnlyList<CaseScore> scores = ProgressBar.While(terminal, "Simulated leaks", progress =>
                 Evaluator.Run(pack, plan, progress)
             );

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using LeakEdge.Cli.Common;
 using LeakEdge.Cli.Printing;
-using LeakEdge.Packs;
 using LeakEdge.Readings.Text;
 using LeakEdge.Service.Collecting;
 using LeakEdge.Service.Sites;
@@ -41,7 +40,7 @@ internal static class ImportCommand
             {
                 using Site site = folder.Open(parsed, terminal);
                 ReadingsFormat format = options.Format(parsed, site.Settings.TimeZone);
-                var importer = new Importer(site, PackFile.Read(site.Folder.Pack).Sensors, format, terminal.Warn);
+                var importer = new Importer(site, terminal.ReadPack(site.Folder.Pack).Sensors, format, terminal.Warn);
                 string[] paths = parsed.GetRequiredValue(files);
                 List<string> stored = ProgressBar.While(terminal, "Storing readings", _ => importer.Import(paths));
                 stored.ForEach(line => terminal.Output.WriteLine($"Stored {line}."));

@@ -92,7 +92,7 @@ internal static class InitCommand
             Check(settings, folder);
             SitePack pack = (parsed.GetValue(packFile), parsed.GetValue(model), parsed.GetValue(sensors)) switch
             {
-                (string file, null, null) => PackFile.Read(file),
+                (string file, null, null) => terminal.ReadPack(file),
                 (null, string modelFile, string sensorsFile) => Build(modelFile, sensorsFile, terminal),
                 (null, null, string sensorsFile) => MeterOnlyPack.Build(
                     SensorList.Read(sensorsFile, warn: terminal.Warn)

@@ -32,7 +32,7 @@ internal static class SwapPackCommand
                 using Site site = folder.Open(parsed, terminal);
                 string path = parsed.GetRequiredValue(file);
                 await MonitorProgress.WhileAsync(terminal, site, () => site.SwapPackAsync(path, cancellation));
-                SitePack pack = PackFile.Read(path);
+                SitePack pack = terminal.ReadPack(path);
                 WarnOfUnusedSensors(terminal, site, pack);
                 terminal.Output.WriteLine($"Pack {pack.Id} is in use. Monitor: {SiteText.Monitor(site)}.");
             }
