@@ -29,7 +29,8 @@ internal static class LookupMethods
             "bayes" => Weighted(BayesMethod.Look),
             "vdm" => Weighted(VdmMethod.Look),
             _ => throw new InputException(
-                $"the method {method} solves the network for every answer, so it cannot run hourly; use it with leakedge locate, or choose from {string.Join(", ", Names)}"
+                $"the method {method} solves the network for every answer, so it cannot run hourly; "
+                    + $"use it with leakedge locate, or choose from {string.Join(", ", Names)}"
             ),
         };
 

@@ -28,7 +28,8 @@ internal static partial class PageDocument
     }
 
     private static string Policy(string script, string style, bool connects) =>
-        $"default-src 'none'; script-src '{HashOf(script)}'; style-src '{HashOf(style)}'; img-src data:; connect-src {(connects ? "'self'" : "'none'")}; "
+        $"default-src 'none'; script-src '{HashOf(script)}'; style-src '{HashOf(style)}'; img-src data:; "
+        + $"connect-src {(connects ? "'self'" : "'none'")}; "
         + "base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'";
 
     /// <summary>The text before and after the place where a report's data goes.</summary>

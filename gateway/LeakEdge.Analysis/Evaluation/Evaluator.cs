@@ -55,7 +55,8 @@ internal static class Evaluator
         )
         {
             throw new InputException(
-                $"an evaluation takes 1 to {EvaluationPlan.MostCases} cases, 0 to {EvaluationPlan.MostReferenceDays} days of reference and 1 to {EvaluationPlan.MostHours} hours of leak"
+                $"an evaluation takes 1 to {EvaluationPlan.MostCases} cases, 0 to {EvaluationPlan.MostReferenceDays} "
+                    + $"days of reference and 1 to {EvaluationPlan.MostHours} hours of leak"
             );
         }
 

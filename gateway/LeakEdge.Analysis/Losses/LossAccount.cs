@@ -161,7 +161,8 @@ internal static class LossAccount
                 ? $"The pressure cannot be lowered by all of {settings.PressureCutM:0.#} m. "
                 : "";
         return cutM > 0
-            ? $"{only}Lowering the pressure by {cutM:0.#} m would save {saving.Value:0.0} m³ a day ({saving.Low:0.0} to {saving.High:0.0}){worth}. {limit}"
+            ? $"{only}Lowering the pressure by {cutM:0.#} m would save {saving.Value:0.0} m³ a day ({saving.Low:0.0} "
+                + $"to {saving.High:0.0}){worth}. {limit}"
             : $"The pressure cannot be lowered. {limit}";
     }
 

@@ -36,32 +36,39 @@ internal static class LossWarnings
         );
         if (exceeded > 0)
         {
-            yield return $"The night use is above the minimum night flow on {exceeded} of the week's {week.Nights} nights, and their leakage is taken as zero. "
+            yield return $"The night use is above the minimum night flow on {exceeded} of the week's {week.Nights} "
+                + "nights, and their leakage is taken as zero. "
                 + "Check the night use, and whether a meter under-reads at low flow or an inlet has none.";
         }
 
         if (settings.Households is null)
         {
-            yield return $"The households were estimated from the day's use, at {settings.HouseholdLpd:0} L each. Give households and connections for a sound night use.";
+            yield return $"The households were estimated from the day's use, at {settings.HouseholdLpd:0} L each. "
+                + "Give households and connections for a sound night use.";
         }
 
         if (days.All(day => double.IsNaN(day.Measured!.NightPressureM)))
         {
-            yield return "No pressure is known, so the night-day factor is taken as 24 hours. It can be anything from under 10 to over 60.";
+            yield return "No pressure is known, so the night-day factor is taken as 24 hours. "
+                + "It can be anything from under 10 to over 60.";
         }
         else if (!days.Any(day => day.HasMeasuredPressure))
         {
-            yield return "No pressure was measured in the district that week, so the night-day factor rests on the model or the stated pressure alone.";
+            yield return "No pressure was measured in the district that week, "
+                + "so the night-day factor rests on the model or the stated pressure alone.";
         }
 
         if (week.Of(LossFigure.Ili) is null)
         {
-            yield return "Background leakage, UARL and ILI need the number of connections, the length of the mains and a pressure.";
+            yield return "Background leakage, UARL and ILI need the number of connections, "
+                + "the length of the mains and a pressure.";
         }
         else if (IsOutsideUarlLimits(week, settings))
         {
-            yield return $"UARL and ILI are made for districts of over {LeastConnections} connections, over {LeastConnectionsPerKm} a kilometre, "
-                + $"at {LeastPressureM} to {MostPressureM} m. This one is smaller or outside those limits, so follow the ILI's trend and not its value.";
+            yield return $"UARL and ILI are made for districts of over {LeastConnections} connections, "
+                + $"over {LeastConnectionsPerKm} a kilometre, "
+                + $"at {LeastPressureM} to {MostPressureM} m. This one is smaller or outside those limits, "
+                + "so follow the ILI's trend and not its value.";
         }
     }
 

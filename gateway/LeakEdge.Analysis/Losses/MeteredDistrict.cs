@@ -24,7 +24,8 @@ internal sealed class MeteredDistrict
         if (pack.Plan.InflowWeights.All(weight => weight == 0))
         {
             throw new InputException(
-                "the losses come from the inflow, and the sensor list does not measure it: it needs a meter on every inlet and outlet, and the level of every tank between them"
+                "the losses come from the inflow, and the sensor list does not measure it: "
+                    + "it needs a meter on every inlet and outlet, and the level of every tank between them"
             );
         }
 

@@ -67,7 +67,8 @@ internal static class Narrowing
         if (hours < LeastHours)
         {
             throw new InputException(
-                $"only {hours} hours have the inflow and every portable logger; at least {LeastHours} are needed, by night and by day"
+                $"only {hours} hours have the inflow and every portable logger; at least {LeastHours} are needed, "
+                    + "by night and by day"
             );
         }
 

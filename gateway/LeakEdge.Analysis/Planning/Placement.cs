@@ -54,7 +54,8 @@ internal sealed record Placement(
         if (count is < 1 or > MostLoggers || existing.Count + count > SitePlan.MostSensors)
         {
             throw new InputException(
-                $"from 1 to {MostLoggers} loggers can be placed at once, and a site can have at most {SitePlan.MostSensors} sensors"
+                $"from 1 to {MostLoggers} loggers can be placed at once, "
+                    + $"and a site can have at most {SitePlan.MostSensors} sensors"
             );
         }
 

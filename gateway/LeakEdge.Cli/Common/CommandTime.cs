@@ -40,7 +40,8 @@ internal static partial class CommandTime
         return hasOffset && IsUsable(time.Year)
             ? time
             : throw new InputException(
-                $"{flag} takes times such as 2026-03-14, 2026-03-14T08:30 or 2026-03-14T08:30+01:00; {UserText.Quote(text)} is no time"
+                $"{flag} takes times such as 2026-03-14, 2026-03-14T08:30 or 2026-03-14T08:30+01:00; "
+                    + $"{UserText.Quote(text)} is no time"
             );
     }
 
@@ -69,7 +70,8 @@ internal static partial class CommandTime
                 .LocalDateTime.WithOffset(interval.WallOffset)
                 .ToString("uuuu-MM-dd'T'HH:mmo<m>", CultureInfo.InvariantCulture);
         return new InputException(
-            $"{flag}: the clocks change at {text.Trim()} in {mapping.Zone.Id}; add the offset, as in {With(mapping.EarlyInterval)} or {With(mapping.LateInterval)}"
+            $"{flag}: the clocks change at {text.Trim()} in {mapping.Zone.Id}; add the offset, "
+                + $"as in {With(mapping.EarlyInterval)} or {With(mapping.LateInterval)}"
         );
     }
 

@@ -15,7 +15,8 @@ internal sealed class ReadingsOptions
     private readonly Option<string?> _timeZone = new("--timezone")
     {
         Description =
-            "The zone of times that have no offset: a name such as Europe/Rome, or an offset such as +01:00. For the monitor it is also the customers' clock. Default: UTC.",
+            "The zone of times that have no offset: a name such as Europe/Rome, or an offset such as +01:00. "
+            + "For the monitor it is also the customers' clock. Default: UTC.",
         HelpName = "zone",
     };
 

@@ -19,14 +19,16 @@ internal static class MarkCommand
         var verdict = new Argument<string>("verdict")
         {
             Description =
-                "acknowledged releases the alarm relay; found follows the leak until its repair shows; false closes it and learns it as normal; "
+                "acknowledged releases the alarm relay; found follows the leak until its repair shows; "
+                + "false closes it and learns it as normal; "
                 + "searched says that nothing was found, and moves the search on; undo takes back the last of those three.",
         };
         verdict.AcceptOnlyFromAmong("acknowledged", "found", "false", "searched", "undo");
         var pipes = new Option<string[]>("--pipe")
         {
             Description =
-                "With found, the pipe that leaks. With searched, a pipe that was searched: repeat it for each, or leave it out for the whole search area.",
+                "With found, the pipe that leaks. With searched, a pipe that was searched: repeat it for each, "
+                + "or leave it out for the whole search area.",
             HelpName = "id",
         };
         var flow = new Option<double?>("--flow")

@@ -25,7 +25,8 @@ internal sealed class LeakRangeOption : Option<string?>
         return flowsLps is [>= LeastLps and double least, <= MostLps and double most] && least <= most
             ? (least / 1000, most / 1000)
             : throw new InputException(
-                $"{Name} takes two flows from {LeastLps} to {MostLps} L/s, the smaller first, such as 0.5,2; not {UserText.Quote(text)}"
+                $"{Name} takes two flows from {LeastLps} to {MostLps} L/s, the smaller first, such as 0.5,2; "
+                    + $"not {UserText.Quote(text)}"
             );
     }
 

@@ -46,7 +46,8 @@ internal sealed class DemoStory(
         int pipes = pack.Zones.Sum(zone => zone.Pipes.Length);
         double lengthKm = pack.Zones.Sum(zone => zone.LengthM) / 1000;
         output.WriteLine(
-            $"A district of {pipes} pipes and {lengthKm:0.0} km, in fast time. What is in the ground differs from the gateway's model."
+            $"A district of {pipes} pipes and {lengthKm:0.0} km, in fast time. "
+                + "What is in the ground differs from the gateway's model."
         );
         output.WriteLine();
         await DeliverAsync(upstream, cancellation);
@@ -97,7 +98,8 @@ internal sealed class DemoStory(
             double airtimeS = network.Uplinks.Sum(uplink => (long)uplink.Milliseconds) / 1000.0;
             int lacking = site.Gateway.Status().Loggers.Sum(logger => logger.Backlog);
             Say(
-                $"Each logger sent for {airtimeS / loggerDays:0.0} s a day and had {network.Downlinks.Count / loggerDays:0.0} downlinks a day. Hours still to come: {lacking}."
+                $"Each logger sent for {airtimeS / loggerDays:0.0} s a day and had "
+                    + $"{network.Downlinks.Count / loggerDays:0.0} downlinks a day. Hours still to come: {lacking}."
             );
         }
     }

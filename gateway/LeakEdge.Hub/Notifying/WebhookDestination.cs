@@ -12,7 +12,8 @@ internal sealed class WebhookDestination(WebhookSettings settings, TimeProvider 
 
     /// <summary>The path is often a secret, so only a hash of it tells two webhooks of one host apart.</summary>
     public string Name { get; } =
-        $"{settings.Address.Host} ({Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(settings.Address.AbsoluteUri)))[..8]})";
+        $"{settings.Address.Host} "
+        + $"({Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(settings.Address.AbsoluteUri)))[..8]})";
 
     public IReadOnlyList<string> Kinds => settings.Kinds;
 

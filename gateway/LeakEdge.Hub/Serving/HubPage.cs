@@ -88,7 +88,8 @@ internal static class HubPage
             {
                 document.Info.Title = "LeakEdge hub";
                 document.Info.Description =
-                    "Times are in UTC. Fields, routes and words may be added, so ignore those that you do not know; none is removed. On loopback, a hub with no users asks for no login.";
+                    "Times are in UTC. Fields, routes and words may be added, so ignore those that you do not know; "
+                    + "none is removed. On loopback, a hub with no users asks for no login.";
                 ((OpenApiSecurityScheme)document.Components!.SecuritySchemes!["session"]).Name = HubLogin.CookieName;
                 return Task.CompletedTask;
             }

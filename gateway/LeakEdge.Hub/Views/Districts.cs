@@ -39,7 +39,8 @@ internal sealed record DistrictView(SiteView Site, DayView? Latest, int OpenLeak
 internal sealed record DistrictList(int Total, IReadOnlyList<DistrictView> Districts);
 
 [Description(
-    "What the hub holds of one site. Messages are as the gateway sent them; each list has the open ones, then the newest, up to 200."
+    "What the hub holds of one site. Messages are as the gateway sent them; each list has the open ones, "
+        + "then the newest, up to 200."
 )]
 internal sealed record SiteHistory(
     SiteView Site,

@@ -173,18 +173,21 @@ internal sealed class LssMethod
 
         if (finding is not null && !finding.HoldingDomains.Any())
         {
-            yield return $"No domain holds the leak for {LssFinding.LeastHeldShare:0%} of the hours: the readings' errors are larger than the domains, "
+            yield return $"No domain holds the leak for {LssFinding.LeastHeldShare:0%} of the hours: "
+                + "the readings' errors are larger than the domains, "
                 + $"or the leak is outside {1000 * _table.SizesM3s[0]:0.0#} to {1000 * _table.SizesM3s[^1]:0.0#} L/s.";
         }
 
         if (!_table.IsSimulated)
         {
-            yield return "The network is too large to simulate every leak size, so the pack's own signatures were used, and domains say little.";
+            yield return "The network is too large to simulate every leak size, "
+                + "so the pack's own signatures were used, and domains say little.";
         }
 
         if (leakCount > 1)
         {
-            yield return "This method assumes one leak. The others were sought in what it left unexplained; bayes does that better.";
+            yield return "This method assumes one leak. The others were sought in what it left unexplained; "
+                + "bayes does that better.";
         }
     }
 

@@ -110,7 +110,8 @@ internal sealed class LssTable
         if (version > Version)
         {
             throw new InputException(
-                $"the pack's lss section is of format {version}, from a newer LeakEdge; this one reads up to format {Version}. Upgrade LeakEdge, or build the pack again"
+                $"the pack's lss section is of format {version}, from a newer LeakEdge; "
+                    + $"this one reads up to format {Version}. Upgrade LeakEdge, or build the pack again"
             );
         }
 

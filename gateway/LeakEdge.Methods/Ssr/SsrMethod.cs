@@ -52,7 +52,8 @@ internal sealed class SsrMethod
         {
             throw new InputException(
                 Pack.Plan.ModelName,
-                $"ssr takes at most {MostNodes} nodes, and this model has {Network.Nodes.Length}; choose bayes, or cut the model into districts"
+                $"ssr takes at most {MostNodes} nodes, and this model has {Network.Nodes.Length}; choose bayes, "
+                    + "or cut the model into districts"
             );
         }
 
@@ -138,7 +139,8 @@ internal sealed class SsrMethod
         if (left.Length == 0)
         {
             _notes.Add(
-                $"The stage '{stage}' would have left no node, and was skipped. The leak may be too small for sensors of this accuracy."
+                $"The stage '{stage}' would have left no node, and was skipped. "
+                    + "The leak may be too small for sensors of this accuracy."
             );
             left = nodes;
         }

@@ -83,7 +83,8 @@ internal sealed class VdmMethod
                 ? "Only the rule that no leak takes water in singles this one out, and a little noise can move it."
                 : "Other sets of leaks fit as well as this one.";
             notes.Add(
-                $"There are too few sensors for a unique answer: {_residuals.SensorCount} for {_columns.Length} unknown leaks. {verdict}"
+                "There are too few sensors for a unique answer: "
+                    + $"{_residuals.SensorCount} for {_columns.Length} unknown leaks. {verdict}"
             );
         }
 

@@ -114,7 +114,8 @@ internal sealed class LoggerBroker : IAsyncDisposable
         {
             connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
             LogRefusal(
-                $"refused {(Topics.IsLoggerId(id) ? "logger " + id : "a client")} from {connection.RemoteEndPoint}: not enrolled, revoked, or a wrong key or client id"
+                $"refused {(Topics.IsLoggerId(id) ? "logger " + id : "a client")} from {connection.RemoteEndPoint}: "
+                    + "not enrolled, revoked, or a wrong key or client id"
             );
             return;
         }
@@ -168,7 +169,8 @@ internal sealed class LoggerBroker : IAsyncDisposable
         {
             // MQTTnet would drop the connection too, but say nothing.
             LogRefusal(
-                $"refused an upload of logger {login.LoggerId}: {(problem is ProtocolException or StorageException ? problem.Message : problem)}"
+                $"refused an upload of logger {login.LoggerId}: "
+                    + $"{(problem is ProtocolException or StorageException ? problem.Message : problem)}"
             );
         }
     }

@@ -89,7 +89,8 @@ internal sealed class DumpImporter(Site site, Action<string> warn)
         if (undated > 0)
         {
             warn(
-                $"logger {logger.Id}: {undated} records could not be dated and are not analysed; set the logger's time, then dump again"
+                $"logger {logger.Id}: {undated} records could not be dated and are not analysed; "
+                    + "set the logger's time, then dump again"
             );
         }
 

@@ -126,7 +126,8 @@ internal sealed class Importer(Site site, IReadOnlyList<Sensor> sensors, Reading
         if (reached > firstLate)
         {
             warn(
-                $"the monitor cannot go back beyond {CsvText.Time(reached)}; earlier values are stored and charted, but not analysed"
+                $"the monitor cannot go back beyond {CsvText.Time(reached)}; earlier values are stored and charted, "
+                    + "but not analysed"
             );
         }
     }

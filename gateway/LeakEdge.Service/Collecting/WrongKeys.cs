@@ -25,7 +25,8 @@ internal sealed class WrongKeys(Site site)
         }
 
         string summary =
-            $"Logger {loggerId} keeps giving a wrong key. Enter the lines of its last enrolment at its console, or enrol it again with --replace.";
+            $"Logger {loggerId} keeps giving a wrong key. Enter the lines of its last enrolment at its console, "
+            + "or enrol it again with --replace.";
         try
         {
             site.Database.Write(sql => sql.SetAlert(AlertKind.KeyRefused, loggerId, summary, site.Now));

@@ -117,7 +117,8 @@ internal sealed class BoughtUplink(Sql sql, DeviceUplink uplink, ClockReading cl
         List<string> fields = uplink.Decoded.Paths();
         if (fields.Count == 0)
         {
-            return $"no field {UserText.Quote(sensor.Field)}: the network server decoded nothing; give the device its maker's codec";
+            return $"no field {UserText.Quote(sensor.Field)}: the network server decoded nothing; "
+                + "give the device its maker's codec";
         }
 
         string lack = (isOtherPort, uplink.Decoded.Has(sensor.Field)) switch

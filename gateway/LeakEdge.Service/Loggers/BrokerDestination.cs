@@ -31,7 +31,8 @@ internal sealed record BrokerDestination(string Address, byte[]? Certificate)
             !listener.UsesTls && listener.EndPoint.AddressFamily == IPAddress.Loopback.AddressFamily;
 
         const string NoListener =
-            "broker.listen: add \"mqtt://127.0.0.1:1883\" for a logger on this computer, or an mqtts:// address for one in the field";
+            "broker.listen: add \"mqtt://127.0.0.1:1883\" for a logger on this computer, "
+            + "or an mqtts:// address for one in the field";
         Listener plain = broker.Listeners.FirstOrDefault(IsPlainVersion4) ?? throw Refuse(site, NoListener);
         return new BrokerDestination($"{plain.EndPoint.Address}:{PortOf(site, plain)}", null);
     }

@@ -57,7 +57,8 @@ internal static class Configuring
         if (settings.Length > Reply.MaxSettingsLength)
         {
             throw new InputException(
-                $"the settings for {logger.Id} would have {settings.Length} characters, and a reply carries {Reply.MaxSettingsLength}"
+                $"the settings for {logger.Id} would have {settings.Length} characters, "
+                    + $"and a reply carries {Reply.MaxSettingsLength}"
             );
         }
 

@@ -104,7 +104,8 @@ internal static class Enrolling
         if (!Topics.IsLoggerId(request.LoggerId))
         {
             throw new InputException(
-                $"'{request.LoggerId}' is no logger id: use 1 to {Topics.MaxLoggerIdLength} letters, digits, dots, hyphens and underscores, starting with a letter or digit"
+                $"'{request.LoggerId}' is no logger id: use 1 to {Topics.MaxLoggerIdLength} letters, digits, dots, "
+                    + "hyphens and underscores, starting with a letter or digit"
             );
         }
 

@@ -85,7 +85,8 @@ internal static class Moving
             if ((channel.Quantity == Quantity.Flow) != sensor.Kind.IsFlowRate())
             {
                 throw new InputException(
-                    $"sensor {sensor.Id} does not measure what {channel.Sensor} did; for another kind of sensor, enrol with --replace"
+                    $"sensor {sensor.Id} does not measure what {channel.Sensor} did; for another kind of sensor, "
+                        + "enrol with --replace"
                 );
             }
 

@@ -47,7 +47,8 @@ internal sealed record Restoration(DateTimeOffset BackupAt, DateTimeOffset Resto
         string age = Invariant($"{(now - backupAt).TotalDays:0.#} days");
         string summary =
             $"The site was restored from a backup of {CsvText.Time(backupAt)}, {age} earlier. {readings}. "
-            + "Whatever the earlier gateway stored after that is missing here. Loggers are asked to send again what they still hold; "
+            + "Whatever the earlier gateway stored after that is missing here. "
+            + "Loggers are asked to send again what they still hold; "
             + "import files again, and repeat any enrolment, declaration or exclusion made since.";
         sql.SetAlert(AlertKind.Restored, "", summary: null, now);
         sql.SetAlert(AlertKind.Restored, "", summary, now);
@@ -76,7 +77,8 @@ internal sealed record Restoration(DateTimeOffset BackupAt, DateTimeOffset Resto
         if (lacking.Length > 0)
         {
             string summary =
-                $"Since the restore, {recovered} hourly records have been sent again, and {gaps.Sum(gap => gap.Missing)} are known to be missing still: "
+                $"Since the restore, {recovered} hourly records have been sent again, "
+                + $"and {gaps.Sum(gap => gap.Missing)} are known to be missing still: "
                 + $"{string.Join(", ", lacking.Take(NamesListed))}{(lacking.Length > NamesListed ? " and others" : "")}. Type `dump DAYS` at those loggers' consoles, and import the capture.";
             sql.Announce(AlertKind.RecordsMissing, "", summary, now, RestoredAt);
         }

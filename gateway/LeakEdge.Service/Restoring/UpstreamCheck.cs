@@ -101,7 +101,8 @@ internal sealed class UpstreamCheck(Site site, IUplink uplink, IRetainedMessages
     private void RaiseNameShared()
     {
         string summary =
-            $"Another gateway also sends as site {site.Settings.Name}. The two cut each other off, and overwrite each other's events. "
+            $"Another gateway also sends as site {site.Settings.Name}. The two cut each other off, "
+            + "and overwrite each other's events. "
             + "Stop the one that was replaced, or give one of them another site.name.";
         site.Database.Write(sql => sql.SetAlert(AlertKind.NameShared, "", summary, site.Now));
     }
@@ -113,7 +114,8 @@ internal sealed class UpstreamCheck(Site site, IUplink uplink, IRetainedMessages
             if (retained is null)
             {
                 const string Summary =
-                    "The broker does not show this gateway what the earlier one sent, so an event from after the backup may stay open upstream. "
+                    "The broker does not show this gateway what the earlier one sent, "
+                    + "so an event from after the backup may stay open upstream. "
                     + "Give those messages to `leakedge adopt`.";
                 sql.Announce(AlertKind.Restored, "", Summary, site.Now);
                 return;

@@ -130,7 +130,8 @@ internal sealed record BoughtSensor(string Id, string DevEui, string Field)
         SensorUnit known = SensorUnit.Find(unit)
             ?? throw keys.Refuse(
                 $"{table}.unit",
-                $"{UserText.Quote(unit)} is no unit of pressure, such as bar or kPa; of flow, such as L/s or m3/h; or of a running total: L, m3, gal, ft3 or pulses"
+                $"{UserText.Quote(unit)} is no unit of pressure, such as bar or kPa; of flow, such as L/s or m3/h; "
+                    + "or of a running total: L, m3, gal, ft3 or pulses"
             );
         return this with
         {

@@ -44,7 +44,8 @@ internal sealed record LocalLoggerSettings(
         {
             throw keys.Refuse(
                 SettingsKey,
-                $"they set up {trial.ChannelCount} channels, but local_logger.sensors names {sensors.Count}; each needs a line such as \"ch1.type=4-20ma\""
+                $"they set up {trial.ChannelCount} channels, but local_logger.sensors names {sensors.Count}; "
+                    + "each needs a line such as \"ch1.type=4-20ma\""
             );
         }
 

@@ -28,7 +28,8 @@ internal static class PemCertificate
         {
             throw new InputException(
                 certificateFile,
-                $"this is no PEM certificate with its private key in {keyFile ?? "the same file"} ({problem.Message.TrimEnd('.')})"
+                $"this is no PEM certificate with its private key in {keyFile ?? "the same file"} "
+                    + $"({problem.Message.TrimEnd('.')})"
             );
         }
     }

@@ -168,7 +168,8 @@ internal sealed class Database : IDisposable
             }
 
             _writer.ExecuteScript(
-                $"PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608; PRAGMA synchronous = {(flushes ? "FULL" : "OFF")}"
+                "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608; "
+                    + $"PRAGMA synchronous = {(flushes ? "FULL" : "OFF")}"
             );
         });
 

@@ -28,7 +28,8 @@ internal sealed class Migrator(IReadOnlyList<string> core, IReadOnlyList<ISchema
             {
                 throw new InputException(
                     path,
-                    $"the database's part '{name}' is of version {applied}, and this LeakEdge reads up to {known}; upgrade LeakEdge"
+                    $"the database's part '{name}' is of version {applied}, and this LeakEdge reads up to {known}; "
+                        + "upgrade LeakEdge"
                 );
             }
         }

@@ -44,7 +44,8 @@ internal sealed partial class CoordinateSystem
         if (datum.Wgs84Parameters is null && hasOtherEllipsoid)
         {
             Warning =
-                $"{name} does not say how its datum {UserText.Quote(datum.Name)} lies to WGS 84 (it has no TOWGS84), so positions may be out by some hundreds of metres";
+                $"{name} does not say how its datum {UserText.Quote(datum.Name)} lies to WGS 84 (it has no TOWGS84), "
+                + "so positions may be out by some hundreds of metres";
         }
 
         MetresPerUnit = (system as ProjectedCoordinateSystem)?.LinearUnit.MetersPerUnit

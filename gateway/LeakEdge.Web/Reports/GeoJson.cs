@@ -22,8 +22,10 @@ internal sealed class GeoJson(SitePack pack, Drawing drawing)
         : drawing.Origin == LayoutOrigin.Generated
             ? "the model has no coordinates, so the GeoJSON holds a generated diagram that fits no map"
         : drawing.IsInDegrees
-            ? "the GeoJSON is in the model's coordinates, which look like degrees; if they are WGS 84, say so with --crs EPSG:4326"
-        : "the GeoJSON is in the model's coordinates, which a GIS will take for degrees; name their system with --crs, as in --crs EPSG:27700";
+            ? "the GeoJSON is in the model's coordinates, which look like degrees; if they are WGS 84, "
+                + "say so with --crs EPSG:4326"
+        : "the GeoJSON is in the model's coordinates, which a GIS will take for degrees; "
+            + "name their system with --crs, as in --crs EPSG:27700";
 
     /// <param name="hasHistory">False for the leaks of <c>locate</c>, whose start and loss are not known.</param>
     public void Write(Stream stream, IEnumerable<MonitorEvent> events, bool hasHistory = true)

@@ -77,7 +77,8 @@ internal sealed class JobRoutes(ISiteJobs jobs, GatewayLogin login)
         {
             throw new RefusalException(
                 StatusCodes.Status413PayloadTooLarge,
-                $"A file may have {MostUploadBytes >> 20} MB and a name of {LongestFileName} characters. Give a larger one to `leakedge import`."
+                $"A file may have {MostUploadBytes >> 20} MB and a name of {LongestFileName} characters. "
+                    + "Give a larger one to `leakedge import`."
             );
         }
 

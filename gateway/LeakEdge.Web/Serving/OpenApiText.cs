@@ -96,7 +96,8 @@ internal static class OpenApiText
             Title = "LeakEdge gateway",
             Version = "1",
             Description =
-                "Times are in UTC. Fields, routes and words may be added, so ignore those that you do not know; none is removed. A gateway with no password asks for no login.",
+                "Times are in UTC. Fields, routes and words may be added, so ignore those that you do not know; "
+                + "none is removed. A gateway with no password asks for no login.",
         };
         document.Servers = [new OpenApiServer { Url = "/" }];
         var session = new OpenApiSecurityScheme

@@ -76,7 +76,8 @@ internal sealed record StatusView
 
 internal sealed record MonitorView(
     [property: Description(
-        "Only while watching does the absence of leak events mean that there is no leak. Stale: the last hour analysed is too long ago."
+        "Only while watching does the absence of leak events mean that there is no leak. Stale: "
+            + "the last hour analysed is too long ago."
     )]
         MonitorPhase State,
     [property: Description("From 0 to 1.")] double LearningProgress,

@@ -101,7 +101,8 @@ internal sealed class LocateText(LocateOutcome outcome)
     private void WritePlace(TextWriter output, LeakLocation place, bool supposesOne)
     {
         output.WriteLine(
-            $"{(supposesOne ? "If there is only one, search" : "Search")} {place.SearchLengthM:0} m of main ({place.SearchArea.Count} pipes) in {place.Zone}."
+            $"{(supposesOne ? "If there is only one, search" : "Search")} {place.SearchLengthM:0} m of main "
+                + $"({place.SearchArea.Count} pipes) in {place.Zone}."
         );
         output.WriteLine();
         EventText.WriteCandidates(output, outcome.Pack, place);

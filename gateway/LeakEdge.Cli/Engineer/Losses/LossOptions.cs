@@ -66,7 +66,8 @@ internal sealed class LossOptions
         )
         {
             throw new InputException(
-                $"the night must end after it starts, between hours 0 and 12; it is from {settings.NightFromHour} until {settings.NightUntilHour}"
+                "the night must end after it starts, between hours 0 and 12; "
+                    + $"it is from {settings.NightFromHour} until {settings.NightUntilHour}"
             );
         }
 

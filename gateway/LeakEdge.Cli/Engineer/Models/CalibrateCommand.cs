@@ -163,7 +163,8 @@ internal sealed class CalibrateCommand
         if (chosen.NightStep is var (at, change))
         {
             terminal.Warn(
-                $"the night's inflow {(change > 0 ? "rose" : "fell")} by {Math.Abs(1000 * change):0.0} L/s on {Day(at)}. If a leak began or ended then, choose days on one side of it with --from or --to"
+                $"the night's inflow {(change > 0 ? "rose" : "fell")} by {Math.Abs(1000 * change):0.0} L/s on "
+                    + $"{Day(at)}. If a leak began or ended then, choose days on one side of it with --from or --to"
             );
         }
     }
@@ -173,7 +174,8 @@ internal sealed class CalibrateCommand
         if (pack.Extras.Count > 0)
         {
             terminal.Warn(
-                $"the new pack lacks the old one's extra tables ({string.Join(", ", pack.Extras.Keys)}); to have them, run leakedge pack on the file from --model-out"
+                $"the new pack lacks the old one's extra tables ({string.Join(", ", pack.Extras.Keys)}); "
+                    + "to have them, run leakedge pack on the file from --model-out"
             );
         }
 

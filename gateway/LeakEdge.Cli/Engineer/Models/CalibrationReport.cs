@@ -68,7 +68,8 @@ internal sealed class CalibrationReport(SitePack pack, CalibrationResult result,
     public void WriteText(TextWriter output, IReadOnlyList<string> written)
     {
         output.WriteLine(
-            $"Fitted on {result.FittedHours} hours. The misfit on {result.HeldOutHours} other hours (root mean square, less each logger's offset and the swings of any source):"
+            $"Fitted on {result.FittedHours} hours. The misfit on {result.HeldOutHours} other hours (root mean "
+                + "square, less each logger's offset and the swings of any source):"
         );
         output.WriteLine();
         TextTable.Write(output, ["Sensor", ">Before", ">After", "", ">Offset"], MisfitRows());
@@ -87,7 +88,9 @@ internal sealed class CalibrationReport(SitePack pack, CalibrationResult result,
         foreach ((double probability, LeakLocation place) in OldLeaks)
         {
             output.WriteLine(
-                $"The readings seem to hold an old leak of about {place.FlowLps:0.0#} L/s near {pack.Pipes.Describe(place.Pipe)} ({Math.Min(99, 100 * probability):0}% likely). It was not taken for demand; leakedge locate gives its search area."
+                $"The readings seem to hold an old leak of about {place.FlowLps:0.0#} L/s near "
+                    + $"{pack.Pipes.Describe(place.Pipe)} ({Math.Min(99, 100 * probability):0}% likely). "
+                    + "It was not taken for demand; leakedge locate gives its search area."
             );
         }
 
@@ -138,7 +141,8 @@ internal sealed class CalibrationReport(SitePack pack, CalibrationResult result,
         static string Range(double[] factors) => $"{factors.Quantile(0.05):0.00} to {factors.Quantile(0.95):0.00}";
         string friction = $"Nine in ten pipes have {Range(result.ResistanceFactors)} times the model's friction.";
         string demand =
-            $"Demand is {result.DemandScale:0.00} times the model's, and at nine in ten junctions {Range(result.DemandFactors)} times that.";
+            $"Demand is {result.DemandScale:0.00} times the model's, "
+            + $"and at nine in ten junctions {Range(result.DemandFactors)} times that.";
         return $"The correction is kept. {friction} {demand}";
     }
 }

@@ -33,7 +33,8 @@ internal static class ReadingsCommand
         var explain = new Option<bool>("--explain")
         {
             Description =
-                "Print what each row of the header and each column is taken for, and what each sensor got, in place of the hours.",
+                "Print what each row of the header and each column is taken for, and what each sensor got, "
+                + "in place of the hours.",
         };
         var command = new Command(
             "readings",

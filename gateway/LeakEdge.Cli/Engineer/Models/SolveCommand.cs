@@ -20,7 +20,8 @@ internal static class SolveCommand
         var every = new Option<string?>("--every")
         {
             Description =
-                "Time between the results written, such as 30s, 15min, 6h or 1d. It does not change the steps. Default: the model's REPORT TIMESTEP.",
+                "Time between the results written, such as 30s, 15min, 6h or 1d. It does not change the steps. "
+                + "Default: the model's REPORT TIMESTEP.",
             HelpName = "time",
         };
         var output = new Option<string?>("--out")

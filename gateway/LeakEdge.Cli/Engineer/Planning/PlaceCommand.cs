@@ -113,7 +113,8 @@ internal static class PlaceCommand
     private static void WriteText(TextWriter output, Placement placement, int existingCount, int allowedCount)
     {
         output.WriteLine(
-            $"With the existing sensors ({existingCount}), a leak of {1000 * placement.LeakM3s:0.00} L/s leaves {placement.SearchLengthBeforeM:0} m of main to search on average."
+            $"With the existing sensors ({existingCount}), a leak of {1000 * placement.LeakM3s:0.00} L/s leaves "
+                + $"{placement.SearchLengthBeforeM:0} m of main to search on average."
         );
         output.WriteLine($"Of {allowedCount} allowed junctions, the most useful first:");
         output.WriteLine();

@@ -21,7 +21,8 @@ internal static class NarrowCommand
         var files = new Argument<string[]>("files")
         {
             Description =
-                "Readings of the portable loggers and of the site's own sensors, while the leak ran. A site's folder has its own already.",
+                "Readings of the portable loggers and of the site's own sensors, while the leak ran. "
+                + "A site's folder has its own already.",
             Arity = ArgumentArity.ZeroOrMore,
         };
         var portableFile = new Option<string>("--portable")
@@ -97,7 +98,8 @@ internal static class NarrowCommand
             }
 
             terminal.Output.WriteLine(
-                $"Start at {pack.Pipes.Describe(after.Pipe)}. After {hours} hours of readings, search {after.SearchLengthM:0} m of main; it was {before.SearchLengthM:0} m."
+                $"Start at {pack.Pipes.Describe(after.Pipe)}. After {hours} hours of readings, "
+                    + $"search {after.SearchLengthM:0} m of main; it was {before.SearchLengthM:0} m."
             );
             terminal.Output.WriteLine();
             EventText.WriteCandidates(terminal.Output, pack, after);

@@ -54,7 +54,8 @@ internal static class NextLoggerCommand
 
             TextWriter output = terminal.Output;
             output.WriteLine(
-                $"{id ?? "The leak"}: about {location.FlowLps:0.0#} L/s near {pack.Pipes.Describe(location.Pipe)}, with {location.SearchLengthM:0} m of main to search."
+                $"{id ?? "The leak"}: about {location.FlowLps:0.0#} L/s near {pack.Pipes.Describe(location.Pipe)}, "
+                    + $"with {location.SearchLengthM:0} m of main to search."
             );
             if (sites.Count == 0)
             {
@@ -63,7 +64,9 @@ internal static class NextLoggerCommand
             }
 
             output.WriteLine(
-                $"Fit a logger at {(sites[0].IsHydrant ? "hydrant" : "junction")} {sites[0].Junction} for {conditions.Hours:0} hours: about {sites[0].SearchLengthM:0} m should then be left. Read it with leakedge narrow."
+                $"Fit a logger at {(sites[0].IsHydrant ? "hydrant" : "junction")} {sites[0].Junction} for "
+                    + $"{conditions.Hours:0} hours: about {sites[0].SearchLengthM:0} m should then be left. "
+                    + "Read it with leakedge narrow."
             );
             output.WriteLine();
             static string[] Row(LoggerAdvice advice) =>

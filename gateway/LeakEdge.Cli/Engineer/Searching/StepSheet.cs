@@ -29,7 +29,9 @@ internal sealed class StepSheet(SitePack pack, PlanNode plan, double nightInflow
             output.WriteLine(
                 place.SearchLengthM <= PipeMap.WalkM
                     ? $"No {(stepsTaken > 0 ? "further " : "")}step is needed. {Search(place)}"
-                    : $"No step would narrow these {place.SearchLengthM:0} m of main: too few valves part them, or the leak is too small beside the night's use. More --valves, --most-valves or --most-cut-off may help."
+                    : $"No step would narrow these {place.SearchLengthM:0} m of main: too few valves part them, or "
+                        + "the leak is too small beside the night's use. More --valves, "
+                        + "--most-valves or --most-cut-off may help."
             );
             return;
         }
@@ -50,7 +52,8 @@ internal sealed class StepSheet(SitePack pack, PlanNode plan, double nightInflow
         {
             output.WriteLine();
             output.WriteLine(
-                $"Step {step.Number}: cuts off {step.Section.DemandShare:0%} of the customers; {step.Chance:0%} likely to stop the leak"
+                $"Step {step.Number}: cuts off {step.Section.DemandShare:0%} of the customers; "
+                    + $"{step.Chance:0%} likely to stop the leak"
             );
             foreach (int valve in step.Section.Valves)
             {

@@ -66,7 +66,8 @@ internal sealed class StepTestCommand
     private readonly Option<string[]> _readings = new("--reading")
     {
         Description =
-            "The inflow in L/s before and during a step of the sheet, such as 1=6.2/3.1. Keep the other flags as they were for the sheet. May be repeated.",
+            "The inflow in L/s before and during a step of the sheet, such as 1=6.2/3.1. "
+            + "Keep the other flags as they were for the sheet. May be repeated.",
         HelpName = "step=before/shut",
     };
     private readonly Option<string?> _out = new("--out")

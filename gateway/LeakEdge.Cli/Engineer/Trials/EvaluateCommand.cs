@@ -102,7 +102,8 @@ internal static class EvaluateCommand
             foreach (MethodScore score in summary.Where(score => score.Unanswered > 0))
             {
                 terminal.Warn(
-                    $"{score.Method} gave no answer in {score.Unanswered} case(s) {Basis(score.HasReference, plan)}; they count as misses"
+                    $"{score.Method} gave no answer in {score.Unanswered} case(s) {Basis(score.HasReference, plan)}; "
+                        + "they count as misses"
                 );
             }
 
@@ -130,7 +131,8 @@ internal static class EvaluateCommand
     )
     {
         output.WriteLine(
-            $"{plan.Cases} simulated leak(s) of {scores.Min(score => score.FlowLps):0.0#} to {scores.Max(score => score.FlowLps):0.0#} L/s, "
+            $"{plan.Cases} simulated leak(s) of {scores.Min(score => score.FlowLps):0.0#} to "
+                + $"{scores.Max(score => score.FlowLps):0.0#} L/s, "
                 + $"each read for {plan.Hours} h, in {pack.Zones.Sum(zone => zone.LengthM) / 1000:0.0} km of main."
         );
         string[] headings =
@@ -154,7 +156,8 @@ internal static class EvaluateCommand
 
         output.WriteLine();
         output.WriteLine(
-            "Exact, Within and In area are shares of the leaks; the rest are medians. Searched is the main covered in the candidates' order"
+            "Exact, Within and In area are shares of the leaks; the rest are medians. "
+                + "Searched is the main covered in the candidates' order"
         );
         output.WriteLine("until the leak is reached; Area is the search area that was advised.");
     }

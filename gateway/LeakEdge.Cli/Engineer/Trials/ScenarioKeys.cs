@@ -83,7 +83,8 @@ internal static class ScenarioKeys
             "tank" => Customer(CustomerKind.Tank),
             "watering" => Customer(CustomerKind.Watering),
             _ => throw keys.Error(
-                "kind must be prv, timer, modulate, pump, shut, boundary, off, heat, holiday, surge, flush, works, tank or watering"
+                "kind must be prv, timer, modulate, pump, shut, boundary, off, heat, holiday, surge, flush, works, "
+                    + "tank or watering"
             ),
         };
     }

@@ -57,7 +57,8 @@ internal sealed class ScenarioOptions
         _timeZone = Add<string?>(
             "--timezone",
             "zone",
-            "The clock that customers and timers keep, such as Europe/Rome. Readings are stamped in UTC. Default: UTC, or Europe/London with summer-time."
+            "The clock that customers and timers keep, such as Europe/Rome. Readings are stamped in UTC. Default: "
+                + "UTC, or Europe/London with summer-time."
         );
         _habits = new HabitOptions(command);
         _leak = Add<string[]?>(
@@ -73,7 +74,8 @@ internal sealed class ScenarioOptions
         _leakMix = Add<string?>(
             "--leak-mix",
             "keys",
-            "The random leaks: min=L/s,max=L/s, and the shares growing=0.33,overlapping=0.2,unrepaired=0. The default flows scale with the demand."
+            "The random leaks: min=L/s,max=L/s, and the shares growing=0.33,overlapping=0.2,unrepaired=0. "
+                + "The default flows scale with the demand."
         );
         _quietDays = Add<int?>(
             "--quiet-days",
@@ -83,15 +85,19 @@ internal sealed class ScenarioOptions
         _fault = Add<string[]?>(
             "--fault",
             "keys",
-            "One bad sensor: sensor=ID,kind=drift|jump|stuck|silent|nonsense,day=N, size=m or L/s for a drift or jump, and optionally days=N. May be repeated."
+            "One bad sensor: sensor=ID,kind=drift|jump|stuck|silent|nonsense,day=N, "
+                + "size=m or L/s for a drift or jump, and optionally days=N. May be repeated."
         );
         _faults = Add<int?>("--faults", "N", "Sensor faults drawn at random. Default: 0.");
         _operation = Add<string[]?>(
             "--operation",
             "keys",
-            "One thing that is no leak, with optional day=N and days=N: kind=prv,valve=ID,metres=-3; kind=pump,pump=ID,on=22,off=6; "
-                + "kind=heat,rise=0.2; kind=flush,junction=ID,flow=L/s; kind=shut,link=ID; kind=timer,valve=ID,metres=-4,from=23,to=6; "
-                + "kind=modulate,valve=ID,metres=3; kind=boundary,link=ID,from=22,to=6; kind=off,from=22,to=5; kind=holiday; kind=surge,rise=0.2; "
+            "One thing that is no leak, with optional day=N and days=N: kind=prv,valve=ID,metres=-3; "
+                + "kind=pump,pump=ID,on=22,off=6; "
+                + "kind=heat,rise=0.2; kind=flush,junction=ID,flow=L/s; kind=shut,link=ID; "
+                + "kind=timer,valve=ID,metres=-4,from=23,to=6; "
+                + "kind=modulate,valve=ID,metres=3; kind=boundary,link=ID,from=22,to=6; kind=off,from=22,to=5; "
+                + "kind=holiday; kind=surge,rise=0.2; "
                 + "kind=works|tank|watering,junction=ID,flow=L/s. May be repeated."
         );
         _operations = Add<int?>(
@@ -112,9 +118,11 @@ internal sealed class ScenarioOptions
         _vary = Add<string?>(
             "--vary",
             "keys",
-            "How the real network differs from the model. Shares: roughness=0.17,diameter=0.03,demand=0.2,shape=1,season=0.08,weather=0.03,district=0.03,"
+            "How the real network differs from the model. Shares: "
+                + "roughness=0.17,diameter=0.03,demand=0.2,shape=1,season=0.08,weather=0.03,district=0.03,"
                 + "customer=0.2,meter=0.005. Metres: offset=0.5,noise=0.02,resolution=0.01. For each logger and year: gaps=1.6. "
-                + "The sizes of habits, which are otherwise off: hunt, wander, reservoir, creep, temperature, air, night-season, quarters, background, growth, pulse."
+                + "The sizes of habits, which are otherwise off: hunt, wander, reservoir, creep, temperature, air, "
+                + "night-season, quarters, background, growth, pulse."
         );
     }
 

@@ -34,7 +34,8 @@ internal static class SimulateCommand
         var loggers = new Option<int?>("--loggers")
         {
             Description =
-                $"With no sensor list: this many pressure loggers, spread out, besides meters on inlets and pumps and tank levels. Default: {DefaultLoggers}.",
+                "With no sensor list: this many pressure loggers, spread out, "
+                + $"besides meters on inlets and pumps and tank levels. Default: {DefaultLoggers}.",
             HelpName = "N",
         };
         var encoding = new EncodingOption();

@@ -17,7 +17,8 @@ internal static class ExportCommand
         var what = new Argument<string>("what")
         {
             Description =
-                "readings: hourly means, for `replay`. records: all that the loggers sent. night-flow: each night's minimum. outbox: unsent messages, as JSON lines.",
+                "readings: hourly means, for `replay`. records: all that the loggers sent. night-flow: "
+                + "each night's minimum. outbox: unsent messages, as JSON lines.",
         };
         what.AcceptOnlyFromAmong("readings", "records", "night-flow", "outbox");
         var file = new Option<string?>("--out")

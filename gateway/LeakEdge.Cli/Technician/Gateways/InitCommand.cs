@@ -45,7 +45,8 @@ internal static class InitCommand
         var address = new Option<string?>("--address")
         {
             Description =
-                "The name or IP address by which loggers reach this gateway. Opens port 8883 with TLS, on every interface unless the address is loopback; without it, only loopback is served.",
+                "The name or IP address by which loggers reach this gateway. Opens port 8883 with TLS, "
+                + "on every interface unless the address is loopback; without it, only loopback is served.",
             HelpName = "host",
         };
         var upstream = new Option<string?>("--upstream")
