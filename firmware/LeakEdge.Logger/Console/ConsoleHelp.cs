@@ -19,7 +19,9 @@ namespace LeakEdge.Logger
                 foreach (string command in Commands.Split(' '))
                 {
                     string[] parts = TextOf(command).Split('|');
-                    screen.Say(parts[0].PadRight(26) + parts[1]);
+                    string usage = parts[0];
+                    string summary = parts[1];
+                    screen.Say(usage.PadRight(26) + summary);
                 }
             }
             else if (topic == "settings")

@@ -9,6 +9,9 @@ namespace LeakEdge.Logger
     /// </summary>
     internal sealed class ModbusMaster
     {
+        /// <summary>A reply's address, function, length or exception code, and CRC.</summary>
+        private const int ReplyOverhead = 5;
+
         private const int RequestSize = 8,
             MaxDrainedBytes = 512,
             BusyException = 6;
@@ -74,10 +77,11 @@ namespace LeakEdge.Logger
             Drain(TimeOf(4) + 2);
             _line.Write(request);
 
-            var received = new byte[5 + 255];
+            var received = new byte[ReplyOverhead + byte.MaxValue];
             int length = 0;
             bool echoed = false;
-            long deadline = _board.Milliseconds + _timeoutMilliseconds + TimeOf(RequestSize + 5 + 2 * count);
+            int replySize = ReplyOverhead + 2 * count;
+            long deadline = _board.Milliseconds + _timeoutMilliseconds + TimeOf(RequestSize + replySize);
             for (long left; (left = deadline - _board.Milliseconds) > 0; )
             {
                 int next = _line.Read((int)left);
@@ -98,7 +102,7 @@ namespace LeakEdge.Logger
                     echoed = length == RequestSize;
                     length = echoed ? 0 : length;
                 }
-                else if (length >= 5 && length >= SizeOf(received))
+                else if (length >= ReplyOverhead && length >= SizeOf(received))
                 {
                     return Check(request, received, length);
                 }
@@ -109,7 +113,7 @@ namespace LeakEdge.Logger
                 return new ModbusReply(echoed ? SensorFault.EchoOnly : SensorFault.Timeout);
             }
 
-            if (length >= 5 && length == SizeOf(received))
+            if (length >= ReplyOverhead && length == SizeOf(received))
             {
                 return Check(request, received, length);
             }
@@ -118,7 +122,7 @@ namespace LeakEdge.Logger
             return new ModbusReply(moreCame ? SensorFault.LateReply : SensorFault.Garbled);
         }
 
-        private static int SizeOf(byte[] reply) => (reply[1] & 0x80) != 0 ? 5 : 5 + reply[2];
+        private static int SizeOf(byte[] reply) => (reply[1] & 0x80) != 0 ? ReplyOverhead : ReplyOverhead + reply[2];
 
         private static bool IsStartOf(byte[] request, byte[] received, int length)
         {
