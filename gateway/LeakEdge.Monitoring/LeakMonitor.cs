@@ -204,6 +204,7 @@ internal sealed partial class LeakMonitor
         {
             _tracker = null;
             _state.Model = null;
+            _site.Effects.Visit(null);
         }
     }
 
@@ -215,6 +216,7 @@ internal sealed partial class LeakMonitor
             History.CoveredHours() >= LearningHours / 2 ? _learner.Learn(_ledger.Findings, _tracker?.Residuals) : null;
         _tracker = learned is null ? null : new Tracker(_site, _ledger, learned.Value.Residuals, _tracker);
         _state.Model = learned?.Model;
+        _site.Effects.Visit(_state.Model?.Occupancy);
         _expectations = null;
         _state.NextRelearnHour = ((Now / Hours.Day) + (learned is null ? 1 : RelearningDays)) * Hours.Day;
     }

@@ -9,7 +9,7 @@ namespace LeakEdge.Monitoring.Baseline;
 
 /// <summary>What a unit amount of a cause does to the channels.</summary>
 /// <param name="Pattern">Point by channel; empty if it is not known.</param>
-/// <param name="InflowShare">How much of it passes the inflow meters, at the mean demand.</param>
+/// <param name="InflowShare">How much of it passes the inflow meters, at the site's mean demand.</param>
 internal sealed record ChannelEffect(double[] Pattern, double InflowShare)
 {
     public static ChannelEffect Unknown { get; } = new([], 0);
@@ -23,27 +23,21 @@ internal sealed class CauseEffects(SitePack pack)
 
     private readonly SolvedPoints _solved = new(pack);
 
-    public LeakSignatures Signatures => field ??= new(pack, _solved);
+    public SolvedLeaks Solved => field ??= new(pack, _solved);
+
+    public LeakSignatures Signatures => field ??= new(pack, Solved);
 
     public FrictionErrors Friction => field ??= new(pack, _solved);
 
-    /// <summary>The operating point that is nearest to the mean demand.</summary>
-    public int UsualPoint { get; } = NearestToMeanDemand(pack);
+    public VisitedPoints Visited { get; private set; } = VisitedPoints.OfModel(pack);
 
-    /// <summary>The points at which bursts are solved: those that the site visits.</summary>
-    public IReadOnlyList<int> VisitedPoints { get; private set; } = [];
-
-    public void Visit(double[] occupancy)
+    /// <param name="occupancy">Of the model that was learned; null if there is none.</param>
+    public void Visit(double[]? occupancy)
     {
-        const double LeastOccupancy = 0.001;
-        int count = pack.AllPoints.Count;
-        int[] visited =
-        [
-            .. Enumerable.Range(0, count).Where(point => occupancy[(point * count) + point] > LeastOccupancy),
-        ];
-        if (!visited.SequenceEqual(VisitedPoints))
+        VisitedPoints visited = occupancy is null ? VisitedPoints.OfModel(pack) : VisitedPoints.Of(pack, occupancy);
+        if (!visited.IsSameAs(Visited))
         {
-            VisitedPoints = visited;
+            Visited = visited;
             _known.Clear();
         }
     }
@@ -58,12 +52,7 @@ internal sealed class CauseEffects(SitePack pack)
     }
 
     public ChannelEffect FromPattern(double[] pattern) =>
-        new(pattern, Dense.Dot(pack.Plan.InflowWeights, pattern.Row(UsualPoint, _channelCount)));
-
-    private static int NearestToMeanDemand(SitePack pack) =>
-        Enumerable
-            .Range(0, pack.Plan.DemandLevelCount)
-            .MinBy(point => Math.Abs(pack.AllPoints[point].DemandFactor - 1));
+        new(pattern, Dense.Dot(pack.Plan.InflowWeights, pattern.Row(Visited.Usual, _channelCount)));
 
     private ChannelEffect LookUp(Origin origin) =>
         origin switch
@@ -110,6 +99,6 @@ internal sealed class CauseEffects(SitePack pack)
     private ChannelEffect OfPipes((int Link, double Weight)[] pipes, double flowM3s)
     {
         (int, double)[] wet = [.. pipes.Where(pipe => pipe.Link >= 0 && pack.Pipes.GroupOf(pipe.Link) >= 0)];
-        return wet.Length == 0 ? ChannelEffect.Unknown : FromPattern(Signatures.Mixture(wet, flowM3s, VisitedPoints));
+        return wet.Length == 0 ? ChannelEffect.Unknown : FromPattern(Signatures.Mixture(wet, flowM3s, Visited));
     }
 }

@@ -73,11 +73,7 @@ internal sealed class LeakPlaces
     public void Solve(Evidence evidence, int group, double flowM3s)
     {
         int link = _site.Pack.Plan.Groups[group].MaxBy(_site.Pack.Pipes.Prior);
-        (double[] fromEnd, double[] toEnd) = _site.Effects.Signatures.AtEnds(
-            link,
-            flowM3s,
-            _site.Effects.VisitedPoints
-        );
+        (double[] fromEnd, double[] toEnd) = _site.Effects.Solved.AtEnds(link, flowM3s, _site.Effects.Visited);
         double[] from = Whitened(fromEnd);
         double[] to = Whitened(toEnd);
         _middle.Write(group, [.. to.Zip(from, (one, other) => (one + other) / 2)]);
@@ -90,6 +86,9 @@ internal sealed class LeakPlaces
             return evidence.Whiten(effect.Responses);
         }
     }
+
+    /// <summary>A group's whitened signature.</summary>
+    public double[] MiddleOf(int group) => _middle.Read(group);
 
     public Projection[] FitMiddles(ErrorLevel level) => level.Fit(_middle);
 

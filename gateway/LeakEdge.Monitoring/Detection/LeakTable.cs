@@ -87,7 +87,7 @@ internal sealed class LeakTable
         float[] row = new float[GroupCount];
         foreach (int input in inputs)
         {
-            _sizes.ReadRow(0, site.Effects.UsualPoint, input, row);
+            _sizes.ReadRow(0, site.Effects.Visited.Usual, input, row);
             TensorPrimitives.MultiplyAdd(row, (float)site.Pack.Plan.InflowWeights[input], InflowShares, InflowShares);
         }
     }

@@ -68,7 +68,9 @@ public class ModelSignatureTests
         double[] stored = new double[Hill.Plan.ChannelCount()];
         Hill.Signatures.Read(point, Hill.Pipes.GroupOf(link), flowM3s, stored);
 
-        double[] solved = new LeakSignatures(Hill, new SolvedPoints(Hill)).AtEnds(link, flowM3s, [point]).To;
+        double[] solved = new SolvedLeaks(Hill, new SolvedPoints(Hill))
+            .AtEnds(link, flowM3s, new VisitedPoints(point, [point]))
+            .To;
 
         Assert.Equal(1, solved[(point * stored.Length) + logger] / expected, 1e-3);
         Assert.InRange(stored[logger] / expected, 0, 0.8);
