@@ -62,12 +62,18 @@ internal sealed class PipeMap
         _groupPriors = [.. plan.Groups.Select(group => group.Sum(Prior))];
     }
 
+    /// <summary>The links that are pipes with water in them.</summary>
+    public ReadOnlySpan<int> Wet => _pipes;
+
     public string Id(int link) => _network.Links[link].Id;
 
     public double LengthM(int link) => _network.Links[link].Length;
 
     /// <summary>The chance that a leak is in this pipe, before any reading is seen.</summary>
     public double Prior(int link) => _priors[link];
+
+    /// <summary>The chance that a leak in its group is in this pipe.</summary>
+    public double ShareOfGroup(int link) => _priors[link] / _groupPriors[_groups[link]];
 
     /// <summary>-1 for what is not a pipe with water in it.</summary>
     public int GroupOf(int link) => _groups[link];
@@ -124,7 +130,7 @@ internal sealed class PipeMap
         {
             int link = _pipes[index];
             int group = _groups[link];
-            weights[index] = groupWeights[group] / _groupPriors[group] * _priors[link];
+            weights[index] = groupWeights[group] * ShareOfGroup(link);
             pipes[index] = new RankedPipe(link, weights[index], groupFlowsM3s[group]);
         }
 

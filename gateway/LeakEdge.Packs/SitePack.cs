@@ -13,6 +13,9 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
     /// <summary>With nothing else known, a leak is expected to be about this share of the mean demand.</summary>
     public const double UsualLeakShare = 0.05;
 
+    /// <summary>The comment that calibration leaves in a model's text.</summary>
+    public const string CalibratedComment = "; Calibrated by LeakEdge";
+
     private readonly Dictionary<string, int> _sensorIndices = plan
         .Sensors.Index()
         .DistinctBy(sensor => sensor.Item.Id)
@@ -33,6 +36,8 @@ internal sealed class SitePack(SitePlan plan, string modelText, Network network,
     public IReadOnlyList<PackPoint> AllPoints { get; } = [.. plan.Points, .. plan.TimedPoints ?? []];
 
     public bool HasModel => !plan.LacksModel;
+
+    public bool IsCalibrated { get; } = modelText.Contains(CalibratedComment, StringComparison.Ordinal);
 
     /// <summary>For residuals against what is usual at the measured inflow.</summary>
     public SignatureTable SignaturesAtSameInflow => field ??= SameInflowSignatures.From(plan, signatures);

@@ -31,7 +31,7 @@ internal sealed class CorrectedModel
             }
         }
 
-        Text = editor.Text;
+        Text = pack.IsCalibrated ? editor.Text : WithLastLine(editor.Text, SitePack.CalibratedComment);
     }
 
     public string Text { get; }
@@ -47,6 +47,12 @@ internal sealed class CorrectedModel
 
     /// <summary>Those of the correction's heads that could be written.</summary>
     public List<HeadControl> ShiftedHeads { get; } = [];
+
+    private static string WithLastLine(string text, string line)
+    {
+        string lineEnd = text.Contains("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n";
+        return (text.EndsWith('\n') ? text : text + lineEnd) + line + lineEnd;
+    }
 
     /// <summary>One mean state for each hour of the day and state of the pumps.</summary>
     private static List<ScaledState> SolveDay(MeteredModel model, Correction correction, SteadyHour[] hours)

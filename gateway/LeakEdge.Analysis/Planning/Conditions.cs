@@ -130,7 +130,7 @@ internal sealed record Conditions
             double.Lerp(
                 Math.Pow(missed, widening),
                 Math.Pow(missed, Tuning.PlaceTailPower * widening),
-                Tuning.PlaceTailShare
+                Tuning.UncalibratedErrors.ElsewhereShare
             );
         return Bisection.FindRoot(widening => Beyond(widening) - missed, 1, 1 / Tuning.PlaceTailPower, accuracy: 1e-6);
     }

@@ -116,9 +116,8 @@ internal sealed class LeakReporter(SiteContext site, MonitorState state, EventBo
         LeakLocation place = Pack.Pipes.Locate(
             Pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s)
         );
-        double near = site.Tuning.NearbyOddsFactor * place.NearbyProbability;
-        double ifLeak = near / (near + 1 - place.NearbyProbability);
-        double chance = ifLeak * diagnosis.NewLeak.Probability * (1 - site.Tuning.UnforeseenProbability);
+        double ofALeak = diagnosis.NewLeak.Probability * (1 - site.Tuning.UnforeseenProbability);
+        double chance = ofALeak * place.NearbyProbability;
         return place with { NearbyProbability = Math.Round(chance, 3) };
     }
 

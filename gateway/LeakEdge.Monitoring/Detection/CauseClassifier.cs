@@ -4,7 +4,6 @@
 // Whether anything happened is judged against the noise alone. What happened is judged against the noise plus the
 // effects' own error, which does not shrink with more hours.
 
-using System.Numerics.Tensors;
 using LeakEdge.Monitoring.Baseline;
 using LeakEdge.Monitoring.State;
 using LeakEdge.Numerics;
@@ -237,7 +236,7 @@ internal sealed class CauseClassifier
         PipeMap pipes = _site.Pack.Pipes;
         double flowM3s = outflow.FlowM3s;
         int most = _site.Effects.Signatures.IsBeyondPack(flowM3s) ? MostPipesOfABurst : MostPipesOfALeak;
-        int likeliest = TensorPrimitives.IndexOfMax(outflow.Probabilities);
+        int likeliest = outflow.LikeliestGroup;
         IEnumerable<int> groups = Enumerable.Range(0, Table.GroupCount);
         int[] possible =
         [

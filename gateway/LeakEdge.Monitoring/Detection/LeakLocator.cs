@@ -1,10 +1,11 @@
 // Where a leak is, given that it is one. A wrong friction moves a signature much as moving the leak would, so a good
 // fit is no proof of the place, however loud the leak. The friction's errors are therefore integrated out, as unknowns
-// whose directions the model gives. A burst's likeliest places are then solved on the full model.
+// whose directions the model gives. So is the way in which the leak's flow follows the operating point.
 //
-// A shut valve is beyond all that. So a share of the probability goes to the same likelihood L, tempered:
+// A poor fit does prove that the model or the noise is not as assumed, and the part of that error which only moves the
+// leak cannot be seen. So with χ² what the best place leaves in each dimension, the noise's variance κ is raised:
 //
-//     P = (1 − share)·normalised(prior·L) + share·normalised(prior·L^power)
+//     κ ← κ · max(1, χ² / (usual·κ))^power
 
 using System.Numerics.Tensors;
 using LeakEdge.Monitoring.Baseline;
@@ -17,17 +18,23 @@ namespace LeakEdge.Monitoring.Detection;
 internal sealed class LeakLocator(SiteContext site, ModeSpace space, LeakPlaces places)
 {
     private const int MostGroupsSolved = 300;
-
     private const int SeedCount = 30;
     private const int GroupsSolvedARound = 75;
     private const double LeastLikelyShare = 0.01;
     private const double NeighbourM = 150;
 
-    /// <summary>The friction's errors are allowed for only if they could account for this much z².</summary>
-    private const double LeastFrictionZSquared = 5;
+    /// <summary>Below this z², the friction's errors are lost in the noise.</summary>
+    private const double LeastFrictionEnergy = 90;
+
+    /// <summary>Below this z², so is all that the pack's signatures leave out.</summary>
+    private const double LeastSolvedEnergy = 200;
+
+    /// <summary>The places are solved on the full model if that changes the likeliest one's signature by this much z².</summary>
+    private const double LeastSolvedGain = 10;
 
     private MonitorTuning Tuning => site.Tuning;
 
+    /// <summary>κ.</summary>
     private double Noise =>
         Tuning.PlaceNoiseInflation + (Tuning.PlaceNoisePerModeADay * space.ModeCount / space.Model.LearnedDays);
 
@@ -41,24 +48,61 @@ internal sealed class LeakLocator(SiteContext site, ModeSpace space, LeakPlaces 
             return rough;
         }
 
-        if (energy * Dense.Square(Tuning.FrictionError) > LeastFrictionZSquared)
+        int link = site.Pack.Plan.Groups[rough.LikeliestGroup].MaxBy(site.Pack.Pipes.Prior);
+        ModelErrors errors = site.Pack.IsCalibrated ? Tuning.CalibratedErrors : Tuning.UncalibratedErrors;
+        if (energy > LeastFrictionEnergy)
         {
-            AllowForFriction(evidence, rough);
+            places.AllowFor(evidence, site.Effects.Friction.Of(link, rough.FlowM3s), errors.Friction * rough.FlowM3s);
         }
 
+        places.AllowFor(evidence, FlowErrors(link, rough.FlowM3s), Tuning.LeakFlowError * rough.FlowM3s);
+
         Outflow outflow = Weigh(evidence);
-        return site.Effects.Signatures.IsBeyondPack(flowM3s) ? SolveBurst(evidence, outflow, flowM3s) : outflow;
+        bool isBurst = site.Effects.Signatures.IsBeyondPack(flowM3s);
+        bool isLoud = energy > LeastSolvedEnergy;
+        if (isBurst || (isLoud && SolvedGain(evidence, outflow.LikeliestGroup, flowM3s) > LeastSolvedGain))
+        {
+            outflow = SolveLikely(evidence, outflow, flowM3s);
+        }
+
+        var gross = new GrossErrors(site.Pack, places.LogPriors, Tuning.PlaceTailPower);
+        return outflow with { Probabilities = gross.AllowFor(outflow, isBurst ? errors.OfBurst() : errors) };
     }
 
-    private void AllowForFriction(Evidence evidence, Outflow rough)
+    /// <summary>The leak's signature times each of the shapes but the constant, as point by channel.</summary>
+    private double[][] FlowErrors(int link, double flowM3s)
     {
-        int[] group = site.Pack.Plan.Groups[TensorPrimitives.IndexOfMax(rough.Probabilities)];
-        double[][] errors = site.Effects.Friction.Of(group.MaxBy(site.Pack.Pipes.Prior), rough.FlowM3s);
-        places.AllowFor(evidence, errors, Tuning.FrictionError * rough.FlowM3s);
+        double[] signature = site.Effects.Signatures.Mixture([(link, 1)], flowM3s, site.Effects.Visited);
+        int pointCount = site.Pack.AllPoints.Count;
+        int channelCount = signature.Length / pointCount;
+        return [.. Enumerable.Range(ModeStates.FirstShape, ModeStates.ShapeCount - 1).Select(TimesShape)];
+
+        double[] TimesShape(int shape)
+        {
+            double[] pattern = new double[signature.Length];
+            for (int point = 0; point < pointCount; point++)
+            {
+                double factor = space.Model.Shapes[(shape * pointCount) + point];
+                Dense.AddScaled(pattern.Row(point, channelCount), factor, signature.Row(point, channelCount));
+            }
+
+            return pattern;
+        }
+    }
+
+    /// <summary>The z² by which the full model's signature differs from the pack's, as when a small leak drains a thin main.</summary>
+    private double SolvedGain(Evidence evidence, int group, double flowM3s)
+    {
+        double[] stored = places.MiddleOf(group);
+        places.Solve(evidence, group, flowM3s);
+        double[] solved = places.MiddleOf(group);
+
+        var fit = new Projection(Dense.Dot(evidence.Observed, solved), Dense.Dot(solved, solved));
+        return (1 - Dense.Square(TensorPrimitives.CosineSimilarity<double>(stored, solved))) * fit.ZSquared;
     }
 
     /// <summary>Solves the likely groups on the full model, round by round, until no other is likely.</summary>
-    private Outflow SolveBurst(Evidence evidence, Outflow outflow, double flowM3s)
+    private Outflow SolveLikely(Evidence evidence, Outflow outflow, double flowM3s)
     {
         var solved = new HashSet<int>();
         int[] groups = Seeds(outflow);
@@ -114,33 +158,18 @@ internal sealed class LeakLocator(SiteContext site, ModeSpace space, LeakPlaces 
     {
         Projection[] middles = places.FitMiddles(ErrorLevel.Plain(evidence.Observed, 1));
         double energy = middles.Max(fit => fit.ZSquared);
+        double misfit = (Dense.Dot(evidence.Observed, evidence.Observed) - energy) / evidence.Observed.Length;
+        double excess = Math.Max(1, misfit / (Tuning.UsualMisfitShare * Noise));
         ErrorLevel[] levels = ErrorLevel.Ladder(
             evidence.Observed,
-            Noise,
+            Noise * Math.Pow(excess, Tuning.MisfitPower),
             energy,
             places.ErrorSpread(middles),
             Tuning.PlaceErrors,
             Tuning.NoiseFactors
         );
+
         var bayes = new BayesFactor(evidence.Inflow, Tuning.PlaceSizeError, Tuning);
-        Outflow sharp = places.Weigh(bayes, levels, places.Fit(levels), sign: 1);
-        return sharp with { Probabilities = WithTail(sharp) };
-    }
-
-    private double[] WithTail(Outflow sharp)
-    {
-        double share = site.Effects.Signatures.IsBeyondPack(sharp.FlowM3s)
-            ? Tuning.BurstTailShare
-            : Tuning.PlaceTailShare;
-        double[] chances = new double[sharp.LogOdds.Length];
-        for (int group = 0; group < chances.Length; group++)
-        {
-            double logLikelihood = sharp.LogOdds[group] - sharp.LogLikelihood - places.LogPriors[group];
-            chances[group] = Math.Exp(places.LogPriors[group] + (Tuning.PlaceTailPower * logLikelihood));
-        }
-
-        TensorPrimitives.Multiply(chances, share / TensorPrimitives.Sum(chances), chances);
-        Dense.AddScaled(chances, 1 - share, sharp.Probabilities);
-        return chances;
+        return places.Weigh(bayes, levels, places.Fit(levels), sign: 1);
     }
 }

@@ -17,6 +17,8 @@ internal sealed record Outflow(double LogLikelihood, double[] LogOdds, double[] 
 {
     public double FlowM3s => Dense.Dot(Probabilities, FlowsM3s);
 
+    public int LikeliestGroup => TensorPrimitives.IndexOfMax(Probabilities);
+
     public static Outflow Of(double[] logOdds, double[] flowsM3s)
     {
         double largest = TensorPrimitives.Max(logOdds);

@@ -143,8 +143,8 @@ internal sealed partial record MonitorTuning
     /// <summary>The chance of finding it at which a crew is advised at once.</summary>
     public double FirstCrewProbability { get; init; } = 0.89;
 
-    /// <summary>Two in three: the chance at which one is advised when waiting no longer helps, unless the site sets its own.</summary>
-    public double LeastCrewProbability { get; init; } = 0.67;
+    /// <summary>Better than even: the chance at which one is advised when waiting no longer helps, unless the site sets its own.</summary>
+    public double LeastCrewProbability { get; init; } = 0.5;
 
     /// <summary>How far the bar falls from the one towards the other in <see cref="PatienceHours"/>.</summary>
     public double CrewProbabilityFall { get; init; } = 0.27;

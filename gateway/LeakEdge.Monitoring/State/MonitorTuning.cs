@@ -117,16 +117,24 @@ internal sealed partial record MonitorTuning
     /// </summary>
     public double ErrorSpreadPower { get; init; } = 0.3;
 
+    /// <summary>Of a model that no readings have confirmed. Its roughness is wrong by about 8%.</summary>
+    public ModelErrors UncalibratedErrors { get; init; } =
+        new(Friction: 0.15, ElsewhereShare: 0.15, NeighbourShare: 0.12);
+
+    /// <summary>Of one that was calibrated, or that the monitor has mended.</summary>
+    public ModelErrors CalibratedErrors { get; init; } = new(Friction: 0.1, ElsewhereShare: 0.1, NeighbourShare: 0.08);
+
     /// <summary>
-    /// The standard deviation of the logarithm of each pipe's resistance: about 10% in its roughness.
+    /// The share by which a leak's flow may follow the day and the pumps otherwise than its signature has it. Real leaks
+    /// go with a power of the pressure from 0.5 to 1.5, and a large one lowers its own pressure.
     /// </summary>
-    public double FrictionError { get; init; } = 0.2;
+    public double LeakFlowError { get; init; } = 0.08;
 
     /// <summary>
     /// The noise's factor when a leak is placed. Demand that wanders in a few streets looks just like a leak's being
     /// elsewhere.
     /// </summary>
-    public double PlaceNoiseInflation { get; init; } = 1.2;
+    public double PlaceNoiseInflation { get; init; } = 1.05;
 
     /// <summary>
     /// Added to that for each mode over each day learned: a few days cannot show how many sensors wander together.
@@ -139,19 +147,13 @@ internal sealed partial record MonitorTuning
     /// <summary>What is then left of <see cref="SizeError"/>.</summary>
     public double PlaceSizeError { get; init; } = 0.1;
 
-    /// <summary>The chance that the model is wrong near the leak in some greater way, such as a shut valve.</summary>
-    public double PlaceTailShare { get; init; } = 0.1;
+    /// <summary>The share of that noise which the right place usually leaves unexplained.</summary>
+    public double UsualMisfitShare { get; init; } = 0.8;
 
-    /// <summary>The same for a burst, whose water comes through mains that carry little on other days.</summary>
-    public double BurstTailShare { get; init; } = 0.2;
+    /// <summary>The noise grows with this power of any greater misfit: more than 1, since not all of an error shows.</summary>
+    public double MisfitPower { get; init; } = 1.3;
 
-    /// <summary>
-    /// The places are spread widely enough for the search area to hold nine leaks in ten, which understates the chance within
-    /// a walk. So its odds are raised by this factor (Platt's scaling), which is fitted to about 500 crews on five networks.
-    /// </summary>
-    public double NearbyOddsFactor { get; init; } = 1.6;
-
-    /// <summary>The power to which the likelihood is then raised.</summary>
+    /// <summary>The power to which the likelihood is raised for <see cref="ModelErrors.ElsewhereShare"/>.</summary>
     public double PlaceTailPower { get; init; } = 0.25;
 
     /// <summary>
@@ -180,5 +182,5 @@ internal sealed partial record MonitorTuning
     public double ShapeError { get; init; } = 0.05;
 
     /// <summary>The chance that a located leak is something that no explanation here foresees.</summary>
-    public double UnforeseenProbability { get; init; } = 0.02;
+    public double UnforeseenProbability { get; init; } = 0.01;
 }
