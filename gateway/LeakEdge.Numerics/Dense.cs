@@ -123,13 +123,56 @@ internal static class Dense
         Span<double> product
     )
     {
-        product.Clear();
+        Span<int> rows = stackalloc int[vector.Length];
+        Span<double> factors = stackalloc double[vector.Length];
+        int count = 0;
         for (int row = 0; row < vector.Length; row++)
         {
-            if (vector[row] != 0)
+            rows[count] = row;
+            factors[count] = vector[row];
+            count += vector[row] == 0 ? 0 : 1;
+        }
+
+        CombineRows(matrix, rows[..count], factors[..count], product);
+    }
+
+    /// <summary>sum = Σ factor · row, over some rows of a matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void CombineRows(
+        ReadOnlySpan<double> matrix,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<double> factors,
+        Span<double> sum
+    )
+    {
+        int lanes = Vector<double>.Count;
+        if (sum.Length < 2 * lanes)
+        {
+            sum.Clear();
+            for (int term = 0; term < rows.Length; term++)
             {
-                AddScaled(product, vector[row], matrix.Slice(row * product.Length, product.Length));
+                AddScaled(sum, factors[term], matrix.Slice(rows[term] * sum.Length, sum.Length));
             }
+
+            return;
+        }
+
+        // Two vectors of the sum stay in registers while the rows pass. The last two may overlap those before them.
+        for (int next = 0; next < sum.Length; next += 2 * lanes)
+        {
+            int first = Math.Min(next, sum.Length - (2 * lanes));
+            Vector<double> low = default;
+            Vector<double> high = default;
+            for (int term = 0; term < rows.Length; term++)
+            {
+                ReadOnlySpan<double> cells = matrix.Slice((rows[term] * sum.Length) + first, 2 * Vector<double>.Count);
+                var factor = new Vector<double>(factors[term]);
+                low = Vector.MultiplyAddEstimate(factor, new Vector<double>(cells), low);
+                high = Vector.MultiplyAddEstimate(factor, new Vector<double>(cells[Vector<double>.Count..]), high);
+            }
+
+            low.CopyTo(sum[first..]);
+            high.CopyTo(sum[(first + lanes)..]);
         }
     }
 

@@ -7,6 +7,10 @@
 //     [ω_ij 1; 1 ω_ji]·(a, b) = (g_ij, g_ji)      g_ij = Σ w·C_ij/C_ii      ω_ij = Σ w·C_jj/C_ii
 //     row_i ← row_i − a·row_j                     row_j ← row_j − b·row_i
 
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace LeakEdge.Numerics;
 
 internal static class JointDiagonaliser
@@ -38,19 +42,25 @@ internal static class JointDiagonaliser
                         MixSymmetric(matrix, one, other, size, ofOther, ofOne);
                     }
                 }
+
+                foreach (double[] matrix in rotated)
+                {
+                    CopyRowToColumn(matrix, one, size);
+                }
             }
         }
     }
 
-    /// <summary>W·C·Wᵀ</summary>
+    /// <summary>W·C·Wᵀ, for a symmetric C.</summary>
     public static double[] Rotate(double[] rows, double[] matrix, int size)
     {
         double[] rotated = new double[size * size];
         double[] product = new double[size];
+        double[] columns = Dense.Transpose(rows, size);
         for (int row = 0; row < size; row++)
         {
-            Dense.Multiply(matrix, rows.Row(row, size), product);
-            Dense.Multiply(rows, product, rotated.Row(row, size));
+            Dense.MultiplyTransposed(matrix, rows.Row(row, size), product);
+            Dense.MultiplyTransposed(columns, product, rotated.Row(row, size));
         }
 
         return rotated;
@@ -87,28 +97,46 @@ internal static class JointDiagonaliser
         return isSafe ? (scale * ofOther, scale * ofOne) : (0, 0);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Mix(Span<double> one, Span<double> other, double ofOther, double ofOne)
     {
-        Span<double> before = stackalloc double[one.Length];
-        one.CopyTo(before);
-        Dense.AddScaled(one, -ofOther, other);
-        Dense.AddScaled(other, -ofOne, before);
+        Span<Vector<double>> ones = MemoryMarshal.Cast<double, Vector<double>>(one);
+        Span<Vector<double>> others = MemoryMarshal.Cast<double, Vector<double>>(other);
+        for (int index = 0; index < ones.Length; index++)
+        {
+            Vector<double> before = ones[index];
+            ones[index] -= ofOther * others[index];
+            others[index] -= ofOne * before;
+        }
+
+        for (int index = ones.Length * Vector<double>.Count; index < one.Length; index++)
+        {
+            double before = one[index];
+            one[index] -= ofOther * other[index];
+            other[index] -= ofOne * before;
+        }
     }
 
-    /// <summary>Mixes two rows and the same two columns, which are those rows again.</summary>
+    /// <summary>Mixes two rows and the same two columns, which are those rows again. The column <paramref name="one"/> is left out of date.</summary>
     private static void MixSymmetric(double[] matrix, int one, int other, int size, double ofOther, double ofOne)
     {
         Span<double> first = matrix.Row(one, size);
         Span<double> second = matrix.Row(other, size);
+        second[one] = first[other];
         Mix(first, second, ofOther, ofOne);
         double covariance = first[other] - (ofOne * first[one]);
         first[one] -= ofOther * first[other];
         second[other] -= ofOne * second[one];
         first[other] = second[one] = covariance;
-        for (int row = 0; row < size; row++)
+        CopyRowToColumn(matrix, other, size);
+    }
+
+    private static void CopyRowToColumn(double[] matrix, int index, int size)
+    {
+        ReadOnlySpan<double> values = matrix.Row(index, size);
+        for (int row = 0; row < values.Length; row++)
         {
-            matrix[(row * size) + one] = first[row];
-            matrix[(row * size) + other] = second[row];
+            matrix[(row * size) + index] = values[row];
         }
     }
 }

@@ -52,7 +52,8 @@ internal sealed class ModeSpace
         _pointCount = pack.AllPoints.Count;
         Model = model;
         double[] inflows = HourCorrector.PointInflowsM3s(pack);
-        _maps = [.. pack.AllPoints.Select((point, index) => MapAt(point, inflows[index]))];
+        double[] directions = Dense.Transpose(model.Rotation, ModeCount);
+        _maps = [.. pack.AllPoints.Select((point, index) => MapAt(point, inflows[index], directions))];
         Model = model.Shapes.Length > 0 ? model : model with { Shapes = FindShapes() };
         _projection = new double[Shapes * _pointCount];
         for (int shape = 0; shape < Shapes; shape++)
@@ -91,7 +92,8 @@ internal sealed class ModeSpace
         return new ModeEffect(responses, Model.Layout.InflowIsMetered ? effect.InflowShare : 0);
     }
 
-    private double[] MapAt(PackPoint point, double inflowM3s)
+    /// <param name="directions">Wᵀ.</param>
+    private double[] MapAt(PackPoint point, double inflowM3s, double[] directions)
     {
         ChannelLayout layout = Model.Layout;
         var features = new Features(layout);
@@ -128,7 +130,7 @@ internal sealed class ModeSpace
                 derivative[response] += 1;
             }
 
-            Dense.Multiply(Model.Rotation, derivative, map.Row(channel, ModeCount));
+            Dense.MultiplyTransposed(directions, derivative, map.Row(channel, ModeCount));
         }
 
         return map;

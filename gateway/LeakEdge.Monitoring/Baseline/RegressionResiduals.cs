@@ -164,7 +164,7 @@ internal sealed class RegressionResiduals
         bool isUsable = isFresh && hasHalf && !_site.IsAnyTankEmpty(_hour.Hour, Layout);
         Responses.Loads[row].Weight = isUsable ? 1 / (1 + (LeverageCost * leverage)) : 0;
         Responses.Missing[row] = missing?.ToArray();
-        Dense.Multiply(_model.Rotation, residual, Lanes.Of(Responses[row])[.._size]);
+        Dense.MultiplyTransposed(Responses.Directions, residual, Lanes.Of(Responses[row])[.._size]);
     }
 
     private void WriteInflow(int row)

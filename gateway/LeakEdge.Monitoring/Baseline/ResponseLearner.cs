@@ -161,12 +161,8 @@ internal sealed class ResponseLearner(SiteContext site)
         foreach ((int row, Sample sample) in samples.Index())
         {
             Span<double> residual = residuals.Row(row, size);
-            sample.Responses.CopyTo(residual);
-            (int[] columns, double[] values) = sample.Design;
-            for (int entry = 0; entry < columns.Length; entry++)
-            {
-                Dense.AddScaled(residual, -values[entry], coefficients.Row(columns[entry], size));
-            }
+            Dense.CombineRows(coefficients, sample.Design.Columns, sample.Design.Values, residual);
+            TensorPrimitives.Subtract(sample.Responses, residual, residual);
         }
 
         return (design.ByFeature(coefficients), regression.FactorOfLast(design.Features.HydraulicCount));

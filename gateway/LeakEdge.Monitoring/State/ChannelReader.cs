@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using LeakEdge.Packs;
 using LeakEdge.Readings.Sensors;
 
@@ -123,7 +124,8 @@ internal sealed class ChannelReader
 
         ReadOnlySpan<double> before = _history[hour - 1];
         ReadOnlySpan<double> after = _history[hour + 1];
-        for (int sensor = 0; sensor < values.Length; sensor++)
+        bool hasGap = TensorPrimitives.IsNaNAny(before) || TensorPrimitives.IsNaNAny(after);
+        for (int sensor = 0; hasGap && sensor < values.Length; sensor++)
         {
             if (double.IsNaN(before[sensor]) != double.IsNaN(after[sensor]))
             {

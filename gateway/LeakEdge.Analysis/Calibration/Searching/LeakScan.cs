@@ -98,7 +98,7 @@ internal sealed class LeakScan
 
         // Every group gets its tangent.
         double[] data = judge.Whiten(fit.Linear.DataGiven(without, movedPipe));
-        double[][] slopes = Array.ConvertAll(_pipes, pipe => judge.Whiten(tangents.LeakColumn(pipe)));
+        double[][] slopes = Cores.Map(_pipes.Length, group => judge.Whiten(tangents.LeakColumn(_pipes[group])));
         Curve[] curves = Array.ConvertAll(slopes, slope => Curve.Straight(data, slope));
 
         // The likeliest are then bent to pass through a solve.
@@ -144,7 +144,7 @@ internal sealed class LeakScan
         return new LeakEvidence(cost, ranking, new RankedPipe(_pipes[best], 1, flows[best]));
 
         double[] Weights(double divisor) =>
-            [.. curves.Select((curve, group) => _priors[group] * Integral(curve, least, divisor))];
+            Cores.Map(curves.Length, group => _priors[group] * Integral(curves[group], least, divisor));
     }
 
     private double Integral(Curve curve, double leastCost, double temperature)
@@ -158,8 +158,22 @@ internal sealed class LeakScan
         return sum;
     }
 
-    private double BestFlow(Curve curve) =>
-        _flows[Enumerable.Range(0, FlowSteps).MinBy(step => curve.Cost(_flows[step]) - (2 * _flowLogPriors[step]))];
+    private double BestFlow(Curve curve)
+    {
+        double best = _flows[0];
+        double leastCost = double.PositiveInfinity;
+        for (int step = 0; step < FlowSteps; step++)
+        {
+            double cost = curve.Cost(_flows[step]) - (2 * _flowLogPriors[step]);
+            if (cost < leastCost)
+            {
+                best = _flows[step];
+                leastCost = cost;
+            }
+        }
+
+        return best;
+    }
 
     /// <summary>|y − a·q − b·q²|² − |y|², by the powers of q.</summary>
     private readonly record struct Curve(double First, double Second, double Third, double Fourth)
