@@ -15,11 +15,17 @@ internal sealed class AlignedArray<T>
     private readonly byte[] _bytes;
     private readonly int _offset;
 
-    public AlignedArray(int length)
+    /// <param name="spare">An array that is no longer needed, whose room is cleared and taken over if it is enough.</param>
+    public AlignedArray(int length, AlignedArray<T>? spare = null)
     {
+        int byteCount = checked((length * Unsafe.SizeOf<T>()) + LineBytes);
         Length = length;
-        _bytes = GC.AllocateArray<byte>(checked((length * Unsafe.SizeOf<T>()) + LineBytes), pinned: true);
+        _bytes = spare?._bytes.Length >= byteCount ? spare._bytes : GC.AllocateArray<byte>(byteCount, pinned: true);
         _offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & (LineBytes - 1));
+        if (_bytes == spare?._bytes)
+        {
+            Span.Clear();
+        }
     }
 
     public int Length { get; }

@@ -184,25 +184,32 @@ internal static class Dense
     public static void Cholesky(Span<double> matrix, int size)
     {
         Span<int> firsts = stackalloc int[size];
-        for (int row = 0; row < size; row++)
+        for (int top = 0; top < size; top += RowPanel.RowCount)
         {
-            Span<double> line = matrix.Slice(row * size, row + 1);
-            int first = 0;
-            while (first < row && line[first] == 0)
+            int end = Math.Min(size, top + RowPanel.RowCount);
+            int firstOfAny = top;
+            for (int row = top; row < end; row++)
             {
-                first++;
+                firsts[row] = CountLeadingZeros(matrix.Slice(row * size, row));
+                firstOfAny = Math.Min(firstOfAny, firsts[row]);
             }
 
-            firsts[row] = first;
-            for (int column = first; column < row; column++)
+            RowPanel.SolveLower(matrix, firsts, matrix[(top * size)..(end * size)], firstOfAny, top);
+            for (int row = top; row < end; row++)
             {
-                ReadOnlySpan<double> above = matrix.Slice(column * size, column + 1);
-                Range shared = Math.Max(first, firsts[column])..column;
-                line[column] = (line[column] - Dot(line[shared], above[shared])) / above[column];
+                FinishFactorRow(matrix, firsts, row, from: top);
             }
+        }
+    }
 
-            double pivot = line[row] - Dot(line[first..row], line[first..row]);
-            line[row] = pivot > LeastPivotShare * line[row] ? Math.Sqrt(pivot) : double.PositiveInfinity;
+    /// <summary>Replaces each row b of a matrix by L⁻¹·b.</summary>
+    public static void SolveLowerForRows(ReadOnlySpan<double> factor, Span<double> rows, int size)
+    {
+        Span<int> firsts = stackalloc int[size];
+        int panelLength = RowPanel.RowCount * size;
+        for (int first = 0; first < rows.Length; first += panelLength)
+        {
+            RowPanel.SolveLower(factor, firsts, rows[first..Math.Min(rows.Length, first + panelLength)], 0, size);
         }
     }
 
@@ -251,4 +258,32 @@ internal static class Dense
     }
 
     public static double Square(double value) => value * value;
+
+    private static int CountLeadingZeros(ReadOnlySpan<double> values)
+    {
+        int count = 0;
+        while (count < values.Length && values[count] == 0)
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    /// <summary>Factors one row from a column on, and its pivot.</summary>
+    /// <param name="firsts">By row, its first column that is not zero.</param>
+    private static void FinishFactorRow(Span<double> matrix, ReadOnlySpan<int> firsts, int row, int from)
+    {
+        Span<double> line = matrix.Slice(row * firsts.Length, row + 1);
+        int first = firsts[row];
+        for (int column = Math.Max(first, from); column < row; column++)
+        {
+            ReadOnlySpan<double> above = matrix.Slice(column * firsts.Length, column + 1);
+            Range shared = Math.Max(first, firsts[column])..column;
+            line[column] = (line[column] - Dot(line[shared], above[shared])) / above[column];
+        }
+
+        double pivot = line[row] - Dot(line[first..row], line[first..row]);
+        line[row] = pivot > LeastPivotShare * line[row] ? Math.Sqrt(pivot) : double.PositiveInfinity;
+    }
 }

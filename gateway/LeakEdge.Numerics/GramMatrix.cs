@@ -11,18 +11,25 @@ namespace LeakEdge.Numerics;
 internal static class GramMatrix
 {
     private const int Block = 4;
+    private const int MostShares = 4;
 
     /// <summary>Row-major, with only the lower triangle filled. The rows have one length.</summary>
     public static double[] Of(float[][] rows)
     {
+        double[] gram = new double[rows.Length * rows.Length];
+        int shareCount = Math.Min(MostShares, rows.Length);
+        Cores.ForEach(shareCount, share => FillColumns(rows, gram, share * Block, shareCount * Block));
+        return gram;
+    }
+
+    /// <summary>Fills a block of columns at every so many. Its rows stay in the nearest cache while all later rows pass by.</summary>
+    private static void FillColumns(float[][] rows, double[] gram, int start, int stride)
+    {
         int size = rows.Length;
-        int length = size == 0 ? 0 : rows[0].Length;
-        double[] gram = new double[size * size];
+        int length = rows[0].Length;
         double[] block = new double[Block * length];
         Span<double> products = stackalloc double[Block];
-
-        // A block of rows stays in the nearest cache while all later rows pass by it.
-        for (int first = 0; first < size; first += Block)
+        for (int first = start; first < size; first += stride)
         {
             for (int row = first; row < Math.Min(size, first + Block); row++)
             {
@@ -35,8 +42,6 @@ internal static class GramMatrix
                 products[..Math.Min(Block, row + 1 - first)].CopyTo(gram.AsSpan((row * size) + first));
             }
         }
-
-        return gram;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -9,9 +9,10 @@ using System.Runtime.InteropServices;
 namespace LeakEdge.Numerics;
 
 /// <summary>The lanes after the last pattern hold zeros.</summary>
-internal sealed class PatternTable(int count, int dimensions)
+/// <param name="spare">A table that is no longer needed, whose room is taken over if it is enough.</param>
+internal sealed class PatternTable(int count, int dimensions, PatternTable? spare = null)
 {
-    private readonly AlignedArray<Vector<float>> _cells = new(TilesFor(count) * dimensions);
+    private readonly AlignedArray<Vector<float>> _cells = new(TilesFor(count) * dimensions, spare?._cells);
 
     public int Count => count;
 

@@ -11,6 +11,9 @@ internal readonly record struct SparseRow(int[] Columns, double[] Values);
 
 internal sealed class RidgeRegression
 {
+    /// <summary>The responses are solved in this many shares, each of which may need room for a factor of its own.</summary>
+    private const int Shares = 2;
+
     private readonly int _columnCount;
     private readonly int _responseCount;
     private readonly double[] _normal;
@@ -57,23 +60,8 @@ internal sealed class RidgeRegression
     {
         double[] coefficients = new double[_moments.Length];
         double[] complete = [.. _normal];
-        double[] gappy = new double[_normal.Length];
-        double[] solution = new double[_columnCount];
         Dense.Cholesky(complete, _columnCount);
-        for (int response = 0; response < _responseCount; response++)
-        {
-            for (int column = 0; column < _columnCount; column++)
-            {
-                solution[column] = _moments[(column * _responseCount) + response];
-            }
-
-            Dense.Solve(_missing[response] is { } rows ? FactorWithout(rows, gappy) : complete, solution);
-            for (int column = 0; column < _columnCount; column++)
-            {
-                coefficients[(column * _responseCount) + response] = solution[column];
-            }
-        }
-
+        Cores.ForEach(Shares, share => SolveShare(share, complete, coefficients));
         return coefficients;
     }
 
@@ -89,6 +77,29 @@ internal sealed class RidgeRegression
 
         Dense.Cholesky(block, count);
         return block;
+    }
+
+    /// <param name="complete">The factor for a response that misses no row.</param>
+    private void SolveShare(int share, double[] complete, double[] coefficients)
+    {
+        double[]? gappy = null;
+        double[] solution = new double[_columnCount];
+        for (int response = share; response < _responseCount; response += Shares)
+        {
+            for (int column = 0; column < _columnCount; column++)
+            {
+                solution[column] = _moments[(column * _responseCount) + response];
+            }
+
+            double[] factor = _missing[response] is { } rows
+                ? FactorWithout(rows, gappy ??= new double[_normal.Length])
+                : complete;
+            Dense.Solve(factor, solution);
+            for (int column = 0; column < _columnCount; column++)
+            {
+                coefficients[(column * _responseCount) + response] = solution[column];
+            }
+        }
     }
 
     private double[] FactorWithout(List<(SparseRow Design, double Weight)> rows, double[] factor)

@@ -6,6 +6,32 @@ namespace LeakEdge.Analysis.Tests;
 public class DenseTests
 {
     [Theory]
+    [InlineData(3)]
+    [InlineData(8)]
+    [InlineData(21)]
+    public void Rows_are_solved_and_combined_as_a_matrix_library_does(int size)
+    {
+        const int RowCount = 7;
+        var rows = Matrix<double>.Build.Dense(RowCount, size, (row, column) => Math.Sin((row * size) + column));
+        var banded = Matrix<double>.Build.Dense(size, size, (row, column) =>
+            Math.Max(0, 6 - Math.Abs(row - column)) + (row == column ? 1 : 0)
+        );
+        double[] factor = banded.ToRowMajorArray();
+        double[] solved = rows.ToRowMajorArray();
+        double[] amounts = [1, 0, -2, 0, 3, 4, 5];
+        double[] combined = new double[size];
+
+        Dense.Cholesky(factor, size);
+        Dense.SolveLowerForRows(factor, solved, size);
+        Dense.MultiplyTransposed(rows.ToRowMajorArray(), amounts, combined);
+
+        Assert.Equal(banded.Cholesky().Factor.Solve(rows.Transpose()).ToColumnMajorArray(), solved, IsClose);
+        Assert.Equal((Vector<double>.Build.Dense(amounts) * rows).ToArray(), combined, IsClose);
+
+        static bool IsClose(double one, double other) => Math.Abs(one - other) < 1e-10;
+    }
+
+    [Theory]
     [InlineData(1, 1)]
     [InlineData(7, 4)]
     [InlineData(8, 11)]

@@ -35,7 +35,13 @@ internal sealed class ModelReview(
     /// <summary>A gateway loads its monitor again for each late reading, and must not build the same pack each time.</summary>
     private static readonly ConditionalWeakTable<SitePack, SitePack> LastMended = [];
 
-    private readonly Lazy<ReviewResult?> _result = new(() => Calibrate(pack, inUse, quiet, timeZone, leastGain));
+    private readonly Lazy<ReviewResult?> _result = new(() =>
+    {
+        GiveMemoryBack();
+        ReviewResult? result = Calibrate(pack, inUse, quiet, timeZone, leastGain);
+        GiveMemoryBack();
+        return result;
+    });
 
     public bool HasRun => _result.IsValueCreated;
 
@@ -47,12 +53,17 @@ internal sealed class ModelReview(
     {
         if (!LastMended.TryGetValue(pack, out SitePack? mended) || mended.ModelText != modelText)
         {
+            GiveMemoryBack();
             mended = PackBuilder.Build(modelText, pack.Plan.ModelName, pack.Sensors);
             LastMended.AddOrUpdate(pack, mended);
         }
 
         return mended;
     }
+
+    /// <summary>The monitor, the fit and the building of a pack each leave tens of megabytes behind, which must not add up.</summary>
+    private static void GiveMemoryBack() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     private static bool IsWorthANewPack(CalibrationResult result, SitePack inUse, double leastGain)
     {
@@ -79,8 +90,6 @@ internal sealed class ModelReview(
         double leastGain
     )
     {
-        // What the resting monitor has let go is old, and only a full collection makes it room for the fit.
-        GC.Collect();
         try
         {
             var options = new CalibrationOptions

@@ -33,22 +33,23 @@ internal sealed class ModeFilter
 
     private readonly ModeSeries _series;
     private readonly AlignedArray<Innovation>[] _run;
-    private readonly AlignedArray<Innovation>[] _rerun;
     private readonly AlignedArray<Estimate> _estimates;
     private readonly Vector<double>[] _completed;
     private readonly Vector<double>[] _whites;
     private readonly Estimate[]?[] _checkpoints;
     private readonly (int Row, Estimate[] Before)[] _recent;
+    private AlignedArray<Innovation>[]? _rerun;
     private Vector<double>[] _variances = [];
     private EffectUncertainty[] _uncertainties = [];
     private int _rowCount;
 
-    public ModeFilter(ModeSeries series)
+    /// <param name="spare">A filter of as many rows that is no longer needed, whose large arrays may be taken over.</param>
+    public ModeFilter(ModeSeries series, ModeFilter? spare = null)
     {
         _series = series;
         int capacity = series.Loads.Length;
-        _run = [.. Enumerable.Range(0, series.VectorCount).Select(_ => new AlignedArray<Innovation>(capacity))];
-        _rerun = [.. _run.Select(_ => new AlignedArray<Innovation>(0))];
+        _run = NewRun(spare?._run ?? []);
+        _rerun = spare?._rerun is { } rerun ? NewRun(rerun) : null;
         _estimates = new AlignedArray<Estimate>(series.VectorCount);
         _completed = new Vector<double>[capacity * series.VectorCount];
         _whites = new Vector<double>[_completed.Length];
@@ -105,14 +106,7 @@ internal sealed class ModeFilter
         [
             .. _uncertainties.Where(uncertainty => !unknown.Any(other => ReferenceEquals(other, uncertainty))),
         ];
-        for (int vector = 0; vector < _rerun.Length; vector++)
-        {
-            if (_rerun[vector].Length < _rowCount - first)
-            {
-                _rerun[vector] = new(Math.Min(_run[vector].Length, _rowCount - first + Hours.Week));
-            }
-        }
-
+        _rerun ??= NewRun([]);
         for (int row = first; row < _rowCount; row++)
         {
             ref readonly HourLoads hour = ref _series.Loads[row];
@@ -153,6 +147,12 @@ internal sealed class ModeFilter
         estimate.Covariance.AddOuterProduct(-innovation.Precision, innovation.Gain, innovation.Gain);
         innovation.Gain.Scale(innovation.Precision);
         estimate.Mean.Add(innovation.Error, innovation.Gain);
+    }
+
+    private AlignedArray<Innovation>[] NewRun(AlignedArray<Innovation>[] spare)
+    {
+        IEnumerable<int> vectors = Enumerable.Range(0, _series.VectorCount);
+        return [.. vectors.Select(vector => spare.ElementAtOrDefault(vector) ?? new(_series.Loads.Length))];
     }
 
     /// <summary>Sets the estimates as they were before a row, or before the nearest earlier one that was kept. Returns that row.</summary>
@@ -220,10 +220,16 @@ internal sealed class ModeFilter
             double change = Math.Abs(
                 Dense.Square(uncertainty.Amounts[row]) - Dense.Square(uncertainty.Amounts[row - 1])
             );
-            for (int cell = 0; change > 0 && cell < uncertainty.StateVariances.Length; cell++)
+            for (int vector = 0; change > 0 && vector < estimates.Length; vector++)
             {
-                (int vector, int shape) = Math.DivRem(cell, ModeStates.ShapeCount);
-                estimates[vector].Covariance.VarianceOf(shape) += change * uncertainty.StateVariances[cell];
+                ReadOnlySpan<Vector<double>> byShape = uncertainty.StateVariances.AsSpan(
+                    vector * ModeStates.ShapeCount
+                );
+                ref ModeCovariance covariance = ref estimates[vector].Covariance;
+                for (int shape = 0; shape < ModeStates.ShapeCount; shape++)
+                {
+                    covariance.VarianceOf(shape) += change * byShape[shape];
+                }
             }
         }
     }

@@ -85,7 +85,7 @@ internal sealed class Residuals
     }
 
     private static ModeFilter FilterOf(ModeSeries series, ModeFilter? spare) =>
-        spare?.Series == series ? spare : new ModeFilter(series);
+        spare?.Series == series ? spare : new ModeFilter(series, spare);
 
     /// <summary>The first hour that two sets of findings correct differently.</summary>
     private static int FirstDifference(Findings before, Findings after)
@@ -95,10 +95,17 @@ internal sealed class Residuals
             return int.MinValue;
         }
 
-        var gone = before.Causes.Where(cause => !KnownCauses.HasSameEffect(cause, after.Find(cause.Id)));
-        var come = after.Causes.Where(cause => !KnownCauses.HasSameEffect(cause, before.Find(cause.Id)));
+        var gone = WithOtherEffect(before, after);
+        var come = WithOtherEffect(after, before);
         IEnumerable<int> holidays = after.Holidays.Except(before.Holidays);
         return gone.Concat(come).Select(cause => cause.Start).Concat(holidays).DefaultIfEmpty(int.MaxValue).Min();
+    }
+
+    /// <summary>The causes of one set of findings that the other lacks, or has with another effect.</summary>
+    private static IEnumerable<Cause> WithOtherEffect(Findings one, Findings other)
+    {
+        Dictionary<int, Cause> others = other.Causes.ToDictionary(cause => cause.Id);
+        return one.Causes.Where(cause => !KnownCauses.HasSameEffect(cause, others.GetValueOrDefault(cause.Id)));
     }
 
     /// <summary>Brings the series up to date, and returns the first hour that changed, if any did.</summary>

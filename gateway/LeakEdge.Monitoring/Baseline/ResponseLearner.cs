@@ -92,10 +92,10 @@ internal sealed class ResponseLearner(SiteContext site)
     private static double[] OutlierWeights(double[] residuals, double[] covariance, int size)
     {
         Dense.Cholesky(covariance, size);
+        Dense.SolveLowerForRows(covariance, residuals, size);
         double[] distances = new double[residuals.Length / size];
         for (int row = 0; row < distances.Length; row++)
         {
-            Dense.SolveLower(covariance, residuals.Row(row, size));
             distances[row] = Dense.Dot(residuals.Row(row, size), residuals.Row(row, size));
         }
 
@@ -109,17 +109,21 @@ internal sealed class ResponseLearner(SiteContext site)
         var corrector = new HourCorrector(site, layout, findings);
         var corrected = new CorrectedHour(site.Pack);
         var samples = new List<Sample>(site.History.Count);
+        double[] limits = [.. layout.Spread.Select((_, channel) => WildLimit(layout, channel))];
+        Predicate<int> isWild = channel =>
+            Math.Abs(corrected.Channels[channel] - layout.Typical[channel]) > limits[channel];
         for (int hour = site.History.First; hour < site.History.End; hour++)
         {
-            if (!corrector.Correct(hour, corrected) || layout.Inputs.Any(channel => IsWild(layout, corrected, channel)))
+            if (!corrector.Correct(hour, corrected) || Array.Exists(layout.Inputs, isWild))
             {
                 continue;
             }
 
             double[] responses = new double[layout.Responses.Length];
-            foreach ((int response, int channel) in layout.Responses.Index())
+            for (int response = 0; response < responses.Length; response++)
             {
-                responses[response] = IsWild(layout, corrected, channel) ? double.NaN : corrected.Channels[channel];
+                int channel = layout.Responses[response];
+                responses[response] = isWild(channel) ? double.NaN : corrected.Channels[channel];
             }
 
             if (responses.Length == 0 || responses.AsSpan().ContainsAnyExcept(double.NaN))
@@ -135,11 +139,10 @@ internal sealed class ResponseLearner(SiteContext site)
     }
 
     /// <summary>A pump that seldom runs has hardly any spread, and a logger at a valve's outlet has little.</summary>
-    private bool IsWild(ChannelLayout layout, CorrectedHour hour, int channel)
+    private double WildLimit(ChannelLayout layout, int channel)
     {
         double least = site.Pack.Plan.KindOf(channel) == SensorKind.Flow ? layout.MeanInflowM3s / 4 : 1;
-        return Math.Abs(hour.Channels[channel] - layout.Typical[channel])
-            > WildSpreads * Math.Max(least, layout.Spread[channel]);
+        return WildSpreads * Math.Max(least, layout.Spread[channel]);
     }
 
     /// <summary>Fills in the residuals, and returns the features' coefficients.</summary>

@@ -69,7 +69,12 @@ internal sealed class Rivals
     /// <param name="subject">The known cause that the change is, if any.</param>
     public IEnumerable<Rival> OfKnownCauses(Rise change, Cause? subject)
     {
-        Cause[] others = [.. _residuals.Findings.Causes.Where(cause => cause.Id != subject?.Id)];
+        Cause[] others =
+        [
+            .. _residuals.Findings.Causes.Where(cause =>
+                cause.Id != subject?.Id && cause is not { ParentId: null, End: not null }
+            ),
+        ];
         bool hasChangesOfItsOwn = subject is not null && others.Any(other => other.ParentId == subject.Id);
         IEnumerable<Cause> running = others.Where(cause =>
             cause is { ParentId: null, End: null, Exclusion: Exclusion.None, Kind: not CauseKind.Unexplained }

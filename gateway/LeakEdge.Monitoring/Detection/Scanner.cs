@@ -45,12 +45,11 @@ internal sealed class Scanner
         _site = site;
         _rivals = classifier.Rivals;
         LeakTable table = classifier.Table;
-        _allLeaks =
-            spare?._allLeaks.Dimensions == table.Dimensions ? spare._allLeaks : new(table.GroupCount, table.Dimensions);
+        _allLeaks = new PatternTable(table.GroupCount, table.Dimensions, spare?._allLeaks);
         table.Read(site.Pack.UsualLeakM3s, _allLeaks);
         ModeEffect[] effects = [.. Sample(table, _allLeaks), .. _rivals.Standing.Select(rival => rival.Effect)];
         _shares = [.. effects.Select(effect => effect.InflowShare)];
-        _effects = new PatternTable(effects.Length, table.Dimensions);
+        _effects = new PatternTable(effects.Length, table.Dimensions, spare?._effects);
         foreach ((int index, ModeEffect effect) in effects.Index())
         {
             _effects.Write(index, effect.Responses);
