@@ -18,7 +18,6 @@ internal sealed class Features(ChannelLayout layout)
     private const int PolynomialCount = 3;
     private const int PerPump = 5;
     private const int ClockCount = 2 * Hours.Day;
-    private const int FirstWeekendHour = 5 * Hours.Day;
 
     /// <summary>The inflow's usual standard deviation, as a share of its mean, which makes z about 1.</summary>
     private const double InflowSpread = 0.35;
@@ -61,7 +60,7 @@ internal sealed class Features(ChannelLayout layout)
             {
                 int feature = HydraulicCount + (routine * ClockCount) + (hour.HourOfWeek % Hours.Day);
                 features[feature] = 1;
-                features[feature + Hours.Day] = hour.HourOfWeek >= FirstWeekendHour ? 1 : 0;
+                features[feature + Hours.Day] = hour.HourOfWeek >= Hours.Saturday ? 1 : 0;
             }
         }
     }

@@ -15,8 +15,6 @@ namespace LeakEdge.Monitoring.Baseline;
 
 internal static class InflowProfile
 {
-    private const int FirstWeekendHour = 5 * Hours.Day;
-
     /// <summary>In the second round, an hour counts half if it misses by this many times the median miss.</summary>
     private const double OutlierMisses = 3;
 
@@ -80,11 +78,11 @@ internal static class InflowProfile
             .GroupBy(sample => sample.Day)
             .ToDictionary(day => day.Key, day => MeanOf(day, profile));
         double[] levels = new double[Hours.Week];
-        AddShrunkMeans(levels, [.. days.Values], hour => hour >= FirstWeekendHour ? 1 : 0);
+        AddShrunkMeans(levels, [.. days.Values], hour => hour >= Hours.Saturday ? 1 : 0);
         AddShrunkMeans(levels, [.. days.Values], hour => hour / Hours.Day);
 
         Sample[] shapes = [.. samples.Select(sample => sample with { Value = sample.Value - days[sample.Day].Value })];
-        AddShrunkMeans(profile, shapes, hour => (hour % Hours.Day) + (hour >= FirstWeekendHour ? Hours.Day : 0));
+        AddShrunkMeans(profile, shapes, hour => (hour % Hours.Day) + (hour >= Hours.Saturday ? Hours.Day : 0));
         AddShrunkMeans(profile, shapes, hour => hour);
         Dense.AddScaled(profile, 1, levels);
         return profile;

@@ -13,9 +13,6 @@ namespace LeakEdge.Monitoring.Detection;
 
 internal static class HolidayCheck
 {
-    private const int FirstSaturdayHour = 5 * Hours.Day;
-    private const int FirstSundayHour = 6 * Hours.Day;
-
     /// <summary>By then a working day has begun in any district.</summary>
     private const int EarliestHourOfDay = 9;
 
@@ -32,7 +29,7 @@ internal static class HolidayCheck
         int hourOfWeek = residuals.Findings.HourOfWeek(now, site.Clock);
         int hourOfDay = hourOfWeek % Hours.Day;
         int midnight = now - hourOfDay;
-        if (hourOfWeek >= FirstSaturdayHour || hourOfDay < EarliestHourOfDay || midnight < site.History.First)
+        if (hourOfWeek >= Hours.Saturday || hourOfDay < EarliestHourOfDay || midnight < site.History.First)
         {
             return null;
         }
@@ -40,7 +37,7 @@ internal static class HolidayCheck
         double[] profile = residuals.Layout.InflowProfileM3s;
         double[] inflows = [.. Enumerable.Range(midnight, hourOfDay + 1).Select(residuals.Regression.InflowAt)];
         double asUsual = Cost(inflows, profile.AsSpan(hourOfWeek - hourOfDay));
-        double asSunday = Cost(inflows, profile.AsSpan(FirstSundayHour));
+        double asSunday = Cost(inflows, profile.AsSpan(Hours.Sunday));
         bool isLarge = asUsual - asSunday > LeastGainShare * residuals.Layout.MeanInflowM3s;
         return isLarge && asSunday < MostCostShare * asUsual ? midnight : null;
     }
