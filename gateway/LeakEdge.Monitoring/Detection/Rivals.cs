@@ -119,9 +119,16 @@ internal sealed class Rivals
         if (change.IsStep && canEnd && change.Start > cause.Start)
         {
             var end = new AmountPrior(AmountPrior.Law.Normal, -amount, Tuning.EndError * Math.Abs(amount));
-            yield return new Rival(known with { IsEnd = true }, effect, Tuning.EndLogRate, end, errors);
+            double logRate = IsLastingSaving(cause, change) ? Tuning.SavingEndLogRate : Tuning.EndLogRate;
+            yield return new Rival(known with { IsEnd = true }, effect, logRate, end, errors);
         }
     }
+
+    /// <summary>Where pressures can tell one place from another, and the fall has outlasted a long weekend.</summary>
+    private bool IsLastingSaving(Cause cause, Rise change) =>
+        cause.Kind == CauseKind.Saving
+        && _residuals.Space.ModeCount > 0
+        && change.Start - cause.Start > Tuning.FaintSavingMemoryHours;
 
     /// <summary>A meter alone cannot tell a second leak from the first one's growth, and a young leak often grows in steps.</summary>
     private bool IsYoungAndUnplaced(Cause cause, Rise change) =>

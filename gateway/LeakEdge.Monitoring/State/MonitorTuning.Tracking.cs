@@ -33,6 +33,9 @@ internal sealed partial record MonitorTuning
     /// <summary>Most causes end.</summary>
     public double EndLogRate { get; init; } = 1.5;
 
+    /// <summary>A fall that has lasted for days is most often the repair of a leak that went unseen, and stays.</summary>
+    public double SavingEndLogRate { get; init; } = -2;
+
     /// <summary>A steady leak seldom changes its size.</summary>
     public double ResizeLogRate { get; init; } = -2.5;
 

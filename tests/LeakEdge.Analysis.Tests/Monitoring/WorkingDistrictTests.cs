@@ -75,6 +75,16 @@ public class WorkingDistrictTests
     }
 
     [Fact]
+    public void A_leak_that_opens_where_an_older_one_was_repaired_unseen_is_a_new_leak()
+    {
+        var scenario = new Scenario { Days = 34, Leaks = [Leak("P150", 0, 1.2, endDay: 20), Leak("P151", 29, 1.2)] };
+
+        LeakEvent leak = Assert.Single(Crews(District.Events(scenario)));
+
+        District.AssertNear("P151", leak);
+    }
+
+    [Fact]
     public void A_burst_soon_after_a_valves_reset_is_still_told_at_once()
     {
         var scenario = new Scenario
