@@ -28,6 +28,10 @@ internal sealed class SolvedLeaks(SitePack pack, SolvedPoints points)
     private const double LeastMeteredShare = 0.3;
 
     private readonly int _channelCount = pack.Plan.ChannelCount();
+    private readonly int[] _pointsAtMeanDemand =
+    [
+        .. pack.Plan.Points.Index().Where(point => point.Item.DemandFactor == 1).Select(point => point.Index),
+    ];
     private readonly Dictionary<(Orifice Orifice, int Point), Solution?> _solved = [];
     private readonly Dictionary<Orifice, double> _coefficients = [];
 
@@ -91,7 +95,7 @@ internal sealed class SolvedLeaks(SitePack pack, SolvedPoints points)
     /// <summary>f.</summary>
     private double FlowRatio(int group, VisitedPoints visited)
     {
-        double atModelsMean = MeteredShare(group, visited.AtModelsMean(pack));
+        double atModelsMean = _pointsAtMeanDemand.Average(point => MeteredShare(group, point));
         return atModelsMean > LeastMeteredShare
             ? Math.Max(LeastMeteredShare, MeteredShare(group, visited.Usual)) / atModelsMean
             : 1;

@@ -27,9 +27,6 @@ internal sealed record VisitedPoints(int Usual, IReadOnlyList<int> All)
         return new VisitedPoints(NearestLevel(pack, firstOfCommonest, demandFactor), visited);
     }
 
-    /// <summary>The point with the model's mean demand, and the pumps of <see cref="Usual"/>.</summary>
-    public int AtModelsMean(SitePack pack) => NearestLevel(pack, Usual - (Usual % pack.Plan.DemandLevelCount), 1);
-
     public bool IsSameAs(VisitedPoints other) => Usual == other.Usual && All.SequenceEqual(other.All);
 
     private static int NearestLevel(SitePack pack, int firstPoint, double demandFactor) =>

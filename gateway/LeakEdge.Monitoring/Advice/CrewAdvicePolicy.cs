@@ -34,6 +34,8 @@ internal sealed record LeakAssessment
     /// <summary>That it is a leak, and within a walk of the named pipe.</summary>
     public required double NearbyProbability { get; init; }
 
+    public double FlowM3s { get; init; }
+
     /// <summary>Its flow over the district's mean inflow.</summary>
     public required double FlowShare { get; init; }
 
@@ -77,7 +79,8 @@ internal static class CrewAdvicePolicy
             && leak.FlowShare >= tuning.MeterOnlyLeastShare;
         bool hasLasted =
             (isSure && leak.AgeHours >= leastHours) || (isStepInInflow && leak.AgeHours >= tuning.MeterOnlyHours);
-        int burstHours = leak.FlowShare > tuning.GreatBurstShare ? tuning.GreatBurstHours : tuning.BurstHours;
+        bool isGreat = leak.FlowShare > tuning.GreatBurstShare || leak.FlowM3s > tuning.GreatBurstM3s;
+        int burstHours = isGreat ? tuning.GreatBurstHours : tuning.BurstHours;
         bool isClearBurst = leak.IsBurst && leak.AgeHours >= burstHours;
         return isClearBurst || (hasLasted && leak.HoursSinceNoticed > 0);
     }

@@ -11,6 +11,9 @@ namespace LeakEdge.Monitoring.Advice;
 /// <summary>Opens the events of sensors that give wrong values.</summary>
 internal sealed class FaultReporter(SiteContext site, MonitorState state, EventBook book)
 {
+    /// <summary>By so many hours an offset and a leak may be dated apart, and yet be one thing.</summary>
+    private const int EdgeHours = Hours.Day;
+
     private MonitorTuning Tuning => site.Tuning;
 
     private int Now => state.LastHour ?? 0;
@@ -37,9 +40,8 @@ internal sealed class FaultReporter(SiteContext site, MonitorState state, EventB
         bool isThisSensor = best.Origin == review.Cause.Origin && best.Probability > Tuning.FaultProbability;
         return isThisSensor
             && !ComesAndGoes(review.Cause)
-            && !BeganInBurst(review.Cause, residuals)
             && review.Steadiness?.LeastShare > Tuning.FaultSteadyShare
-            && leastError >= Tolerance(review.Cause, residuals);
+            && leastError >= Tolerance(review.Cause, residuals) + LeaksMisfit(review.Cause, residuals);
     }
 
     /// <summary>A zero that has jumped stays. What came and went there in the last days is more likely a valve nearby.</summary>
@@ -51,13 +53,35 @@ internal sealed class FaultReporter(SiteContext site, MonitorState state, EventB
             && Math.Abs(other.Rise.Amount) > Math.Abs(offset.Rise.Amount) / 2
         );
 
-    /// <summary>A burst moves pressures by metres, and its signature may be wrong by a good part of that at one logger.</summary>
-    private bool BeganInBurst(Cause offset, Residuals residuals) =>
-        state.Findings.Causes.Any(other =>
-            other is { Kind: CauseKind.Leak, Exclusion: Exclusion.None }
-            && other.AmountAt(offset.Rise.Peak) > Tuning.BurstShare * residuals.Layout.MeanInflowM3s
-            && offset.Start - other.Start < Tuning.LeakSettlingHours
+    /// <summary>A leak that is placed wrongly may leave at one sensor as much as it does to any.</summary>
+    private double LeaksMisfit(Cause offset, Residuals residuals)
+    {
+        SensorKind kind = site.Pack.Plan.KindOf(site.Pack.IndexOfSensor(offset.Origin.Element));
+        IEnumerable<Cause> leaks = state.Findings.Causes.Where(other =>
+            other is { Kind: CauseKind.Leak, Exclusion: Exclusion.None } && MayHaveLeft(other, offset.Rise, residuals)
         );
+        return leaks.Sum(leak => Math.Abs(leak.Rise.Amount) * LargestEffect(leak.Origin, kind));
+    }
+
+    /// <summary>A leak's misfit shows where it begins, grows or ends, and a burst's for as long as it is new.</summary>
+    private bool MayHaveLeft(Cause leak, Rise offset, Residuals residuals)
+    {
+        bool isBurst = leak.Rise.Amount > residuals.LeastBurstM3s;
+        int newUntil = isBurst ? leak.Start + Tuning.LeakSettlingHours : leak.Rise.Peak;
+        int lastHour = Math.Min(newUntil, leak.End ?? int.MaxValue);
+        return IsAround(leak.Start, lastHour) || (leak.End is int end && IsAround(end, end));
+
+        bool IsAround(int from, int to) => offset.Peak >= from - EdgeHours && offset.Start <= to + EdgeHours;
+    }
+
+    /// <summary>For each m³/s, on any sensor of a kind, at the site's usual demand.</summary>
+    private double LargestEffect(Origin leak, SensorKind kind)
+    {
+        double[] pattern = site.Effects.Of(leak).Pattern;
+        int first = site.Effects.Visited.Usual * site.Pack.Plan.ChannelCount();
+        var alike = site.Pack.Sensors.Index().Where(sensor => sensor.Item.Kind == kind);
+        return pattern.Length == 0 ? 0 : alike.Max(sensor => Math.Abs(pattern[first + sensor.Index]));
+    }
 
     /// <summary>What a healthy sensor may be off by.</summary>
     private double Tolerance(Cause offset, Residuals residuals)

@@ -39,6 +39,7 @@ internal sealed class LeakAssessor(SiteContext site, MonitorState state, IReadOn
             InflowSalience = review.Diagnosis.InflowSalience,
             LeakProbability = review.Diagnosis.NewLeak.Probability,
             NearbyProbability = location.NearbyProbability,
+            FlowM3s = flowM3s,
             FlowShare = flowM3s / residuals.Layout.MeanInflowM3s,
             AgeHours = Now + 1 - cause.Start,
             HoursSinceNoticed = Now - cause.NoticedHour,
@@ -93,7 +94,7 @@ internal sealed class LeakAssessor(SiteContext site, MonitorState state, IReadOn
 
     private bool IsBurst(Cause cause, double flowM3s, Residuals residuals)
     {
-        bool isLarge = flowM3s > Tuning.BurstShare * residuals.Layout.MeanInflowM3s;
+        bool isLarge = flowM3s > residuals.LeastBurstM3s;
         bool hasSureCourse = cause.Rise.IsStep || Now - cause.Start >= Hours.Day;
         return isLarge
             && hasSureCourse

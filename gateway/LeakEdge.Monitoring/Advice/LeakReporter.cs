@@ -27,7 +27,7 @@ internal sealed class LeakReporter(SiteContext site, MonitorState state, EventBo
     {
         (Cause cause, Diagnosis diagnosis, _) = review;
         var told = book.Of(cause) as LeakEvent;
-        LeakLocation own = Locate(diagnosis);
+        LeakLocation own = Locate(review);
         LeakAssessment assessment = _assessor.Assess(review, own, residuals);
         if (told is null && !CrewAdvicePolicy.IsWorthTelling(assessment, site.Tuning))
         {
@@ -111,14 +111,13 @@ internal sealed class LeakReporter(SiteContext site, MonitorState state, EventBo
         };
 
     /// <summary>The monitor's own place. Its chance includes that of there being a leak at all.</summary>
-    private LeakLocation Locate(Diagnosis diagnosis)
+    private LeakLocation Locate(CauseReview review)
     {
-        LeakLocation place = Pack.Pipes.Locate(
-            Pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s)
-        );
-        double ofALeak = diagnosis.NewLeak.Probability * (1 - site.Tuning.UnforeseenProbability);
-        double chance = ofALeak * place.NearbyProbability;
-        return place with { NearbyProbability = Math.Round(chance, 3) };
+        Diagnosis diagnosis = review.Diagnosis;
+        IReadOnlyList<RankedPipe> ranking = Pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s);
+        LeakLocation place = Pack.Pipes.Locate(ranking);
+        double chance = StatedChance.Of(place.NearbyProbability, review, site.ModelErrors, site.Tuning);
+        return place with { NearbyProbability = chance };
     }
 
     /// <summary>Null unless the site has chosen a published method, and that has an answer.</summary>

@@ -47,9 +47,16 @@ internal sealed class Residuals
 
     public double InflowUnitM3s => Regression.InflowUnitM3s;
 
+    /// <summary>A greater leak is a burst.</summary>
+    public double LeastBurstM3s => _site.Tuning.BurstShare * Layout.MeanInflowM3s;
+
     private HourRange Written => Regression.Written;
 
     public ModeEffect EffectOf(Origin origin) => _known.EffectOf(origin);
+
+    /// <summary>While the inlet's meter is silent, a burst's pressures alone are too ill known to make it anything else.</summary>
+    public bool IsUnmeteredBurst(Cause? cause) =>
+        cause is { Kind: CauseKind.Leak } && cause.Rise.Amount > LeastBurstM3s && !Layout.InflowIsMetered;
 
     /// <summary>Sets the learned noise and the findings, and filters the whole history.</summary>
     public void Start(LearnedModel model, Findings findings)

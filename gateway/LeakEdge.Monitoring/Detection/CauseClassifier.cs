@@ -8,6 +8,7 @@ using LeakEdge.Monitoring.Baseline;
 using LeakEdge.Monitoring.State;
 using LeakEdge.Numerics;
 using LeakEdge.Packs;
+using LeakEdge.Readings.Sensors;
 
 namespace LeakEdge.Monitoring.Detection;
 
@@ -60,7 +61,9 @@ internal sealed class CauseClassifier
     {
         new Confounders(_site, _residuals, Table).AllowFor(evidence, change.Start, flowM3s);
         _places.Load(evidence, flowM3s);
-        Rival[] rivals = [.. Rivals.Standing, .. Rivals.OfKnownCauses(change, subject)];
+        IEnumerable<Rival> all = Rivals.Standing.Concat(Rivals.OfKnownCauses(change, subject));
+        bool movesWater = IsMeteredBurst(evidence.Inflow) || _residuals.IsUnmeteredBurst(subject);
+        Rival[] rivals = [.. all.Where(rival => !(movesWater && IsLoggersOffset(rival)))];
         double[][] patterns = [.. rivals.Select(rival => evidence.Whiten(rival.Effect.Responses))];
         var bayes = new BayesFactor(evidence.Inflow, Tuning.SizeError, Tuning);
 
@@ -75,7 +78,7 @@ internal sealed class CauseClassifier
         [
             .. rivals.Zip(patterns, (rival, pattern) => WeighRival(bayes, levels, rival, pattern)),
         ];
-        double bestRival = ofRivals.Max(hypothesis => hypothesis.LogOdds);
+        double bestRival = ofRivals.Select(hypothesis => hypothesis.LogOdds).Append(double.NegativeInfinity).Max();
         bool needsEveryPlace = alwaysLocates || subject is { Kind: CauseKind.Leak, ParentId: null };
         Outflow leak = _places.Weigh(
             bayes,
@@ -144,7 +147,7 @@ internal sealed class CauseClassifier
         Projection[] rivalFits = [.. patterns.Select(noise.Fit)];
         double energy = Tuning.NoiseInflation * groupFits.Concat(rivalFits).Max(fit => fit.ZSquared);
         double ofLeaks = groupFits.Select((fit, group) => bayes.Joint(fit, Table.InflowShares[group]).ZSquared).Max();
-        double ofRivals = rivals.Zip(rivalFits, Significance).Max();
+        double ofRivals = rivals.Zip(rivalFits, Significance).DefaultIfEmpty().Max();
         return new PlainFit(Math.Max(ofLeaks, ofRivals), energy, _places.ErrorSpread(groupFits));
 
         double Significance(Rival rival, Projection fit) =>
@@ -172,9 +175,14 @@ internal sealed class CauseClassifier
         return new Hypothesis(explanation, saving.LogLikelihood + Tuning.SavingLogRate);
     }
 
+    /// <summary>A burst beside a logger may move little but that logger. Yet no logger's zero draws water.</summary>
+    private bool IsLoggersOffset(Rival rival) =>
+        rival.Explanation.Origin is { Kind: CauseKind.SensorOffset } origin
+        && _site.Pack.IndexOfSensor(origin.Element) is >= 0 and int sensor
+        && _site.Pack.Sensors[sensor].Kind != SensorKind.Flow;
+
     private bool IsMeteredBurst(Projection inflow) =>
-        Math.Abs(inflow.Amount) > Tuning.BurstShare * _residuals.Layout.MeanInflowM3s
-        && inflow.ZSquared > Tuning.MeteredBurstZSquared;
+        Math.Abs(inflow.Amount) > _residuals.LeastBurstM3s && inflow.ZSquared > Tuning.MeteredBurstZSquared;
 
     /// <summary>When the inflow falls by a running burst's flow, that burst has stopped, however ill its pressures fit.</summary>
     private Explanation? RepairOfBurst(Projection inflow, Rival[] rivals)

@@ -49,7 +49,7 @@ internal sealed class LeakLocator(SiteContext site, ModeSpace space, LeakPlaces 
         }
 
         int link = site.Pack.Plan.Groups[rough.LikeliestGroup].MaxBy(site.Pack.Pipes.Prior);
-        ModelErrors errors = site.Pack.IsCalibrated ? Tuning.CalibratedErrors : Tuning.UncalibratedErrors;
+        ModelErrors errors = site.ModelErrors;
         if (energy > LeastFrictionEnergy)
         {
             places.AllowFor(evidence, site.Effects.Friction.Of(link, rough.FlowM3s), errors.Friction * rough.FlowM3s);
@@ -66,7 +66,7 @@ internal sealed class LeakLocator(SiteContext site, ModeSpace space, LeakPlaces 
         }
 
         var gross = new GrossErrors(site.Pack, places.LogPriors, Tuning.PlaceTailPower);
-        return outflow with { Probabilities = gross.AllowFor(outflow, isBurst ? errors.OfBurst() : errors) };
+        return outflow.SpreadTo(gross.AllowFor(outflow, isBurst ? errors.OfBurst() : errors));
     }
 
     /// <summary>The leak's signature times each of the shapes but the constant, as point by channel.</summary>

@@ -24,8 +24,6 @@ internal sealed class MisfitAllowance(Residuals residuals, MonitorTuning tuning)
     /// <summary>A burst may be what another leaves over only if that is this many times as large.</summary>
     private const double LargerBurstFactor = 1.5;
 
-    private double LeastBurstM3s => tuning.BurstShare * residuals.Layout.MeanInflowM3s;
-
     /// <summary>What is added to the threshold of a change.</summary>
     /// <param name="subject">The cause that the change is, if it is known already. Only earlier causes count against it.</param>
     public double ZSquared(Rise change, Diagnosis diagnosis, Cause? subject)
@@ -65,7 +63,7 @@ internal sealed class MisfitAllowance(Residuals residuals, MonitorTuning tuning)
 
     private double ShareWhileRunning(Cause cause, Rise change, double likeness)
     {
-        if (cause.Kind == CauseKind.Leak && cause.AmountAt(change.Start) > LeastBurstM3s)
+        if (cause.Kind == CauseKind.Leak && cause.AmountAt(change.Start) > residuals.LeastBurstM3s)
         {
             return tuning.BurstMisfitShare;
         }
@@ -77,7 +75,7 @@ internal sealed class MisfitAllowance(Residuals residuals, MonitorTuning tuning)
     /// <summary>A sensor's offset is taken off exactly. And no misfit is as large as a burst, unless it is a larger burst's.</summary>
     private bool CanLeave(Cause cause, Explanation best)
     {
-        bool isBurst = best.Origin.IsOutflow && best.Amount > LeastBurstM3s;
+        bool isBurst = best.Origin.IsOutflow && best.Amount > residuals.LeastBurstM3s;
         bool isLarger = cause.Origin.IsOutflow && Math.Abs(cause.Rise.Amount) > LargerBurstFactor * best.Amount;
         bool isOtherSensor = cause.Kind == CauseKind.SensorOffset && cause.Origin.Element != best.Origin.Element;
         return (!isBurst || isLarger) && !isOtherSensor;

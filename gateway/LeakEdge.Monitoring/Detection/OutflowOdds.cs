@@ -15,9 +15,17 @@ namespace LeakEdge.Monitoring.Detection;
 /// <param name="FlowsM3s">By group, the flow that fits best.</param>
 internal sealed record Outflow(double LogLikelihood, double[] LogOdds, double[] FlowsM3s, double[] Probabilities)
 {
-    public double FlowM3s => Dense.Dot(Probabilities, FlowsM3s);
+    public double FlowM3s { get; } = Dense.Dot(Probabilities, FlowsM3s);
 
     public int LikeliestGroup => TensorPrimitives.IndexOfMax(Probabilities);
+
+    /// <summary>The same flow at other places. One that fitted too badly to get a flow of its own takes that.</summary>
+    public Outflow SpreadTo(double[] probabilities) =>
+        this with
+        {
+            Probabilities = probabilities,
+            FlowsM3s = Array.ConvertAll(FlowsM3s, flow => flow > 0 ? flow : FlowM3s),
+        };
 
     public static Outflow Of(double[] logOdds, double[] flowsM3s)
     {

@@ -68,8 +68,11 @@ internal sealed partial record MonitorTuning
     /// <summary>A burst is told after this long, since an hour at a hydrant may span two.</summary>
     public int BurstHours { get; init; } = 3;
 
-    /// <summary>Above this share of the mean inflow, a burst is more than a hydrant draws.</summary>
-    public double GreatBurstShare { get; init; } = 0.45;
+    /// <summary>Above this share of the mean inflow, a burst is more than a small district's hydrant draws in an hour.</summary>
+    public double GreatBurstShare { get; init; } = 0.4;
+
+    /// <summary>So it is above this flow in any district: two hours of it are one hour of a standpipe that is wide open.</summary>
+    public double GreatBurstM3s { get; init; } = 0.008;
 
     /// <summary>Such a burst is told after this long.</summary>
     public int GreatBurstHours { get; init; } = 2;
@@ -116,8 +119,20 @@ internal sealed partial record MonitorTuning
 
     // Advising a crew.
 
-    /// <summary>Six standard deviations. A suspected leak is looked at dozens of times, and chance flatters one of those looks.</summary>
-    public double CrewZSquared { get; init; } = 36;
+    /// <summary>Nearly six standard deviations. A suspected leak is looked at dozens of times, and chance flatters one of those looks.</summary>
+    public double CrewZSquared { get; init; } = 32;
+
+    /// <summary>The chance that a leak which stands out by just so much is noise after all, such as a holiday's.</summary>
+    public double FaintNoiseProbability { get; init; } = 0.15;
+
+    /// <summary>That chance falls by the factor e for so much more z².</summary>
+    public double NoiseFadingZSquared { get; init; } = 10;
+
+    /// <summary>The chance that even a clear leak is something that no explanation here foresees.</summary>
+    public double UnforeseenProbability { get; init; } = 0.005;
+
+    /// <summary>On the odds of finding a leak whose signature leaves much unexplained.</summary>
+    public double BadFitOddsFactor { get; init; } = 0.5;
 
     /// <summary>How likely it must be against the other explanations.</summary>
     public double CrewLeakProbability { get; init; } = 0.85;
@@ -141,13 +156,13 @@ internal sealed partial record MonitorTuning
     public int SecondLookAgeDivisor { get; init; } = 8;
 
     /// <summary>The chance of finding it at which a crew is advised at once.</summary>
-    public double FirstCrewProbability { get; init; } = 0.89;
+    public double FirstCrewProbability { get; init; } = 0.92;
 
     /// <summary>Better than even: the chance at which one is advised when waiting no longer helps, unless the site sets its own.</summary>
     public double LeastCrewProbability { get; init; } = 0.5;
 
     /// <summary>How far the bar falls from the one towards the other in <see cref="PatienceHours"/>.</summary>
-    public double CrewProbabilityFall { get; init; } = 0.27;
+    public double CrewProbabilityFall { get; init; } = 0.3;
 
     /// <summary>After about two nights, more readings seldom move a leak's place.</summary>
     public double PatienceHours { get; init; } = 40;

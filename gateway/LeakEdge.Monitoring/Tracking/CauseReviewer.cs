@@ -155,13 +155,7 @@ internal sealed class CauseReviewer(
         steadiness?.LeastShare < Tuning.CustomerShare
         && Now - rise.Start >= Tuning.LongestPassingHours
         && !HasLaterChanges(cause)
-        && !IsUnmeteredBurst(cause);
-
-    /// <summary>While the inlet's meter is silent, a burst's pressures alone are too ill known to make it anything else.</summary>
-    private bool IsUnmeteredBurst(Cause cause) =>
-        cause.Kind == CauseKind.Leak
-        && cause.Rise.Amount > Tuning.BurstShare * residuals.Layout.MeanInflowM3s
-        && !residuals.Layout.InflowIsMetered;
+        && !residuals.IsUnmeteredBurst(cause);
 
     /// <summary>Two leaks seldom open together. Far more often the second is what the first one's signature leaves over.</summary>
     private Cause? LeakThatBeganWith(Cause cause, Rise rise)
@@ -200,7 +194,7 @@ internal sealed class CauseReviewer(
     {
         bool isClear =
             diagnosis.ZSquared >= Tuning.UnexplainedZSquared && Now - rise.Start >= Tuning.LongestPassingHours;
-        bool mayGiveUp = isClear && !diagnosis.IsMeteredBurst && !IsUnmeteredBurst(cause);
+        bool mayGiveUp = isClear && !diagnosis.IsMeteredBurst && !residuals.IsUnmeteredBurst(cause);
         Explanation best = diagnosis.Explanations.First(one => mayGiveUp || one.Origin.Kind != CauseKind.Unexplained);
         if (diagnosis.Explanations.FirstOrDefault(one => IsSameExplanation(cause, one)) is not { } same)
         {

@@ -177,12 +177,11 @@ internal sealed class Tracker
         if (HolidayCheck.Find(_site, Current()) is int midnight)
         {
             _ledger.AddHoliday(midnight);
-            double burstM3s = Tuning.BurstShare * Residuals.Layout.MeanInflowM3s;
             _ledger.Remove(cause => cause.Start >= midnight && IsDoubtful(cause), "the day was a holiday");
 
             bool IsDoubtful(Cause cause) =>
                 cause is { IsDeclared: false, Exclusion: Exclusion.None or Exclusion.Passing }
-                && !(cause.Kind == CauseKind.Leak && cause.Rise.Amount > burstM3s);
+                && !(cause.Kind == CauseKind.Leak && cause.Rise.Amount > Residuals.LeastBurstM3s);
         }
     }
 }

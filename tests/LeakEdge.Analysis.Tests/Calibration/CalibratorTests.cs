@@ -92,6 +92,7 @@ public class CalibratorTests
         var corrected = ModelFile.Parse(result.ModelText, "corrected.inp");
         double Roughness(string pipe) => corrected.Links[corrected.FindLink(pipe)].Roughness;
         double inflow = Enumerable.Range(0, readings.HourCount).Average(hour => readings[hour][0]);
+        Assert.True(PackBuilder.Build(result.ModelText, "corrected.inp", pack.Sensors).IsCalibrated);
         Assert.InRange(Roughness("a1"), 80, 105);
         Assert.InRange(Roughness("b1"), 110, 130);
         Assert.Equal(inflow, corrected.Nodes.Sum(node => node.BaseDemand), 0.01 * inflow);

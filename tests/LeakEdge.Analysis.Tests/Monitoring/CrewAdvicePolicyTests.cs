@@ -78,6 +78,22 @@ public class CrewAdvicePolicyTests
             CrewAdvicePolicy.WhyWait(Clear with { AgeHours = 200, HoursSinceNoticed = 190 }, Tuning, 0.97)
         );
 
+    [Theory]
+    [InlineData(0.25, 12, true)]
+    [InlineData(0.5, 5, true)]
+    [InlineData(0.25, 5, false)]
+    public void A_burst_is_told_after_two_hours_unless_an_hour_at_a_hydrant_would_look_the_same(
+        double share,
+        double flowLps,
+        bool isTold
+    )
+    {
+        LeakAssessment burst = Clear with { IsBurst = true, FlowShare = share, FlowM3s = flowLps / 1000, AgeHours = 2 };
+
+        Assert.Equal(isTold, CrewAdvicePolicy.IsWorthTelling(burst, Tuning));
+        Assert.True(CrewAdvicePolicy.IsWorthTelling(burst with { AgeHours = 3 }, Tuning));
+    }
+
     [Fact]
     public void The_inflow_alone_tells_of_a_step_that_has_lasted_but_not_of_the_season()
     {

@@ -55,14 +55,17 @@ public class ModelSignatureTests
     [Fact]
     public void A_bursts_signature_is_the_full_models_where_the_packs_is_far_out()
     {
-        double flowM3s = 2 * Hill.UsualLeakM3s * Math.Pow(1.5, 5);
+        double passedM3s = 2 * Hill.UsualLeakM3s * Math.Pow(1.5, 5);
         int point = Enumerable
             .Range(0, Hill.Plan.DemandLevelCount)
             .Single(level => Hill.AllPoints[level].DemandFactor == 1);
         (int link, int logger) = (Hill.Network.FindLink("CD"), Hill.IndexOfSensor("D"));
+        double[] small = new double[Hill.Plan.ChannelCount()];
+        Hill.Signatures.Read(point, Hill.Pipes.GroupOf(link), Hill.Plan.LeakSizesM3s[0], small);
+        double flowM3s = passedM3s / InflowShare(small);
         var points = new SolvedPoints(Hill);
         double dry = points.Restore(point)[logger];
-        points.Solver.ExtraOutflows[Hill.Network.FindNode("D")] = flowM3s;
+        points.Solver.ExtraOutflows[Hill.Network.FindNode("D")] = passedM3s;
         points.Solver.Solve();
         double expected = (points.Sensors.Read(points.Solver, logger) - dry) / flowM3s;
         double[] stored = new double[Hill.Plan.ChannelCount()];
@@ -74,6 +77,24 @@ public class ModelSignatureTests
 
         Assert.Equal(1, solved[(point * stored.Length) + logger] / expected, 1e-3);
         Assert.InRange(stored[logger] / expected, 0, 0.8);
+    }
+
+    [Fact]
+    public void A_solved_leak_at_a_site_below_its_models_demand_passes_what_the_pack_says_there()
+    {
+        int count = Hill.AllPoints.Count;
+        double[] occupancy = new double[count * count];
+        occupancy[count + 1] = 1;
+        VisitedPoints visited = VisitedPoints.Of(Hill, occupancy);
+        (int link, int channels) = (Hill.Network.FindLink("CD"), Hill.Plan.ChannelCount());
+        double[] stored = new double[channels];
+        Hill.Signatures.Read(1, Hill.Pipes.GroupOf(link), Hill.UsualLeakM3s, stored);
+
+        double[] solved = new SolvedLeaks(Hill, new SolvedPoints(Hill)).AtEnds(link, 0.008, visited).To;
+
+        Assert.Equal(1, visited.Usual);
+        Assert.InRange(InflowShare(stored), 1.01, 1.6);
+        Assert.Equal(InflowShare(stored), InflowShare(solved[channels..(2 * channels)]), 1e-3);
     }
 
     [Fact]
@@ -110,4 +131,7 @@ public class ModelSignatureTests
             1.3
         );
     }
+
+    private static double InflowShare(double[] signature) =>
+        signature.Zip(Hill.Plan.InflowWeights, (one, weight) => one * weight).Sum();
 }
