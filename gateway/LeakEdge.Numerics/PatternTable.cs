@@ -52,10 +52,6 @@ internal sealed class PatternTable(int count, int dimensions, PatternTable? spar
         }
     }
 
-    public void Clear() => _cells.Span.Clear();
-
-    public void CopyFrom(PatternTable other) => other._cells.Span.CopyTo(_cells.Span);
-
     /// <summary>Takes one + share·(other − one).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Blend(PatternTable one, PatternTable other, double share)

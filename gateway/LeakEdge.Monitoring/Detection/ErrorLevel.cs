@@ -81,15 +81,18 @@ internal sealed record ErrorLevel(double[] Weights, double[] WeightedEvidence, d
         return fits;
     }
 
-    /// <summary>By tile.</summary>
-    public PipeFits[] FitPipes(PatternTable middles, PatternTable alongs)
+    /// <summary>By level, then tile. Each tile meets all the levels while it is in the nearest cache.</summary>
+    public static PipeFits[][] FitPipes(ErrorLevel[] levels, PatternTable middles, PatternTable alongs)
     {
-        float[] weights = PatternTable.Singles(Weights);
-        float[] evidence = PatternTable.Singles(WeightedEvidence);
-        var fits = new PipeFits[middles.TileCount];
-        for (int tile = 0; tile < fits.Length; tile++)
+        float[][] weights = Array.ConvertAll(levels, level => PatternTable.Singles(level.Weights));
+        float[][] evidence = Array.ConvertAll(levels, level => PatternTable.Singles(level.WeightedEvidence));
+        PipeFits[][] fits = Array.ConvertAll(levels, _ => GC.AllocateUninitializedArray<PipeFits>(middles.TileCount));
+        for (int tile = 0; tile < middles.TileCount; tile++)
         {
-            fits[tile] = PipeFits.Of(middles.Tile(tile), alongs.Tile(tile), weights, evidence);
+            for (int level = 0; level < levels.Length; level++)
+            {
+                fits[level][tile] = PipeFits.Of(middles.Tile(tile), alongs.Tile(tile), weights[level], evidence[level]);
+            }
         }
 
         return fits;

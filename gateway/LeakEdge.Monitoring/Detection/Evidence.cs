@@ -89,17 +89,24 @@ internal sealed class Evidence
     }
 
     /// <summary>The same for many effects at once, in place.</summary>
+    public void Whiten(PatternTable table) => Whiten(table, table);
+
+    /// <summary>The same, from one table into another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Whiten(PatternTable table)
+    public void Whiten(PatternTable source, PatternTable table)
     {
         float[] factors = PatternTable.Singles(_factors);
         for (int tile = 0; tile < table.TileCount; tile++)
         {
-            Span<Vector<float>> effects = table.Tile(tile);
+            ReadOnlySpan<Vector<float>> effects = source.Tile(tile);
+            Span<Vector<float>> whitened = table.Tile(tile);
             for (int first = 0; first < effects.Length; first += Shapes)
             {
-                Span<Vector<float>> shapes = effects.Slice(first, Shapes);
-                ShapeValues a = MultiplyByTranspose(factors.AsSpan(first * Shapes, Shapes * Shapes), shapes);
+                ShapeValues a = MultiplyByTranspose(
+                    factors.AsSpan(first * Shapes, Shapes * Shapes),
+                    effects.Slice(first, Shapes)
+                );
+                Span<Vector<float>> shapes = whitened.Slice(first, Shapes);
                 (shapes[0], shapes[1], shapes[2], shapes[3]) = (a[0], a[1], a[2], a[3]);
             }
         }

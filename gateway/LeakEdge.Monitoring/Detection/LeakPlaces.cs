@@ -31,9 +31,8 @@ internal sealed class LeakPlaces
         _space = space;
         Table = new LeakTable(site, space, spare?.Table);
         LogPriors = [.. site.Pack.Plan.Groups.Select(group => Math.Log(group.Sum(site.Pack.Pipes.Prior)))];
-        bool fits = spare?.Table.Dimensions == Table.Dimensions;
-        _middle = fits ? spare!._middle : new PatternTable(Table.GroupCount, Table.Dimensions);
-        _along = fits ? spare!._along : new PatternTable(Table.GroupCount, Table.Dimensions);
+        _middle = new PatternTable(Table.GroupCount, Table.Dimensions, spare?._middle);
+        _along = new PatternTable(Table.GroupCount, Table.Dimensions, spare?._along);
     }
 
     public LeakTable Table { get; }
@@ -46,9 +45,8 @@ internal sealed class LeakPlaces
     public void Load(Evidence evidence, double flowM3s)
     {
         Table.Read(flowM3s, _middle);
-        _along.CopyFrom(Table.AlongPipe);
         evidence.Whiten(_middle);
-        evidence.Whiten(_along);
+        evidence.Whiten(Table.AlongPipe, _along);
     }
 
     /// <summary>Takes more unknowns out of the evidence and the signatures.</summary>
@@ -93,7 +91,7 @@ internal sealed class LeakPlaces
     public Projection[] FitMiddles(ErrorLevel level) => level.Fit(_middle);
 
     /// <summary>By level, then tile.</summary>
-    public PipeFits[][] Fit(ErrorLevel[] levels) => Array.ConvertAll(levels, level => level.FitPipes(_middle, _along));
+    public PipeFits[][] Fit(ErrorLevel[] levels) => ErrorLevel.FitPipes(levels, _middle, _along);
 
     /// <summary>ω: from the mean square of the signatures, each scaled to unit length.</summary>
     public double[] ErrorSpread(Projection[] fits)

@@ -33,7 +33,7 @@ internal sealed class LeakTable
         _sizes = pack.Signatures;
         GroupCount = pack.Plan.Groups.Count;
         Dimensions = space.ModeCount * Shapes;
-        _layers = spare?.Dimensions == Dimensions ? spare._layers : NewLayers();
+        _layers = NewLayers(spare?._layers);
         InflowSharesByTile = new Vector<float>[PatternTable.TilesFor(GroupCount)];
         SlopeMismatch = new double[Dimensions];
         if (space.Model.Layout.InflowIsMetered)
@@ -67,8 +67,12 @@ internal sealed class LeakTable
     public void Read(double flowM3s, PatternTable table) =>
         table.Blend(_layers[0], _layers[^2], _sizes.Blend(flowM3s, MostBlend));
 
-    private PatternTable[] NewLayers() =>
-        [.. Enumerable.Range(0, _sizes.AlongPipeLayer + 1).Select(_ => new PatternTable(GroupCount, Dimensions))];
+    private PatternTable[] NewLayers(PatternTable[]? spare) =>
+        [
+            .. Enumerable
+                .Range(0, _sizes.AlongPipeLayer + 1)
+                .Select(layer => new PatternTable(GroupCount, Dimensions, spare?[layer])),
+        ];
 
     private void TakeOffSlopeMismatch(double share)
     {
@@ -97,7 +101,6 @@ internal sealed class LeakTable
         int channels = pack.Plan.ChannelCount();
         int blockCount = (space.ModeCount + DirectionBlock.Size - 1) / DirectionBlock.Size;
         DirectionBlock[] blocks = [.. Enumerable.Range(0, blockCount).Select(_ => new DirectionBlock(channels))];
-        _layers[layer].Clear();
         for (int point = 0; point < pack.AllPoints.Count; point++)
         {
             float[] shares = [.. Enumerable.Range(0, Shapes).Select(shape => (float)space.ShareOf(shape, point))];
