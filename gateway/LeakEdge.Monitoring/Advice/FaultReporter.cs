@@ -53,14 +53,16 @@ internal sealed class FaultReporter(SiteContext site, MonitorState state, EventB
             && Math.Abs(other.Rise.Amount) > Math.Abs(offset.Rise.Amount) / 2
         );
 
-    /// <summary>A leak that is placed wrongly may leave at one sensor as much as it does to any.</summary>
+    /// <summary>A leak that is placed wrongly may leave at one sensor as much as it does to any, and a burst far more.</summary>
     private double LeaksMisfit(Cause offset, Residuals residuals)
     {
         SensorKind kind = site.Pack.Plan.KindOf(site.Pack.IndexOfSensor(offset.Origin.Element));
         IEnumerable<Cause> leaks = state.Findings.Causes.Where(other =>
             other is { Kind: CauseKind.Leak, Exclusion: Exclusion.None } && MayHaveLeft(other, offset.Rise, residuals)
         );
-        return leaks.Sum(leak => Math.Abs(leak.Rise.Amount) * LargestEffect(leak.Origin, kind));
+        return leaks.Any(leak => leak.Rise.Amount > residuals.LeastBurstM3s)
+            ? double.PositiveInfinity
+            : leaks.Sum(leak => Math.Abs(leak.Rise.Amount) * LargestEffect(leak.Origin, kind));
     }
 
     /// <summary>A leak's misfit shows where it begins, grows or ends, and a burst's for as long as it is new.</summary>

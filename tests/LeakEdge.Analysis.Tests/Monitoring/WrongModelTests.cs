@@ -49,6 +49,7 @@ public class WrongModelTests
         var scenario = new Scenario
         {
             Days = 30,
+            Habits = Habits.Working & ~Habits.ShutMains,
             Operations = [new Closure("P059", Day(0), Day(30)), new Closure("P083", Day(0), Day(30))],
             Leaks = [Leak(pipe, 22, 17)],
         };
