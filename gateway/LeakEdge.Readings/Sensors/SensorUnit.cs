@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using LeakEdge.Input;
-using UnitsNet;
 
 namespace LeakEdge.Readings.Sensors;
 
@@ -28,45 +27,55 @@ internal sealed partial record SensorUnit(string Symbol, double ToSi, params Sen
 
     private const int LongestSpelling = 32;
 
+    // Each is exact by definition.
+    private const double InchM = 0.0254;
+    private const double FootM = 0.3048;
+    private const double CubicFootM3 = 0.028316846592;
+    private const double UsGallonM3 = 0.003785411784;
+    private const double UkGallonM3 = 0.00454609;
+    private const double PoundForceN = 4.4482216152605;
+    private const double MercuryPaPerM = 133_322.387415;
+    private const double DaySeconds = 86_400;
+
     // csharpier-ignore
     private static readonly (SensorUnit Unit, string Spellings)[] Known =
     [
-        (Height("m", Length.FromMeters(1)), "metre metres meter meters mh2o mwc mwg mca mce mws mwk mhd mhead metreshead"),
-        (Height("cm", Length.FromCentimeters(1)), "cmh2o cmwc"),
-        (Height("mm", Length.FromMillimeters(1)), "mmh2o mmwc"),
-        (Height("ft", Length.FromFeet(1)), "feet foot fth2o ftwc"),
-        (Height("in", Length.FromInches(1)), "inch inches inh2o inwc"),
-        (Force("bar", Pressure.FromBars(1)), "bars barg"),
-        (Force("mbar", Pressure.FromMillibars(1)), "mbarg hpa"),
-        (Force("psi", Pressure.FromPoundsForcePerSquareInch(1)), "psig"),
-        (Force("Pa", Pressure.FromPascals(1)), ""),
-        (Force("kPa", Pressure.FromKilopascals(1)), "kpag"),
-        (Force("MPa", Pressure.FromMegapascals(1)), ""),
-        (Force("kgf/cm2", Pressure.FromKilogramsForcePerSquareCentimeter(1)), "kg/cm2"),
-        (Force("mmHg", Pressure.FromMillimetersOfMercury(1)), "torr"),
-        (Force("inHg", Pressure.FromInchesOfMercury(1)), ""),
-        (Flow("L/s", VolumeFlow.FromLitersPerSecond(1)), "lps l/sec ls-1 lt/s litres/s liters/s litres/second liters/second"),
-        (Flow("L/min", VolumeFlow.FromLitersPerMinute(1)), "lpm"),
-        (Flow("L/h", VolumeFlow.FromLitersPerHour(1)), "lph l/hr"),
-        (Flow("m3/s", VolumeFlow.FromCubicMetersPerSecond(1)), "cms m3/sec m3s-1"),
-        (Flow("m3/min", VolumeFlow.FromCubicMetersPerMinute(1)), ""),
-        (Flow("m3/h", VolumeFlow.FromCubicMetersPerHour(1)), "cmh m3/hr m3/hour m3h m3h-1 mc/h m3/u"),
-        (Flow("m3/d", VolumeFlow.FromCubicMetersPerDay(1)), "cmd m3/day"),
-        (Flow("ML/d", VolumeFlow.FromMegalitersPerDay(1)), "mld ml/day"),
-        (Flow("gpm", VolumeFlow.FromUsGallonsPerMinute(1)), "usgpm gal/min"),
-        (Flow("igpm", VolumeFlow.FromUkGallonsPerMinute(1)), "ukgpm"),
-        (Flow("mgd", VolumeFlow.FromUsGallonsPerDay(1e6)), "usmgd"),
-        (Flow("imgd", VolumeFlow.FromUkGallonsPerDay(1e6)), "ukmgd"),
-        (Flow("cfs", VolumeFlow.FromCubicFeetPerSecond(1)), "ft3/s"),
-        (Flow("afd", VolumeFlow.FromAcreFeetPerDay(1)), ""),
+        (Height("m", 1), "metre metres meter meters mh2o mwc mwg mca mce mws mwk mhd mhead metreshead"),
+        (Height("cm", 0.01), "cmh2o cmwc"),
+        (Height("mm", 0.001), "mmh2o mmwc"),
+        (Height("ft", FootM), "feet foot fth2o ftwc"),
+        (Height("in", InchM), "inch inches inh2o inwc"),
+        (Force("bar", 1e5), "bars barg"),
+        (Force("mbar", 100), "mbarg hpa"),
+        (Force("psi", PoundForceN / (InchM * InchM)), "psig"),
+        (Force("Pa", 1), ""),
+        (Force("kPa", 1e3), "kpag"),
+        (Force("MPa", 1e6), ""),
+        (Force("kgf/cm2", 10 * PascalsPerMetreOfWater), "kg/cm2"),
+        (Force("mmHg", MercuryPaPerM / 1000), "torr"),
+        (Force("inHg", MercuryPaPerM * InchM), ""),
+        (Flow("L/s", 0.001), "lps l/sec ls-1 lt/s litres/s liters/s litres/second liters/second"),
+        (Flow("L/min", 0.001 / 60), "lpm"),
+        (Flow("L/h", 0.001 / 3600), "lph l/hr"),
+        (Flow("m3/s", 1), "cms m3/sec m3s-1"),
+        (Flow("m3/min", 1.0 / 60), ""),
+        (Flow("m3/h", 1.0 / 3600), "cmh m3/hr m3/hour m3h m3h-1 mc/h m3/u"),
+        (Flow("m3/d", 1 / DaySeconds), "cmd m3/day"),
+        (Flow("ML/d", 1000 / DaySeconds), "mld ml/day"),
+        (Flow("gpm", UsGallonM3 / 60), "usgpm gal/min"),
+        (Flow("igpm", UkGallonM3 / 60), "ukgpm"),
+        (Flow("mgd", 1e6 * UsGallonM3 / DaySeconds), "usmgd"),
+        (Flow("imgd", 1e6 * UkGallonM3 / DaySeconds), "ukmgd"),
+        (Flow("cfs", CubicFootM3), "ft3/s"),
+        (Flow("afd", 43_560 * CubicFootM3 / DaySeconds), ""),
         (Datum("mAOD", 1), "mod masl mamsl mmsl mahd mnap mngf mnn mnhn münn münhn müm mslm msnm mabovedatum"),
-        (Datum("ftAOD", 0.3048), "ftasl ftamsl ftmsl ftnavd88 ftngvd29 ftabovedatum"),
+        (Datum("ftAOD", FootM), "ftasl ftamsl ftmsl ftnavd88 ftngvd29 ftabovedatum"),
         (Amount("m3", 1), "kl mc cubicmetres cubicmeters"),
         (Amount("L", 0.001), "litre litres liter liters ltr"),
         (Amount("ML", 1000), ""),
-        (Amount("gal", 0.003785411784), "usgal gallons"),
-        (Amount("igal", 0.00454609), "ukgal"),
-        (Amount("ft3", 0.028316846592), "cf cuft"),
+        (Amount("gal", UsGallonM3), "usgal gallons"),
+        (Amount("igal", UkGallonM3), "ukgal"),
+        (Amount("ft3", CubicFootM3), "cf cuft"),
     ];
 
     private static readonly Dictionary<string, SensorUnit> BySpelling = IndexSpellings();
@@ -239,18 +248,17 @@ internal sealed partial record SensorUnit(string Symbol, double ToSi, params Sen
         };
     }
 
-    private static SensorUnit Height(string symbol, Length one) =>
-        new(symbol, one.Meters, SensorKind.Pressure, SensorKind.Level, SensorKind.Barometer);
+    private static SensorUnit Height(string symbol, double metres) =>
+        new(symbol, metres, SensorKind.Pressure, SensorKind.Level, SensorKind.Barometer);
 
     // Tank levels are often read by a pressure transducer on the floor.
-    private static SensorUnit Force(string symbol, Pressure one) =>
-        new(symbol, one.Pascals / PascalsPerMetreOfWater, SensorKind.Pressure, SensorKind.Level, SensorKind.Barometer);
+    private static SensorUnit Force(string symbol, double pascals) =>
+        new(symbol, pascals / PascalsPerMetreOfWater, SensorKind.Pressure, SensorKind.Level, SensorKind.Barometer);
 
     private static SensorUnit Datum(string symbol, double metres) =>
         new(symbol, metres, SensorKind.Pressure, SensorKind.Level) { Form = UnitForm.AboveDatum };
 
-    private static SensorUnit Flow(string symbol, VolumeFlow one) =>
-        new(symbol, one.CubicMetersPerSecond, SensorKind.Flow, SensorKind.Customer);
+    private static SensorUnit Flow(string symbol, double m3s) => new(symbol, m3s, SensorKind.Flow, SensorKind.Customer);
 
     private static SensorUnit Amount(string symbol, double m3) =>
         new(symbol, m3, SensorKind.Flow, SensorKind.Customer) { Form = UnitForm.Volume };
