@@ -116,7 +116,7 @@ internal sealed class LeakReporter(SiteContext site, MonitorState state, EventBo
         Diagnosis diagnosis = review.Diagnosis;
         IReadOnlyList<RankedPipe> ranking = Pack.Pipes.Spread(diagnosis.GroupProbabilities, diagnosis.GroupFlowsM3s);
         LeakLocation place = Pack.Pipes.Locate(ranking);
-        double chance = StatedChance.Of(place.NearbyProbability, review, site.ModelErrors, site.Tuning);
+        double chance = StatedChance.Of(place.NearbyProbability, review, site.Tuning);
         return place with { NearbyProbability = chance };
     }
 

@@ -14,9 +14,9 @@ namespace LeakEdge.Monitoring.Advice;
 internal static class StatedChance
 {
     /// <param name="nearby">p.</param>
-    public static double Of(double nearby, CauseReview review, ModelErrors errors, MonitorTuning tuning)
+    public static double Of(double nearby, CauseReview review, MonitorTuning tuning)
     {
-        double oddsFactor = errors.NearbyOddsFactor * (review.Cause.FitsBadly ? tuning.BadFitOddsFactor : 1);
+        double oddsFactor = tuning.NearbyOddsFactor * (review.Cause.FitsBadly ? tuning.BadFitOddsFactor : 1);
         double ifLeak = oddsFactor * nearby / ((oddsFactor * nearby) + 1 - nearby);
 
         double beyondLeast = Math.Max(0, review.Diagnosis.ZSquared - tuning.CrewZSquared);

@@ -21,8 +21,6 @@ internal sealed record SiteContext(SitePack Pack, History History, LocalClock Cl
 
     public CauseEffects Effects { get; } = new(Pack);
 
-    public ModelErrors ModelErrors => Pack.IsCalibrated ? Tuning.CalibratedErrors : Tuning.UncalibratedErrors;
-
     /// <summary>The pressures below an empty tank, and the pump that fills it, are like nothing that was learned.</summary>
     public bool IsAnyTankEmpty(int hour, ChannelLayout layout)
     {

@@ -49,7 +49,7 @@ internal sealed class LeakLocator(SiteContext site, ModeSpace space, LeakPlaces 
         }
 
         int link = site.Pack.Plan.Groups[rough.LikeliestGroup].MaxBy(site.Pack.Pipes.Prior);
-        ModelErrors errors = site.ModelErrors;
+        ModelErrors errors = site.Pack.IsCalibrated ? Tuning.CalibratedErrors : Tuning.UncalibratedErrors;
         if (energy > LeastFrictionEnergy)
         {
             places.AllowFor(evidence, site.Effects.Friction.Of(link, rough.FlowM3s), errors.Friction * rough.FlowM3s);

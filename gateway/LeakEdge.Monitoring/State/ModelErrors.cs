@@ -4,13 +4,7 @@ namespace LeakEdge.Monitoring.State;
 /// <param name="Friction">The standard deviation of the logarithm of each pipe's resistance.</param>
 /// <param name="ElsewhereShare">The chance that some greater error has put the leak at another place that fits nearly as well.</param>
 /// <param name="NeighbourShare">The chance that one has moved it by a few pipes.</param>
-/// <param name="NearbyOddsFactor">The factor on the odds that the leak is within a walk, when they are stated.</param>
-internal sealed record ModelErrors(
-    double Friction,
-    double ElsewhereShare,
-    double NeighbourShare,
-    double NearbyOddsFactor
-)
+internal sealed record ModelErrors(double Friction, double ElsewhereShare, double NeighbourShare)
 {
     private const double BurstFactor = 2;
 

@@ -123,7 +123,7 @@ internal sealed partial record MonitorTuning
     public double CrewZSquared { get; init; } = 32;
 
     /// <summary>The chance that a leak which stands out by just so much is noise after all, such as a holiday's.</summary>
-    public double FaintNoiseProbability { get; init; } = 0.15;
+    public double FaintNoiseProbability { get; init; } = 0.1;
 
     /// <summary>That chance falls by the factor e for so much more z².</summary>
     public double NoiseFadingZSquared { get; init; } = 10;
@@ -131,7 +131,10 @@ internal sealed partial record MonitorTuning
     /// <summary>The chance that even a clear leak is something that no explanation here foresees.</summary>
     public double UnforeseenProbability { get; init; } = 0.005;
 
-    /// <summary>On the odds of finding a leak whose signature leaves much unexplained.</summary>
+    /// <summary>k, in <c>StatedChance</c>. It lies between what two simulators ask for, whose leaks are drawn by length and by pipe.</summary>
+    public double NearbyOddsFactor { get; init; } = 2.1;
+
+    /// <summary>A further factor on the odds of finding a leak whose signature leaves much unexplained.</summary>
     public double BadFitOddsFactor { get; init; } = 0.5;
 
     /// <summary>How likely it must be against the other explanations.</summary>
@@ -158,8 +161,8 @@ internal sealed partial record MonitorTuning
     /// <summary>The chance of finding it at which a crew is advised at once.</summary>
     public double FirstCrewProbability { get; init; } = 0.92;
 
-    /// <summary>Better than even: the chance at which one is advised when waiting no longer helps, unless the site sets its own.</summary>
-    public double LeastCrewProbability { get; init; } = 0.5;
+    /// <summary>Two in three: the chance at which one is advised when waiting no longer helps, unless the site sets its own.</summary>
+    public double LeastCrewProbability { get; init; } = 0.67;
 
     /// <summary>How far the bar falls from the one towards the other in <see cref="PatienceHours"/>.</summary>
     public double CrewProbabilityFall { get; init; } = 0.3;

@@ -119,11 +119,10 @@ internal sealed partial record MonitorTuning
 
     /// <summary>Of a model that no readings have confirmed. Its roughness is wrong by about 8%.</summary>
     public ModelErrors UncalibratedErrors { get; init; } =
-        new(Friction: 0.15, ElsewhereShare: 0.15, NeighbourShare: 0.12, NearbyOddsFactor: 1.3);
+        new(Friction: 0.15, ElsewhereShare: 0.15, NeighbourShare: 0.12);
 
     /// <summary>Of one that was calibrated, or that the monitor has mended.</summary>
-    public ModelErrors CalibratedErrors { get; init; } =
-        new(Friction: 0.1, ElsewhereShare: 0.1, NeighbourShare: 0.08, NearbyOddsFactor: 1.8);
+    public ModelErrors CalibratedErrors { get; init; } = new(Friction: 0.1, ElsewhereShare: 0.1, NeighbourShare: 0.08);
 
     /// <summary>
     /// The share by which a leak's flow may follow the day and the pumps otherwise than its signature has it. Real leaks

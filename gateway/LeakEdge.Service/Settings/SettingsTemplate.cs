@@ -34,7 +34,7 @@ internal static class SettingsTemplate
             # After a logger's alarm, the wait is cut to this.
             # alarm_wait_minutes = 20
             # No crew is advised until the leak is this likely to lie within 300 m of the starting pipe. Higher is surer, and later.
-            # least_crew_probability = 0.5
+            # least_crew_probability = 0.67
             # The model's junctions at which large customers draw, such as ["J12"]. A change there must last longer to send a crew.
             # customers = []
             # When learning ends, and each quarter: correct the model from quiet weeks, and look for leaks older than the loggers.

@@ -67,7 +67,7 @@ public class WrongModelTests
         double[] logPriors = [.. pack.Plan.Groups.Select(group => Math.Log(group.Sum(pack.Pipes.Prior)))];
         int sure = pack.Pipes.GroupOf("P150");
         double[] logOdds = [.. logPriors.Select((logPrior, group) => logPrior + (group == sure ? 0 : -400))];
-        var errors = new ModelErrors(Friction: 0, ElsewhereShare: 0.1, NeighbourShare: 0.2, NearbyOddsFactor: 1);
+        var errors = new ModelErrors(Friction: 0, ElsewhereShare: 0.1, NeighbourShare: 0.2);
 
         double[] chances = new GrossErrors(pack, logPriors, power: 0.25).AllowFor(
             Outflow.Of(logOdds, new double[logOdds.Length]),
