@@ -85,6 +85,25 @@ public class WorkingDistrictTests
     }
 
     [Fact]
+    public void A_water_tower_that_keeps_running_dry_gets_no_logger_blamed()
+    {
+        string model = HillText
+            .Replace("TANK 80 2 0 4 8", "TANK 65 17 15 19 3")
+            .Replace("LINK PUMP OPEN IF NODE TANK BELOW 1.5", "LINK PUMP OPEN IF NODE TANK BELOW 16.5")
+            .Replace("ABOVE 3.5", "ABOVE 18.5");
+        var tower = new TestSite(PackBuilder.Build(model, "tower.inp", Hill.Pack.Sensors));
+        HourlyReadings readings = tower.Readings(new Scenario { Days = 26 });
+        (int level, int below) = (tower.Pack.IndexOfSensor("Tank"), tower.Pack.IndexOfSensor("H2"));
+        for (int hour = 22 * 24; hour < readings.HourCount; hour += 2)
+        {
+            readings[hour][level] = 15.05;
+            readings[hour][below] -= 20;
+        }
+
+        Assert.DoesNotContain(tower.Events(readings).OfType<SensorFaultEvent>(), fault => fault.Sensor == "H2");
+    }
+
+    [Fact]
     public void A_burst_soon_after_a_valves_reset_is_still_told_at_once()
     {
         var scenario = new Scenario
