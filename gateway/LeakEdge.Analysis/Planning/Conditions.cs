@@ -122,16 +122,15 @@ internal sealed record Conditions
     }
 
     // On a map, the chance beyond the misfit t is exp(−t/2). The monitor gives a share s of its belief to the
-    // likelihood raised to a power p, which makes that (1 − s)·exp(−t/2) + s·exp(−p·t/2).
+    // likelihood raised to a power p, which makes that (1 − s)·exp(−t/2) + s·exp(−p·t/2). What it gives to the
+    // neighbours is counted in s too. The model is taken as uncalibrated, as it is before any logger is in.
     private static double FindAreaWidening()
     {
+        ModelErrors errors = Tuning.UncalibratedErrors;
+        double share = 1 - ((1 - errors.ElsewhereShare) * (1 - errors.NeighbourShare));
         double missed = 1 - PipeMap.SearchAreaProbability;
         double Beyond(double widening) =>
-            double.Lerp(
-                Math.Pow(missed, widening),
-                Math.Pow(missed, Tuning.PlaceTailPower * widening),
-                Tuning.UncalibratedErrors.ElsewhereShare
-            );
+            double.Lerp(Math.Pow(missed, widening), Math.Pow(missed, Tuning.PlaceTailPower * widening), share);
         return Bisection.FindRoot(widening => Beyond(widening) - missed, 1, 1 / Tuning.PlaceTailPower, accuracy: 1e-6);
     }
 
