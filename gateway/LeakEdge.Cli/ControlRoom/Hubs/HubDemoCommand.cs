@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using LeakEdge.Cli.Common;
 using LeakEdge.Cli.Printing;
 using LeakEdge.Demo.Town;
 using LeakEdge.Hub.Views;
@@ -32,7 +33,7 @@ internal static class HubDemoCommand
             port,
             exit,
         };
-        command.SetAction(
+        command.SetStoppableAction(
             async (parsed, stop) =>
             {
                 try

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakEdge.Cli.Common;
 using LeakEdge.Cli.Printing;
 using LeakEdge.Hub;
 using LeakEdge.Hub.Settings;
@@ -22,7 +23,7 @@ internal static class HubRunCommand
         {
             folder,
         };
-        command.SetAction(
+        command.SetStoppableAction(
             async (parsed, stop) =>
             {
                 var log = new TerminalLog(terminal);

@@ -21,7 +21,7 @@ internal static class RunCommand
         {
             folder,
         };
-        command.SetAction(
+        command.SetStoppableAction(
             async (parsed, stop) =>
             {
                 var surroundings = new Surroundings { Log = new TerminalLog(terminal) };
