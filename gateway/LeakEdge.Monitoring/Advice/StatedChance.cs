@@ -13,6 +13,9 @@ namespace LeakEdge.Monitoring.Advice;
 
 internal static class StatedChance
 {
+    /// <summary>Too few crews were counted to show that any is surer than this.</summary>
+    private const double MostChance = 0.99;
+
     /// <param name="nearby">p.</param>
     public static double Of(double nearby, CauseReview review, MonitorTuning tuning)
     {
@@ -22,6 +25,7 @@ internal static class StatedChance
         double beyondLeast = Math.Max(0, review.Diagnosis.ZSquared - tuning.CrewZSquared);
         double ofFaintNoise = tuning.FaintNoiseProbability * Math.Exp(-beyondLeast / tuning.NoiseFadingZSquared);
         double ofNoise = tuning.UnforeseenProbability + ofFaintNoise;
-        return Math.Round(review.Diagnosis.NewLeak.Probability * (1 - ofNoise) * ifLeak, 3);
+        double chance = review.Diagnosis.NewLeak.Probability * (1 - ofNoise) * ifLeak;
+        return Math.Round(Math.Min(MostChance, chance), 3);
     }
 }
