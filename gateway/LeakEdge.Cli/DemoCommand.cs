@@ -63,7 +63,7 @@ internal static class DemoCommand
             seed,
             lorawan,
         };
-        command.SetStoppableAction(
+        command.SetAction(
             async (parsed, stop) =>
             {
                 MqttAddress? address = parsed.GetValue(upstream) is { } url ? ParseUpstream(url) : null;

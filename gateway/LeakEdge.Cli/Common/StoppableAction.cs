@@ -4,7 +4,7 @@ namespace LeakEdge.Cli.Common;
 
 internal static class StoppableAction
 {
-    /// <summary>For a command that runs until Ctrl+C or SIGTERM, and must then end in good order.</summary>
+    /// <summary>For a service that runs until Ctrl+C or SIGTERM, and must then end in good order.</summary>
     public static void SetStoppableAction(
         this Command command,
         Func<ParseResult, CancellationToken, Task<int>> action

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using LeakEdge.Cli.Common;
 using LeakEdge.Cli.Printing;
 using LeakEdge.Demo.Town;
 using LeakEdge.Hub.Views;
@@ -33,7 +32,7 @@ internal static class HubDemoCommand
             port,
             exit,
         };
-        command.SetStoppableAction(
+        command.SetAction(
             async (parsed, stop) =>
             {
                 try
